@@ -103,20 +103,42 @@ fn a_point_query_at_a_pixels_centre_equals_the_render() {
 
 #[test]
 fn a_second_renderer_written_from_the_docs_gives_the_same_bits() {
-    let folder = crate::support::Folder::new();
-    Model::preset("rock").unwrap().save(folder.path("m.grain")).unwrap();
-    for flags in
-        ["--origin=-5,1099511627776 --seed 9", "--scale 0.05", "--scale 2.7 --budget 64 --tileable"]
-    {
-        let Some(mut python) = crate::support::python() else { return };
-        python
-            .current_dir(folder.path(""))
-            .arg(format!("{}/tests/second_renderer.py", crate::support::ROOT));
-        crate::support::succeed(
-            python.args(["m.grain", "theirs.npy", "12", "9"]).args(flags.split(' ')),
-        );
-        folder.run(&format!("render m.grain -o ours.npy --size 12x9 --depth 32f {flags}"));
-        assert!(folder.read("ours.npy")[128..] == folder.read("theirs.npy")[128..], "{flags}");
+    use crate::support::{Folder, ROOT, python, succeed};
+
+    let Some(mut python) = python() else { return };
+    let folder = Folder::new();
+    Model::preset("rock").unwrap().save(folder.path("rock.grain")).unwrap();
+    for entry in std::fs::read_dir(format!("{ROOT}/tests/released/v1")).unwrap() {
+        let entry = entry.unwrap();
+        folder.write(entry.file_name().to_str().unwrap(), std::fs::read(entry.path()).unwrap());
+    }
+    let fields = [
+        ("--size 18x12 --origin=-5,1099511627776", 0.3, ""),
+        ("--size 8x6x4 --origin=-3,-2,-1099511627776", 0.2, ""),
+        ("--size 18x12 --origin=-9,-4 --frames 7 --speed 0.6", 0.07, "--loop 5"),
+        ("--size 7x5x3 --origin=40,-2,-1 --frames 1000003", 0.1, "--loop 48"),
+    ];
+    let mut cases = Vec::new();
+    for model in folder.names() {
+        // A pattern needs room for whole repeats. The others get a tile that their kernels outgrow.
+        let is_pattern = model.starts_with("library");
+        let tile = if is_pattern { "--period 20000x18000x50" } else { "--tileable --budget 24" };
+        for (field, scale, looping) in fields {
+            let small = format!("--scale {scale} --seed 9");
+            let tiled = format!("--scale 2.7 --seed 3 {tile} {looping}");
+            for look in ["", small.as_str(), tiled.as_str()] {
+                cases.push(format!("{model} --depth 32f {field} {look}"));
+            }
+        }
+    }
+    let lines = cases.iter().enumerate().map(|(index, case)| format!("{case} -o {index}.npy\n"));
+    folder.write("list", lines.collect::<Vec<_>>().concat());
+    python.current_dir(folder.path("")).env("PYTHONPATH", format!("{ROOT}/tests"));
+    succeed(python.args(["-m", "second_renderer", "list"]));
+    for (index, case) in cases.iter().enumerate() {
+        folder.run(&format!("render {case} -o ours.npy --backend cpu"));
+        let (ours, theirs) = (folder.read("ours.npy"), folder.read(&format!("{index}.npy")));
+        assert!(ours[128..] == theirs[128..], "{case}");
     }
 }
 

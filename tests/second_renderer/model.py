@@ -1,0 +1,142 @@
+"""The model file, and what a solid makes of its bands."""
+
+import struct
+import zlib
+from collections import Counter
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from .arithmetic import F32, total
+
+
+@dataclass
+class Lift:
+    share: float
+    level: int
+    frequency: float
+    fixed: float | None
+
+
+@dataclass
+class Gaussian:
+    variance: float
+    frequency: tuple[float, ...]
+    fixed: float | None
+    lifts: list[Lift]
+    budget: float = 0.0
+
+
+@dataclass
+class Band:
+    level: int
+    stream: int
+    phase: float
+    lobes: list[Gaussian]
+    z_level: int = 0
+
+
+@dataclass
+class Weave:
+    lattice: list[tuple[float, ...]]
+    cosines: list[tuple[float, ...]]
+
+
+@dataclass
+class Wavelet:
+    stream: int
+    weights: list[float]
+
+
+@dataclass
+class Pattern:
+    name: str
+    parameters: list[float]
+
+
+@dataclass
+class Channel:
+    stream: int
+    colour: list[float]
+    knots: list[tuple[float, ...]]
+    bands: list[Band] = field(default_factory=list)
+    weaves: list[Weave] = field(default_factory=list)
+    wavelets: list[Wavelet] = field(default_factory=list)
+    pattern: Pattern | None = None
+
+
+@dataclass
+class Model:
+    mean: list[float]
+    channels: list[Channel]
+
+
+def variance(parts: Iterable[Any]) -> float:
+    """Sum over bands, or over drafts."""
+    return total(total(lobe.variance for lobe in part.lobes) for part in parts)
+
+
+def read_model(data: bytes) -> Model:
+    at = 20
+    if struct.unpack_from("<8sIII", data) != (b"\x89GRAIN\r\n", 1, zlib.crc32(data[at:]), len(data) - at):
+        raise ValueError("not a whole .grain file of version 1")
+
+    def take(layout: str) -> tuple[Any, ...]:
+        nonlocal at
+        values = struct.unpack_from("<" + layout, data, at)
+        at += struct.calcsize("<" + layout)
+        return values
+
+    def items(read: Callable[[], Any]) -> list[Any]:
+        return [read() for _ in range(*take("Q"))]
+
+    def numbers(layout: str) -> list[Any]:
+        return items(lambda: take(layout)[0])
+
+    def optional(layout: str) -> Any:
+        return take(layout)[0] if take("?")[0] else None
+
+    def gaussian() -> Gaussian:
+        v, fx, fy, _group = take("fffB")
+        return Gaussian(v, (fx, fy), optional("f"), items(lambda: Lift(*take("fBf"), optional("f"))))
+
+    def channel(index: int) -> Channel:
+        read = Channel(index << 8, numbers("f"), items(lambda: take("ff")))
+        earlier: Counter[int | str] = Counter()
+
+        def stream(kind: int | str) -> int:
+            given, twin = optional("I"), earlier[kind]
+            earlier[kind] += 1
+            return read.stream | twin if given is None else given
+
+        for _ in range(*take("Q")):
+            match take("I")[0]:
+                case 0:
+                    (level,) = take("B")
+                    read.bands.append(Band(level, stream(level), *take("f"), items(gaussian)))
+                case 1:
+                    lattice, _group = [take("ff"), take("ff")], take("B")
+                    read.weaves.append(Weave(lattice, items(lambda: take("4f"))))
+                case 2:
+                    read.wavelets.append(Wavelet(stream("wavelet"), numbers("f")))
+                case 3:
+                    read.pattern = Pattern(bytes(numbers("B")).decode(), numbers("f"))
+                case tag:
+                    raise ValueError(f"no component has the tag {tag}")
+        items(lambda: take("6fB"))  # Ellipses only describe.
+        return read
+
+    take("II")  # The encoding and the exemplar's depth change no sample.
+    return Model(numbers("f"), [channel(index) for index in range(*take("Q"))])
+
+
+def split(band: Band) -> list[Band]:
+    """Return the bands that take this one's place in a solid."""
+    levels: dict[int, list[Gaussian]] = {}
+    for gaussian in band.lobes:
+        lifts = gaussian.lifts or [Lift(1.0, band.level, 0.0, None)]
+        shares = total(lift.share for lift in lifts)
+        for lift in lifts:
+            v = float(F32(gaussian.variance * lift.share / shares))
+            levels.setdefault(lift.level, []).append(Gaussian(v, (*gaussian.frequency, lift.frequency), lift.fixed, []))
+    return [replace(band, lobes=levels[level], z_level=level) for level in sorted(levels)]

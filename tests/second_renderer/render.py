@@ -1,0 +1,57 @@
+"""From components to a channel's sum, and from channels to samples."""
+
+import numpy as np
+
+from .arithmetic import F32, Array
+from .budgets import set_budgets
+from .cosines import weave_sum
+from .curve import curve_table, look_up
+from .drafts import make_draft, minify, wrap
+from .kernels import layer_sum
+from .layers import make_layer
+from .model import Channel, Model, split, variance
+from .patterns import pattern_value
+from .view import View
+from .wavelets import add_octaves, loss, weighted_octaves
+
+
+def channel_value(channel: Channel, view: View) -> Array:
+    sums, lost = np.zeros(view.shape, np.int64), 0.0
+    drafts = [make_draft(band, view) for band in channel.bands if variance([band]) > 0]
+    if view.scale < 1:
+        drafts = minify(drafts, view, channel.stream)
+        lost = variance(channel.bands) - variance(drafts)
+    for draft in drafts:
+        wrap(draft, view.periods)
+        sums += layer_sum(make_layer(draft, view.periods), view)
+    for weave in channel.weaves:
+        cosines, weave_loss = weave_sum(weave, view)
+        sums += cosines
+        lost += weave_loss
+    noise = np.zeros(view.shape, F32)
+    for wavelet in channel.wavelets:
+        octaves = weighted_octaves(wavelet.weights, view.solid)
+        add_octaves(noise, octaves, wavelet.stream, view.solid, view)
+        lost += loss(octaves, view)
+    shown = pattern_value(channel.pattern, channel.stream, view) if channel.pattern else noise
+    sums += np.rint(np.clip(shown, -15, 15) * 2**18).astype(np.int64) << 9
+    return look_up(curve_table(channel.knots, max(lost, 0.0)), sums)
+
+
+def render(model: Model, view: View) -> Array:
+    """Return slices if it is a solid, rows, columns, and outputs if there are several. It uses the model up."""
+    if view.solid:
+        for channel in model.channels:
+            channel.bands = [part for band in channel.bands for part in split(band)]
+    set_budgets(model.channels, view)
+    block = np.full((*view.shape, len(model.mean)), model.mean, F32)
+    for channel in model.channels:
+        block += np.array(channel.colour, F32) * channel_value(channel, view)[..., None]
+    samples = block if view.solid else block[0]
+    return samples[..., 0] if len(model.mean) == 1 else samples
+
+
+def quantise(samples: Array, depth: str) -> Array:
+    if depth == "32f":
+        return samples
+    return np.rint(np.clip(samples, 0, 1) * (2 ** int(depth) - 1)).astype(f"uint{depth}")
