@@ -84,3 +84,16 @@ DEVICE Slice slice(const Cells& cells, const Layer& layer, const Piece& piece, u
             threads * piece.passes,
             count(seed, layer.mean)};
 }
+
+// Counts the impulses that a block has found to reach its tile. The total only grows, so that it
+// needs no reset, and no barrier for one.
+struct Tally {
+    // In shared memory.
+    u32& found;
+    // How many of them have been added.
+    u32 done;
+
+    // The new impulse's number.
+    DEVICE u32 add() { return atomicAdd(&found, 1); }
+    DEVICE u32 waiting() const { return found - done; }
+};

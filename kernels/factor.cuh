@@ -20,6 +20,8 @@ DEVICE int2 factor(Wave wave, u32 phase, i32 offset, float inverse_radius) {
 // A factor from the plan's tables.
 DEVICE int2 unpack(u32 packed) { return {short(packed), i32(packed) >> 16}; }
 
+DEVICE u32 pack(int2 factor) { return (factor.x & 0xffff) | u32(factor.y) << 16; }
+
 DEVICE u32 product(int2 u, int2 v) { return u32(u.x) * v.x + u32(u.y) * v.y; }
 
 DEVICE i32 times(i32 x, i32 y) { return (x * y + 0x4000) >> 15; }

@@ -19,37 +19,40 @@ DEVICE i32* sums_at(const Piece& piece, u32 channel, u32 x, u32 y) {
 }
 
 // A block per tile, slice and channel. DEEP is for fields with z or time.
-template <bool DEEP, bool NARROW, bool WIDE> DEVICE void splat_tile(const Plan& plan, const Piece& piece) {
+template <bool DEEP, bool NARROW, bool WIDE>
+DEVICE void splat_tile(const Plan& plan, const Piece& piece) {
     __shared__ Cells cells;
     // Narrow layers come first. Their sums then move to registers, and wide layers take the space.
     __shared__ union {
-        uint4 zeros[(SUMS_WORDS + 3) / 4];
-        u32 sums[SUMS_WORDS];
+        Narrow narrow;
         Wide wide;
     } shared;
-    static_assert(offsetof(Wide, listed) >= sizeof(shared.zeros), "the sums must not overlap it");
+    __shared__ u32 found;
+    Tally tally = {found, 0};
 
     Channel channel = plan.channels[blockIdx.z];
-    for (u32 i = threadIdx.x; i < (SUMS_WORDS + 3) / 4; i += THREADS) shared.zeros[i] = {};
-    if (threadIdx.x == 0) shared.wide.listed = 0;
+    for (u32 i = threadIdx.x; NARROW && i < (SUMS_WORDS + 3) / 4; i += THREADS)
+        shared.narrow.zeros[i] = {};
+    if (threadIdx.x == 0) found = 0;
     __syncthreads();
     for (u32 layer = channel.first; NARROW && layer < channel.first_wide; layer++) {
-        add_narrow<DEEP>(shared.sums, cells, plan, piece, layer);
+        add_narrow<DEEP>(shared.narrow, tally, cells, plan, piece, layer);
     }
 
     Patch patch;
-    int2 corner = patch_corner();
+    int2 corner = patch_corner(opaque(threadIdx.x));
 #pragma unroll
     for (int y = 0; y < PATCH; y++) {
 #pragma unroll
-        for (int x = 0; x < PATCH; x++) patch[y][x] = shared.sums[sums_index(corner.x + x, corner.y + y)];
+        for (int x = 0; x < PATCH; x++)
+            patch[y][x] = NARROW ? shared.narrow.sums[sums_index(corner.x + x, corner.y + y)] : 0;
     }
     // The barrier in `cover` comes before anything overwrites those sums.
-    u32 done = 0;
     for (u32 layer = channel.first_wide; WIDE && layer < channel.end; layer++) {
-        add_wide<DEEP>(patch, shared.wide, done, cells, plan, piece, layer);
+        add_wide<DEEP>(patch, shared.wide, tally, cells, plan, piece, layer);
     }
 
+    corner = patch_corner(opaque(threadIdx.x));
 #pragma unroll
     for (int y = 0; y < PATCH; y++) {
         u32 left = blockIdx.x * TILE + corner.x, top = blockIdx.y * TILE + corner.y;
@@ -64,11 +67,13 @@ extern "C" __global__ void __launch_bounds__(THREADS, MIN_BLOCKS) splat(Plan pla
 }
 
 // With z or time, one kernel for both kinds of layer would spill. These two run in this order.
-extern "C" __global__ void __launch_bounds__(THREADS, MIN_BLOCKS) splat_deep_narrow(Plan plan, Piece piece) {
+extern "C" __global__ void __launch_bounds__(THREADS, MIN_BLOCKS)
+    splat_deep_narrow(Plan plan, Piece piece) {
     splat_tile<true, true, false>(plan, piece);
 }
 
-extern "C" __global__ void __launch_bounds__(THREADS, MIN_BLOCKS) splat_deep_wide(Plan plan, Piece piece) {
+extern "C" __global__ void __launch_bounds__(THREADS, MIN_BLOCKS)
+    splat_deep_wide(Plan plan, Piece piece) {
     splat_tile<true, false, true>(plan, piece);
 }
 
@@ -76,7 +81,8 @@ extern "C" __global__ void __launch_bounds__(THREADS, MIN_BLOCKS) splat_deep_wid
 extern "C" __global__ void __launch_bounds__(THREADS, MIN_BLOCKS) fields(Plan plan, Piece piece) {
     __shared__ Sheet sheet;
     const Fields& own = plan.fields[blockIdx.z];
-    u32 column = threadIdx.x % TILE, top = threadIdx.x / TILE * STRIP, slice = blockIdx.y / tile_rows(piece);
+    u32 column = threadIdx.x % TILE, top = threadIdx.x / TILE * STRIP,
+        slice = blockIdx.y / tile_rows(piece);
     const u32 corner[3] = {blockIdx.x * TILE, (blockIdx.y - slice * tile_rows(piece)) * TILE, slice};
     for (u32 y = top; y < top + STRIP; y++) sheet.noise[y][column] = 0.0f;
     for (u32 octave = own.octaves[0]; octave < own.octaves[1]; octave++) {
@@ -95,13 +101,15 @@ extern "C" __global__ void __launch_bounds__(THREADS, MIN_BLOCKS) fields(Plan pl
     add_tones(sums, sheet, plan, own, tick);
     i32* sum = sums_at(piece, blockIdx.z, corner[0] + column, blockIdx.y * TILE + top);
 #pragma unroll
-    for (int y = 0; y < STRIP; y++, sum += whole_tiles(piece.width)) *sum = sums[y] + (piece.adds ? *sum : 0);
+    for (int y = 0; y < STRIP; y++, sum += whole_tiles(piece.width))
+        *sum = sums[y] + (piece.adds ? *sum : 0);
 }
 
 // A thread per sample, so that neighbouring threads store neighbouring bytes.
 template <class T> DEVICE void finish(const Plan& plan, const Piece& piece) {
     u32 index = blockIdx.x * THREADS + threadIdx.x;
-    u32 y = blockIdx.z * whole_tiles(piece.height) + blockIdx.y, row = blockIdx.z * piece.height + blockIdx.y;
+    u32 y = blockIdx.z * whole_tiles(piece.height) + blockIdx.y,
+        row = blockIdx.z * piece.height + blockIdx.y;
     u32 x = index / plan.outputs, output = index % plan.outputs;
     if (x >= piece.width) return;
     float value = plan.colours[output];

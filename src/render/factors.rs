@@ -13,7 +13,7 @@ use crate::simd::{Aligned, Cpu, MAX_LANES};
 /// Zeros around each wide run, so that a block at a kernel's edge reads no other run.
 pub(super) const PADDING: usize = 16;
 /// Kernels up to this many pixels wide are narrow.
-pub(super) const NARROW_TAPS: usize = 8;
+pub(super) const NARROW_TAPS: usize = 12;
 /// Beyond these many words, a layer's factors are computed for each impulse.
 const MAX_LAYER_WORDS: usize = 2 << 20;
 const MAX_WORDS: usize = 16 << 20;
@@ -52,6 +52,11 @@ pub(super) struct Runs {
     /// The most pixels that a kernel covers.
     pub(super) taps: usize,
     pub(super) sites: [u32; SITES],
+}
+
+/// The words that a narrow run takes, with its zeros.
+pub(super) const fn narrow_stride(taps: usize) -> usize {
+    if taps < 4 { 4 } else { taps.next_power_of_two() }
 }
 
 /// An impulse at tick `p` has its first tap at pixel `lead >> TICK_BITS`, where `lead` is `p` plus
@@ -96,7 +101,7 @@ impl Table {
         let mut end = *length;
         for (runs, axis) in axes.iter_mut().zip(&layer.axes) {
             runs.stride = match kind {
-                Kind::Narrow => taps.next_power_of_two().max(4),
+                Kind::Narrow => narrow_stride(taps),
                 _ => runs.taps.next_multiple_of(4) + PADDING,
             };
             runs.start = end;

@@ -77,10 +77,15 @@ impl Simd for Avx2 {
         // SAFETY: `self` proves the features. The gather's indices are masked to below the
         // table's length, which the assertion keeps within `i32`.
         unsafe {
+            if table.len() == 8 {
+                return _mm256_permutevar8x32_epi32(self.load(table), index);
+            }
             if table.len() == 16 {
                 let low = _mm256_permutevar8x32_epi32(self.load(table), index);
                 let high = _mm256_permutevar8x32_epi32(self.load(&table[8..]), index);
-                return self.if_less(self.shl(index, 28), self.splat(0), high, low);
+                let [low, high, sign]: [__m256; 3] =
+                    bytemuck::cast([low, high, self.shl(index, 28)]);
+                return _mm256_castps_si256(_mm256_blendv_ps(low, high, sign));
             }
             assert!((1..1 << 31).contains(&table.len()));
             let index = self.and(index, self.splat(table.len() as u32 - 1));

@@ -57,6 +57,8 @@ pub(crate) enum Cpu {
     #[cfg(target_arch = "x86_64")]
     Avx2(avx2::Avx2),
     Portable,
+    #[cfg(test)]
+    SixteenLanes,
 }
 
 impl Cpu {
@@ -86,7 +88,7 @@ impl Cpu {
             Self::Avx512(_) => Isa::Avx512,
             #[cfg(target_arch = "x86_64")]
             Self::Avx2(_) => Isa::Avx2,
-            Self::Portable => Isa::Portable,
+            _ => Isa::Portable,
         }
     }
 
@@ -102,7 +104,9 @@ impl Cpu {
                 #[inline(always)]
                 || job.run(simd),
             ),
-            Self::Portable => job.run(portable::Portable),
+            Self::Portable => job.run(portable::Portable::<4>),
+            #[cfg(test)]
+            Self::SixteenLanes => job.run(portable::Portable::<16>),
         }
     }
 
@@ -149,7 +153,7 @@ pub(crate) trait Simd: Copy {
     fn sar(self, a: Self::V, bits: u32) -> Self::V;
     /// `if a < b { yes } else { no }`, as signed numbers.
     fn if_less(self, a: Self::V, b: Self::V, yes: Self::V, no: Self::V) -> Self::V;
-    /// `table[index % table.len()]`. The length is a power of two, at least [`MAX_LANES`].
+    /// `table[index % table.len()]`. The length is a power of two, at least [`LANES`](Self::LANES).
     fn lookup(self, table: &[u32], index: Self::V) -> Self::V;
     /// `sum + product(u, v)`, as in `noise::factor`.
     fn add_product(self, sum: Self::V, u: Self::V, v: Self::V) -> Self::V;

@@ -1,26 +1,25 @@
-//! Four lanes of plain Rust, which the compiler vectorises as far as the target allows.
+//! Lanes of plain Rust, which the compiler vectorises as far as the target allows.
 
 use std::array::from_fn;
 
 use super::Simd;
 use crate::noise::factor::fold;
 
+/// Renders use four lanes. A test runs sixteen too, so that every machine checks AVX-512's loops.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Portable;
-
-type Lanes = [u32; 4];
+pub(crate) struct Portable<const L: usize = 4>;
 
 /// Written over sixteen-bit lanes, which is the shape that compilers turn into one instruction.
 #[inline(always)]
-fn add_product(sum: Lanes, u: Lanes, v: Lanes) -> Lanes {
+fn add_product(sum: [u32; 4], u: [u32; 4], v: [u32; 4]) -> [u32; 4] {
     let (u, v): ([i16; 8], [i16; 8]) = (bytemuck::cast(u), bytemuck::cast(v));
     let products: [i32; 8] = from_fn(|i| i32::from(u[i]) * i32::from(v[i]));
     from_fn(|i| sum[i].wrapping_add_signed(products[2 * i].wrapping_add(products[2 * i + 1])))
 }
 
-impl Simd for Portable {
-    type V = Lanes;
-    const LANES: usize = 4;
+impl<const L: usize> Simd for Portable<L> {
+    type V = [u32; L];
+    const LANES: usize = L;
 
     #[inline(never)]
     fn enable<R>(self, work: impl FnOnce() -> R) -> R {
@@ -28,79 +27,84 @@ impl Simd for Portable {
     }
 
     #[inline(always)]
-    fn splat(self, value: u32) -> Lanes {
-        [value; 4]
+    fn splat(self, value: u32) -> [u32; L] {
+        [value; L]
     }
 
     #[inline(always)]
-    fn load(self, from: &[u32]) -> Lanes {
-        let from = &from[..4];
+    fn load(self, from: &[u32]) -> [u32; L] {
+        let from = &from[..L];
         from_fn(|i| from[i])
     }
 
     #[inline(always)]
-    fn add(self, a: Lanes, b: Lanes) -> Lanes {
+    fn add(self, a: [u32; L], b: [u32; L]) -> [u32; L] {
         from_fn(|i| a[i].wrapping_add(b[i]))
     }
 
     #[inline(always)]
-    fn sub(self, a: Lanes, b: Lanes) -> Lanes {
+    fn sub(self, a: [u32; L], b: [u32; L]) -> [u32; L] {
         from_fn(|i| a[i].wrapping_sub(b[i]))
     }
 
     #[inline(always)]
-    fn mul(self, a: Lanes, b: Lanes) -> Lanes {
+    fn mul(self, a: [u32; L], b: [u32; L]) -> [u32; L] {
         from_fn(|i| a[i].wrapping_mul(b[i]))
     }
 
     #[inline(always)]
-    fn and(self, a: Lanes, b: Lanes) -> Lanes {
+    fn and(self, a: [u32; L], b: [u32; L]) -> [u32; L] {
         from_fn(|i| a[i] & b[i])
     }
 
     #[inline(always)]
-    fn or(self, a: Lanes, b: Lanes) -> Lanes {
+    fn or(self, a: [u32; L], b: [u32; L]) -> [u32; L] {
         from_fn(|i| a[i] | b[i])
     }
 
     #[inline(always)]
-    fn xor(self, a: Lanes, b: Lanes) -> Lanes {
+    fn xor(self, a: [u32; L], b: [u32; L]) -> [u32; L] {
         from_fn(|i| a[i] ^ b[i])
     }
 
     #[inline(always)]
-    fn shl(self, a: Lanes, bits: u32) -> Lanes {
+    fn shl(self, a: [u32; L], bits: u32) -> [u32; L] {
         from_fn(|i| a[i] << bits)
     }
 
     #[inline(always)]
-    fn shr(self, a: Lanes, bits: u32) -> Lanes {
+    fn shr(self, a: [u32; L], bits: u32) -> [u32; L] {
         from_fn(|i| a[i] >> bits)
     }
 
     #[inline(always)]
-    fn sar(self, a: Lanes, bits: u32) -> Lanes {
+    fn sar(self, a: [u32; L], bits: u32) -> [u32; L] {
         from_fn(|i| (a[i] as i32 >> bits) as u32)
     }
 
     #[inline(always)]
-    fn if_less(self, a: Lanes, b: Lanes, yes: Lanes, no: Lanes) -> Lanes {
+    fn if_less(self, a: [u32; L], b: [u32; L], yes: [u32; L], no: [u32; L]) -> [u32; L] {
         from_fn(|i| std::hint::select_unpredictable((a[i] as i32) < b[i] as i32, yes[i], no[i]))
     }
 
     #[inline(always)]
-    fn lookup(self, table: &[u32], index: Lanes) -> Lanes {
+    fn lookup(self, table: &[u32], index: [u32; L]) -> [u32; L] {
+        debug_assert!(table.len() >= L && table.len().is_power_of_two());
         from_fn(|i| table[index[i] as usize & (table.len() - 1)])
     }
 
     #[inline(always)]
-    fn add_product(self, sum: Lanes, u: Lanes, v: Lanes) -> Lanes {
-        add_product(sum, u, v)
+    fn add_product(self, mut sum: [u32; L], u: [u32; L], v: [u32; L]) -> [u32; L] {
+        let factors = u.as_chunks().0.iter().zip(v.as_chunks().0);
+        for (sum, (&u, &v)) in sum.as_chunks_mut().0.iter_mut().zip(factors) {
+            *sum = add_product(*sum, u, v);
+        }
+        sum
     }
 
     #[inline(always)]
-    fn store(self, value: Lanes, to: &mut [u32]) {
-        to[..4].copy_from_slice(&value);
+    fn store(self, value: [u32; L], to: &mut [u32]) {
+        to[..L].copy_from_slice(&value);
     }
 
     #[inline(always)]
@@ -111,7 +115,7 @@ impl Simd for Portable {
     }
 
     #[inline(always)]
-    fn fold(self, u: Lanes, twist: Lanes) -> Lanes {
+    fn fold(self, u: [u32; L], twist: [u32; L]) -> [u32; L] {
         from_fn(|i| fold(u[i], twist[i]))
     }
 
@@ -123,15 +127,15 @@ impl Simd for Portable {
     #[inline(always)]
     fn keep_below<const N: usize>(
         self,
-        key: Lanes,
-        bound: Lanes,
-        values: [Lanes; N],
-    ) -> ([Lanes; N], usize) {
-        let (mut order, mut count) = ([0; 4], 0);
-        for lane in 0..4 {
+        key: [u32; L],
+        bound: [u32; L],
+        values: [[u32; L]; N],
+    ) -> ([[u32; L]; N], usize) {
+        let (mut order, mut count) = ([0; L], 0);
+        for lane in 0..L {
             order[count] = lane;
             count += usize::from(key[lane] < bound[lane]);
         }
-        (from_fn(|n| from_fn(|i| values[n][order[i] % 4])), count)
+        (from_fn(|n| from_fn(|i| values[n][order[i] % L])), count)
     }
 }

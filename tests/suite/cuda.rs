@@ -288,38 +288,42 @@ fn devices_lists_why_one_is_unusable() {
 #[test]
 fn a_changed_constant_and_each_removed_barrier_are_caught() {
     let Some(rig) = Rig::new() else { return };
-    let bands = [1, 2, 4, 5].map(|level| (level, 0.25, [0.1, 0.2]));
+    let bands = [1, 2, 3, 4, 5].map(|level| (level, 0.2, [0.1, 0.2]));
     let mut model = planted(&bands);
     // One barrier matters only to a channel with no bands.
     model.channels.extend(planted(&[]).channels);
     model.save(rig.folder.path("m.grain")).unwrap();
-    let edited = |edit: &str| {
-        rig.command("render m.grain -o out.npy --size 64 --backend cuda", &[("EDIT", edit)])
+    let edited = |edit: &str, scale: f64| {
+        rig.command(
+            &format!("render m.grain -o out.npy --size 64 --backend cuda --scale {scale}"),
+            &[("EDIT", edit)],
+        )
     };
     // The first term of the logarithm's series, 1.000001, becomes 1.03.
-    rig.folder.refuses_command(&mut edited("0f3F800008=>0f3F840008"), &["probe differs"]);
+    rig.folder.refuses_command(&mut edited("0f3F800008=>0f3F840008", 1.0), &["probe differs"]);
 
-    // The flat kernel comes first, and has seven.
-    let said = |nth: usize| {
-        String::from_utf8(edited(&format!("bar.sync=>//=>{nth}")).output().unwrap().stderr).unwrap()
-    };
-    let refusals: Vec<String> =
-        (0..7).map(said).take_while(|said| !said.contains("matches nothing")).collect();
-    assert_eq!(refusals.len(), 7);
-    for (nth, said) in refusals.iter().enumerate() {
-        assert!(said.contains("race") || said.contains("uninitialised"), "barrier {nth}: {said}");
+    // The flat kernel comes first, and has nine. One is for kernels of 8 pixels, which need a scale.
+    for nth in 0..9 {
+        let is_caught = |scale: f64| {
+            let said = edited(&format!("bar.sync=>//=>{nth}"), scale).output().unwrap().stderr;
+            ["race", "uninitialised"]
+                .iter()
+                .any(|word| String::from_utf8_lossy(&said).contains(word))
+        };
+        assert!(is_caught(1.0) || is_caught(1.3), "barrier {nth}");
     }
 }
 
-/// Threads, and KiB of shared memory, of a multiprocessor. From the table of compute capabilities
-/// in NVIDIA's CUDA Programming Guide. One that is not known gets the hardest pair.
+/// Threads, and KiB of shared memory, of a multiprocessor. From `cuda::arch_traits` in NVIDIA's
+/// CCCL. One that is not known gets the hardest pair.
 fn multiprocessor(architecture: u32) -> (u32, u32) {
     match architecture {
         75 => (1024, 64),
         80 => (2048, 164),
-        86 | 89 | 120 | 121 => (1536, 100),
+        86 | 88 | 89 | 120 | 121 => (1536, 100),
         87 => (1536, 164),
         90 | 100 | 103 => (2048, 228),
+        110 => (1536, 228),
         _ => (2048, 128),
     }
 }
@@ -341,9 +345,11 @@ fn ptxas_reports_no_spills_and_room_for_half_of_the_threads() {
         let architecture: u32 =
             entry.split("'sm_").nth(1).unwrap().split('\'').next().unwrap().parse().unwrap();
         let (threads, shared_kib) = multiprocessor(architecture);
-        // Registers are given out in eights, and the system keeps 1 KiB of each block's memory.
+        // Registers are given out in eights, and from Ampere on the system takes 1 KiB for each block.
+        let reserved = if architecture >= 80 { 1024 } else { 0 };
         let by_registers = 65_536 / (before(" registers").unwrap().next_multiple_of(8) * THREADS);
-        let by_memory = shared_kib * 1024 / (before(" bytes smem").unwrap_or(0) + 1024);
+        let by_memory = shared_kib * 1024
+            / (before(" bytes smem").unwrap_or(0) + reserved).max(1).next_multiple_of(256);
         assert!(
             architecture < 75 || 2 * by_registers.min(by_memory) * THREADS >= threads,
             "{entry}"

@@ -11,7 +11,7 @@ use crate::noise::impulse::{
 use crate::noise::seed::{WORD_FACTORS, WORD_STEP, cell_seed};
 use crate::noise::{TICK_BITS, TICKS, centre};
 use crate::render::Region;
-use crate::render::factors::{Table, lead};
+use crate::render::factors::{Runs, Table, lead};
 use crate::simd::{Aligned, MAX_LANES, Simd};
 
 /// The most impulses in a batch. It stays in the L1 cache.
@@ -30,6 +30,8 @@ pub(super) struct Batch {
     /// Whether the impulses have twists.
     pub(super) is_deep: bool,
     pub(super) twists: Aligned,
+    /// Each impulse's word.
+    drawn: Aligned,
     /// Along z and time, each impulse's step and its ticks from the slice.
     deep: [[Aligned; 2]; 2],
     /// For each cell, the least of its `first[0]` and the index of its first impulse.
@@ -42,7 +44,7 @@ impl Batch {
     pub(super) fn new() -> Self {
         let lanes = || [(); 2].map(|()| Aligned::new(BATCH + MAX_LANES));
         let (first, runs) = (lanes(), lanes());
-        let ([twists, _], deep) = (lanes(), [lanes(), lanes()]);
+        let ([twists, drawn], deep) = (lanes(), [lanes(), lanes()]);
         Self {
             length: 0,
             first,
@@ -50,6 +52,7 @@ impl Batch {
             taps: [0; 2],
             is_deep: false,
             twists,
+            drawn,
             deep,
             cells: Vec::new(),
             first_rows: [0; 2],
@@ -97,8 +100,8 @@ impl Cells {
             self.column_leads
                 .push((across.grid.corner(column) - self.corner[0]) as i32 + lead(across));
         }
-        self.seeds.resize(self.column_keys.len(), 0);
-        self.counts.resize(self.column_keys.len(), 0);
+        self.seeds.resize(self.column_keys.len().next_multiple_of(MAX_LANES), 0);
+        self.counts.resize(self.seeds.len(), 0);
         rows
     }
 
@@ -115,13 +118,20 @@ impl Cells {
         self.row_lead = (down.grid.corner(row) - self.corner[1]) as i32 + lead(down);
         (self.column, self.index) = (0, 0);
         let (key, row_key, mean) = (layer.key ^ slab.0, down.grid.key(1, row), layer.mean);
-        let cells = self.seeds.iter_mut().zip(&mut self.counts).zip(&self.column_keys);
+        let (seeds, counts) = (&mut self.seeds[..], &mut self.counts[..]);
+        let column_keys = &self.column_keys[..];
         simd.enable(
             #[inline(always)]
             move || {
-                for ((seed, impulses), &column_key) in cells {
+                for (seed, &column_key) in seeds.iter_mut().zip(column_keys) {
                     *seed = cell_seed(key, column_key, row_key);
-                    *impulses = count(*seed, mean);
+                }
+                // Whole vectors, in a loop of their own: the seeds' 64 bits would halve its lanes.
+                let vectors = counts.as_chunks_mut::<MAX_LANES>().0.iter_mut();
+                for (counts, seeds) in vectors.zip(seeds.as_chunks::<MAX_LANES>().0) {
+                    for (impulses, &seed) in counts.iter_mut().zip(seeds) {
+                        *impulses = count(seed, mean);
+                    }
                 }
             },
         );
@@ -140,7 +150,7 @@ impl Cells {
         batch.first_rows = [0, last_site].map(|site| (self.row_lead + site) >> TICK_BITS);
         batch.taps = [table.axes[0].taps, table.axes[1].taps];
         batch.is_deep = layer.is_deep();
-        self.column < self.seeds.len() && {
+        self.column < self.column_leads.len() && {
             simd.enable(
                 #[inline(always)]
                 || {
@@ -161,16 +171,16 @@ impl Cells {
         s.sub(s.splat(self.from_deep_corners[deep] as u32), sites)
     }
 
-    /// Draws words into `batch.runs[0]`, with their columns' leads in `batch.first[0]`. Those
+    /// Draws words into `batch.drawn`, with their columns' leads in `batch.first[0]`. Those
     /// whose kernels miss the slice are left out.
     #[inline(always)]
     fn draw<S: Simd>(&mut self, s: S, layer: &Layer, batch: &mut Batch) {
-        let (leads, drawn) = (&mut batch.first[0][..], &mut batch.runs[0][..]);
-        let lanes = s.load(&LANE_NUMBERS);
-        let lane_steps = s.mul(lanes, s.splat(WORD_STEP));
+        let (leads, drawn) = (&mut batch.first[0][..], &mut batch.drawn[..]);
+        let numbers = s.load(&LANE_NUMBERS);
+        let lane_steps = s.mul(numbers, s.splat(WORD_STEP));
         let (mut column, mut index, mut length) = (self.column, self.index, 0);
         batch.cells.clear();
-        while column < self.seeds.len() && length + S::LANES <= BATCH {
+        while column < self.column_leads.len() && length + S::LANES <= BATCH {
             let (seed, count, lead) =
                 (self.seeds[column], self.counts[column], self.column_leads[column]);
             batch.cells.push((lead >> TICK_BITS, length));
@@ -182,7 +192,7 @@ impl Cells {
                 let mut kept = (count - index).min(S::LANES as u32) as usize;
                 index += kept as u32;
                 if batch.is_deep {
-                    let (more, mut order) = (s.mul(bits, s.splat(MORE_FACTOR)), lanes);
+                    let (more, mut order) = (s.mul(bits, s.splat(MORE_FACTOR)), numbers);
                     for deep in 0..2 {
                         let Some(axis) = &layer.deep[deep] else { continue };
                         let (offsets, never) =
@@ -204,52 +214,82 @@ impl Cells {
         (self.column, self.index, batch.length) = (column, index, length);
     }
 
-    /// `Layer::impulse`, for the words that `draw` left.
+    /// `Layer::impulse`, for the words that `draw` left. Short loops keep their constants in
+    /// registers.
     #[inline(always)]
     fn decode<S: Simd>(&self, s: S, layer: &Layer, table: &Table, batch: &mut Batch) {
-        let (alias, gaussians, axes) = (&table.alias[..], &table.gaussians[..], table.axes);
-        let [x, y] = batch.first.each_mut().map(|lanes| &mut lanes[..BATCH + MAX_LANES]);
-        let [u, v] = batch.runs.each_mut().map(|lanes| &mut lanes[..BATCH + MAX_LANES]);
-        let mut outputs = [(x, u), (y, v)];
+        let length = batch.length.next_multiple_of(S::LANES);
+        let slots = layer.alias.entries.len().max(S::LANES);
+        let (alias, gaussians) = (&table.alias[..slots], &table.gaussians[..slots]);
         let slot_mask = s.splat(layer.alias.entries.len() as u32 - 1);
-        for at in (0..batch.length).step_by(S::LANES) {
-            let bits = s.load(&outputs[0].1[at..]);
-            let leads = [s.load(&outputs[0].0[at..]), s.splat(self.row_lead as u32)];
+        let ([x, y], [u, v]) = (&mut batch.first, &mut batch.runs);
+        let (drawn, picks) = (&batch.drawn[..length], &mut y[..length]);
+        let vectors = || {
+            drawn.chunks_exact(S::LANES).map(
+                #[inline(always)]
+                |bits| s.load(bits),
+            )
+        };
+        for ((bits, picks), waves) in vectors().zip(lanes::<S>(picks)).zip(lanes::<S>(v)) {
             let draw = s.shr(bits, DRAW_SHIFT);
             let entry = s.lookup(alias, draw);
             let picked = s.if_less(s.or(draw, slot_mask), entry, draw, entry);
-            let waves = s.lookup(gaussians, picked);
-            for (axis, (first, runs)) in outputs.iter_mut().enumerate() {
-                let (table, shift) = (&axes[axis], axis as u32);
-                let site = s.lookup(&table.sites, s.shr(bits, shift * SITE_BITS));
-                let lead = s.add(leads[axis], site);
-                let wave = s.and(s.shr(waves, 16 * shift), s.splat(0xffff));
-                let phase = s.shr(bits, PHASE_SHIFT + shift - TICK_BITS);
-                let case = s.or(
-                    s.or(s.shl(wave, TICK_BITS + 1), s.and(phase, s.splat(TICKS as u32))),
-                    s.and(lead, s.splat(TICKS as u32 - 1)),
-                );
-                let run = s.mul(s.shr(case, table.unused_bits), s.splat(table.stride as u32));
-                s.store(s.sar(lead, TICK_BITS), &mut first[at..]);
-                s.store(s.add(run, s.splat(table.start as u32)), &mut runs[at..]);
-            }
-            for (deep, [steps, offsets]) in batch.deep.iter_mut().enumerate() {
-                let Some(axis) = &layer.deep[deep] else { continue };
-                let (more, zero) = (s.mul(bits, s.splat(MORE_FACTOR)), s.splat(0));
+            s.store(picked, picks);
+            s.store(s.lookup(gaussians, picked), waves);
+        }
+        for (deep, [steps, offsets]) in batch.deep.iter_mut().enumerate() {
+            let Some(axis) = &layer.deep[deep] else { continue };
+            let (table, zero) = (&table.steps[deep][..slots], s.splat(0));
+            let outputs = lanes::<S>(steps).zip(lanes::<S>(offsets));
+            for ((bits, picked), (steps, offsets)) in vectors().zip(lanes::<S>(picks)).zip(outputs)
+            {
+                let more = s.mul(bits, s.splat(MORE_FACTOR));
                 let mut ticks = self.deep_offsets(s, deep, axis, more);
                 if deep == 1 {
-                    ticks = s.if_less(
-                        s.shl(more, 31 - BACKWARD_SHIFT),
-                        zero,
-                        s.sub(zero, ticks),
-                        ticks,
-                    );
+                    let backward = s.shl(more, 31 - BACKWARD_SHIFT);
+                    ticks = s.if_less(backward, zero, s.sub(zero, ticks), ticks);
                 }
-                s.store(ticks, &mut offsets[at..]);
-                s.store(s.lookup(&table.steps[deep], picked), &mut steps[at..]);
+                s.store(ticks, offsets);
+                s.store(s.lookup(table, s.load(picked)), steps);
             }
         }
+        let [across, down] = table.axes;
+        for ((bits, waves), (first, runs)) in
+            vectors().zip(lanes::<S>(v)).zip(lanes::<S>(x).zip(lanes::<S>(u)))
+        {
+            let wave = s.and(s.load(waves), s.splat(0xffff));
+            along::<S, 0>(s, &across, [bits, wave, s.load(first)], first, runs);
+        }
+        let lead = s.splat(self.row_lead as u32);
+        for (bits, (first, runs)) in vectors().zip(lanes::<S>(y).zip(lanes::<S>(v))) {
+            along::<S, 1>(s, &down, [bits, s.shr(s.load(runs), 16), lead], first, runs);
+        }
     }
+}
+
+#[inline(always)]
+fn lanes<S: Simd>(list: &mut [u32]) -> std::slice::ChunksExactMut<'_, u32> {
+    list.chunks_exact_mut(S::LANES)
+}
+
+/// Stores the first taps and the runs of a vector of impulses along one axis.
+#[inline(always)]
+fn along<S: Simd, const AXIS: u32>(
+    s: S,
+    table: &Runs,
+    [bits, wave, cell_lead]: [S::V; 3],
+    first: &mut [u32],
+    runs: &mut [u32],
+) {
+    let lead = s.add(cell_lead, s.lookup(&table.sites, s.shr(bits, AXIS * SITE_BITS)));
+    let phase = s.shr(bits, PHASE_SHIFT + AXIS - TICK_BITS);
+    let case = s.or(
+        s.or(s.shl(wave, TICK_BITS + 1), s.and(phase, s.splat(TICKS as u32))),
+        s.and(lead, s.splat(TICKS as u32 - 1)),
+    );
+    let run = s.mul(s.shr(case, table.unused_bits), s.splat(table.stride as u32));
+    s.store(s.sar(lead, TICK_BITS), first);
+    s.store(s.add(run, s.splat(table.start as u32)), runs);
 }
 
 /// `Layer::twist`, in loops that the compiler vectorises.

@@ -129,3 +129,30 @@ impl Job for Splat<'_> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::{Channel, Component, Model, Wavelet};
+    use crate::render::RenderOptions;
+
+    #[test]
+    fn sixteen_lanes_give_the_bits_of_four() {
+        let wavelet = Component::Wavelet(Wavelet::new(vec![1.0; 4]));
+        let wavelet =
+            Model::new(vec![0.5], vec![Channel::with_components(vec![0.2], vec![wavelet])]);
+        let models = [Model::preset("rock").unwrap(), wavelet];
+        for (model, solid) in models.iter().flat_map(|model| [(model, false), (model, true)]) {
+            for scale in [0.6, 1.0, 1.3, 2.2, 900.0] {
+                let options = RenderOptions { scale, solid, ..Default::default() };
+                let (plan, region) = (Plan::new(model, &options).unwrap(), Region::new(270, 21));
+                let [four, sixteen] = [Cpu::Portable, Cpu::SixteenLanes].map(|cpu| {
+                    let mut samples = vec![0f32; region.pixels() as usize * plan.mean.len()];
+                    Engine::new(&plan, cpu).fill(&plan, region.at(-7, 3), &mut samples);
+                    samples
+                });
+                assert!(four == sixteen, "scale {scale}, solid {solid}");
+            }
+        }
+    }
+}

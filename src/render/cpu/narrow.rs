@@ -1,128 +1,172 @@
-//! Splats kernels of up to 8 x 8 pixels, one short vector per row.
+//! Splats kernels of up to 12 x 12 pixels, one or two short vectors per row.
 //!
 //! Added straight into the tile, neighbouring kernels' rows would overlap in part, and each load
-//! would stall on an earlier store. So there is a plane for each value of `x % width`, shifted by
-//! that much. In it all rows are aligned. The planes are summed after each row of cells.
+//! would stall on an earlier store. So they go into planes in which every row is aligned. A kernel
+//! that is shorter than its vectors can slide within them, so a few planes, each shifted by some
+//! pixels, serve all positions. The planes are summed after each row of cells.
 
 use std::ops::Range;
 
 use super::TILE;
 use super::impulses::Batch;
-use crate::render::factors::{NARROW_TAPS, Table};
-use crate::simd::{Aligned, Simd};
+use crate::render::factors::{NARROW_TAPS, Table, narrow_stride};
+use crate::simd::{Aligned, MAX_LANES, Simd};
 
-/// A cell is at most 1.5 kernels wide, so its impulses' taps span less than three kernels.
-const SPAN: usize = 3 * NARROW_TAPS;
-/// Columns on either side of the tile, so that no impulse needs clipping.
-const MARGIN: usize = SPAN.next_multiple_of(16);
-const ROW: usize = TILE[0] + 2 * MARGIN;
-/// The extra cache lines keep the planes out of each other's cache sets.
-const PLANE: usize = ROW * SPAN + 5 * 16;
+/// The layout for kernels of up to `TAPS` pixels, whose rows are added `PIECE` words at a time.
+struct Shape<const TAPS: usize, const PIECE: usize>;
 
+impl<const TAPS: usize, const PIECE: usize> Shape<TAPS, PIECE> {
+    /// A run of factors with its zeros.
+    const WIDTH: usize = narrow_stride(TAPS);
+    /// How many positions share a plane.
+    const SLACK: usize = Self::WIDTH - TAPS + 1;
+    /// A cell is at most 1.5 kernels wide, so its impulses' taps span less than three kernels.
+    const SPAN: usize = 3 * TAPS;
+    /// Columns on either side of the tile, so that no impulse needs clipping.
+    const MARGIN: usize = Self::SPAN.next_multiple_of(MAX_LANES / 2);
+    const ROW: usize = TILE[0] + 2 * Self::MARGIN;
+    /// From the plane that is shifted by some pixels to the one shifted by one more. The extra
+    /// cache line keeps the planes out of each other's cache sets.
+    const STEP: usize = (Self::ROW * Self::SPAN).div_ceil(Self::SLACK).next_multiple_of(32) + 16;
+    const WORDS: usize = PIECE.next_multiple_of(Self::SLACK) * Self::STEP;
+    /// For each position, the zeros before its kernel.
+    const SLIDES: [u32; MAX_LANES] = {
+        let (mut slides, mut x) = ([0; MAX_LANES], 0);
+        while x < MAX_LANES {
+            (slides[x], x) = ((x % PIECE % Self::SLACK) as u32, x + 1);
+        }
+        slides
+    };
+
+    /// Finds where each impulse's rows and factors start, in `first[0]` and `runs[0]`.
+    #[inline(always)]
+    fn place<S: Simd>(s: S, batch: &mut Batch) {
+        let top = s.splat(batch.rows().start as u32);
+        let length = batch.length.next_multiple_of(S::LANES);
+        let ([places, rows], [runs, _]) = (&mut batch.first, &mut batch.runs);
+        let impulses = (places[..length].chunks_exact_mut(S::LANES))
+            .zip(rows.chunks_exact(S::LANES))
+            .zip(runs.chunks_exact_mut(S::LANES));
+        for ((places, rows), runs) in impulses {
+            let x = s.add(s.load(places), s.splat(Self::MARGIN as u32));
+            let slide = match Self::SLACK {
+                1 | 2 => s.and(x, s.splat(Self::SLACK as u32 - 1)),
+                _ => s.lookup(&Self::SLIDES[..PIECE.max(S::LANES)], x),
+            };
+            let x = s.sub(x, slide);
+            let plane = s.mul(s.and(x, s.splat(PIECE as u32 - 1)), s.splat(Self::STEP as u32 - 1));
+            let row = s.mul(s.sub(s.load(rows), top), s.splat(Self::ROW as u32));
+            s.store(s.add(s.add(x, plane), row), places);
+            s.store(s.sub(s.load(runs), slide), runs);
+        }
+    }
+
+    #[inline(always)]
+    fn splat<S: Simd, const DEEP: bool>(s: S, batch: &Batch, words: &[u32], planes: &mut [u32]) {
+        let ([across, down], planes) = (&batch.runs, &mut planes[..Self::WORDS]);
+        let places = batch.first[0][..batch.length].iter();
+        for (((&place, &u), &v), &twist) in
+            places.zip(&across[..]).zip(&down[..]).zip(&batch.twists[..])
+        {
+            let [place, u, v] = [place as usize, u as usize, v as usize];
+            let (u, v) = (&words[u..u + Self::WIDTH], &words[v..v + TAPS]);
+            let target = &mut planes[place..place + (TAPS - 1) * Self::ROW + Self::WIDTH];
+            let mut runs = [[0; PIECE]; 2];
+            for (run, &u) in runs.iter_mut().zip(u.as_chunks().0) {
+                *run = if DEEP { s.fold_row(u, twist) } else { u };
+            }
+            for (row, &v) in v.iter().enumerate() {
+                let sums = target[row * Self::ROW..][..Self::WIDTH].as_chunks_mut().0;
+                sums.iter_mut().zip(&runs).for_each(|(sums, u)| s.add_products(sums, u, v));
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn flush<S: Simd>(s: S, rows: Range<i32>, height: usize, planes: &mut [u32], sums: &mut [u32]) {
+        // Zeros that the compiler cannot see through, or it would call `memset` for each short run.
+        let zero = std::hint::black_box(s.splat(0));
+        let count = PIECE.div_ceil(Self::SLACK);
+        let shifts = || (0..count).map(|plane| plane * Self::SLACK);
+        for (row, y) in rows.enumerate() {
+            let length = (count - 1) * Self::SLACK * Self::STEP + Self::ROW;
+            let planes = &mut planes[row * Self::ROW..][..length];
+            if (0..height as i32).contains(&y) {
+                let sums = &mut sums[y as usize * TILE[0]..][..TILE[0]];
+                for x in (0..TILE[0]).step_by(S::LANES) {
+                    let mut sum = s.load(&sums[x..]);
+                    for shift in shifts() {
+                        let start = shift * (Self::STEP - 1) + Self::MARGIN;
+                        sum = s.add(sum, s.load(&planes[start + x..]));
+                    }
+                    s.store(sum, &mut sums[x..]);
+                }
+            }
+            for shift in shifts() {
+                let runs = planes[shift * Self::STEP..][..Self::ROW].chunks_exact_mut(S::LANES);
+                runs.for_each(|run| s.store(zero, run));
+            }
+        }
+    }
+}
+
+/// Evaluates `$body` with `$shape` as the least shape that holds a table's kernels.
+macro_rules! with_shape {
+    ($table:expr, $shape:ident => $body:expr) => {
+        with_shape!($table, $shape => $body; 3 4, 4 4, 6 8, 8 8, NARROW_TAPS 8)
+    };
+    ($table:expr, $shape:ident => $body:expr; $($taps:tt $piece:literal),*) => {
+        match $table.axes[0].taps.max($table.axes[1].taps) {
+            $(taps if taps <= $taps => {
+                type $shape = Shape<$taps, $piece>;
+                const { assert!($shape::WORDS <= WORDS) };
+                $body
+            })*
+            _ => unreachable!("the table is not narrow"),
+        }
+    };
+}
+
+/// Enough for every shape.
+const WORDS: usize = Shape::<8, 8>::WORDS;
+
+/// All zeros between a flush and the next splat.
 pub(super) struct Planes(Aligned);
 
 impl Planes {
     pub(super) fn new() -> Self {
-        Self(Aligned::new(PLANE * NARROW_TAPS))
+        Self(Aligned::new(WORDS))
     }
 
     #[inline(always)]
-    pub(super) fn splat<S: Simd>(
-        &mut self,
-        simd: S,
-        batch: &mut Batch,
-        table: &Table,
-        words: &[u32],
-    ) {
+    pub(super) fn splat<S: Simd>(&mut self, s: S, batch: &mut Batch, table: &Table, words: &[u32]) {
         let planes = &mut self.0[..];
-        simd.enable(
+        with_shape!(table, Layout => s.enable(
             #[inline(always)]
-            move || match (table.axes[0].stride, batch.taps[1]) {
-                (4, ..=3) => splat::<S, 4, 3>(simd, batch, words, planes),
-                (4, _) => splat::<S, 4, 4>(simd, batch, words, planes),
-                (_, ..=6) => splat::<S, 8, 6>(simd, batch, words, planes),
-                _ => splat::<S, 8, 8>(simd, batch, words, planes),
+            move || {
+                Layout::place(s, batch);
+                match batch.is_deep {
+                    true => Layout::splat::<S, true>(s, batch, words, planes),
+                    false => Layout::splat::<S, false>(s, batch, words, planes),
+                }
             },
-        );
+        ))
     }
 
     /// Moves what a row of cells added to `rows` into the tile's sums, and leaves zeros.
     #[inline(always)]
     pub(super) fn flush<S: Simd>(
         &mut self,
-        simd: S,
+        s: S,
         rows: Range<i32>,
         table: &Table,
         size: [usize; 2],
         sums: &mut [u32],
     ) {
         let planes = &mut self.0[..];
-        simd.enable(
+        with_shape!(table, Layout => s.enable(
             #[inline(always)]
-            move || match table.axes[0].stride {
-                4 => flush::<S, 4>(simd, rows, size, planes, sums),
-                _ => flush::<S, 8>(simd, rows, size, planes, sums),
-            },
-        );
-    }
-}
-
-#[inline(always)]
-fn splat<S: Simd, const WIDTH: usize, const HEIGHT: usize>(
-    s: S,
-    batch: &mut Batch,
-    words: &[u32],
-    planes: &mut [u32],
-) {
-    let top = s.splat(batch.rows().start as u32);
-    let [places, rows] = batch.first.each_mut().map(|lanes| &mut lanes[..]);
-    for at in (0..batch.length).step_by(S::LANES) {
-        let x = s.add(s.load(&places[at..]), s.splat(MARGIN as u32));
-        let plane = s.mul(s.and(x, s.splat(WIDTH as u32 - 1)), s.splat(PLANE as u32 - 1));
-        let row = s.mul(s.sub(s.load(&rows[at..]), top), s.splat(ROW as u32));
-        s.store(s.add(s.add(x, plane), row), &mut places[at..]);
-    }
-    let [across, down] = &batch.runs;
-    let (twists, is_deep) = (&batch.twists[..], batch.is_deep);
-    for (((&place, &u), &v), &twist) in
-        places[..batch.length].iter().zip(&across[..]).zip(&down[..]).zip(twists)
-    {
-        let (place, u, v) = (place as usize, u as usize, v as usize);
-        let u: [u32; WIDTH] = words[u..u + WIDTH].as_chunks().0[0];
-        let u = if is_deep { s.fold_row(u, twist) } else { u };
-        let (v, target) = (&words[v..v + HEIGHT], &mut planes[place..place + HEIGHT * ROW]);
-        for (row, &v) in v.iter().enumerate() {
-            s.add_products(&mut target[row * ROW..].as_chunks_mut().0[0], &u, v);
-        }
-    }
-}
-
-#[inline(always)]
-fn flush<S: Simd, const WIDTH: usize>(
-    s: S,
-    rows: Range<i32>,
-    size: [usize; 2],
-    planes: &mut [u32],
-    sums: &mut [u32],
-) {
-    // Zeros that the compiler cannot see through, or it would call `memset` for each short run.
-    let zero = std::hint::black_box(s.splat(0));
-    for (row, y) in rows.enumerate() {
-        let planes = &mut planes[row * ROW..][..(WIDTH - 1) * PLANE + ROW];
-        if (0..size[1] as i32).contains(&y) {
-            let sums = &mut sums[y as usize * TILE[0]..][..TILE[0]];
-            for x in (0..TILE[0]).step_by(S::LANES) {
-                let mut sum = s.load(&sums[x..]);
-                for plane in 0..WIDTH {
-                    sum = s.add(sum, s.load(&planes[plane * (PLANE - 1) + MARGIN + x..]));
-                }
-                s.store(sum, &mut sums[x..]);
-            }
-        }
-        for plane in 0..WIDTH {
-            planes[plane * PLANE..][..ROW]
-                .chunks_exact_mut(S::LANES)
-                .for_each(|run| s.store(zero, run));
-        }
+            move || Layout::flush(s, rows, size[1], planes, sums),
+        ))
     }
 }

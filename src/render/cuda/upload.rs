@@ -10,8 +10,10 @@ use crate::noise::impulse::{Axis, DRAW_SHIFT, Layer};
 use crate::noise::seed::TABLES;
 use crate::noise::{TICKS, centre};
 use crate::render::Region;
-use crate::render::factors::{Factors, Kind, Table};
+use crate::render::factors::{self, Factors, Kind, Table};
 use crate::render::plan::{ChannelPlan, Plan};
+
+const _: () = assert!(NARROW_TAPS as usize == factors::NARROW_TAPS);
 
 /// A layer, by its channel and its place there.
 type Place = (usize, usize);
@@ -35,7 +37,7 @@ impl Upload {
         let (mut order, mut tile_work) = (Vec::new(), 1f64);
         for (index, (channel, tables)) in plan.channels.iter().zip(&factors.channels).enumerate() {
             let (narrow, wide): (Vec<usize>, Vec<usize>) =
-                (0..tables.len()).partition(|&l| is_narrow(&tables[l]));
+                (0..tables.len()).partition(|&l| tables[l].kind == Kind::Narrow);
             let [first, first_wide, end] =
                 [0, narrow.len(), tables.len()].map(|n| (layers.len() + n) as u32);
             channels.push(abi::Channel { first, first_wide, end });
@@ -128,10 +130,6 @@ fn all_axes(layer: &Layer) -> [Option<&Axis>; 4] {
     [Some(&layer.axes[0]), Some(&layer.axes[1]), layer.deep[0].as_ref(), layer.deep[1].as_ref()]
 }
 
-fn is_narrow(table: &Table) -> bool {
-    table.kind != Kind::Computed && table.axes.iter().all(|runs| runs.taps <= NARROW_TAPS as usize)
-}
-
 /// How many cells reach a tile, on average.
 fn cells_per_tile(layer: &Layer) -> f64 {
     let reach = |radius: i32| f64::from(TILE as i32 * TICKS) + 2.0 * f64::from(radius);
@@ -144,8 +142,11 @@ fn cells_per_tile(layer: &Layer) -> f64 {
 }
 
 fn work(layer: &Layer, table: &Table) -> f64 {
-    let per_impulse =
-        if is_narrow(table) { 80 + 3 * table.axes[0].taps * table.axes[1].taps } else { 12_000 };
+    let per_impulse = if table.kind == Kind::Narrow {
+        80 + 3 * table.axes[0].taps * table.axes[1].taps
+    } else {
+        12_000
+    };
     cells_per_tile(layer) * (150.0 + f64::from(layer.mean) * per_impulse as f64)
 }
 
