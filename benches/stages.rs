@@ -59,8 +59,7 @@ fn bands(criterion: &mut Criterion) {
 }
 
 fn components(criterion: &mut Criterion) {
-    let cosine =
-        |n: u8| Cosine { amplitude: 0.2, frequency: [f32::from(n) / 40.0, 0.1], phase: 0.0 };
+    let cosine = |n: u8| Cosine::new(0.2, [f32::from(n) / 40.0, 0.1], 0.0);
     let bricks = Pattern::new("bricks", vec![0.0, 9.0, 3.0, 0.1, 0.5, 0.3, 0.1, 0.0, 0.0]).unwrap();
     let mut colours = Model::preset("rock").unwrap();
     colours.channels.iter_mut().for_each(|channel| channel.components.clear());

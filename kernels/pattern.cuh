@@ -24,7 +24,7 @@ struct Spot {
             i64 first = (i * d - j * b) % area, second = (j * a - i * c) % area;
             i = first < 0 ? first + area : first, j = second < 0 ? second + area : second;
         }
-        u64 seed = mix(motif.key ^ u64(i) ^ (u64(j) << 32 | u64(j) >> 32));
+        u64 seed = mix(mix(motif.key ^ u64(i)) ^ u64(j));
         return float(i32(word(seed, 0)) >> 8) * (1.0f / 8388608.0f);
     }
 };

@@ -38,7 +38,7 @@ DEVICE Reach reach(const Ruler& ruler, const Mark& mark, u32 pixel) {
 DEVICE Tap tap(const Octave& octave, u32 axis, const Mark& mark, u32 cell) {
     const Ruler& ruler = octave.rulers[axis];
     u64 index = ruler.wraps ? (u32(mark.cell) + cell) % u32(ruler.cells) : mark.cell + cell;
-    u64 turned = octave.key << 16 * axis | octave.key >> (-16 * axis & 63);
+    u64 turned = octave.key << 16 * axis | octave.key >> ((64 - 16 * axis) & 63);
     return {u32(mix(turned + (axis == 3 ? index : index >> BLOCK_BITS))),
             (u32(index) & ((1 << BLOCK_BITS) - 1)) * ruler.stride};
 }

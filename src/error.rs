@@ -13,6 +13,7 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 pub enum Error {
     /// An option has a value that cannot be used.
     #[error("invalid {name} {value}: {remedy}")]
+    #[non_exhaustive]
     Option {
         /// The option, spelled as on the command line but without dashes.
         name: &'static str,
@@ -32,6 +33,7 @@ pub enum Error {
     Cuda(String),
     /// A file's content or name cannot be used.
     #[error("{}: {problem}", path.display())]
+    #[non_exhaustive]
     File {
         /// The file.
         path: PathBuf,
@@ -39,14 +41,15 @@ pub enum Error {
         problem: String,
     },
     /// The system refused to read or write a file.
-    #[error("cannot {action} {}: {source}; {}", path.display(), io_remedy(source))]
+    #[error("cannot {action} {}: {cause}; {}", path.display(), io_remedy(cause))]
+    #[non_exhaustive]
     Io {
         /// `read` or `write`.
         action: &'static str,
         /// The file.
         path: PathBuf,
         /// The system's error.
-        source: io::Error,
+        cause: io::Error,
     },
 }
 
@@ -60,11 +63,11 @@ impl Error {
     }
 
     pub(crate) fn reading(path: &Path) -> impl Fn(io::Error) -> Self {
-        move |source| Self::Io { action: "read", path: path.to_owned(), source }
+        move |cause| Self::Io { action: "read", path: path.to_owned(), cause }
     }
 
     pub(crate) fn writing(path: &Path) -> impl Fn(io::Error) -> Self {
-        move |source| Self::Io { action: "write", path: path.to_owned(), source }
+        move |cause| Self::Io { action: "write", path: path.to_owned(), cause }
     }
 }
 

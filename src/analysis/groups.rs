@@ -41,12 +41,7 @@ enum Shape {
 
 /// Replaces the model's groups.
 pub(crate) fn regroup(model: &mut Model) {
-    let total = model
-        .channels
-        .iter()
-        .map(|c| c.strength() * c.variance())
-        .sum::<f64>()
-        .max(f64::MIN_POSITIVE);
+    let total = model.total_variance();
     let mut parts = Vec::new();
     for channel in &model.channels {
         for (level, gaussian) in channel.gaussians() {
@@ -66,7 +61,8 @@ pub(crate) fn regroup(model: &mut Model) {
 
     model.groups = vec![Group::new("noise", GroupKind::Stochastic)];
     while let Some(angle) = main_ridge(&parts).filter(|_| model.groups.len() <= MAX_STREAKS) {
-        take_ridge(&mut parts, angle, model.add_group("streaks", GroupKind::Directional));
+        let Ok(group) = model.add_group("streaks", GroupKind::Directional) else { break };
+        take_ridge(&mut parts, angle, group);
     }
     let (first_weave, mut lattices) = (model.groups.len(), Vec::new());
     for component in model.channels.iter_mut().flat_map(|channel| &mut channel.components) {

@@ -55,8 +55,9 @@ pub struct Analysis {
     pub dependence: Dependence,
     /// Near 1 for Gaussian noise, and below 0.625 for a photo of edges and shapes.
     pub gaussianity: f64,
-    /// The solid that [`Solid::Auto`] chose, or that was asked for. `Auto` if photos of sides gave it.
-    pub solid: Solid,
+    /// The solid that [`Solid::Auto`] chose, or that was asked for. It is `None` if photos of sides
+    /// gave it, or the model has no Gaussians.
+    pub solid: Option<Solid>,
     /// The library's best of each pattern, the nearest first. Other methods have none.
     pub candidates: Vec<Candidate>,
     /// What a person should know before using the model.
@@ -96,7 +97,7 @@ pub fn analyze_with_progress(
         fit_error_db: 0.0,
         dependence: space.dependence,
         gaussianity: gaussianity(&exemplar.detail),
-        solid: Solid::Isotropic,
+        solid: None,
         candidates: Vec::new(),
         warnings: photo.warnings.clone(),
     };

@@ -79,6 +79,8 @@ impl AnalyzeOptions {
         let idle = [
             ("--kappa", self.kappa.is_some() && !is_gabor),
             ("--fit", self.fit != Fit::Weighted && !is_gabor),
+            ("--cosines", !self.cosines && !has_gaussians),
+            ("--histogram", !self.histogram && self.method == Method::Library),
             ("--solid", self.solid != Solid::Auto && !has_gaussians),
             ("photos of sides", self.sides.iter().any(Option::is_some) && !has_gaussians),
             ("--decorrelate", self.decorrelate.is_some() && self.method == Method::Library),

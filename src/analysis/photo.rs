@@ -127,6 +127,21 @@ impl Photo {
         self.size[1] as u32
     }
 
+    /// Samples in a pixel: 1 for grey, and 3 for RGB.
+    pub fn outputs(&self) -> usize {
+        self.planes.len()
+    }
+
+    /// What the values mean.
+    pub fn encoding(&self) -> Encoding {
+        self.encoding
+    }
+
+    /// The depth that the photo was stored in.
+    pub fn depth(&self) -> Depth {
+        self.depth
+    }
+
     pub(crate) fn check_size(width: u64, height: u64) -> Result<()> {
         if width.min(height) >= MIN_SIDE as u64 {
             return Self::check_pixels(width, height);

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::sources::Source;
-use super::values::{Looping, Numbers, Size};
+use super::values::{Looping, Numbers, Period, Size};
 use crate::error::{Error, Result};
 use crate::io::format::Format;
 use crate::io::{BakeOptions, Target};
@@ -29,6 +29,7 @@ pub(crate) struct Job {
     pub(crate) looping: Looping,
     pub(crate) udims: Option<Numbers>,
     pub(crate) tileable: bool,
+    pub(crate) period: Option<Period>,
     pub(crate) options: RenderOptions,
     pub(crate) storage: BakeOptions,
     pub(crate) normal_map: NormalMap,
@@ -91,20 +92,34 @@ impl Job {
             };
             Animation { speed: self.speed.unwrap_or(Animation::default().speed), period }
         });
-        let mut options =
-            RenderOptions { seed, solid: place.solid, animation, ..self.options.clone() };
-        if self.tileable {
-            (options.period, options.z_period) =
-                (Some(place.region.size), place.solid.then_some(place.region.depth));
+        let along_z = |depth: u32| place.solid.then_some(depth);
+        let (period, z_period) = match self.period {
+            _ if self.tileable => (Some(place.region.size), along_z(place.region.depth)),
+            Some(Period::Even(side)) => (Some([side; 2]), along_z(side)),
+            Some(Period::Sides((sides, depth))) => (Some(sides), depth),
+            None => (None, None),
+        };
+        RenderOptions {
+            seed,
+            solid: place.solid,
+            animation,
+            period,
+            z_period,
+            ..self.options.clone()
         }
-        options
+    }
+
+    /// Whether its files are numbered as tiles, frames or slices, even if there is only one.
+    pub(crate) fn is_sequence(&self) -> bool {
+        let has_slices = self.regions.iter().any(|place| place.solid)
+            && self.kinds().any(|(_, pattern, _)| self.numbers_slices(pattern));
+        self.udims.is_some() || self.frames.is_some() || has_slices
     }
 
     /// Whether a volume's slices go to files of their own. `####` is the frame if there are any.
     fn numbers_slices(&self, pattern: &Path) -> bool {
-        let has_hashes =
-            pattern.file_name().is_some_and(|name| name.to_string_lossy().contains('#'));
-        pattern.to_string_lossy().contains("<SLICE>") || has_hashes && self.frames.is_none()
+        pattern.to_string_lossy().contains("<SLICE>")
+            || has_hashes(pattern) && self.frames.is_none()
     }
 
     /// Each file's option, its pattern, and how it is stored.
@@ -152,7 +167,7 @@ impl Job {
             )),
             _ => Ok(()),
         }?;
-        if self.tileable && (self.udims.is_some() || self.options.period.is_some()) {
+        if self.tileable && (self.udims.is_some() || self.period.is_some()) {
             let other = if self.udims.is_some() { "with udims" } else { "with a period" };
             return Err(Error::option(
                 "tileable",
@@ -188,10 +203,9 @@ impl Job {
             {
                 return refuse(format!("several files would get this name; put {missing} in it"));
             }
-            let has_hashes =
-                pattern.file_name().is_some_and(|name| name.to_string_lossy().contains('#'));
+
             if self.frames.as_ref().is_some_and(|frames| frames.count() > 1)
-                && !has_hashes
+                && !has_hashes(pattern)
                 && !text.contains("<FRAME>")
             {
                 return refuse("several frames would get this name; put #### in it".into());
@@ -273,6 +287,10 @@ impl Job {
         }
         Ok(outputs)
     }
+}
+
+fn has_hashes(pattern: &Path) -> bool {
+    pattern.file_name().is_some_and(|name| name.to_string_lossy().contains('#'))
 }
 
 /// Replaces the placeholders in one pass, so that a name that looks like one stays as it is.

@@ -3,6 +3,7 @@
 //! `render` makes one job from its options, and `batch` reads many from a file. Both expand them
 //! into outputs, deal those into tasks, and run the tasks.
 
+pub(crate) mod clash;
 pub(crate) mod farm;
 pub(crate) mod file;
 pub(crate) mod job;

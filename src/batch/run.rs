@@ -52,9 +52,7 @@ impl<'a> Runner<'a> {
         }
         let staged = match task.part {
             Some(part) => renderer.stage_part(target, part, &path, progress)?,
-            None => (target.layout).stage(&path, &target.notes, |writer| {
-                renderer.pour(target, target.region, writer, &path, progress)
-            })?,
+            None => renderer.stage(target, &path, progress)?,
         };
         if resumable { record::commit(staged, &path, &task.recipe()) } else { staged.commit() }
     }

@@ -121,11 +121,6 @@ impl Store {
                 _ => return Ok(model),
             }
         }
-        Model::load(&path).map_err(|_| {
-            Error::file(
-                &path,
-                "this kept model is damaged; remove it, and the photo is analysed again",
-            )
-        })
+        Model::load(&path)
     }
 }

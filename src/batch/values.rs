@@ -113,6 +113,17 @@ pub(crate) fn size(text: &str) -> Result<Size, &'static str> {
     }
 }
 
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Period {
+    /// One number, for each axis that there is.
+    Even(u32),
+    Sides(Size),
+}
+
+pub(crate) fn period(text: &str) -> Result<Period, &'static str> {
+    text.trim().parse().map(Period::Even).or_else(|_| size(text).map(Period::Sides))
+}
+
 pub(crate) fn origin(text: &str) -> Result<[i64; 3], &'static str> {
     match list(text, &[',']).as_deref() {
         Some(&[x, y]) => Ok([x, y, 0]),

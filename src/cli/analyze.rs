@@ -91,6 +91,7 @@ impl Analyze {
         used.push(&self.output);
         if let Some(report) = &self.report {
             check_output(report, &used)?;
+            crate::io::check_picture_name(report)?;
         }
         self.threads.start()?;
 
@@ -110,7 +111,7 @@ impl Analyze {
         analysis.model.credit = credit;
         let bytes = analysis.model.to_bytes()?.len();
         if let Some(report) = &self.report {
-            analysis.save_report(&photo, report)?;
+            analysis.save_report(report, &photo)?;
         }
         analysis.model.save(&self.output)?;
         let name = console::plain(&self.output.to_string_lossy());
@@ -150,8 +151,10 @@ fn figures(analysis: &Analysis) -> String {
                     .iter()
                     .map(|&(name, n)| (name.into(), n.to_string())),
             );
-            let solid = SOLIDS[1..].iter().find(|solid| solid.1 == analysis.solid);
-            rows.push(("Solid".into(), solid.map_or("from the photos", |solid| solid.0).into()));
+            let solid =
+                SOLIDS.iter().find(|solid| Some(solid.1) == analysis.solid).map(|solid| solid.0);
+            let solid = solid.or((model.gaussian_count() > 0).then_some("from the photos"));
+            rows.extend(solid.map(|solid| ("Solid".into(), solid.into())));
         }
     }
     let dependence = match model.outputs() {

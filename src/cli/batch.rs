@@ -18,8 +18,7 @@ use crate::{Error, RenderOptions, Result};
 
 #[derive(clap::Args)]
 pub(super) struct Batch {
-    /// The job file; docs/farms.md lists its keys
-    #[arg(value_name = "JOBS.toml")]
+    #[arg(value_name = "JOBS.toml", help = format!("The job file: a [[job]] table for each job, and [defaults] for all, with the keys {}", file::JOB_KEYS.join(", ")))]
     jobs: PathBuf,
     /// Do share I of N, from 1
     #[arg(long, value_name = "I/N", value_parser = values::shard)]

@@ -13,8 +13,8 @@ const BAR_STEPS: u64 = 10_000;
 /// Prints a result. A reader that has gone away is no error.
 pub(super) fn print(text: &str) -> Result<()> {
     match writeln!(io::stdout(), "{text}") {
-        Err(source) if source.kind() != io::ErrorKind::BrokenPipe => {
-            Err(Error::Io { action: "write", path: "standard output".into(), source })
+        Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Error::Io { action: "write", path: "standard output".into(), cause })
         }
         _ => Ok(()),
     }

@@ -4,6 +4,7 @@ use crate::{CudaInfo, Device, Isa, Result};
 use serde_json::{Value, json};
 
 use super::console;
+use super::options::Threads;
 
 #[derive(clap::Args)]
 pub(super) struct Devices {
@@ -14,6 +15,7 @@ pub(super) struct Devices {
 
 impl Devices {
     pub(super) fn run(self) -> Result<()> {
+        Threads::default().start()?;
         let cuda = CudaInfo::detect()?;
         console::print(&if self.json { format!("{:#}", as_json(&cuda)) } else { as_text(&cuda) })
     }
@@ -42,7 +44,7 @@ pub(super) fn as_json(cuda: &CudaInfo) -> Value {
         "cuda": {
             "built_with": cuda.built_with,
             "architectures": cuda.architectures,
-            "driver": cuda.driver,
+            "driver_cuda_version": cuda.driver_cuda_version,
             "problem": cuda.problem,
             "devices": cuda.devices.iter().map(device).collect::<Vec<_>>(),
         },
@@ -57,7 +59,7 @@ pub(super) fn as_text(cuda: &CudaInfo) -> String {
         let numbers: Vec<String> = cuda.architectures.iter().map(u32::to_string).collect();
         lines.push(format!("Kernels  nvcc {release}; sm {}, and PTX for later", numbers.join(" ")));
     }
-    lines.extend(cuda.driver.iter().map(|version| format!("Driver   CUDA {version}")));
+    lines.extend(cuda.driver_cuda_version.iter().map(|version| format!("Driver   CUDA {version}")));
     lines.extend(cuda.problem.iter().map(|problem| format!("GPUs     none: {problem}")));
     for Device { number, name, capability: [major, minor], memory_bytes, problem, .. } in
         &cuda.devices

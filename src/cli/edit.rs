@@ -157,7 +157,7 @@ impl Edit {
         };
         let mut model = load_model(&self.model)?.grouped()?;
         if choice.regroup {
-            model = model.edit(&[], &Change::Regroup)?;
+            model = model.edit(&Change::Regroup, &[])?;
         }
         let mut groups = find(&model, &choice.group)?;
         if let Some(path) = &choice.paste {
@@ -170,7 +170,7 @@ impl Edit {
             groups = (own..model.groups.len()).collect();
         }
         if let Some(lasso) = &choice.lasso {
-            model = model.edit(&groups, lasso)?;
+            model = model.edit(lasso, &groups)?;
             groups = vec![model.groups.len() - 1];
         }
         if parts.delete && groups.is_empty() {
@@ -189,13 +189,22 @@ impl Edit {
             parts.name.map(Change::Name),
             parts.delete.then_some(Change::Delete),
         ];
+        if let Some(group) = choice
+            .group
+            .first()
+            .filter(|_| choice.lasso.is_none() && of_parts.iter().all(Option::is_none))
+        {
+            let remedy =
+                "no option here applies to a group; use one such as --gain, or leave it out";
+            return Err(Error::option("group", group, remedy));
+        }
         for change in of_parts.iter().flatten() {
-            model = model.edit(&groups, change)?;
+            model = model.edit(change, &groups)?;
         }
         let of_whole =
             whole.weights.into_iter().chain(whole.band_gains).chain(whole.set).chain(whole.tint);
         for change in of_whole.chain(whole.contrast.map(Change::Contrast)) {
-            model = model.edit(&[], &change)?;
+            model = model.edit(&change, &[])?;
         }
         model.save(&self.output)?;
         groups_as_text(&model).iter().try_for_each(|line| console::print(line))

@@ -16,7 +16,7 @@ pub(super) struct Editor {
     /// The port on 127.0.0.1 [default: any that is free]
     #[arg(long, value_name = "N", default_value = "0", hide_default_value = true)]
     port: u16,
-    /// Only print the address. On a terminal, a browser is opened too
+    /// Only print the address, and do not open a browser
     #[arg(long)]
     no_open: bool,
     #[command(flatten)]

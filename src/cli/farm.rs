@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::options::choice;
+use super::options::{Threads, choice};
 use super::{batch, console};
 use crate::batch::farm::{Farm as Templates, quote};
 use crate::batch::sources::Writing;
@@ -59,6 +59,7 @@ impl Farm {
         })?;
         let (program, job_file) = (as_text(&program)?, as_text(&job_file)?);
 
+        Threads::default().start()?;
         let outputs = batch::load(&self.jobs, &RenderOptions::default(), Writing::Required)?;
         let cost: u128 =
             tasks::deal(&outputs, None).iter().map(|task| u128::from(task.cost())).sum();

@@ -2,11 +2,12 @@
 
 use std::path::PathBuf;
 
-use crate::{Band, Channel, Model, Pattern, Result};
+use crate::{Band, Channel, Cosine, Ellipse, Model, Pattern, Result, Weave};
 use serde_json::{Value, json};
 
 use super::console;
 use crate::batch::sources::load_model;
+use crate::editor::describe;
 
 #[derive(clap::Args)]
 pub(super) struct Info {
@@ -37,6 +38,12 @@ fn mean(model: &Model) -> Vec<f32> {
 
 fn as_json(model: &Model, bytes: usize, hash: &str) -> Value {
     let band = |band: &Band| json!({"level": band.level, "gaussians": band.gaussians.len(), "lifts": band.gaussians.iter().map(|g| g.lifts.len()).sum::<usize>(), "variance": band.variance()});
+    // Groups count from 1, as `--group` does.
+    let cosines = |weave: &Weave| {
+        let cosine = |Cosine { amplitude, frequency, phase }| json!({"amplitude": amplitude, "frequency": frequency, "phase": phase, "group": u32::from(weave.group) + 1});
+        weave.cosines.iter().copied().map(cosine).collect::<Vec<_>>()
+    };
+    let ellipse = |Ellipse { centre, radii, angle, variance, group }| json!({"centre": centre, "radii": radii, "angle": angle, "variance": variance, "group": u32::from(group) + 1});
     let channel = |channel: &Channel| {
         let bands: Vec<Value> = channel.bands().map(band).collect();
         let pattern = |pattern: &Pattern| {
@@ -47,8 +54,8 @@ fn as_json(model: &Model, bytes: usize, hash: &str) -> Value {
             "colour": channel.colour,
             "curve_knots": channel.curve.knots.len(),
             "bands": bands,
-            "cosines": channel.weaves().flat_map(|weave| &weave.cosines).collect::<Vec<_>>(),
-            "ellipses": channel.ellipses,
+            "cosines": channel.weaves().flat_map(cosines).collect::<Vec<_>>(),
+            "ellipses": channel.ellipses.iter().copied().map(ellipse).collect::<Vec<_>>(),
             "wavelets": channel.wavelets().map(|wavelet| &wavelet.weights).collect::<Vec<_>>(),
             "pattern": channel.pattern().map(pattern),
         })
@@ -57,7 +64,7 @@ fn as_json(model: &Model, bytes: usize, hash: &str) -> Value {
         "format_version": Model::FORMAT_VERSION,
         "bytes": bytes,
         "sha256": hash,
-        "encoding": model.encoding.name(),
+        "colorspace": model.encoding.name(),
         "depth": model.depth.name(),
         "outputs": model.outputs(),
         "mean": mean(model),
@@ -65,7 +72,7 @@ fn as_json(model: &Model, bytes: usize, hash: &str) -> Value {
         "method": model.method().name(),
         "gaussians": model.gaussian_count(),
         "cosines": model.cosine_count(),
-        "groups": model.groups.iter().zip(model.group_shares()).map(|(group, share)| json!({"name": group.name, "kind": group.kind.name(), "share": share})).collect::<Vec<_>>(),
+        "groups": describe::groups(model),
         "channels": model.channels.iter().map(channel).collect::<Vec<_>>(),
     })
 }

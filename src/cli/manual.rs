@@ -33,6 +33,9 @@ impl Man {
     pub(super) fn run(self) -> Result<()> {
         let mut main = Cli::command().disable_help_subcommand(true);
         main.build();
+        if let Some(folder) = &self.output {
+            std::fs::create_dir_all(folder).map_err(Error::writing(folder))?;
+        }
         for command in [&main].into_iter().chain(main.get_subcommands()) {
             let (page, mut text) = (clap_mangen::Man::new(command.clone()), Vec::new());
             let path = self.output.clone().unwrap_or_default().join(page.get_filename());

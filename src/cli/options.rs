@@ -13,7 +13,7 @@ pub(super) fn choice<T: Copy + Send + Sync + 'static>(
         .try_map(move |name| values::choose(choices)(&name))
 }
 
-#[derive(clap::Args)]
+#[derive(clap::Args, Default)]
 pub(super) struct Threads {
     /// Threads to use; the result is the same with any number [default: the CPUs granted]
     #[arg(long, value_name = "N", allow_negative_numbers = true, value_parser = values::threads)]
@@ -82,7 +82,7 @@ pub(super) struct Engine {
     pub(super) threads: Threads,
 }
 
-const BACKENDS: &[(&str, Backend)] = &[
+pub(super) const BACKENDS: &[(&str, Backend)] = &[
     ("auto", Backend::Auto),
     ("cuda", Backend::Cuda),
     ("cpu", Backend::Cpu),

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::batch::tasks::resolve;
+use crate::batch::clash::resolve;
 use crate::io::staged::folder_of;
 use crate::{Error, Result};
 

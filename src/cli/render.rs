@@ -6,11 +6,13 @@ use std::time::Instant;
 
 use super::console;
 use super::options::{Engine, Reading, choice};
+use super::outputs::check_output;
+use crate::batch::clash;
 use crate::batch::job::{Job, MAX_TASKS, Output, Place};
 use crate::batch::run::Runner;
 use crate::batch::sources::Source;
 use crate::batch::tasks::{self, Task};
-use crate::batch::values::{self, Looping, Numbers, Size};
+use crate::batch::values::{self, Looping, Numbers, Period, Size};
 use crate::io::parts::Shard;
 use crate::{
     Backend, BakeOptions, Budget, Compression, Depth, Error, Green, NormalMap, RenderOptions,
@@ -22,7 +24,7 @@ pub(super) struct Render {
     /// A model, a photo to analyse with default options, or a preset (see `graincast presets`)
     #[arg(value_name = "MODEL.grain|PHOTO|preset:NAME")]
     source: PathBuf,
-    /// The file to write: .exr, .tif, .png, .npy, .vdb, .nrrd, .zarr or .dds. #### numbers frames or slices
+    /// The file to write: .exr, .tif, .png, .npy, .vdb, .nrrd, .zarr or .dds. #### numbers the frames, or else a volume's slices; with both, add <SLICE>
     #[arg(short, long, value_name = "OUT", required_unless_present_any = ["normal_map", "preview"])]
     output: Option<PathBuf>,
     /// Width and height in pixels; one number gives a square, and three a volume
@@ -43,9 +45,9 @@ pub(super) struct Render {
     /// Wrap seamlessly at the output's size
     #[arg(long)]
     tileable: bool,
-    /// Wrap seamlessly at this size, whatever the output's is
-    #[arg(long, value_name = "W[xH[xD]]", value_parser = values::size)]
-    period: Option<Size>,
+    /// Wrap seamlessly at this size, whatever the output's is; one number is for every axis
+    #[arg(long, value_name = "W[xH[xD]]", value_parser = values::period)]
+    period: Option<Period>,
     /// Print only warnings and errors
     #[arg(short, long)]
     quiet: bool,
@@ -65,7 +67,7 @@ struct Files {
     /// Bits per sample; 16f and 32f are floats [default: the nearest to the photo's]
     #[arg(long, value_parser = choice(values::DEPTHS))]
     depth: Option<Depth>,
-    /// All are lossless
+    /// All are lossless; .npy and .dds are never compressed
     #[arg(long, default_value = "fast", value_parser = choice(values::COMPRESSIONS))]
     compression: Compression,
     /// Store every mip level too, in .exr or .tif
@@ -134,11 +136,10 @@ impl Render {
             looping: deep.looping.unwrap_or(Looping::Never),
             udims: files.udims.clone(),
             tileable: self.tileable,
+            period: self.period,
             options: RenderOptions {
                 scale: self.scale,
                 budget: self.budget,
-                period: self.period.map(|period| period.0),
-                z_period: self.period.and_then(|period| period.1),
                 ..self.engine.options()?
             },
             storage: BakeOptions {
@@ -161,7 +162,7 @@ impl Render {
         job.validate(1)?;
         if job.files_per_model() > MAX_TASKS {
             return Err(Error::option(
-                "frames",
+                if job.frames.is_some() { "frames" } else { "size" },
                 "(so many)",
                 format!("this makes over {MAX_TASKS} files; render fewer at a time"),
             ));
@@ -180,18 +181,13 @@ impl Render {
         console::warn(source.warnings.clone());
         let source = Arc::new(source);
         let outputs = job.outputs(&source)?;
-        tasks::first_clash(&outputs, self.deep.preview.as_deref())
+        clash::first_clash(&outputs, self.deep.preview.as_deref())
             .map_or(Ok(()), |(_, error)| Err(error))?;
         for Output { path, .. } in &outputs {
             std::fs::metadata(crate::io::staged::folder_of(path)).map_err(Error::writing(path))?;
         }
         if let Some(preview) = &self.deep.preview {
-            if tasks::resolve(preview) == tasks::resolve(&self.source) {
-                return Err(Error::file(
-                    preview,
-                    "this is an input; give the preview another name",
-                ));
-            }
+            check_output(preview, &[&self.source])?;
             let (place, frame) =
                 (&job.regions[0], job.frames.iter().flat_map(Numbers::iter).next().unwrap_or(0));
             let options = RenderOptions {
@@ -206,10 +202,8 @@ impl Render {
             return Ok(());
         }
         // Tiles, frames and slices are dealt whole. One file, with its normal map, is cut up.
-        let is_one_file =
-            outputs.iter().all(|output| output.target.region == outputs[0].target.region);
         let tasks = match self.files.shard {
-            Some(part) if is_one_file && job.udims.is_none() => {
+            Some(part) if !job.is_sequence() => {
                 outputs.iter().map(|output| Task { output, part: Some(part) }).collect()
             }
             shard => tasks::deal(&outputs, shard),

@@ -1,6 +1,6 @@
-//! Edits that change which group a part is in, or remove it. An error is its cause and remedy.
+//! Edits that change which group a part is in, or remove it.
 
-use super::Selection;
+use super::{Done, Selection};
 use crate::analysis::settle_groups;
 use crate::model::{Component, Cosine, GroupKind, Model, Weave};
 
@@ -21,7 +21,7 @@ pub(super) fn retain(model: &mut Model, keeps: impl Fn(u8) -> bool) {
     }
 }
 
-pub(super) fn name(model: &mut Model, selection: Selection, name: &str) -> Result<(), String> {
+pub(super) fn name(model: &mut Model, selection: Selection, name: &str) -> Done {
     let shares = model.group_shares();
     let (chosen, others): (Vec<usize>, Vec<usize>) =
         (0..shares.len()).partition(|&group| selection.has(group as u8));
@@ -40,7 +40,7 @@ pub(super) fn lasso(
     selection: Selection,
     polygon: &[[f64; 2]],
     name: &str,
-) -> Result<(), String> {
+) -> Done {
     if !(3..=MAX_CORNERS).contains(&polygon.len()) {
         return Err(format!("give 3 to {MAX_CORNERS} corners"));
     }
@@ -54,7 +54,7 @@ pub(super) fn lasso(
     let catches = |group: u8, [x, y]: [f32; 2]| {
         selection.has(group) && (holds(x.into(), y.into()) || holds((-x).into(), (-y).into()))
     };
-    let (new, mut caught) = (model.add_group(name, GroupKind::Stochastic), [0.0; 256]);
+    let (new, mut caught) = (model.add_group(name, GroupKind::Stochastic)?, [0.0; 256]);
     for channel in &mut model.channels {
         let (strength, mut weaves) = (channel.strength() + 1e-30, Vec::new());
         for component in &mut channel.components {

@@ -1,23 +1,23 @@
 //! Models from models: edits of the spectrum, and morphs.
 
+mod colour;
 mod members;
 mod morph;
+mod numbers;
 mod paste;
 mod transform;
 
 use std::ops::RangeInclusive;
 
-use serde::Deserialize;
-
 use crate::analysis::{regroup, settle_groups};
 use crate::error::{Error, Result};
-use crate::model::{Channel, Encoding, Method, Model};
-use crate::noise::transfer::srgb_to_linear;
-pub(crate) use transform::{axis, middle};
+use crate::model::{Channel, Curve, Method, Model};
+
+pub(crate) use colour::middle;
+pub(crate) use transform::axis;
 
 /// A change to a model, or to some of its groups. Frequencies are in cycles per exemplar pixel.
-#[derive(Clone, Debug, PartialEq, Deserialize)]
-#[serde(rename_all = "snake_case")]
+#[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Edit {
     /// Turns the texture clockwise, by degrees.
@@ -66,6 +66,9 @@ pub enum Edit {
         value: f64,
     },
 }
+
+/// An error is its cause and remedy.
+type Done = Result<(), String>;
 
 /// The groups that an edit applies to. With none, it applies to everything.
 #[derive(Clone, Copy)]
@@ -159,7 +162,7 @@ impl Model {
     /// The model with an edit made to some [`groups`](Self::groups), or with none to everything.
     ///
     /// Bands stay quantized, and the solid follows.
-    pub fn edit(&self, groups: &[usize], edit: &Edit) -> Result<Self> {
+    pub fn edit(&self, edit: &Edit, groups: &[usize]) -> Result<Self> {
         let (mut model, selection) = (self.ready(groups)?, Selection(groups));
         edit.check(&model, selection)?;
         let before: Vec<f64> = model.channels.iter().map(Channel::variance).collect();
@@ -172,31 +175,20 @@ impl Model {
             Edit::Gain(gain) if !selection.is_all() => {
                 transform::gain(&mut model, selection, *gain as f32)
             }
-            Edit::Gain(gain) | Edit::Contrast(gain) => transform::contrast(&mut model, *gain),
+            Edit::Gain(gain) | Edit::Contrast(gain) => colour::contrast(&mut model, *gain),
             Edit::Delete => members::retain(&mut model, |group| !selection.has(group)),
             Edit::Name(name) => done = members::name(&mut model, selection, name),
             Edit::Lasso { polygon, name } => {
                 done = members::lasso(&mut model, selection, polygon, name)
             }
             Edit::Regroup => regroup(&mut model),
-            Edit::Tint(gains) => tint(&mut model, |output| gains[output]),
-            Edit::Colour(colour) => {
-                let (middle, is_linear) =
-                    (transform::middle(&model), model.encoding == Encoding::Linear);
-                let own = |value: f64| {
-                    if is_linear { srgb_to_linear(value as f32).into() } else { value }
-                };
-                tint(&mut model, |output| {
-                    own(colour[output]) / middle[output % middle.len()].max(1e-3)
-                })
-            }
-            Edit::BandGains(gains) => done = transform::band_gains(&mut model, gains),
+            Edit::Tint(gains) => colour::tint(&mut model, *gains),
+            Edit::Colour(mean) => colour::set_mean(&mut model, *mean),
+            Edit::BandGains(gains) => done = numbers::band_gains(&mut model, gains),
             Edit::Weights { channel, weights } => {
-                done = transform::weights(&mut model, *channel, weights)
+                done = numbers::weights(&mut model, *channel, weights)
             }
-            Edit::Parameter { name, value } => {
-                done = transform::parameter(&mut model, name, *value)
-            }
+            Edit::Parameter { name, value } => done = numbers::parameter(&mut model, name, *value),
         }
         done.map_err(|remedy| edit.refusal(remedy))?;
         if matches!(edit, Edit::Gain(_) | Edit::Delete | Edit::BandGains(_)) {
@@ -229,21 +221,8 @@ impl Model {
                 Err(Error::option("group", group, format!("the model has {}", model.groups.len())))
             }
         })?;
-        model
-            .channels
-            .iter_mut()
-            .enumerate()
-            .for_each(|(index, channel)| channel.name_streams(index));
+        model.name_streams();
         Ok(model)
-    }
-}
-
-fn tint(model: &mut Model, gain: impl Fn(usize) -> f64) {
-    model.widen(3);
-    for output in 0..3 {
-        let gain = gain(output) as f32;
-        model.mean[output] *= gain;
-        model.channels.iter_mut().for_each(|channel| channel.colour[output] *= gain);
     }
 }
 
@@ -252,7 +231,10 @@ fn tint(model: &mut Model, gain: impl Fn(usize) -> f64) {
 fn rebalance(model: &mut Model, before: &[f64]) {
     for (channel, &before) in model.channels.iter_mut().zip(before) {
         let gain = (channel.variance() / if before > 1e-12 { before } else { 1.0 }).sqrt() as f32;
-        if gain > 1e-6 && gain != 1.0 {
+        if gain <= 1e-6 && before > 1e-12 {
+            // Left with no input, the curve would give its median in place of its mean.
+            channel.curve = Curve::default();
+        } else if gain > 1e-6 && gain != 1.0 {
             channel.components.iter_mut().for_each(|component| component.amplify(1.0 / gain));
             channel.ellipses.iter_mut().for_each(|ellipse| ellipse.variance /= gain * gain);
             channel.colour.iter_mut().for_each(|weight| *weight *= gain);

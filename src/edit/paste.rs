@@ -23,9 +23,11 @@ impl Model {
         let selection = Selection(groups);
         members::retain(&mut other, |group| selection.has(group));
         let number = |(group, number): (&Group, u8)| {
-            if selection.has(number) { model.add_group(&group.name, group.kind) } else { 0 }
+            if selection.has(number) { model.add_group(&group.name, group.kind) } else { Ok(0) }
         };
-        let numbers: Vec<u8> = other.groups.iter().zip(0..=u8::MAX).map(number).collect();
+        let numbers: Result<Vec<u8>, String> =
+            other.groups.iter().zip(0..=u8::MAX).map(number).collect();
+        let numbers = numbers.map_err(|remedy| refuse(&remedy))?;
         other.renumber_groups(|group| numbers[usize::from(group)]);
 
         let before: Vec<f64> = model.channels.iter().map(Channel::variance).collect();

@@ -1,13 +1,11 @@
-//! Edits that move, widen or strengthen parts of the spectrum. An error is its cause and remedy.
+//! Edits that move, widen or strengthen parts of the spectrum.
 
 use std::collections::HashMap;
 
-use super::Selection;
-use crate::model::{Band, Channel, Component, Gaussian, MAX_LEVEL, Model, Pattern, Wavelet};
+use super::numbers::{parameters, wavelets};
+use super::{Done, Selection};
+use crate::model::{Band, Channel, Component, Gaussian, MAX_LEVEL, Model};
 use crate::noise::pattern::Role;
-use crate::render::{Backend, RenderOptions, Renderer};
-
-type Done = Result<(), String>;
 
 /// A width between two levels shares a Gaussian between them, unless one would get less than this.
 const MIN_SHARE: f64 = 0.04;
@@ -48,28 +46,6 @@ fn selected<'a>(
     band.gaussians.iter_mut().filter(move |gaussian| selection.has(gaussian.group))
 }
 
-fn components(model: &mut Model) -> impl Iterator<Item = &mut Component> {
-    model.channels.iter_mut().flat_map(|channel| &mut channel.components)
-}
-
-fn wavelets(model: &mut Model) -> impl Iterator<Item = &mut Wavelet> {
-    components(model)
-        .filter_map(|c| if let Component::Wavelet(wavelet) = c { Some(wavelet) } else { None })
-}
-
-/// Each parameter of each pattern, with its name and role.
-fn parameters(model: &mut Model) -> impl Iterator<Item = (&'static str, Role, &mut f32)> {
-    let patterns = components(model)
-        .filter_map(|c| if let Component::Pattern(pattern) = c { Some(pattern) } else { None });
-    patterns.flat_map(|pattern: &mut Pattern| {
-        let known = pattern.definition().map_or(&[][..], |definition| definition.parameters);
-        known
-            .iter()
-            .zip(&mut pattern.parameters)
-            .map(|(parameter, value)| (parameter.name, parameter.role, value))
-    })
-}
-
 pub(super) fn rotate(model: &mut Model, selection: Selection, degrees: f64) -> Done {
     let (sine, cosine) = libm::sincos(degrees.to_radians());
     map_frequencies(model, selection, |[x, y]| [cosine * x - sine * y, sine * x + cosine * y]);
@@ -102,15 +78,19 @@ pub(super) fn scale(model: &mut Model, selection: Selection, ratio: f64) {
         shift_levels(channel, selection, libm::log2(ratio));
     }
     for wavelet in wavelets(model).filter(|_| selection.is_all()) {
-        let mut squares = [0.0; MAX_LEVEL as usize];
-        for (weight, level) in wavelet.weights.iter().zip(1..) {
+        // For each band, its sum of squares, and the strongest part of it, whose sign it keeps.
+        let mut bands = [(0.0, 0.0f64); MAX_LEVEL as usize];
+        for (&weight, level) in wavelet.weights.iter().zip(1..) {
             for (shift, share) in shifts(libm::log2(ratio)) {
-                squares[usize::from(shifted(level, shift)) - 1] +=
-                    share * f64::from(weight * weight);
+                let (square, strongest) = &mut bands[usize::from(shifted(level, shift)) - 1];
+                let part = share * f64::from(weight * weight.abs());
+                *square += part.abs();
+                *strongest = if part.abs() > strongest.abs() { part } else { *strongest };
             }
         }
-        let used = squares.iter().rposition(|&square| square > 0.0).unwrap_or(0);
-        wavelet.weights = squares[..=used].iter().map(|square| square.sqrt() as f32).collect();
+        let used = bands.iter().rposition(|&(square, _)| square > 0.0).unwrap_or(0);
+        let weight = |&(square, strongest): &(f64, f64)| square.sqrt().copysign(strongest) as f32;
+        wavelet.weights = bands[..=used].iter().map(weight).collect();
     }
     for (_, role, value) in parameters(model).filter(|_| selection.is_all()) {
         match role {
@@ -124,18 +104,11 @@ pub(super) fn scale(model: &mut Model, selection: Selection, ratio: f64) {
 /// The unit vector along which the groups' frequencies mostly lie. It points down, or to the right.
 pub(crate) fn axis(model: &Model, groups: &[usize]) -> [f64; 2] {
     let (selection, mut sums) = (Selection(groups), [0.0; 2]);
-    for channel in &model.channels {
-        let gaussians =
-            channel.gaussians().map(|(_, g)| (g.group, g.frequency, f64::from(g.variance)));
-        let cosines = channel
-            .weaves()
-            .flat_map(|w| w.cosines.iter().map(|c| (w.group, c.frequency, c.variance())));
-        for (_, frequency, variance) in
-            gaussians.chain(cosines).filter(|part| selection.has(part.0))
-        {
-            let ([x, y], weight) = (frequency.map(f64::from), variance * channel.strength());
-            sums = [sums[0] + weight * (x * x - y * y), sums[1] + weight * 2.0 * x * y];
-        }
+    for part in
+        model.channels.iter().flat_map(Channel::parts).filter(|part| selection.has(part.group))
+    {
+        let ([x, y], weight) = (part.frequency.map(f64::from), part.variance);
+        sums = [sums[0] + weight * (x * x - y * y), sums[1] + weight * 2.0 * x * y];
     }
     let (sine, cosine) = libm::sincos(libm::atan2(sums[1], sums[0]) / 2.0);
     if sine < -std::f64::consts::FRAC_1_SQRT_2 { [-cosine, -sine] } else { [cosine, sine] }
@@ -227,7 +200,7 @@ pub(super) fn gain(model: &mut Model, selection: Selection, gain: f32) {
     ellipses
         .filter(|ellipse| selection.has(ellipse.group))
         .for_each(|ellipse| ellipse.variance *= gain * gain);
-    for component in components(model) {
+    for component in model.channels.iter_mut().flat_map(|channel| &mut channel.components) {
         match component {
             Component::Gabor(band) => {
                 selected(band, selection).for_each(|gaussian| gaussian.amplify(gain))
@@ -236,86 +209,4 @@ pub(super) fn gain(model: &mut Model, selection: Selection, gain: f32) {
             _ => {}
         }
     }
-}
-
-/// The mean of each output. A pattern's values lie around a half, where a noise's lie around 0.
-pub(crate) fn middle(model: &Model) -> Vec<f64> {
-    let mut middle: Vec<f64> = model.mean.iter().map(|&mean| mean.into()).collect();
-    for channel in &model.channels {
-        let value = channel.pattern().map_or(0.0, pattern_mean);
-        middle
-            .iter_mut()
-            .zip(&channel.colour)
-            .for_each(|(sum, &weight)| *sum += f64::from(weight) * value);
-    }
-    middle
-}
-
-pub(super) fn contrast(model: &mut Model, gain: f64) {
-    let middle = middle(model);
-    for (mean, middle) in model.mean.iter_mut().zip(middle) {
-        *mean = (middle + (f64::from(*mean) - middle) * gain) as f32;
-    }
-    model
-        .channels
-        .iter_mut()
-        .flat_map(|channel| &mut channel.colour)
-        .for_each(|weight| *weight *= gain as f32);
-}
-
-pub(super) fn band_gains(model: &mut Model, gains: &[f64]) -> Done {
-    let bands = wavelets(model).map(|wavelet| wavelet.weights.len()).max().unwrap_or(0);
-    if gains.len() > bands {
-        return Err(format!("the model has {bands} bands; give no more gains than that"));
-    }
-    wavelets(model).for_each(|wavelet| {
-        wavelet.weights.iter_mut().zip(gains).for_each(|(w, &gain)| *w *= gain as f32)
-    });
-    Ok(())
-}
-
-pub(super) fn weights(model: &mut Model, only: Option<usize>, weights: &[f64]) -> Done {
-    if only.is_some_and(|channel| channel >= model.channels.len()) {
-        return Err(format!("the model's channels are 0 to {}", model.channels.len() - 1));
-    }
-    for (_, channel) in model
-        .channels
-        .iter_mut()
-        .enumerate()
-        .filter(|(index, _)| only.is_none_or(|only| only == *index))
-    {
-        let stream = channel.wavelets().next().and_then(|wavelet| wavelet.stream);
-        channel.components.retain(|component| !matches!(component, Component::Wavelet(_)));
-        let weights = weights.iter().map(|&weight| weight as f32).collect();
-        channel.components.push(Component::Wavelet(Wavelet { stream, weights }));
-    }
-    Ok(())
-}
-
-pub(super) fn parameter(model: &mut Model, name: &str, value: f64) -> Done {
-    let own = |role: Role| if role == Role::Angle { value.rem_euclid(180.0) } else { value } as f32;
-    if parameters(model)
-        .filter(|(own, ..)| *own == name)
-        .map(|(_, role, old)| *old = own(role))
-        .count()
-        > 0
-    {
-        return Ok(());
-    }
-    Err(format!(
-        "use one of {}",
-        parameters(model).map(|(name, ..)| name).collect::<Vec<_>>().join(", ")
-    ))
-}
-
-/// Minified until nothing shows, a pattern is its mean.
-fn pattern_mean(pattern: &Pattern) -> f64 {
-    let model = Model::new(
-        vec![0.0],
-        vec![Channel::with_components(vec![1.0], vec![Component::Pattern(pattern.clone())])],
-    );
-    let options = RenderOptions { scale: 1e-6, backend: Backend::Reference, ..Default::default() };
-    Renderer::new(&model, &options)
-        .and_then(|far| far.sample([0.5; 2]))
-        .map_or(0.0, |values| values[0].into())
 }

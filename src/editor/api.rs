@@ -7,6 +7,7 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
+use super::change::Change;
 use super::describe::describe;
 use super::http::Response;
 use crate::analysis::{AnalyzeOptions, Photo, analyze};
@@ -43,7 +44,7 @@ struct Request {
     /// A `.grain` file in Base64.
     model: String,
     groups: Vec<usize>,
-    edit: Option<Edit>,
+    edit: Option<Change>,
     /// A model, whose `groups` are pasted.
     paste: Option<String>,
     /// Groups that the preview leaves out.
@@ -170,8 +171,8 @@ impl Request {
         let mut model = decode(&self.model)?;
         if let Some(other) = &self.paste {
             model = model.paste(&decode(other)?, &self.groups)?;
-        } else if let Some(edit) = &self.edit {
-            model = model.edit(&self.groups, edit)?;
+        } else if let Some(Change(edit)) = &self.edit {
+            model = model.edit(edit, &self.groups)?;
         }
         let value = state(&model, &self.groups)?;
         let Some(View { origin: [x, y], size: [width, height], scale, seed }) = self.view else {
@@ -185,7 +186,7 @@ impl Request {
             ));
         }
         if !self.hidden.is_empty() {
-            model = model.edit(&self.hidden, &Edit::Delete)?;
+            model = model.edit(&Edit::Delete, &self.hidden)?;
         }
         // A GPU takes longer to prepare than the CPU takes to draw this.
         let options = RenderOptions { scale, seed, backend: Backend::Cpu, ..Default::default() };

@@ -4,7 +4,8 @@
 //! has no state to lose, beyond the one file that it may write.
 
 mod api;
-mod describe;
+mod change;
+pub(crate) mod describe;
 mod http;
 
 use std::net::{Ipv4Addr, TcpListener, TcpStream};

@@ -6,6 +6,7 @@ use rayon::prelude::*;
 
 use super::format::{Compression, Format, Layout, Notes, Writer};
 use super::samples;
+use super::staged::Staged;
 use crate::error::{Error, Result};
 use crate::model::{Depth, Encoding};
 use crate::noise::transfer::srgb_to_linear;
@@ -20,7 +21,7 @@ const CHUNK: usize = 1 << 14;
 pub struct BakeOptions {
     /// `None` follows the exemplar, as nearly as the format allows.
     pub depth: Option<Depth>,
-    /// All are lossless. `.npy` is never compressed.
+    /// All are lossless. `.npy` and DDS are never compressed.
     pub compression: Compression,
     /// Store every mip level too. EXR and TIFF only.
     pub mipmaps: bool,
@@ -59,6 +60,14 @@ impl VoxelGrid {
             (Some(name), _) if !is_plain(name) => {
                 Err(Error::option("grid-name", name, "use up to 64 ASCII letters, digits, _ and ."))
             }
+            (Some(name), _) if format != Format::Vdb => {
+                Err(Error::option("grid-name", name, "only VDB names its grid; write .vdb"))
+            }
+            _ if self.voxel_size != 1.0 && !format.has_voxel_size() => Err(Error::option(
+                "voxel-size",
+                self.voxel_size,
+                format!("{} does not hold it; write .vdb, .nrrd or .zarr", format.name()),
+            )),
             (_, Some(level)) if !level.is_finite() => {
                 Err(Error::option("threshold", level, "use a finite number"))
             }
@@ -146,10 +155,7 @@ impl Target {
             compression.name()
         );
         recipe += if mipmaps { " --mipmaps" } else { "" };
-        recipe.extend(
-            matches!(format, Format::Vdb | Format::Nrrd | Format::Zarr)
-                .then(|| format!(" --voxel-size {voxel_size}")),
-        );
+        recipe.extend(format.has_voxel_size().then(|| format!(" --voxel-size {voxel_size}")));
         recipe.extend((format == Format::Vdb).then(|| format!(" --grid-name {grid_name}")));
         recipe.extend(threshold.map(|threshold| format!(" --threshold {threshold}")));
         recipe += &normal_map.map_or(" -o".into(), |NormalMap { strength, green }| {
@@ -157,7 +163,7 @@ impl Target {
             format!(" --normal-strength {strength} --normal-green {green} --normal-map")
         });
         recipe += &format!(" out.{}", format.extension());
-        let origin = [region.origin[0], region.origin[1], region.z];
+        let origin = region.origin();
         Ok(Self {
             layout,
             notes: Notes { recipe, origin, voxel_size, grid_name, threshold },
@@ -196,8 +202,18 @@ impl Renderer {
         if target.layout.format == Format::Zarr {
             return self.bake_zarr(&target, path, None, &progress);
         }
-        target.layout.write(path, &target.notes, |writer| {
-            self.pour(&target, region, writer, path, &progress)
+        self.stage(&target, path, &progress)?.commit()
+    }
+
+    /// Renders the whole of a target that is one file, to be committed at `path`.
+    pub(crate) fn stage(
+        &self,
+        target: &Target,
+        path: &Path,
+        progress: &(dyn Fn(f64) + Sync),
+    ) -> Result<Staged> {
+        target.layout.stage(path, &target.notes, |writer| {
+            self.pour(target, target.region, writer, path, progress)
         })
     }
 

@@ -14,11 +14,12 @@ pub(crate) mod zarr;
 pub(crate) use bake::Target;
 pub use bake::{BakeOptions, VoxelGrid};
 pub use format::Compression;
-pub(crate) use model::read_start;
 pub use photo::PhotoOptions;
 pub(crate) use photo::is_decoding;
+pub(crate) use report::check_picture_name;
 
 use std::fs::File;
+use std::io::Read;
 use std::path::Path;
 
 use crate::error::{Error, Result};
@@ -29,4 +30,11 @@ pub(crate) fn open(path: &Path) -> Result<File> {
         return Err(Error::reading(path)(std::io::ErrorKind::IsADirectory.into()));
     }
     Ok(file)
+}
+
+/// The first `limit` bytes of a file, or all of a shorter one.
+pub(crate) fn read_start(path: &Path, limit: usize) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    open(path)?.take(limit as u64).read_to_end(&mut bytes).map_err(Error::reading(path))?;
+    Ok(bytes)
 }

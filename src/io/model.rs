@@ -1,9 +1,8 @@
 //! Models on disk.
 
-use std::io::Read;
 use std::path::Path;
 
-use super::open;
+use super::read_start;
 use super::staged::Staged;
 use crate::error::{Error, Result};
 use crate::model::{MAGIC, MAX_FILE_BYTES, Model};
@@ -27,10 +26,4 @@ impl Model {
         path.as_ref().is_file()
             && read_start(path.as_ref(), MAGIC.len()).is_ok_and(|start| start == MAGIC)
     }
-}
-
-pub(crate) fn read_start(path: &Path, limit: usize) -> Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    open(path)?.take(limit as u64).read_to_end(&mut bytes).map_err(Error::reading(path))?;
-    Ok(bytes)
 }

@@ -20,7 +20,9 @@ impl Renderer {
     ///
     /// Of a block larger than 512 along a side, the first 512 are drawn.
     pub fn save_preview(&self, path: impl AsRef<Path>, block: Region) -> Result<()> {
-        let block = block.slices(0, MAX_SIDE).part([0, 0], [MAX_SIDE; 2]);
+        let clip = |side: u32| side.min(MAX_SIDE);
+        let block = Region { size: block.size.map(clip), depth: clip(block.depth), ..block };
+        block.validate()?;
         let [width, height, depth] =
             [block.width(), block.height(), block.depth].map(|side| side as usize);
         let faces = [

@@ -9,17 +9,22 @@ use crate::model::{Depth, Encoding};
 
 impl Analysis {
     /// Draws `photo`, its Gaussian version and a render, with spectra and histograms, as a PNG.
-    pub fn save_report(&self, photo: &Photo, path: impl AsRef<Path>) -> Result<()> {
+    pub fn save_report(&self, path: impl AsRef<Path>, photo: &Photo) -> Result<()> {
         let Sheet { size, pixels } = self.sheet(photo)?;
         save_picture(path.as_ref(), size, &pixels)
     }
 }
 
-/// Saves a picture that is for people to look at.
-pub(super) fn save_picture(path: &Path, size: [usize; 2], pixels: &[[u8; 3]]) -> Result<()> {
+pub(crate) fn check_picture_name(path: &Path) -> Result<()> {
     if !matches!(Format::of(path), Ok(Format::Png)) {
         return Err(Error::file(path, "this is a PNG picture; end the name in .png"));
     }
+    Ok(())
+}
+
+/// Saves a picture that is for people to look at.
+pub(super) fn save_picture(path: &Path, size: [usize; 2], pixels: &[[u8; 3]]) -> Result<()> {
+    check_picture_name(path)?;
     let layout = Layout {
         format: Format::Png,
         size: size.map(|side| side as u32),

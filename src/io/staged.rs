@@ -8,7 +8,7 @@ use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError, mpsc};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use tempfile::NamedTempFile;
 
@@ -20,7 +20,9 @@ const SUFFIX: &str = ".partial";
 /// Some shared file systems keep locks per node. There, only long silence shows a file is dead.
 const ABANDONED_AFTER: Duration = Duration::from_secs(6 * 3600);
 
-const FLUSH_EVERY: Duration = Duration::from_millis(500);
+/// The pause between flushes grows from the first of these to the second. Every thread waits for
+/// what is left to the last flush, and a long render should not keep a shared disk busy.
+const FLUSH_PAUSES: [Duration; 2] = [Duration::from_millis(40), Duration::from_millis(500)];
 
 /// This process's temporary files.
 static LIVE: Mutex<BTreeSet<PathBuf>> = Mutex::new(BTreeSet::new());
@@ -108,7 +110,9 @@ impl Staged {
         let (working, ended) = mpsc::channel::<()>();
         std::thread::scope(|scope| {
             let flusher = scope.spawn(move || {
-                while ended.recv_timeout(FLUSH_EVERY) == Err(mpsc::RecvTimeoutError::Timeout) {
+                let (start, [least, most]) = (Instant::now(), FLUSH_PAUSES);
+                let pause = || (start.elapsed() / 32).clamp(least, most);
+                while ended.recv_timeout(pause()) == Err(mpsc::RecvTimeoutError::Timeout) {
                     // The system reports a failed write only once, so this must not lose it.
                     self.file().sync_data()?;
                 }
@@ -131,9 +135,7 @@ impl Staged {
     /// Commits, unless the name is taken. Of several nodes, the first then wins.
     pub(crate) fn commit_if_first(self) -> Result<()> {
         match self.rename(false) {
-            Err(Error::Io { source, .. }) if source.kind() == io::ErrorKind::AlreadyExists => {
-                Ok(())
-            }
+            Err(Error::Io { cause, .. }) if cause.kind() == io::ErrorKind::AlreadyExists => Ok(()),
             result => result,
         }
     }

@@ -136,7 +136,7 @@ fn check_ours(store: &Path) -> Result<()> {
     ))
 }
 
-/// Gathers a chunk's rows. At the array's edges they are padded to the whole chunk.
+/// Gathers rows in memory.
 struct Gathered(Vec<u8>);
 
 impl Writer for Gathered {

@@ -1,13 +1,11 @@
 //! The terms that a channel adds up. Lengths are in exemplar pixels, with y downward.
 
-use serde::{Deserialize, Serialize};
-
 use crate::error::{Error, Result};
 use crate::noise::pattern::{Definition, LIBRARY};
 use crate::noise::wavelet::BAND_VARIANCE;
 
 /// One term of a channel.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Component {
     /// Gabor noise of one bandwidth.
@@ -21,7 +19,7 @@ pub enum Component {
 }
 
 /// Gaussians in the spectrum that share a bandwidth, and so a grid of cells.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Band {
     /// The Gaussians' full width at half maximum is `2^-level` cycles per exemplar pixel.
@@ -35,7 +33,7 @@ pub struct Band {
 }
 
 /// A pair of bumps in the power spectrum, at plus and minus `frequency`.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Gaussian {
     /// What it adds to the channel's variance: `K^2 / 4a^2` for a kernel of magnitude `K`.
@@ -51,7 +49,7 @@ pub struct Gaussian {
 }
 
 /// A 3D Gaussian whose xy slices are those of its 2D one.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Lift {
     /// Its part of the 2D Gaussian's variance, relative to the other lifts' parts.
@@ -65,7 +63,7 @@ pub struct Lift {
 }
 
 /// Cosines, which keep an even strength where narrow Gaussians would beat. A solid extrudes them.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Weave {
     /// Two frequencies. Cosines at whole multiples of them stay in step when tiling snaps them.
@@ -77,7 +75,8 @@ pub struct Weave {
 }
 
 /// `amplitude * cos(2 pi (frequency . position + phase))`.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Cosine {
     /// 0 or more.
     pub amplitude: f32,
@@ -88,7 +87,7 @@ pub struct Cosine {
 }
 
 /// A weighted sum of bands of wavelet noise, each an octave below the last.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Wavelet {
     /// As [`Band::stream`].
@@ -98,17 +97,19 @@ pub struct Wavelet {
 }
 
 /// A pattern of the library, such as `bricks`.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Pattern {
     /// One of [`Pattern::names`].
     pub name: String,
+    /// As [`Band::stream`]. Channels with the same pattern and stream show the same bricks or veins.
+    pub stream: Option<u32>,
     /// In the order of [`Pattern::named_parameters`].
     pub parameters: Vec<f32>,
 }
 
 /// A flat part of the spectrum, with its mirror image through the origin.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Ellipse {
     /// Cycles per exemplar pixel.
@@ -185,6 +186,11 @@ impl Weave {
 }
 
 impl Cosine {
+    /// A cosine of the given amplitude, frequency and phase.
+    pub fn new(amplitude: f32, frequency: [f32; 2], phase: f32) -> Self {
+        Self { amplitude, frequency, phase }
+    }
+
     /// What it adds to its channel's variance.
     pub fn variance(&self) -> f64 {
         f64::from(self.amplitude) * f64::from(self.amplitude) / 2.0
@@ -220,7 +226,7 @@ impl Wavelet {
 impl Pattern {
     /// The pattern called `name`. Validating its model checks the parameters.
     pub fn new(name: &str, parameters: Vec<f32>) -> Result<Self> {
-        let pattern = Self { name: name.into(), parameters };
+        let pattern = Self { name: name.into(), stream: None, parameters };
         pattern.definition().map_err(Error::Model)?;
         Ok(pattern)
     }

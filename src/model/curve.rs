@@ -2,10 +2,8 @@
 //!
 //! It is a cubic Hermite spline. Straight segments would show as contour lines in a bump map.
 
-use serde::{Deserialize, Serialize};
-
 /// A non-decreasing function, flat beyond its end knots. With no knots it is the identity.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Curve {
     /// None, or at least two, with rising inputs and outputs that do not fall.
@@ -13,7 +11,7 @@ pub struct Curve {
 }
 
 /// A point that a [`Curve`] passes through.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Knot {
     /// The sum of the channel's components.
     pub input: f32,

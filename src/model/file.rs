@@ -4,6 +4,7 @@ use bincode::config::Config;
 use sha2::{Digest, Sha256};
 
 use super::Model;
+use super::stored::Stored;
 use crate::error::{Error, Result};
 
 /// The high bit and the line ending reveal a transfer in text mode.
@@ -17,13 +18,15 @@ fn config() -> impl Config {
 }
 
 impl Model {
-    /// The version of the file format that this build writes, and the latest that it reads.
+    /// The latest version of the file format that this build reads.
+    ///
+    /// A model is written in the earliest version that holds it, so its hash never changes.
     pub const FORMAT_VERSION: u32 = 1;
 
     /// The content of a `.grain` file.
     pub fn to_bytes(&self) -> Result<Vec<u8>> {
         self.validate()?;
-        let payload = bincode::serde::encode_to_vec(self, config())
+        let payload = bincode::serde::encode_to_vec(self.store(), config())
             .map_err(|cause| Error::Model(format!("cannot encode the model: {cause}")))?;
         check_size(HEADER_BYTES + payload.len())?;
         let header = [Self::FORMAT_VERSION, crc32fast::hash(&payload), payload.len() as u32];
@@ -38,11 +41,12 @@ impl Model {
     /// Reads and validates the content of a `.grain` file.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
         let payload = payload(bytes)?;
-        let (model, used): (Self, usize) = bincode::serde::decode_from_slice(payload, config())
+        let (form, used) = bincode::serde::decode_from_slice(payload, config())
             .map_err(|cause| damaged(&format!("its content does not decode ({cause})")))?;
         if used != payload.len() {
             return Err(damaged("its content ends before its stated length"));
         }
+        let model = Self::restore(form);
         model.validate()?;
         Ok(model)
     }

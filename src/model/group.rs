@@ -1,12 +1,11 @@
 //! Named parts of a model's spectrum.
 
-use serde::{Deserialize, Serialize};
-
-use super::{Component, Model};
+use super::validate::MAX_GROUPS;
+use super::{Channel, Component, Model};
 use crate::error::{Error, Result};
 
 /// Parts of the spectrum that are edited together.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Group {
     /// Up to 200 bytes, and unlike the other groups' names.
@@ -16,7 +15,7 @@ pub struct Group {
 }
 
 /// The three parts of the Wold decomposition.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum GroupKind {
     /// Broad parts of the spectrum: grain and mottling.
@@ -25,6 +24,16 @@ pub enum GroupKind {
     Directional,
     /// Sharp peaks: a weave.
     Periodic,
+}
+
+/// A Gaussian or a cosine, as the spectrum shows it.
+pub(crate) struct Part {
+    pub(crate) group: u8,
+    /// A cosine has no width, and counts as 0.
+    pub(crate) level: u8,
+    pub(crate) frequency: [f32; 2],
+    /// What it adds to the outputs'.
+    pub(crate) variance: f64,
 }
 
 impl Group {
@@ -48,23 +57,13 @@ impl GroupKind {
 impl Model {
     /// Each group's share of the outputs' variance, from 0 to 1.
     pub fn group_shares(&self) -> Vec<f64> {
-        let (mut shares, mut total) = (vec![0.0; self.groups.len()], f64::MIN_POSITIVE);
-        for channel in &self.channels {
-            let gaussians = channel
-                .gaussians()
-                .map(|(_, gaussian)| (gaussian.group, f64::from(gaussian.variance)));
-            let cosines = channel
-                .weaves()
-                .flat_map(|weave| weave.cosines.iter().map(|c| (weave.group, c.variance())));
-            for (group, variance) in gaussians.chain(cosines) {
-                shares
-                    .get_mut(usize::from(group))
-                    .into_iter()
-                    .for_each(|share| *share += channel.strength() * variance);
+        let (mut shares, total) = (vec![0.0; self.groups.len()], self.total_variance());
+        for part in self.channels.iter().flat_map(Channel::parts) {
+            if let Some(share) = shares.get_mut(usize::from(part.group)) {
+                *share += part.variance / total;
             }
-            total += channel.strength() * channel.variance();
         }
-        shares.iter().map(|share| share / total).collect()
+        shares
     }
 
     /// The place in [`groups`](Self::groups) of the group of this name, or of this number from 1.
@@ -86,7 +85,10 @@ impl Model {
     }
 
     /// Adds a group, with a number after its name if that is taken, and returns its place.
-    pub(crate) fn add_group(&mut self, name: &str, kind: GroupKind) -> u8 {
+    pub(crate) fn add_group(&mut self, name: &str, kind: GroupKind) -> Result<u8, String> {
+        let place = u8::try_from(self.groups.len()).map_err(|_| {
+            format!("a model has at most {MAX_GROUPS} groups; give some of them one name first")
+        })?;
         let stem = name
             .rsplit_once(' ')
             .filter(|(_, last)| last.parse::<u8>().is_ok())
@@ -97,8 +99,7 @@ impl Model {
             .find(|name| self.groups.iter().all(|group| group.name != *name))
             .unwrap_or_default();
         self.groups.push(Group::new(name, kind));
-        // Validation refuses a model with more.
-        u8::try_from(self.groups.len() - 1).unwrap_or(u8::MAX)
+        Ok(place)
     }
 
     pub(crate) fn renumber_groups(&mut self, number: impl Fn(u8) -> u8) {

@@ -1,27 +1,27 @@
 //! The model: what analysis learns from a photo, and all that a render needs.
 //!
 //! A channel is a sum of components, followed by a curve. An output is its mean plus a weighted
-//! sum of the channels. The order of the fields here is the order of the bytes in a `.grain` file.
+//! sum of the channels.
 
 mod component;
 mod curve;
 mod file;
 mod group;
 mod presets;
+pub(crate) mod stored;
 mod validate;
-
-use serde::{Deserialize, Serialize};
 
 pub use component::{Band, Component, Cosine, Ellipse, Gaussian, Lift, Pattern, Wavelet, Weave};
 pub(crate) use curve::normal_points;
 pub use curve::{Curve, Knot};
 pub(crate) use file::{MAGIC, MAX_FILE_BYTES};
+pub(crate) use group::Part;
 pub use group::{Group, GroupKind};
 pub use presets::Preset;
 pub(crate) use validate::{MAX_AMPLITUDES, MAX_CREDIT_BYTES, MAX_LEVEL};
 
 /// An endless texture, in a few kilobytes.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Model {
     /// What the output values mean.
@@ -53,7 +53,7 @@ pub enum Method {
 }
 
 /// How output values relate to light.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Encoding {
     /// Colour with the sRGB primaries and transfer curve.
@@ -65,7 +65,7 @@ pub enum Encoding {
 }
 
 /// The number type of a sample.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Depth {
     /// 0 to 255.
@@ -79,7 +79,7 @@ pub enum Depth {
 }
 
 /// One independent noise, and its part in each output.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Channel {
     /// What a value of 1 adds to each output: a column of the colour matrix.
@@ -128,6 +128,39 @@ impl Model {
     pub(crate) fn widen(&mut self, outputs: usize) {
         let colours = self.channels.iter_mut().map(|channel| &mut channel.colour);
         colours.chain([&mut self.mean]).for_each(|values| values.resize(outputs, values[0]));
+    }
+
+    /// The first output of the first channel alone.
+    pub(crate) fn grey(&self) -> Self {
+        let mut grey = self.clone();
+        grey.mean.truncate(1);
+        grey.channels.truncate(1);
+        grey.channels.iter_mut().for_each(|channel| channel.colour.truncate(1));
+        grey
+    }
+
+    /// What all components add to the outputs' variance, before the curves. It is never 0.
+    pub(crate) fn total_variance(&self) -> f64 {
+        let each = self.channels.iter().map(|channel| channel.strength() * channel.variance());
+        each.sum::<f64>().max(f64::MIN_POSITIVE)
+    }
+
+    /// Writes out the streams that components have by their place, so that they can be moved.
+    pub(crate) fn name_streams(&mut self) {
+        for (channel, index) in self.channels.iter_mut().zip(0u32..) {
+            // All but Gabor noise counts as level 0.
+            let mut earlier = [0; MAX_LEVEL as usize + 1];
+            for component in &mut channel.components {
+                let (stream, level) = match component {
+                    Component::Gabor(band) => (&mut band.stream, band.level),
+                    Component::Wavelet(wavelet) => (&mut wavelet.stream, 0),
+                    Component::Pattern(pattern) => (&mut pattern.stream, 0),
+                    Component::Weave(_) => continue,
+                };
+                stream.get_or_insert(index << 8 | earlier[usize::from(level)]);
+                earlier[usize::from(level)] += 1;
+            }
+        }
     }
 
     /// Credits another model's photo too, if there is room.
@@ -234,19 +267,23 @@ impl Channel {
         self.bands().map(Band::variance).sum()
     }
 
-    /// Writes out the streams that components have by their place, so that they can be moved.
-    pub(crate) fn name_streams(&mut self, index: usize) {
-        // Wavelet noise counts as level 0.
-        let mut earlier = [0; MAX_LEVEL as usize + 1];
-        for component in &mut self.components {
-            let (stream, level) = match component {
-                Component::Gabor(band) => (&mut band.stream, band.level),
-                Component::Wavelet(wavelet) => (&mut wavelet.stream, 0),
-                _ => continue,
-            };
-            stream.get_or_insert((index as u32) << 8 | earlier[usize::from(level)]);
-            earlier[usize::from(level)] += 1;
-        }
+    /// Each Gaussian and each cosine.
+    pub(crate) fn parts(&self) -> impl Iterator<Item = Part> {
+        let gaussians = self.gaussians().map(|(level, gaussian)| Part {
+            group: gaussian.group,
+            level,
+            frequency: gaussian.frequency,
+            variance: self.strength() * f64::from(gaussian.variance),
+        });
+        let cosines = self.weaves().flat_map(|weave| {
+            weave.cosines.iter().map(|cosine| Part {
+                group: weave.group,
+                level: 0,
+                frequency: cosine.frequency,
+                variance: self.strength() * cosine.variance(),
+            })
+        });
+        gaussians.chain(cosines)
     }
 }
 

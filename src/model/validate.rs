@@ -16,7 +16,9 @@ const MAX_COSINES: usize = 512;
 /// The sum of a channel's amplitudes, which its cosines reach where they are all in step.
 pub(crate) const MAX_AMPLITUDES: f32 = 12.0;
 const MAX_ELLIPSES: usize = 256;
-const MAX_GROUPS: usize = 256;
+/// Of an ellipse's centre, radii and variance.
+const MAX_ELLIPSE: f32 = 1000.0;
+pub(super) const MAX_GROUPS: usize = 256;
 const MAX_NAME_BYTES: usize = 200;
 const MAX_FIXED_BUDGET: f32 = 1024.0;
 const MAX_KNOTS: usize = 1024;
@@ -85,8 +87,16 @@ fn check_channel(channel: &Channel, model: &Model) -> Check {
     magnitudes("sum of amplitudes", &[amplitudes().sum()], MAX_AMPLITUDES)?;
     count("ellipses", channel.ellipses.len(), 0..=MAX_ELLIPSES)?;
     for ellipse in &channel.ellipses {
-        magnitudes("ellipse's place", [ellipse.centre, ellipse.radii].as_flattened(), 1e3)?;
-        magnitudes("ellipse's angle or variance", &[ellipse.angle, ellipse.variance], 360.0)?;
+        let [long, short] = ellipse.radii;
+        magnitudes("ellipse's centre", &ellipse.centre, MAX_ELLIPSE)?;
+        magnitudes("ellipse's angle", &[ellipse.angle], 360.0)?;
+        if let Some(size) =
+            [long, short, ellipse.variance].iter().find(|size| !(0.0..=MAX_ELLIPSE).contains(*size))
+        {
+            return Err(format!(
+                "an ellipse's radius or variance is {size}, not 0 to {MAX_ELLIPSE}"
+            ));
+        }
     }
     let groups = (channel.bands().flat_map(|band| &band.gaussians).map(|gaussian| gaussian.group))
         .chain(channel.weaves().map(|weave| weave.group))

@@ -43,6 +43,12 @@ pub(crate) fn pow(x: f32, y: f32) -> f32 {
     f32::from_bits(exp.to_bits().wrapping_add((whole << 23) as u32))
 }
 
+/// 0 below 0, 1 above 1, and smooth between. For plans.
+pub(crate) fn ease(x: f64) -> f64 {
+    let t = x.clamp(0.0, 1.0);
+    t * t * (3.0 - 2.0 * t)
+}
+
 /// A polynomial for `ln(1 + f) / f`, lowest power first.
 const LN_TERMS: [f32; 7] =
     [1.000001, -0.50001144, 0.33314675, -0.2490829, 0.2049176, -0.18680751, 0.11931054];

@@ -34,7 +34,7 @@ pub(crate) struct Definition {
 pub(crate) struct Parameter {
     pub(crate) name: &'static str,
     pub(crate) role: Role,
-    /// Where the search looks.
+    /// Where the search looks. The limits of a model follow from it, so it may never narrow.
     pub(crate) range: [f64; 2],
 }
 
@@ -117,7 +117,7 @@ impl View {
 
 /// Axes at `angle` and at a right angle to it, with these frequencies.
 pub(crate) fn turned(angle: f64, frequencies: [f64; 2]) -> [[f64; 2]; 2] {
-    let (sine, cosine) = libm::sincos(angle.to_radians());
+    let (sine, cosine) = libm::sincos(angle * (std::f64::consts::PI / 180.0));
     let [along, across] = frequencies.map(|frequency| frequency / UNIT);
     [[cosine * along, sine * along], [-sine * across, cosine * across]]
 }
@@ -192,7 +192,7 @@ impl Spot<'_> {
             0 => (i, j),
             area => ((i * d - j * b).rem_euclid(area), (j * a - i * c).rem_euclid(area)),
         };
-        let seed = mix(self.motif.key ^ (i as u64) ^ (j as u64).rotate_left(32));
+        let seed = mix(mix(self.motif.key ^ i as u64) ^ j as u64);
         (word(seed, 0) as i32 >> 8) as f32 * (1.0 / 8_388_608.0)
     }
 }

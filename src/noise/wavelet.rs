@@ -79,8 +79,7 @@ pub(crate) fn blend(weights: [f32; 3], values: [f32; 3]) -> f32 {
 
 /// Frequency clamping: the share of its amplitude that a band keeps, by its cell in output pixels.
 pub(crate) fn clamping(cell: f64) -> f64 {
-    let t = (2.0 * cell - 1.0).clamp(0.0, 1.0);
-    t * t * (3.0 - 2.0 * t)
+    super::math::ease(2.0 * cell - 1.0)
 }
 
 impl Octave {

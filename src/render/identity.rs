@@ -28,7 +28,12 @@ impl Identity {
     pub(crate) fn check(&self, region: Region) -> Result<()> {
         region.validate()?;
         if !self.options.solid && (region.z, region.depth) != (0, 1) {
-            return Err(Error::option("size", region, "an image has no z axis; ask for a solid"));
+            let (name, value) = if region.depth == 1 {
+                ("origin", region.place())
+            } else {
+                ("size", region.to_string())
+            };
+            return Err(Error::option(name, value, "an image has no z axis; ask for a solid"));
         }
         if self.options.animation.is_none() && region.frame != 0 {
             return Err(Error::option(
@@ -53,8 +58,7 @@ impl Identity {
         let mut command = format!(
             "graincast render sha256:{hash} {place} --scale {scale} --seed {seed} --budget {budget}"
         );
-        let z_period =
-            z_period.filter(|_| solid).map_or(String::new(), |depth| format!("x{depth}"));
+        let z_period = z_period.map_or(String::new(), |depth| format!("x{depth}"));
         command
             .extend(period.map(|[width, height]| format!(" --period {width}x{height}{z_period}")));
         command.extend(

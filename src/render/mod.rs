@@ -113,8 +113,20 @@ impl Renderer {
             return Err(Error::option("size", region, remedy));
         }
         samples.resize(length as usize, T::zeroed());
-        self.fill(region, &mut samples, || Ok(()))?;
+        self.render_into(region, &mut samples)?;
         Ok(samples)
+    }
+
+    /// [`render`](Self::render), into a buffer of exactly that length.
+    pub fn render_into<T: Sample>(&self, region: Region, samples: &mut [T]) -> Result<()> {
+        self.identity.check(region)?;
+        let (needed, found) = (region.pixels() * self.outputs() as u64, samples.len());
+        if found as u64 != needed {
+            let remedy =
+                format!("it has {needed} samples, and the buffer has {found}; make them equal");
+            return Err(Error::option("size", region, remedy));
+        }
+        self.fill(region, samples, || Ok(()))
     }
 
     /// The outputs at one point, by the reference back end.
@@ -167,7 +179,7 @@ impl Renderer {
     }
 
     /// Renders a region, and does `meanwhile` at the same time if a processor is free for it.
-    pub(crate) fn fill<T: Sample>(
+    fn fill<T: Sample>(
         &self,
         region: Region,
         samples: &mut [T],

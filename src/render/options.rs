@@ -30,7 +30,7 @@ pub struct RenderOptions {
     pub period: Option<[u32; 2]>,
     /// Evaluate the model's solid, which has a z axis, in place of its image.
     pub solid: bool,
-    /// Repeat a solid seamlessly at this depth, in output pixels.
+    /// Repeat a solid seamlessly at this depth too, in output pixels. It needs `period`.
     pub z_period: Option<u32>,
     /// Let the texture evolve from frame to frame.
     pub animation: Option<Animation>,
@@ -123,7 +123,9 @@ impl RenderOptions {
             let remedy = format!("use a number from {MIN_SCALE} to {MAX_SCALE}");
             return Err(Error::option("scale", format_args!("{:?}", self.scale), remedy));
         }
-        if let Budget::Kernels(count @ (0 | 65_537..)) = self.budget {
+        if let Budget::Kernels(count) = self.budget
+            && !(1..=MAX_BUDGET).contains(&count)
+        {
             return Err(Error::option("budget", count, format!("use auto, or 1 to {MAX_BUDGET}")));
         }
         if let (Some(device), Backend::Cpu | Backend::Reference) =
@@ -140,6 +142,13 @@ impl RenderOptions {
                 return Err(Error::option("speed", speed, "use a number from 0.001 to 2"));
             }
             check_sides("loop", period.as_slice())?;
+        }
+        if let Some(depth) = self.z_period.filter(|_| !self.solid || self.period.is_none()) {
+            let remedy = match self.solid {
+                true => "a solid cannot wrap along z alone; give a width and a height too",
+                false => "only a volume has a z; give a size as in 256x256x256",
+            };
+            return Err(Error::option("period", format_args!("of depth {depth}"), remedy));
         }
         check_sides("period", self.z_period.as_slice())?;
         self.period.map_or(Ok(()), |period| check_sides("period", &period))
@@ -176,6 +185,22 @@ impl Region {
     #[must_use]
     pub fn at_frame(self, frame: i64) -> Self {
         Self { frame, ..self }
+    }
+
+    /// The x, y and z of the first pixel.
+    pub fn origin(&self) -> [i64; 3] {
+        [self.origin[0], self.origin[1], self.z]
+    }
+
+    /// The origin as the option gives it.
+    pub(super) fn place(&self) -> String {
+        let [x, y, z] = self.origin();
+        if z == 0 { format!("{x},{y}") } else { format!("{x},{y},{z}") }
+    }
+
+    /// The frame of an animation.
+    pub fn frame(&self) -> i64 {
+        self.frame
     }
 
     /// The number of slices.
@@ -224,10 +249,15 @@ impl Region {
             let remedy = "it is over the limit of 2^36 pixels (262144x262144, or 4096x4096x4096); render it in parts";
             return Err(Error::option("size", self, remedy));
         }
-        let [x, y] = self.origin;
-        if [x, y, self.z, self.frame].iter().any(|at| at.unsigned_abs() > MAX_COORDINATE as u64) {
-            let remedy = "keep each coordinate within 2^60 of zero";
-            return Err(Error::option("origin", format_args!("{x},{y}"), remedy));
+        let (is_far, remedy) = (
+            |at: i64| at.unsigned_abs() > MAX_COORDINATE as u64,
+            "keep each coordinate within 2^60 of zero",
+        );
+        if self.origin().into_iter().any(is_far) {
+            return Err(Error::option("origin", self.place(), remedy));
+        }
+        if is_far(self.frame) {
+            return Err(Error::option("frames", self.frame, remedy));
         }
         Ok(())
     }

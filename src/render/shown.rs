@@ -10,7 +10,7 @@ use crate::noise::transfer::linear_to_srgb;
 pub(crate) fn shown(encoding: Encoding, outputs: usize, value: impl Fn(usize) -> f32) -> [u8; 3] {
     let encoded =
         |value: f32| if encoding == Encoding::Linear { linear_to_srgb(value) } else { value };
-    [0, 1, 2].map(|colour| u8::quantise(encoded(value(colour % outputs))))
+    [0, 1, 2].map(|colour| u8::quantise(encoded(value(colour.min(outputs - 1)))))
 }
 
 impl Renderer {

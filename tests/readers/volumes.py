@@ -42,7 +42,8 @@ def main():
             expected = (np.rint(floats.clip(0, 1) * np.float32(peak)) if peak else floats).astype(kind)
             files = [("v.npy", "none"), ("v.zarr", "none"), ("v.zarr", "fast")]
             for name, compression in files + [("v.nrrd", "none"), ("v.nrrd", "small")] * (depth != "16f"):
-                render(model, size, "-o", name, "--depth", depth, "--compression", compression, "--voxel-size", "0.5")
+                spacing = [] if name == "v.npy" else ["--voxel-size", "0.5"]
+                render(model, size, "-o", name, "--depth", depth, "--compression", compression, *spacing)
                 reader = {"npy": np.load, "zarr": lambda n: zarr.open_array(n, mode="r")[:], "nrrd": read_nrrd}
                 found = reader[name[2:]](name)
                 assert found.dtype == expected.dtype and np.array_equal(found, expected), (model, name, depth)

@@ -51,6 +51,7 @@ class Wavelet:
 @dataclass
 class Pattern:
     name: str
+    stream: int
     parameters: list[float]
 
 
@@ -120,7 +121,7 @@ def read_model(data: bytes) -> Model:
                 case 2:
                     read.wavelets.append(Wavelet(stream("wavelet"), numbers("f")))
                 case 3:
-                    read.pattern = Pattern(bytes(numbers("B")).decode(), numbers("f"))
+                    read.pattern = Pattern(bytes(numbers("B")).decode(), stream("pattern"), numbers("f"))
                 case tag:
                     raise ValueError(f"no component has the tag {tag}")
         items(lambda: take("6fB"))  # Ellipses only describe.

@@ -10,10 +10,10 @@ from .view import View
 from .wavelets import add_octaves
 
 
-def pattern_value(pattern: Pattern, stream: int, view: View) -> Array:
+def pattern_value(pattern: Pattern, view: View) -> Array:
     recipe = LIBRARY[pattern.name](view, pattern.parameters)
     noise = np.zeros(view.shape, F32)
-    add_octaves(noise, recipe.octaves, stream, view.solid and recipe.has_3d, view)
+    add_octaves(noise, recipe.octaves, pattern.stream, view.solid and recipe.has_3d, view)
     places, repeats = [], []
     for row, offset in zip(recipe.lattice, recipe.offsets, strict=True):
         f = [clamp(x / view.scale, -1, 1) for x in row]
@@ -32,7 +32,7 @@ def pattern_value(pattern: Pattern, stream: int, view: View) -> Array:
         if area := abs(a * d - b * c):
             i, j = (i * d - j * b) % area, (j * a - i * c) % area
         i, j = i.view(np.uint64), j.view(np.uint64)
-        seeds = mix(np.uint64(band_key(view.seed, stream, 255)) ^ i ^ (j << 32 | j >> 32))
+        seeds = mix(mix(np.uint64(band_key(view.seed, pattern.stream, 255)) ^ i) ^ j)
         return (word(seeds, 0).view(np.int32) >> 8).astype(F32) * F32(2**-23)
 
     fractions = [((place >> 16) % 2**24).astype(F32) * F32(2**-24) for place in places]

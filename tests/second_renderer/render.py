@@ -33,7 +33,7 @@ def channel_value(channel: Channel, view: View) -> Array:
         octaves = weighted_octaves(wavelet.weights, view.solid)
         add_octaves(noise, octaves, wavelet.stream, view.solid, view)
         lost += loss(octaves, view)
-    shown = pattern_value(channel.pattern, channel.stream, view) if channel.pattern else noise
+    shown = pattern_value(channel.pattern, view) if channel.pattern else noise
     sums += np.rint(np.clip(shown, -15, 15) * 2**18).astype(np.int64) << 9
     return look_up(curve_table(channel.knots, max(lost, 0.0)), sums)
 

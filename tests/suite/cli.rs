@@ -78,7 +78,7 @@ fn info_keeps_a_credit_as_text() {
     assert_eq!(json["credit"], credit);
     assert_eq!(json["bytes"], folder.read("m.grain").len());
     assert_eq!(json["gaussians"], Model::load(folder.path("m.grain")).unwrap().gaussian_count());
-    assert_eq!((&json["outputs"], &json["encoding"]), (&3.into(), &"srgb".into()));
+    assert_eq!((&json["outputs"], &json["colorspace"]), (&3.into(), &"srgb".into()));
     let text = folder.run("info m.grain").0;
     assert!(text.contains("Zoë") && !text.contains('\u{1b}'));
     assert!(folder.run("presets").0.contains("preset:granite"));

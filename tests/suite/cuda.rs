@@ -142,17 +142,33 @@ fn the_benchmark_checks_each_device_and_gives_no_time_for_the_stand_in() {
     let report: serde_json::Value = serde_json::from_str(&printed).unwrap();
     let results = report["results"].as_array().unwrap();
     assert!(
-        said.is_empty() && results.len() == 4 * 3 && report["cuda"]["driver"].is_string(),
+        said.is_empty()
+            && results.len() == 4 * 3
+            && report["cuda"]["driver_cuda_version"].is_string(),
         "{said}"
     );
     for result in results {
-        let is_cpu = result["device"].as_str().unwrap().contains("CPU");
+        let is_cpu = result["backend"] == "cpu";
+        assert!(
+            result["gpu"].is_null() == is_cpu
+                && result["isa"].is_string() == is_cpu
+                && result["size"][0] == 48
+        );
         assert!(result["matches_cpu"] == true && result["kernel_seconds"].is_null());
         assert!(
             ["seconds", "samples_per_second"].iter().all(|key| result[key].is_null() != is_cpu),
             "{result}"
         );
     }
+    // A device that is lost on the way costs only its own rows.
+    let output =
+        rig.command(&format!("{line} --json"), &[("FAULTS", "lost:0:5")]).output().unwrap();
+    let report: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
+    let (cpu, gpu) = (&report["results"][6], &report["results"][7]);
+    assert!(
+        !output.status.success() && cpu["matches_cpu"] == true && gpu["problem"].is_string(),
+        "{report}"
+    );
     // Only 8-bit samples are wrong, so the probe, which is of floats, passes.
     let spoilt = [("EDIT", "0f437F0000=>0f437E0000")];
     let output = rig.command(&format!("{line} --backend cuda"), &spoilt).output().unwrap();
@@ -246,7 +262,7 @@ fn cuda_fails_with_the_cause_and_auto_falls_back_with_the_same_bits() {
 #[test]
 fn with_no_driver_or_no_kernels_cuda_says_which() {
     let cuda = CudaInfo::detect().unwrap();
-    if cuda.built_with.is_some() && cuda.driver.is_some() {
+    if cuda.built_with.is_some() && cuda.driver_cuda_version.is_some() {
         return skip_for_hardware("this machine has a driver");
     }
     let (folder, cause) =

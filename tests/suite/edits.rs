@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use graincast::{AnalyzeOptions, Edit, GroupKind, Method, Model, Photo, Region, analyze};
+use graincast::{AnalyzeOptions, Edit, Group, GroupKind, Method, Model, Photo, Region, analyze};
 use proptest::prelude::*;
 
 use crate::support::models::{any_model, patterned, planted, seeded, wavelets};
@@ -40,7 +40,7 @@ fn lagged(image: &[f32], [x, y]: [usize; 2]) -> f64 {
 fn two_groups() -> Model {
     let model = planted(&[(2, 0.5, [0.0, 0.0]), (5, 0.5, [0.125, 0.0])]);
     let polygon = vec![[0.1, -0.1], [0.2, 0.0], [0.1, 0.1]];
-    model.edit(&[], &Edit::Lasso { polygon, name: "waves".into() }).unwrap()
+    model.edit(&Edit::Lasso { polygon, name: "waves".into() }, &[]).unwrap()
 }
 
 #[test]
@@ -69,9 +69,9 @@ fn noise_streaks_and_a_weave_each_get_their_own_group() {
 fn each_edit_does_to_its_group_what_it_says_and_leaves_the_other() {
     let model = two_groups();
     let (waves, noise) = (model.find_group("waves").unwrap(), model.find_group("noise").unwrap());
-    let alone = |model: &Model, other: usize| image(&model.edit(&[other], &Edit::Delete).unwrap());
+    let alone = |model: &Model, other: usize| image(&model.edit(&Edit::Delete, &[other]).unwrap());
     let after = |edit: Edit| {
-        let edited = model.edit(&[waves], &edit).unwrap();
+        let edited = model.edit(&edit, &[waves]).unwrap();
         assert!(correlation(&alone(&edited, waves), &alone(&model, waves)) > 0.999, "{edit:?}");
         alone(&edited, noise)
     };
@@ -102,12 +102,12 @@ fn the_solid_follows_an_edit() {
         })
     };
     let ([x, y, z], turned) =
-        (roughness(&wood), roughness(&wood.edit(&[], &Edit::Rotate(90.0)).unwrap()));
+        (roughness(&wood), roughness(&wood.edit(&Edit::Rotate(90.0), &[]).unwrap()));
     assert!(
         y > 1.3 * x && [y, x, z].iter().zip(turned).all(|(a, b)| (a / b - 1.0).abs() < 0.15),
         "{x} {y} {z} {turned:?}"
     );
-    let larger = roughness(&wood.edit(&[], &Edit::Scale(4.0)).unwrap());
+    let larger = roughness(&wood.edit(&Edit::Scale(4.0), &[]).unwrap());
     assert!(larger[1] < 0.4 * y && larger[2] < 0.4 * z);
 }
 
@@ -115,7 +115,7 @@ fn the_solid_follows_an_edit() {
 fn cutting_and_pasting_gives_the_texture_back_and_many_edits_do_not_swell_it() {
     let model = two_groups();
     let waves = [model.find_group("waves").unwrap()];
-    let back = model.edit(&waves, &Edit::Delete).unwrap().paste(&model, &waves).unwrap();
+    let back = model.edit(&Edit::Delete, &waves).unwrap().paste(&model, &waves).unwrap();
     assert!(back.groups == model.groups && correlation(&image(&back), &image(&model)) > 0.999);
     let twice = model.paste(&model, &waves).unwrap();
     assert!(twice.groups[2].name == "waves 2" && (variance(&image(&twice)) - 1.5).abs() < 0.12);
@@ -123,7 +123,7 @@ fn cutting_and_pasting_gives_the_texture_back_and_many_edits_do_not_swell_it() {
     let rock = Model::preset("rock").unwrap();
     let ratios = [1.2, 0.8].iter().cycle().take(30);
     let worn = ratios
-        .fold(rock.clone(), |model, &ratio| model.edit(&[], &Edit::Bandwidth(ratio)).unwrap());
+        .fold(rock.clone(), |model, &ratio| model.edit(&Edit::Bandwidth(ratio), &[]).unwrap());
     assert!(worn.gaussian_count() <= 14 * rock.gaussian_count());
 }
 
@@ -132,31 +132,31 @@ fn ellipses_wavelets_and_patterns_take_their_own_edits() {
     let mut by_ellipses = AnalyzeOptions::default();
     by_ellipses.method = Method::Ellipse;
     let model = analyze(&mixture(35.0, 1), &by_ellipses).unwrap().model;
-    let turned = model.edit(&[], &Edit::Rotate(20.0)).unwrap();
+    let turned = model.edit(&Edit::Rotate(20.0), &[]).unwrap();
     let mut pairs = model.channels[0].ellipses.iter().zip(&turned.channels[0].ellipses);
     assert!(
         pairs.len() > 1
             && pairs.all(|(a, b)| ((b.angle - a.angle).rem_euclid(180.0) - 20.0).abs() < 1e-3)
     );
 
-    let fine = wavelets(&[1.0, 1.0]).edit(&[], &Edit::BandGains(vec![3.0, 0.0])).unwrap();
+    let fine = wavelets(&[1.0, 1.0]).edit(&Edit::BandGains(vec![3.0, 0.0]), &[]).unwrap();
     assert!(
         correlation(&image(&fine), &image(&wavelets(&[1.0]))) > 0.999
             && (variance(&image(&fine)) / 0.265 - 9.0).abs() < 0.3
     );
     assert_eq!(
-        image(&wavelets(&[1.0]).edit(&[], &Edit::Scale(4.0)).unwrap()),
+        image(&wavelets(&[1.0]).edit(&Edit::Scale(4.0), &[]).unwrap()),
         image(&wavelets(&[0.0, 0.0, 1.0]))
     );
 
     let weave = patterned("weave", &[0.0, 8.0, 0.3, 0.3, 0.0, 0.0]);
     let (before, stronger) =
-        (image(&weave), image(&weave.edit(&[], &Edit::Contrast(2.0)).unwrap()));
+        (image(&weave), image(&weave.edit(&Edit::Contrast(2.0), &[]).unwrap()));
     assert!(
         (mean(&before) - mean(&stronger)).abs() < 0.01
             && (variance(&stronger) / variance(&before) - 4.0).abs() < 0.01
     );
-    let turned = image(&weave.edit(&[], &Edit::Rotate(90.0)).unwrap());
+    let turned = image(&weave.edit(&Edit::Rotate(90.0), &[]).unwrap());
     assert!(correlation(&transpose(&turned, 512), &before) > 0.9);
 }
 
@@ -211,9 +211,33 @@ proptest! {
             let groups = Vec::from_iter(group.checked_sub(1));
             let polygon = vec![[0.0, 0.0], [x, 0.0], [0.0, 1.0]];
             let edits = [Edit::Rotate(100.0 * x), Edit::Scale(x), Edit::Translate([x - 1.0, 0.1]), Edit::Gain(x.floor()), Edit::Bandwidth(x), Edit::Delete, Edit::Name("noise".into()), Edit::Lasso { polygon, name: "a".into() }, Edit::Regroup];
-            let edited = edits.get(kind).map_or_else(|| model.paste(&model, &groups), |edit| model.edit(&groups, edit));
+            let edited = edits.get(kind).map_or_else(|| model.paste(&model, &groups), |edit| model.edit(edit, &groups));
             model = edited.unwrap_or(model);
             prop_assert!(render(&model, &options(|_| ()), Region::new(4, 4)).iter().all(|value| value.is_finite()));
         }
     }
+}
+
+#[test]
+fn silencing_every_group_leaves_the_mean() {
+    let paper = Model::preset("paper").unwrap();
+    let all: Vec<usize> = (0..paper.groups.len()).collect();
+    for edit in [Edit::Gain(0.0), Edit::Delete] {
+        let flat: Vec<f32> =
+            render(&paper.edit(&edit, &all).unwrap(), &options(|_| ()), Region::new(1, 1));
+        assert_eq!(flat, paper.mean, "{edit:?}");
+    }
+}
+
+#[test]
+fn scaling_keeps_the_signs_of_wavelet_weights() {
+    let model = wavelets(&[-1.0, 1.0]);
+    assert!(image(&model.edit(&Edit::Scale(1.0), &[]).unwrap()) == image(&model));
+}
+
+#[test]
+fn a_paste_past_the_limit_of_groups_is_refused() {
+    let mut model = two_groups();
+    model.groups.extend((2..200).map(|n| Group::new(format!("part {n}"), GroupKind::Stochastic)));
+    assert!(model.paste(&model, &[]).unwrap_err().to_string().contains("at most 256 groups"));
 }

@@ -324,3 +324,27 @@ fn options_that_a_method_has_no_use_for_are_refused() {
     folder
         .refuses("analyze p.png p.png -o x.grain --method library", &["--method library", "sides"]);
 }
+
+#[test]
+fn channels_of_one_stream_show_the_same_bricks_and_no_brick_has_a_mirror_twin() {
+    use graincast::{Channel, Component, Model, Pattern, Region};
+
+    // Level courses of 8 pixels with no grain, so that a brick is its tone alone.
+    let outputs = |stream: Option<u32>, region: Region| -> Vec<f32> {
+        let mut bricks =
+            Pattern::new("bricks", vec![0.0, 32.0, 2.0, 0.1, 0.5, 0.8, 0.0, 0.0, 0.0]).unwrap();
+        bricks.stream = stream;
+        let channel = |colour: [f32; 2]| {
+            Channel::with_components(colour.into(), vec![Component::Pattern(bricks.clone())])
+        };
+        let model = Model::new(vec![0.0; 2], vec![channel([1.0, 0.0]), channel([0.0, 1.0])]);
+        crate::support::render(&model, &Default::default(), region)
+    };
+    let region = Region::new(128, 128).at(-64, -64);
+    let are_equal = |stream| outputs(stream, region).chunks(2).all(|pixel| pixel[0] == pixel[1]);
+    assert!(are_equal(Some(5)) && !are_equal(None));
+    let tones: Vec<f32> = outputs(None, region).into_iter().step_by(2).collect();
+    let turned: Vec<f32> = tones.iter().rev().copied().collect();
+    let likeness = crate::support::signal::correlation(&tones, &turned);
+    assert!(likeness < 0.7, "{likeness}");
+}

@@ -24,7 +24,7 @@ fn the_bytes_are_as_documented() {
     let Component::Gabor(band) = &mut model.channels[0].components[0] else { unreachable!() };
     band.gaussians[0].lifts.push(Lift::new(1.0, 2, 0.375));
     (band.stream, band.phase) = (Some(7), 0.75);
-    let cosine = Cosine { amplitude: 1.0, frequency: [0.5, 0.25], phase: 0.125 };
+    let cosine = Cosine::new(1.0, [0.5, 0.25], 0.125);
     model.channels[0].components.extend([
         Component::Weave(Weave::new([[0.5, 0.0], [0.0, 0.25]], vec![cosine])),
         Component::Wavelet(Wavelet::new(vec![0.5, -0.5])),

@@ -45,7 +45,7 @@ fn a_sweep_runs_smoothly_from_one_model_to_the_other_with_no_dip_in_contrast() {
     let preset = |name| Model::preset(name).unwrap();
     let (sand, moss) = (as_wavelets("sand"), as_wavelets("moss"));
     let mut woven = planted(&[(2, 0.3, [0.1, 0.0])]);
-    let cosine = graincast::Cosine { amplitude: 1.0, frequency: [0.11, 0.03], phase: 0.2 };
+    let cosine = graincast::Cosine::new(1.0, [0.11, 0.03], 0.2);
     woven.channels[0]
         .components
         .push(Component::Weave(graincast::Weave::new([[0.0; 2]; 2], vec![cosine])));

@@ -122,8 +122,12 @@ fn a_second_renderer_written_from_the_docs_gives_the_same_bits() {
     for model in folder.names() {
         // A pattern needs room for whole repeats. The others get a tile that their kernels outgrow.
         let is_pattern = model.starts_with("library");
-        let tile = if is_pattern { "--period 20000x18000x50" } else { "--tileable --budget 24" };
-        for (field, scale, looping) in fields {
+        for ((field, scale, looping), depth) in fields.into_iter().zip(["", "x50", "", "x50"]) {
+            let tile = if is_pattern {
+                format!("--period 20000x18000{depth}")
+            } else {
+                "--tileable --budget 24".into()
+            };
             let small = format!("--scale {scale} --seed 9");
             let tiled = format!("--scale 2.7 --seed 3 {tile} {looping}");
             for look in ["", small.as_str(), tiled.as_str()] {

@@ -131,3 +131,44 @@ fn a_write_that_fails_midway_leaves_the_earlier_file() {
         assert_eq!(folder.read(name), b"earlier");
     }
 }
+
+#[test]
+fn options_that_would_do_nothing_are_refused() {
+    let folder = Folder::new();
+    folder.run("render preset:sand -o photo.png --size 32");
+    for (line, word) in [
+        ("render preset:sand -o o.png --size 8 --grid-name a", "--grid-name"),
+        ("render preset:sand -o o.npy --size 8x8x8 --voxel-size 2", "--voxel-size"),
+        ("render preset:sand -o o.png --size 8 --period 8x8x4", "--period"),
+        ("edit preset:wood -o o.grain --group streaks --contrast 2", "--group"),
+        ("analyze photo.png -o o.grain --method wavelet --cosines off", "--cosines"),
+        ("analyze photo.png -o o.grain --method library --histogram off", "--histogram"),
+    ] {
+        folder.refuses(line, &[word]);
+        assert_eq!(folder.command(line).output().unwrap().status.code(), Some(2), "{line}");
+    }
+    for (key, word) in
+        [("sizes = [8, 16, 32]", "unknown key"), ("size = 8\nnormal_strength = 2", "normal_map")]
+    {
+        folder.write(
+            "jobs.toml",
+            format!("[[job]]\nmodels = 'preset:sand'\noutput = 'o.npy'\n{key}"),
+        );
+        folder.refuses("batch jobs.toml", &[word]);
+    }
+}
+
+#[test]
+fn the_library_refuses_a_wrong_buffer_and_an_empty_preview() {
+    use graincast::{Region, Renderer};
+
+    let options = crate::support::options(|o| o.solid = true);
+    let renderer = Renderer::new(&Model::preset("sand").unwrap(), &options).unwrap();
+    let (region, mut samples) = (Region::new(3, 2), [0u8; 19]);
+    assert!(
+        renderer.render_into(region, &mut samples).unwrap_err().to_string().contains("18 samples")
+    );
+    renderer.render_into(region, &mut samples[1..]).unwrap();
+    assert_eq!(samples[1..], renderer.render::<u8>(region).unwrap());
+    assert!(renderer.save_preview(Folder::new().path("p.png"), Region::new(0, 8)).is_err());
+}

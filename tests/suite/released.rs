@@ -2,7 +2,7 @@
 
 use std::process::Command;
 
-use graincast::{Isa, Model, Preset};
+use graincast::{Channel, Component, Isa, Model, Pattern, Preset};
 use sha2::{Digest, Sha256};
 
 use crate::support::{Folder, ROOT, succeed};
@@ -49,4 +49,24 @@ fn released_models_open_whole() {
     assert!(
         ["gabor", "wavelet", "ellipse", "library"].iter().all(|method| methods.contains(method))
     );
+}
+
+#[test]
+fn released_parts_assemble_to_the_file_that_a_render_gives() {
+    let folder = Folder::new();
+    let parts = [1, 2].map(|part| path(&format!("parts-v1/t.vdb.part-{part}-of-2")));
+    succeed(folder.command("assemble -o parts.vdb").args(parts));
+    folder.run("render preset:rock -o whole.vdb --size 5x4x3 --origin -1,2,3 --depth 16f --compression small --voxel-size 0.5 --grid-name rock --threshold 0.25");
+    assert!(folder.read("parts.vdb") == folder.read("whole.vdb"));
+}
+
+#[test]
+fn a_patterns_parameters_keep_their_released_limits() {
+    for line in include_str!("../released/parameters.txt").lines().skip(1) {
+        let (name, values) = line.split_once(' ').unwrap();
+        let parameters = values.split(' ').map(|value| value.parse().unwrap()).collect();
+        let pattern = Component::Pattern(Pattern::new(name, parameters).unwrap());
+        let model = Model::new(vec![0.0], vec![Channel::with_components(vec![1.0], vec![pattern])]);
+        assert!(model.validate().is_ok(), "{line}");
+    }
 }

@@ -71,3 +71,14 @@ fn shards_of_udims_take_whole_tiles() {
         assert_eq!(folder.names().iter().filter(|name| name.ends_with(".png")).count(), total);
     }
 }
+
+#[test]
+fn a_sequence_of_one_file_is_still_dealt_whole() {
+    for flags in ["--size 8 --frames 17", "--size 8x8x1 --origin 0,0,17"] {
+        let folder = Folder::new();
+        (1..=2).for_each(|shard| {
+            _ = folder.run(&format!("render preset:rock -o t.####.png {flags} --shard {shard}/2"))
+        });
+        assert_eq!(folder.names(), ["t.0017.png"], "{flags}");
+    }
+}

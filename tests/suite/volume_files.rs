@@ -152,3 +152,14 @@ fn what_a_format_or_the_disk_cannot_hold_is_refused_at_once() {
         }
     }
 }
+
+#[test]
+fn a_period_of_one_number_wraps_a_volume_along_z_too() {
+    let folder = Folder::new();
+    let samples = |flags: &str| {
+        folder.run(&format!("render preset:rock -o v.npy --size 8x8x2 {flags}"));
+        folder.read("v.npy")
+    };
+    assert!(samples("--period 16") == samples("--period 16 --origin 16,-32,48"));
+    assert!(samples("--period 16x16") != samples("--period 16x16 --origin 0,0,48"));
+}

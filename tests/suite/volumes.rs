@@ -61,7 +61,7 @@ fn solid_of(photo: &Photo, change: impl FnOnce(&mut AnalyzeOptions)) -> (Solid, 
     let mut options = AnalyzeOptions::default();
     change(&mut options);
     let analysis = analyze(photo, &options).unwrap();
-    (analysis.solid, block(&analysis.model))
+    (analysis.solid.unwrap_or(Solid::Auto), block(&analysis.model))
 }
 
 #[test]
@@ -189,7 +189,8 @@ fn any_deep_case() -> impl Strategy<Value = (Model, RenderOptions, Region)> {
     (any_model(), proptest::collection::vec(lift, 0..3), any_options(), time, place).prop_map(
         |(model, lifts, mut options, (speed, frames), (at, z_period, is_flat))| {
             options.animation = speed.and_then(|speed| animation(speed, frames));
-            (options.solid, options.z_period) = (speed.is_none() || !is_flat, z_period);
+            options.solid = speed.is_none() || !is_flat;
+            options.z_period = z_period.filter(|_| options.solid && options.period.is_some());
             let region =
                 if options.solid { Region::block(19, 10, 3).at_z(at) } else { Region::new(19, 10) };
             (

@@ -186,6 +186,7 @@ impl Trial {
 
 fn pattern(definition: &Definition, parameters: &[f64]) -> Pattern {
     Pattern {
+        stream: None,
         name: definition.name.into(),
         parameters: parameters.iter().map(|&value| value as f32).collect(),
     }

@@ -50,8 +50,12 @@ pub enum Solid {
 }
 
 /// `sides` has each channel's spectra in the xz and yz planes, where there are photos of them.
-/// Returns the solid that was made, or `Auto` if the sides made it.
-pub(super) fn lift(model: &mut Model, solid: Solid, sides: &[[Option<Spectrum>; 2]]) -> Solid {
+/// Returns the solid that was made, unless the sides made it.
+pub(super) fn lift(
+    model: &mut Model,
+    solid: Solid,
+    sides: &[[Option<Spectrum>; 2]],
+) -> Option<Solid> {
     let (strength, across) = direction(model);
     let solid = match solid {
         _ if sides.iter().flatten().any(Option::is_some) => Solid::Auto,
@@ -72,7 +76,7 @@ pub(super) fn lift(model: &mut Model, solid: Solid, sides: &[[Option<Spectrum>; 
         .par_iter_mut()
         .zip(sides)
         .for_each(|(channel, sides)| lift_channel(channel, solid, turn, sides));
-    solid
+    (solid != Solid::Auto).then_some(solid)
 }
 
 fn lift_channel(channel: &mut Channel, solid: Solid, turn: f64, sides: &[Option<Spectrum>; 2]) {

@@ -8,6 +8,16 @@ use crate::error::Error;
 
 pub(super) type Result<T> = std::result::Result<T, Problem>;
 
+/// Keys that take several values have two spellings. `sizes` would pass a list of sizes for a volume.
+const MANY: [[&str; 2]; 6] = [
+    ["job", "jobs"],
+    ["model", "models"],
+    ["seed", "seeds"],
+    ["region", "regions"],
+    ["udim", "udims"],
+    ["frame", "frames"],
+];
+
 pub(super) struct Problem {
     /// Bytes into the text.
     at: usize,
@@ -101,16 +111,17 @@ pub(super) struct Fields<'a> {
 }
 
 impl<'a> Fields<'a> {
-    /// A key may be spelled with dashes as an option is, and in the singular or the plural.
+    /// A key may be spelled with dashes as an option is.
     pub(super) fn new(table: &'a DeTable<'a>, at: usize, known: &[&'static str]) -> Result<Self> {
         let mut fields = Self { at, fields: Vec::new() };
         for (key, value) in table {
             let field = Field { key: key.get_ref(), at: key.span().start, value: value.get_ref() };
             let spelling = field.key.replace('-', "_");
-            let Some(name) = known
-                .iter()
-                .find(|name| name.trim_end_matches('s') == spelling.trim_end_matches('s'))
-            else {
+            let is_meant = |name: &&&str| {
+                **name == spelling
+                    || MANY.iter().any(|both| both.contains(name) && both.contains(&&*spelling))
+            };
+            let Some(name) = known.iter().find(is_meant) else {
                 return Err(field.problem(format!("unknown key; use one of {}", known.join(", "))));
             };
             if let Some(other) = fields.get(name) {

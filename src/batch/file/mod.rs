@@ -8,17 +8,17 @@ use std::sync::Arc;
 
 use toml::de::{DeTable, DeValue};
 
+use super::clash::first_clash;
 use super::job::{Job, MAX_TASKS, Output, Place};
 use super::sources::{Source, Store, Writing};
-use super::tasks::first_clash;
 use super::text;
-use super::values::{self, Looping, Numbers, Size};
+use super::values::{self, Looping, Numbers};
 use crate::error::{Error, Result};
 use crate::io::{BakeOptions, VoxelGrid};
 use crate::render::{NormalMap, RenderOptions};
 use fields::{Field, Fields, Problem};
 
-const JOB_KEYS: &[&str] = &[
+pub(crate) const JOB_KEYS: &[&str] = &[
     "model",
     "output",
     "size",
@@ -104,7 +104,12 @@ fn jobs<'a>(
     }
     let (mut jobs, mut tasks) = (Vec::new(), 0u64);
     for table in tables {
-        let fields = table.table(JOB_KEYS)?.over(defaults.as_ref());
+        let own = table.table(JOB_KEYS)?;
+        let for_normals = own.get("normal_strength").or(own.get("normal_green"));
+        let fields = own.over(defaults.as_ref());
+        if let Some(field) = for_normals.filter(|_| fields.get("normal_map").is_none()) {
+            return Err(field.problem("it is for a normal map; name one with normal_map"));
+        }
         let models = fields.get("model").map_or(Vec::new(), Field::items);
         if models.is_empty() {
             return Err(
@@ -135,7 +140,7 @@ fn job(fields: &Fields, folder: &Path, engine: &RenderOptions) -> fields::Result
     }
     let flag = |key| Ok(fields.parsed(key, values::choose(values::BOOLEANS))?.unwrap_or(false));
     let (usual, usual_map) = (RenderOptions::default(), NormalMap::default());
-    let period = fields.parsed("period", size)?;
+
     Ok(Job {
         folder: folder.into(),
         output,
@@ -147,11 +152,10 @@ fn job(fields: &Fields, folder: &Path, engine: &RenderOptions) -> fields::Result
         speed: fields.parsed("speed", values::number)?,
         looping: fields.parsed("loop", values::looping)?.unwrap_or(Looping::Never),
         tileable: flag("tileable")?,
+        period: fields.parsed("period", |text| values::period(&as_sides(text)))?,
         options: RenderOptions {
             scale: fields.parsed("scale", values::number)?.unwrap_or(usual.scale),
             budget: fields.parsed("budget", values::budget)?.unwrap_or(usual.budget),
-            period: period.map(|period| period.0),
-            z_period: period.and_then(|period| period.1),
             ..engine.clone()
         },
         storage: BakeOptions {
@@ -182,14 +186,14 @@ fn job(fields: &Fields, folder: &Path, engine: &RenderOptions) -> fields::Result
 }
 
 /// A list reads as its items with commas between, which is not a size on the command line.
-fn size(text: &str) -> std::result::Result<Size, &'static str> {
-    values::size(&text.replace(',', "x"))
+fn as_sides(text: &str) -> String {
+    text.replace(',', "x")
 }
 
 fn regions(job: &Fields) -> fields::Result<Vec<Place>> {
     let region = |fields: &Fields, number: usize| {
         let size = fields
-            .parsed("size", size)?
+            .parsed("size", |text| values::size(&as_sides(text)))?
             .ok_or_else(|| fields.missing("size", "give it as in 4096 or [4096, 2048]"))?;
         let origin = fields.parsed("origin", values::origin)?.unwrap_or([0; 3]);
         let name = fields.get("name").map_or(Ok(number.to_string()), |name| name.text())?;

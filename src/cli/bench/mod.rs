@@ -8,8 +8,8 @@ use std::time::Instant;
 
 use sha2::{Digest, Sha256};
 
-use super::console;
 use super::options::Engine;
+use super::{console, devices};
 use crate::batch::sources::load_model;
 use crate::{Backend, CudaInfo, Error, RenderOptions, Renderer, Result};
 use report::Outcome;
@@ -19,6 +19,7 @@ use workloads::{Load, Workload};
 const STAND_IN: &str = "stand-in";
 
 #[derive(clap::Args)]
+#[command(mut_arg("backend", |arg| arg.help("What to measure; auto is the CPU and each usable GPU")))]
 pub(super) struct Bench {
     /// The model to render
     #[arg(value_name = "MODEL.grain|preset:NAME", default_value = "preset:rock")]
@@ -59,7 +60,11 @@ impl Bench {
                 )?;
                 let expected = Sha256::digest(cpu.render::<u8>(workload.region)?);
                 for subject in &subjects {
-                    outcomes.push(self.measure(workload, subject, &expected)?);
+                    let mut outcome = Outcome::new(workload, subject, cpu.kernels_per_pixel());
+                    // One device's failure must not cost the others' results.
+                    outcome.problem =
+                        self.measure(&mut outcome, &expected).err().map(|error| error.to_string());
+                    outcomes.push(outcome);
                     progress(outcomes.len() as f64 / (workloads.len() * subjects.len()) as f64);
                 }
             }
@@ -67,30 +72,19 @@ impl Bench {
         })?;
         let report = if self.json { report::as_json } else { report::as_text };
         console::print(&report(&cuda, &model.hash()?, &outcomes))?;
-        Ok(outcomes.iter().all(|outcome| outcome.matches_cpu))
+        Ok(outcomes.iter().all(|outcome| outcome.matches_cpu && outcome.problem.is_none()))
     }
 
-    fn measure<'a>(
-        &self,
-        workload: &'a Workload,
-        subject: &Subject,
-        expected: &[u8],
-    ) -> Result<Outcome<'a>> {
+    fn measure(&self, outcome: &mut Outcome, expected: &[u8]) -> Result<()> {
+        let Outcome { workload, subject, .. } = *outcome;
         let (renderer, region) = (renderer(workload, &subject.engine)?, workload.region);
         let mut samples = renderer.render::<u8>(region)?;
         let sha256 = Sha256::digest(&samples);
-        let mut outcome = Outcome {
-            workload,
-            device: subject.name.clone(),
-            kernels_per_pixel: renderer.kernels_per_pixel(),
-            sha256: format!("{sha256:x}"),
-            matches_cpu: *sha256 == *expected,
-            seconds: Default::default(),
-        };
+        (outcome.sha256, outcome.matches_cpu) = (Some(format!("{sha256:x}")), *sha256 == *expected);
         for _ in 0..self.runs {
             samples.fill(0);
             let start = Instant::now();
-            renderer.fill(region, &mut samples, || Ok(()))?;
+            renderer.render_into(region, &mut samples)?;
             let (whole, timing) = (start.elapsed().as_secs_f64(), renderer.time_on_gpu(region)?);
             outcome.matches_cpu &= *Sha256::digest(&samples) == *expected;
             let times = [
@@ -104,7 +98,7 @@ impl Bench {
                 .zip(times)
                 .for_each(|(all, time)| all.extend(time.filter(|_| subject.is_real)));
         }
-        Ok(outcome)
+        Ok(())
     }
 }
 
@@ -124,10 +118,13 @@ fn subjects(engine: &RenderOptions, cuda: &CudaInfo) -> Result<Vec<Subject>> {
         |engine: &RenderOptions| Renderer::new(&crate::Model::new(vec![0.0], Vec::new()), engine);
     let mut subjects = Vec::new();
     if engine.backend != Backend::Cuda {
-        let engine = on(
-            if engine.backend == Backend::Auto { Backend::Cpu } else { engine.backend },
-            Vec::new(),
-        );
+        let engine = match engine.backend {
+            Backend::Reference => on(Backend::Reference, Vec::new()),
+            _ => RenderOptions {
+                isa: engine.isa.or(devices::instruction_sets().next()),
+                ..on(Backend::Cpu, Vec::new())
+            },
+        };
         subjects.push(Subject { name: probe(&engine)?.description(), engine, is_real: true });
     }
     if engine.backend == Backend::Cuda || !engine.devices.is_empty() {

@@ -2,27 +2,48 @@
 
 use serde_json::{Value, json};
 
+use super::Subject;
 use super::workloads::Workload;
-use crate::CudaInfo;
+use crate::cli::options::BACKENDS;
 use crate::cli::{console, devices};
+use crate::{Backend, CudaInfo, Isa};
 
 const VERSION: &str = env!("CARGO_PKG_VERSION");
 
 pub(super) struct Outcome<'a> {
     pub(super) workload: &'a Workload,
-    pub(super) device: String,
-    pub(super) kernels_per_pixel: f64,
-    pub(super) sha256: String,
+    pub(super) subject: &'a Subject,
+    kernels_per_pixel: f64,
+    pub(super) sha256: Option<String>,
+    /// Why the device did not finish.
+    pub(super) problem: Option<String>,
     pub(super) matches_cpu: bool,
     /// Each run's, from end to end, in kernels and in transfers. What was not timed is empty.
     pub(super) seconds: [Vec<f64>; 3],
 }
 
-impl Outcome<'_> {
-    /// Of each run.
+impl<'a> Outcome<'a> {
+    pub(super) fn new(
+        workload: &'a Workload,
+        subject: &'a Subject,
+        kernels_per_pixel: f64,
+    ) -> Self {
+        Self {
+            workload,
+            subject,
+            kernels_per_pixel,
+            sha256: None,
+            problem: None,
+            matches_cpu: false,
+            seconds: Default::default(),
+        }
+    }
+
+    /// Of each run, if a pixel has any such thing.
     fn rates(&self, per_pixel: f64) -> Vec<f64> {
         self.seconds[0]
             .iter()
+            .filter(|_| per_pixel > 0.0)
             .map(|seconds| per_pixel * self.workload.region.pixels() as f64 / seconds)
             .collect()
     }
@@ -53,10 +74,18 @@ pub(super) fn as_json(cuda: &CudaInfo, model: &str, outcomes: &[Outcome]) -> Str
         summary(values).map(|[median, min, max]| json!({"median": median, "min": min, "max": max}))
     };
     let result = |outcome: &Outcome| {
+        let (Workload { name, model, options, region }, Subject { engine, .. }) =
+            (outcome.workload, outcome.subject);
         json!({
-            "workload": outcome.workload.name,
-            "size": outcome.workload.region.to_string(),
-            "device": outcome.device,
+            "workload": name,
+            "size": &[region.width(), region.height(), region.depth()][..2 + usize::from(options.solid)],
+            "outputs": model.outputs(),
+            "budget": options.budget.to_string(),
+            "device": outcome.subject.name,
+            "backend": BACKENDS.iter().find(|backend| backend.1 == engine.backend).map(|backend| backend.0),
+            "isa": engine.isa.filter(|_| engine.backend == Backend::Cpu).map(Isa::name),
+            "gpu": engine.devices.first(),
+            "problem": outcome.problem,
             "sha256": outcome.sha256,
             "matches_cpu": outcome.matches_cpu,
             "timed_runs": outcome.seconds[0].len(),
@@ -86,10 +115,15 @@ pub(super) fn as_text(cuda: &CudaInfo, model: &str, outcomes: &[Outcome]) -> Str
         devices::as_text(cuda)
     )];
     for (index, first) in outcomes.iter().enumerate() {
-        if outcomes[..index].iter().all(|earlier| earlier.device != first.device) {
-            lines.push(format!("\nOn {}", console::plain(&first.device)));
+        if outcomes[..index].iter().all(|earlier| earlier.subject.name != first.subject.name) {
+            lines.push(format!("\nOn {}", console::plain(&first.subject.name)));
             lines.push(format!("{:<24}{:>13}  M samples/s  spread  G kernels/s  total ms  kernels ms  transfers ms  bits", "workload", "size"));
-            lines.extend(outcomes.iter().filter(|outcome| outcome.device == first.device).map(row));
+            lines.extend(
+                outcomes
+                    .iter()
+                    .filter(|outcome| outcome.subject.name == first.subject.name)
+                    .map(row),
+            );
         }
     }
     lines.join("\n")
@@ -106,6 +140,9 @@ fn row(outcome: &Outcome) -> String {
     });
     let [whole, busy, moving] = outcome.seconds.each_ref().map(|seconds| median(seconds, 1e-3));
     let (name, size) = (&outcome.workload.name, outcome.workload.region.to_string());
+    if let Some(problem) = &outcome.problem {
+        return format!("{name:<24}{size:>13}  FAILED: {}", console::plain(problem));
+    }
     let verdict = if outcome.matches_cpu { "ok" } else { "WRONG" };
     let note = if samples.is_empty() { " (not a GPU, so not timed)" } else { "" };
     let samples = median(&samples, 1e6);

@@ -24,10 +24,7 @@ pub(super) struct Workload {
 
 /// Grey is the model's first channel alone.
 pub(super) fn all(model: &Model, load: Load) -> Vec<Workload> {
-    let mut grey = model.clone();
-    grey.mean.truncate(1);
-    grey.channels.truncate(1);
-    grey.channels.iter_mut().for_each(|channel| channel.colour.truncate(1));
+    let grey = model.grey();
     let kinds = [("grey", &grey), ("colour", model)];
     let shapes = [
         (Budget::Auto, [2048, 1]),

@@ -68,7 +68,11 @@ impl Dice {
                 ranges.map(|[least, most]| least + (most - least) * self.roll()).collect();
             all.push((
                 definition.name,
-                vec![Component::Pattern(Pattern { name: definition.name.into(), parameters })],
+                vec![Component::Pattern(Pattern {
+                    name: definition.name.into(),
+                    stream: None,
+                    parameters,
+                })],
             ));
         }
         all.into_iter()
@@ -99,8 +103,7 @@ pub(super) fn all() -> Result<Vec<Case>> {
         cases.push(Case::new(format!("band {level}"), &grey(dice.band(level, 5)), |_| ()));
     }
     let colour = Model::preset("granite")?;
-    let mut mono = Model::new(vec![0.5], colour.channels[..1].to_vec());
-    (mono.channels[0].colour, mono.groups) = (vec![0.3], colour.groups.clone());
+    let mono = colour.grey();
     for (kind, model) in
         [("grey", &mono), ("colour", &colour), ("flat", &Model::new(vec![0.3; 3], Vec::new()))]
     {
@@ -143,7 +146,7 @@ pub(super) fn all() -> Result<Vec<Case>> {
                 (c.options.solid, c.options.scale) = (solid, scale);
                 c.options.animation = animation(tiles.then_some(7)).filter(|_| moves);
                 (c.options.period, c.options.z_period) =
-                    (tiles.then_some([50, 9]), tiles.then_some(3));
+                    (tiles.then_some([50, 9]), (tiles && solid).then_some(3));
                 let (z, frame) = (-(1 << 40) * i64::from(solid), -3 * i64::from(moves));
                 c.region = Region::block(66, 5, if solid { 4 } else { 1 })
                     .at(-30, 9)
@@ -172,7 +175,7 @@ pub(super) fn all() -> Result<Vec<Case>> {
                 (c.options.scale, c.options.seed, c.options.solid) = (scale, dice.0, deep % 2 == 1);
                 c.options.animation = animation(tiles.then_some(7)).filter(|_| deep >= 2);
                 (c.options.period, c.options.z_period) =
-                    (tiles.then_some(period), tiles.then_some(5));
+                    (tiles.then_some(period), (tiles && c.options.solid).then_some(5));
                 let block = Region::block(67, if deep == 0 { 65 } else { 18 }, 1 + deep as u32 % 2);
                 let far = if tiles { 0 } else { -(1 << 59) };
                 c.region = block

@@ -4,6 +4,7 @@ mod cases;
 
 use crate::{Backend, CudaInfo, Depth, RenderOptions, Renderer, Result, Sample};
 
+use super::options::Threads;
 use super::{console, devices};
 use cases::Case;
 
@@ -42,6 +43,7 @@ impl Subject {
 impl Selftest {
     /// Returns whether everything passed.
     pub(super) fn run(self) -> Result<bool> {
+        Threads::default().start()?;
         let cuda = CudaInfo::detect()?;
         let (version, system) =
             (env!("CARGO_PKG_VERSION"), [std::env::consts::OS, std::env::consts::ARCH]);

@@ -29,14 +29,21 @@ impl Model {
             return Ok(if at == 0.0 { a } else { b });
         }
         for model in [&mut a, &mut b] {
-            model
-                .channels
-                .iter_mut()
-                .enumerate()
-                .for_each(|(index, channel)| channel.name_streams(index));
+            model.name_streams();
             fix_budgets(model);
         }
-        let numbers: Vec<u8> = b.groups.iter().map(|group| join(&mut a.groups, group)).collect();
+        let too_large = |cause| {
+            Error::Model(format!(
+                "the two models are too large to morph ({cause}); morph the originals, or fit them with a higher kappa"
+            ))
+        };
+        // Groups of one name become one.
+        let join = |group: &Group| match a.groups.iter().position(|own| own.name == group.name) {
+            Some(place) => Ok(place as u8),
+            None => a.add_group(&group.name, group.kind),
+        };
+        let numbers: Vec<u8> =
+            b.groups.iter().map(join).collect::<Result<_, _>>().map_err(too_large)?;
         b.renumber_groups(|group| numbers.get(usize::from(group)).copied().unwrap_or(0));
 
         let pairs = colour::pair(&a, &b, at);
@@ -68,11 +75,6 @@ impl Model {
         let depth = if b.depth.bytes() > a.depth.bytes() { b.depth } else { a.depth };
         let mut model = Self { depth, mean, channels, ..a };
         model.add_credit(&b.credit);
-        let too_large = |cause| {
-            Error::Model(format!(
-                "the two models are too large to morph ({cause}); morph the originals, or fit them with a higher kappa"
-            ))
-        };
         model.check().map_err(too_large)?;
         Ok(model)
     }
@@ -118,15 +120,6 @@ fn alike(models: [&Model; 2]) -> Result<[Model; 2]> {
         model.widen(outputs);
         model
     }))
-}
-
-/// The number of the group of that name, which is added if it is new.
-fn join(groups: &mut Vec<Group>, group: &Group) -> u8 {
-    let known = groups.iter().position(|other| other.name == group.name);
-    known.unwrap_or_else(|| {
-        groups.push(group.clone());
-        groups.len() - 1
-    }) as u8
 }
 
 fn turn(phase: &mut f32, turns: f64) {

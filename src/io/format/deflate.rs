@@ -9,7 +9,7 @@ use zlib_rs::{Deflate, DeflateConfig, DeflateFlush, Strategy};
 pub(super) const LAST_BLOCK: [u8; 2] = [0x03, 0x00];
 
 /// How hard a file is compressed. None of them loses anything.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Compression {
     /// Not at all.
@@ -18,6 +18,15 @@ pub enum Compression {
     #[default]
     Fast,
     /// Also searches for runs and repeats, and keeps whichever is smaller. It pays on magnified textures.
+    Small,
+}
+
+/// As part files hold it.
+#[derive(Serialize, Deserialize)]
+#[serde(remote = "Compression")]
+pub(super) enum StoredCompression {
+    None,
+    Fast,
     Small,
 }
 

@@ -94,6 +94,11 @@ impl Format {
         matches!(self, Self::Npy | Self::Nrrd | Self::Zarr)
     }
 
+    /// Whether it says how large a voxel is.
+    pub(super) fn has_voxel_size(self) -> bool {
+        matches!(self, Self::Vdb | Self::Nrrd | Self::Zarr)
+    }
+
     pub(super) fn has_mipmaps(self) -> bool {
         matches!(self, Self::Exr | Self::Tiff)
     }
@@ -140,9 +145,12 @@ pub(crate) struct Layout {
     /// The depth of a volume.
     pub(crate) slices: Option<u32>,
     pub(crate) outputs: usize,
+    #[serde(with = "crate::model::stored")]
     pub(crate) depth: Depth,
     /// Of the stored values.
+    #[serde(with = "crate::model::stored")]
     pub(crate) encoding: Encoding,
+    #[serde(with = "deflate::StoredCompression")]
     pub(crate) compression: Compression,
     pub(crate) mipmaps: bool,
     /// Whether the image tiles.
@@ -178,7 +186,7 @@ impl Layout {
                 format!("the model has {outputs} outputs, not 1 or 3; write them as .npy")
             }
             _ if self.slices.is_some() && !format.holds_volumes() => {
-                "this format holds no volume; put #### in the name for slices, or write .vdb, .nrrd, .zarr, .dds or .npy".into()
+                "this format holds no volume; put #### in the name for slices (<SLICE> beside frames), or write .vdb, .nrrd, .zarr, .dds or .npy".into()
             }
             Format::Vdb if self.slices.is_none() => "VDB holds volumes; give a size as in 256x256x256".into(),
             Format::Vdb if self.line_bytes() * vdb::LEAF as u64 > 4 << 30 => {

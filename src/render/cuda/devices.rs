@@ -20,7 +20,7 @@ pub struct CudaInfo {
     /// The architectures that have machine code, as in 75 for sm_75. Later ones use PTX.
     pub architectures: Vec<u32>,
     /// The CUDA version that the driver supports, as in `13.0`.
-    pub driver: Option<String>,
+    pub driver_cuda_version: Option<String>,
     /// Why no device could be listed, and the remedy.
     pub problem: Option<String>,
     /// The devices that the driver shows, which `CUDA_VISIBLE_DEVICES` narrows.
@@ -58,7 +58,7 @@ impl CudaInfo {
         Ok(Self {
             built_with: built::release().map(String::from),
             architectures: built::ARCHITECTURES.split(',').filter_map(|n| n.parse().ok()).collect(),
-            driver: driver::version().ok().map(version_text),
+            driver_cuda_version: driver::version().ok().map(version_text),
             problem: count.err().map(|fault| fault.to_string()),
             devices: (0..count.unwrap_or(0)).map(examine).collect(),
         })

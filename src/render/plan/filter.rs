@@ -64,8 +64,7 @@ fn filter(draft: &mut Draft, scale: f64) {
 
 /// A filter as sharp as a box lets a weave beyond the Nyquist limit through, as moire.
 fn fade(frequency: f64) -> f64 {
-    let t = ((0.75 - frequency.abs()) * 4.0).clamp(0.0, 1.0);
-    t * t * (3.0 - 2.0 * t)
+    crate::noise::math::ease((0.75 - frequency.abs()) * 4.0)
 }
 
 fn redraw(fine: &[Draft], key: u64) -> Draft {

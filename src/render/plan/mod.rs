@@ -49,11 +49,7 @@ impl Plan {
     /// Both arguments must be valid. Only a pattern that cannot tile is an error.
     pub(crate) fn new(model: &Model, options: &RenderOptions) -> Result<Self> {
         let mut model = model.clone();
-        model
-            .channels
-            .iter_mut()
-            .enumerate()
-            .for_each(|(index, channel)| channel.name_streams(index));
+        model.name_streams();
         if options.solid {
             solid::expand(&mut model);
         }
@@ -69,7 +65,7 @@ impl Plan {
 }
 
 impl ChannelPlan {
-    /// `stream` is for what has none of its own.
+    /// `stream` is the channel's own, for the band that minifying redraws.
     fn new(
         channel: &Channel,
         stream: u32,
@@ -97,7 +93,7 @@ impl ChannelPlan {
         for wavelet in channel.wavelets() {
             lost_variance += wavelet::add_octaves(wavelet, options, &mut octaves);
         }
-        let motif = channel.pattern().map(|p| pattern::motif(p, stream, options, &mut octaves));
+        let motif = channel.pattern().map(|p| pattern::motif(p, options, &mut octaves));
         Ok(Self {
             layers: drafts.iter().map(|draft| draft.layer(options.periods())).collect(),
             tones,

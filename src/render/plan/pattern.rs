@@ -18,17 +18,17 @@ const LEVEL: u8 = 255;
 /// Refuses what planning would: a pattern that cannot tile at the period.
 pub(crate) fn check_tiling(model: &Model, options: &RenderOptions) -> Result<()> {
     let mut patterns = model.channels.iter().filter_map(Channel::pattern);
-    patterns.try_for_each(|pattern| motif(pattern, 0, options, &mut Vec::new()).map(drop))
+    patterns.try_for_each(|pattern| motif(pattern, options, &mut Vec::new()).map(drop))
 }
 
 /// Adds the pattern's noise to `octaves`.
 pub(super) fn motif(
     pattern: &Pattern,
-    stream: u32,
     options: &RenderOptions,
     octaves: &mut Vec<Octave>,
 ) -> Result<Motif> {
-    let definition = pattern.definition().map_err(Error::Model)?;
+    let (definition, stream) =
+        (pattern.definition().map_err(Error::Model)?, pattern.stream.unwrap_or(0));
     let parameters: Vec<f64> = pattern.parameters.iter().map(|&value| value.into()).collect();
     let prepare = |period| {
         let recipe = (definition.prepare)(&parameters, View { scale: options.scale, period });

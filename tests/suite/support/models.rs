@@ -85,7 +85,7 @@ fn any_components() -> impl Strategy<Value = Vec<Component>> {
         Component::Gabor(band)
     });
     let cosine = (0.0f32..0.4, [-0.6f32..0.6, -0.6f32..0.6], -1.0f32..1.0)
-        .prop_map(|(amplitude, frequency, phase)| Cosine { amplitude, frequency, phase });
+        .prop_map(|(amplitude, frequency, phase)| Cosine::new(amplitude, frequency, phase));
     let weave = vec(cosine, 1..11)
         .prop_map(|all| Component::Weave(Weave::new([all[0].frequency, [0.1, 0.0]], all)));
     let wavelet =

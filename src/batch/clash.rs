@@ -1,0 +1,46 @@
+//! Finds outputs that would replace an input, or each other.
+
+use std::collections::HashMap;
+use std::path::{Component, Path, PathBuf};
+
+use super::job::Output;
+use crate::error::Error;
+
+/// The first output that would replace another, one of the sources, or `also`; and the error.
+pub(crate) fn first_clash(outputs: &[Output], also: Option<&Path>) -> Option<(usize, Error)> {
+    let mut sources: Vec<&Path> =
+        outputs.iter().filter_map(|o| o.source.path.as_deref()).chain(also).collect();
+    sources.dedup();
+    let mut taken: HashMap<PathBuf, &str> =
+        sources.into_iter().map(|path| (resolve(path), "is an input")).collect();
+    outputs.iter().enumerate().find_map(|(index, output)| {
+        let is_blocked = output.path.ancestors().skip(1).any(Path::is_file);
+        let clash = if is_blocked {
+            Some("lies under a file, where a folder should be")
+        } else if output.path.is_dir() && !output.is_store() {
+            Some("is a folder")
+        } else {
+            taken.insert(resolve(&output.path), "is already an output")
+        };
+        Some((
+            index,
+            Error::file(
+                &output.path,
+                format!("this {}; name a file to write, with another name", clash?),
+            ),
+        ))
+    })
+}
+
+/// A file's real path, whether or not it and its folders exist yet.
+pub(crate) fn resolve(path: &Path) -> PathBuf {
+    let absolute = std::path::absolute(path).unwrap_or_else(|_| path.into());
+    let real = absolute
+        .ancestors()
+        .find_map(|start| Some((start.canonicalize().ok()?, absolute.strip_prefix(start).ok()?)));
+    let Some((mut resolved, rest)) = real else { return absolute };
+    for part in rest.components() {
+        if part == Component::ParentDir { _ = resolved.pop() } else { resolved.push(part) }
+    }
+    resolved
+}
