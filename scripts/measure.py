@@ -31,8 +31,13 @@ def graincast(*arguments: object) -> float:
     return time.perf_counter() - start
 
 
-def fastest(*arguments: object) -> float:
-    return min(graincast(*arguments) for _ in range(runs))
+def fastest(output: Path, *arguments: object) -> float:
+    """Each run writes a new file. Freeing the last one's blocks is no part of a render."""
+    times = []
+    for _ in range(runs):
+        output.unlink(missing_ok=True)
+        times.append(graincast(*arguments, "-o", output))
+    return min(times)
 
 
 def show(name: str, values: list[float] | list[str]) -> None:
@@ -98,8 +103,8 @@ def baseline(work: Path, dimensions: int) -> float:
 
 def per_pixel(work: Path, sides: list[int], *options: object, threads: int = 1) -> float:
     """Nanoseconds, for the last model that was analysed."""
-    render = ["render", work / "model.grain", "-o", work / "render.npy", "--size", "x".join(map(str, sides))]
-    return 1e9 * fastest(*render, "--backend", "cpu", "--threads", threads, *options) / math.prod(sides)
+    render = ["render", work / "model.grain", "--size", "x".join(map(str, sides)), "--backend", "cpu"]
+    return 1e9 * fastest(work / "render.npy", *render, "--threads", threads, *options) / math.prod(sides)
 
 
 def measure_threads(photos: list[Path], work: Path) -> None:
