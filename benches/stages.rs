@@ -81,6 +81,21 @@ fn components(criterion: &mut Criterion) {
     );
 }
 
+fn points(criterion: &mut Criterion) {
+    let points: Vec<[f64; 3]> =
+        (0..1000).map(|n| [7.3, 11.7, 5.1].map(|step| step * f64::from(n))).collect();
+    let mut group = criterion.benchmark_group("points of a solid");
+    group.throughput(Throughput::Elements(points.len() as u64));
+    for backend in [Backend::Cpu, Backend::Reference] {
+        let mut options = options(Budget::Auto, true);
+        options.backend = backend;
+        let renderer = Renderer::new(&Model::preset("rock").unwrap(), &options).unwrap();
+        group.bench_function(format!("{backend:?}"), |bencher| {
+            bencher.iter(|| renderer.sample_points(&points, 0))
+        });
+    }
+}
+
 fn around_the_render(criterion: &mut Criterion) {
     let (model, options) = (Model::preset("rock").unwrap(), options(Budget::Auto, false));
     criterion.bench_function("plan", |bencher| {
@@ -113,5 +128,5 @@ fn configured() -> Criterion {
         .measurement_time(Duration::from_secs(1))
 }
 
-criterion_group!(name = stages; config = configured(); targets = bands, components, around_the_render);
+criterion_group!(name = stages; config = configured(); targets = bands, components, points, around_the_render);
 criterion_main!(stages);

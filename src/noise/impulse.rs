@@ -42,6 +42,27 @@ pub(crate) struct Axis {
     pub(crate) waves: Vec<Wave>,
 }
 
+impl Axis {
+    /// The cells that reach a tick of axis `number`: their term of the seed, and the ticks from
+    /// their corners.
+    pub(crate) fn cells_near(&self, number: usize, at: i128) -> Vec<(u64, i32)> {
+        let (grid, reach) = (&self.grid, i128::from(self.radius - 1));
+        let cells = grid.cells_over(at - reach, at + reach);
+        cells.map(|cell| (grid.key(number, cell), (at - grid.corner(cell)) as i32)).collect()
+    }
+
+    /// The ticks from an impulse to a sample, along z or time.
+    #[inline(always)]
+    pub(crate) fn deep_offset(&self, deep: usize, bits: u32, from_corner: i32) -> i32 {
+        let more = bits.wrapping_mul(MORE_FACTOR);
+        let offset =
+            from_corner - self.grid.sites[(more >> deep_site_shift(deep)) as usize % SITES];
+        // Waves that all ran one way in time would make the texture drift.
+        let is_backward = deep == 1 && more >> BACKWARD_SHIFT & 1 == 1;
+        if is_backward { -offset } else { offset }
+    }
+}
+
 /// An impulse's draws along one axis.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Draw {
@@ -52,6 +73,12 @@ pub(crate) struct Draw {
 }
 
 impl Layer {
+    /// X, y, z and time.
+    #[inline(always)]
+    pub(crate) fn all_axes(&self) -> [Option<&Axis>; 4] {
+        [Some(&self.axes[0]), Some(&self.axes[1]), self.deep[0].as_ref(), self.deep[1].as_ref()]
+    }
+
     pub(crate) fn is_deep(&self) -> bool {
         self.deep.iter().any(Option::is_some)
     }
@@ -60,12 +87,9 @@ impl Layer {
     /// from their corners. A flat layer has one.
     pub(crate) fn deep_cells(&self, at: [i128; 2]) -> Vec<(u64, [i32; 2])> {
         let [along_z, along_time] = [0, 1].map(|deep| {
-            let Some(Axis { grid, radius, .. }) = &self.deep[deep] else { return vec![(0, 0)] };
-            let cells = grid
-                .cells_over(at[deep] - i128::from(radius - 1), at[deep] + i128::from(radius - 1));
-            cells
-                .map(|cell| (grid.key(2 + deep, cell), (at[deep] - grid.corner(cell)) as i32))
-                .collect()
+            self.deep[deep]
+                .as_ref()
+                .map_or_else(|| vec![(0, 0)], |axis| axis.cells_near(2 + deep, at[deep]))
         });
         along_z
             .iter()
@@ -75,35 +99,43 @@ impl Layer {
 
     /// The product of an impulse's factors along z and time, if there are any.
     pub(crate) fn twist(&self, bits: u32, from_corners: [i32; 2]) -> Option<u32> {
-        let (more, gaussian) =
-            (bits.wrapping_mul(MORE_FACTOR), self.alias.pick(bits >> DRAW_SHIFT));
         let along = |deep: usize| {
             let axis = self.deep[deep].as_ref()?;
-            let offset = from_corners[deep]
-                - axis.grid.sites[(more >> deep_site_shift(deep)) as usize % SITES];
-            // Waves that all ran one way in time would make the texture drift.
-            let is_backward = deep == 1 && more >> BACKWARD_SHIFT & 1 == 1;
-            let offset = if is_backward { -offset } else { offset };
-            Some(factor(axis.waves[gaussian], 0, offset, 1.0 / axis.radius as f32))
+            let offset = axis.deep_offset(deep, bits, from_corners[deep]);
+            Some(factor(axis.waves[self.gaussian(bits)], 0, offset, 1.0 / axis.radius as f32))
         };
         [0, 1].into_iter().filter_map(along).reduce(fold)
     }
 
+    /// The Gaussian that an impulse's word picks.
+    #[inline(always)]
+    pub(crate) fn gaussian(&self, bits: u32) -> usize {
+        self.alias.pick(bits >> DRAW_SHIFT)
+    }
+
     /// `bits` is the impulse's word.
+    #[inline(always)]
     pub(crate) fn impulse(&self, bits: u32) -> [Draw; 2] {
-        let waves = self.gaussians[self.alias.pick(bits >> DRAW_SHIFT)];
-        [0, 1].map(|axis| Draw {
+        let waves = self.gaussians[self.gaussian(bits)];
+        let draw = |axis: u32| Draw {
             site: self.axes[axis as usize].grid.sites
                 [(bits >> (axis * SITE_BITS)) as usize % SITES],
             shape: (waves >> (16 * axis) & 0xffff) * 2 + (bits >> (PHASE_SHIFT + axis) & 1),
-        })
+        };
+        [draw(0), draw(1)]
+    }
+
+    /// The wave and the phase of `shape` along x or y.
+    #[inline(always)]
+    pub(crate) fn wave(&self, axis: usize, shape: u32) -> (Wave, u32) {
+        let phase = PHASES[axis][shape as usize % 2].wrapping_add(self.axes[axis].phase);
+        (self.axes[axis].waves[shape as usize / 2], phase)
     }
 
     /// The factor of `shape` along `axis`, as a function of the ticks from impulse to sample.
     #[inline(always)]
     pub(crate) fn profile(&self, axis: usize, shape: u32) -> impl Fn(i32) -> u32 {
-        let wave = self.axes[axis].waves[shape as usize / 2];
-        let phase = PHASES[axis][shape as usize % 2].wrapping_add(self.axes[axis].phase);
+        let (wave, phase) = self.wave(axis, shape);
         let inverse_radius = 1.0 / self.axes[axis].radius as f32;
         #[inline(always)]
         move |offset| factor(wave, phase, offset, inverse_radius)

@@ -129,7 +129,7 @@ impl Renderer {
         self.fill(region, samples, || Ok(()))
     }
 
-    /// The outputs at one point, by the reference back end.
+    /// The outputs at one point, on the CPU. For a grid, [`render`](Self::render) is far faster.
     ///
     /// The point is in output pixels, and is rounded to a sixteenth of one. The centre of pixel
     /// `x`, `y` is `[x + 0.5, y + 0.5]`, where the result equals a float render's.
@@ -146,17 +146,22 @@ impl Renderer {
             return Err(Error::option("point", format_args!("{point:?}"), remedy));
         }
         Region::new(1, 1).at_frame(frame).validate()?;
-        let outputs = |point: &[f64; 3]| {
+        let positions = points.par_iter().map(|point| {
             let [x, y, z] = point.map(|at| (at * f64::from(TICKS)).round() as i128);
-            reference::outputs(&self.plan, [x, y], [z, centre(frame)])
-        };
-        Ok(points.par_iter().flat_map_iter(outputs).collect())
+            [[x, y], [z, centre(frame)]]
+        });
+        Ok(match &self.engine {
+            Engine::Reference => positions
+                .flat_map_iter(|[at, deep]| reference::outputs(&self.plan, at, deep))
+                .collect(),
+            Engine::Cpu(cpu) | Engine::Cuda(cpu, _) => cpu.sample(&self.plan, positions),
+        })
     }
 
     /// How many Gabor kernels overlap a point, on average, in all channels.
     pub(crate) fn kernels_per_pixel(&self) -> f64 {
         let overlap = |layer: &Layer| {
-            let axes = layer.axes.iter().chain(layer.deep.iter().flatten());
+            let axes = layer.all_axes().into_iter().flatten();
             axes.fold(f64::from(layer.mean), |count, axis| {
                 count * 2.0 * f64::from(axis.radius) / axis.grid.pitch()
             })

@@ -25,15 +25,23 @@ pub(super) fn fill<T: Quantise>(plan: &Plan, region: Region, samples: &mut [T]) 
 
 /// The outputs at a position in ticks: x and y, then z and time.
 pub(super) fn outputs(plan: &Plan, at: [i128; 2], deep: [i128; 2]) -> Vec<f32> {
+    outputs_from(plan, at, deep, |layer| {
+        let slabs = layer.deep_cells(deep).into_iter();
+        slabs.map(|cell| slab_sum(layer, at, cell)).fold(0, i32::wrapping_add)
+    })
+}
+
+/// The same, given each layer's sum there.
+pub(super) fn outputs_from(
+    plan: &Plan,
+    at: [i128; 2],
+    deep: [i128; 2],
+    mut layer_sum: impl FnMut(&Layer) -> i32,
+) -> Vec<f32> {
     let mut outputs = plan.mean.clone();
     for channel in &plan.channels {
-        let slabs = channel
-            .layers
-            .iter()
-            .flat_map(|l| l.deep_cells(deep).into_iter().map(move |cell| (l, cell)));
         let fields = fields_sum(channel, plan.periods, at, deep);
-        let sum =
-            slabs.fold(fields, |sum, (layer, cell)| sum.wrapping_add(slab_sum(layer, at, cell)));
+        let sum = channel.layers.iter().map(&mut layer_sum).fold(fields, i32::wrapping_add);
         let value = shape(&channel.curve, sum);
         for (output, weight) in outputs.iter_mut().zip(&channel.colour) {
             *output += weight * value;

@@ -206,6 +206,24 @@ proptest! {
     #![proptest_config(seeded(60))]
 
     #[test]
+    fn scattered_points_match_the_reference(
+        (model, solid, region) in any_deep_case(),
+        flat in any_options(),
+        points in proptest::collection::vec([-1e4..1e4, -1e15..1e15, -50.0..50.0], 30),
+    ) {
+        for mut options in [solid, flat] {
+            let mut sample = |backend, isa| {
+                (options.backend, options.isa) = (backend, isa);
+                Renderer::new(&model, &options).unwrap().sample_points(&points, region.frame()).unwrap()
+            };
+            let expected = sample(Backend::Reference, None);
+            for &isa in Isa::ALL.iter().filter(|isa| isa.is_available()) {
+                prop_assert!(sample(Backend::Cpu, Some(isa)) == expected, "{:?}", isa);
+            }
+        }
+    }
+
+    #[test]
     fn every_instruction_set_matches_the_reference((model, mut options, region) in any_deep_case()) {
         options.backend = Backend::Reference;
         let expected = render(&model, &options, region);

@@ -309,7 +309,7 @@ fn twist(layer: &Layer, batch: &mut Batch) {
 
 /// `seed::word`, from its first sum and the seed's high half.
 #[inline(always)]
-fn words<S: Simd>(s: S, x: S::V, high: S::V) -> S::V {
+pub(super) fn words<S: Simd>(s: S, x: S::V, high: S::V) -> S::V {
     let x = s.xor(s.mul(s.xor(x, s.shr(x, 16)), s.splat(WORD_FACTORS[0])), high);
     let x = s.mul(s.xor(x, s.shr(x, 15)), s.splat(WORD_FACTORS[1]));
     s.xor(x, s.shr(x, 15))

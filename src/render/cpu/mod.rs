@@ -8,16 +8,17 @@ mod fields;
 mod finish;
 mod impulses;
 mod narrow;
+mod points;
 mod wide;
 
 use std::sync::Mutex;
 
 use rayon::prelude::*;
 
-use super::Region;
 use super::factors::{self, Factors};
 use super::plan::Plan;
 use super::window::{Window, split};
+use super::{Region, reference};
 use crate::noise::colour::Quantise;
 use crate::simd::{Aligned, Cpu, Job, Simd};
 use impulses::{Batch, Cells};
@@ -50,6 +51,20 @@ impl Engine {
 
     pub(super) fn description(&self) -> String {
         format!("the CPU ({})", self.cpu.isa().name())
+    }
+
+    /// The outputs at positions in ticks: x and y, then z and time.
+    pub(super) fn sample(
+        &self,
+        plan: &Plan,
+        positions: impl ParallelIterator<Item = [[i128; 2]; 2]>,
+    ) -> Vec<f32> {
+        let outputs = positions.map_init(points::Scratch::new, |scratch, [at, deep]| {
+            reference::outputs_from(plan, at, deep, |layer| {
+                self.cpu.run(points::Gather { layer, at, deep, scratch })
+            })
+        });
+        outputs.flatten_iter().collect()
     }
 
     pub(super) fn fill<T: Quantise>(&self, plan: &Plan, region: Region, samples: &mut [T]) {

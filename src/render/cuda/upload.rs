@@ -6,7 +6,7 @@ use bytemuck::{Pod, Zeroable};
 
 use super::abi::{self, NARROW_TAPS, SITE_STEP_BITS, THREADS, TILE};
 use super::fields;
-use crate::noise::impulse::{Axis, DRAW_SHIFT, Layer};
+use crate::noise::impulse::{DRAW_SHIFT, Layer};
 use crate::noise::seed::TABLES;
 use crate::noise::{TICKS, centre};
 use crate::render::Region;
@@ -98,7 +98,7 @@ impl Upload {
 
     pub(super) fn anchors(&self, plan: &Plan, piece: Region) -> Vec<[abi::Anchor; 4]> {
         let anchor = |&(channel, place): &Place, axis: usize| {
-            let Some(along) = all_axes(&plan.channels[channel].layers[place])[axis] else {
+            let Some(along) = plan.channels[channel].layers[place].all_axes()[axis] else {
                 return Zeroable::zeroed();
             };
             let origin = [piece.origin[0], piece.origin[1], piece.z, piece.frame][axis];
@@ -124,10 +124,6 @@ fn append<T: Pod>(bytes: &mut Vec<u8>, items: &[T]) -> u64 {
     bytes.resize(offset, 0);
     bytes.extend_from_slice(bytemuck::cast_slice(items));
     offset as u64
-}
-
-fn all_axes(layer: &Layer) -> [Option<&Axis>; 4] {
-    [Some(&layer.axes[0]), Some(&layer.axes[1]), layer.deep[0].as_ref(), layer.deep[1].as_ref()]
 }
 
 /// How many cells reach a tile, on average.
@@ -175,7 +171,7 @@ fn layer(
         }));
     }
     let axes = [0, 1, 2, 3].map(|index| {
-        let Some(axis) = all_axes(layer)[index] else { return Zeroable::zeroed() };
+        let Some(axis) = layer.all_axes()[index] else { return Zeroable::zeroed() };
         // Z and time have no table, and their table fields are never read.
         let (runs, first_wave) = (&table.axes[index % 2], waves.len() as u32);
         waves.extend(axis.waves.iter().map(|wave| abi::Wave { step: wave.step, gain: wave.gain }));
