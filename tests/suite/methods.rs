@@ -343,8 +343,13 @@ fn channels_of_one_stream_show_the_same_bricks_and_no_brick_has_a_mirror_twin() 
     let region = Region::new(128, 128).at(-64, -64);
     let are_equal = |stream| outputs(stream, region).chunks(2).all(|pixel| pixel[0] == pixel[1]);
     assert!(are_equal(Some(5)) && !are_equal(None));
-    let tones: Vec<f32> = outputs(None, region).into_iter().step_by(2).collect();
-    let turned: Vec<f32> = tones.iter().rev().copied().collect();
-    let likeness = crate::support::signal::correlation(&tones, &turned);
-    assert!(likeness < 0.7, "{likeness}");
+    // The values that fill many pixels: one for each brick, and the mortar's.
+    let tones = |top: i64| -> Vec<f32> {
+        let mut values = outputs(None, Region::new(128, 64).at(-64, top));
+        values.sort_by(f32::total_cmp);
+        values.chunk_by(|a, b| a == b).filter(|run| run.len() > 40).map(|run| run[0]).collect()
+    };
+    let (above, below) = (tones(-64), tones(0));
+    let shared = above.iter().filter(|tone| below.contains(tone)).count();
+    assert!(above.len() > 100 && shared <= 1, "{shared} of {}", above.len());
 }
