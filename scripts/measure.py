@@ -59,7 +59,9 @@ def measure_likeness(photos: list[Path], work: Path) -> None:
     show("", ["spectrum_db", "|contrast-1|", "colour", "histogram", "speckle"])
     rows = []
     for photo in photos:
-        on, off = judge(photo, work, "on"), judge(photo, work, "off")
+        on = judge(photo, work, "on")
+        # A pattern has no curve to turn off.
+        off = on if method == "library" else judge(photo, work, "off")
         contrast = abs(on["contrast"] - 1)
         rows.append([on["spectrum_db"], contrast, on["colour"], on["histogram"], off["speckle"]])
         show(photo.stem, rows[-1])
