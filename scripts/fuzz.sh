@@ -13,10 +13,12 @@ mkdir -p "$work"/{model,job,part,argument,scratch}
 cd "$work/scratch"
 
 "$graincast" render preset:sand -o photo.png --size 16 --quiet
-for method in gabor wavelet ellipse library; do
+for method in gabor wavelet ellipse; do
     "$graincast" analyze photo.png -o m.grain --method $method --histogram off >/dev/null 2>&1
     tail -c +21 m.grain >"../model/$method"
 done
+"$graincast" analyze photo.png -o p.grain --method library >/dev/null 2>&1
+tail -c +21 p.grain >../model/library
 "$graincast" analyze photo.png -o w.grain --method wavelet >/dev/null 2>&1
 tail -c +21 w.grain >../model/curve
 "$graincast" render preset:sand -o woven.png --size 48 --period 4 --quiet
