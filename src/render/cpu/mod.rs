@@ -163,8 +163,10 @@ mod tests {
                 let (plan, region) = (Plan::new(model, &options).unwrap(), Region::new(270, 21));
                 let [four, sixteen] = [Cpu::Portable, Cpu::SixteenLanes].map(|cpu| {
                     let mut samples = vec![0f32; region.pixels() as usize * plan.mean.len()];
-                    Engine::new(&plan, cpu).fill(&plan, region.at(-7, 3), &mut samples);
-                    samples
+                    let engine = Engine::new(&plan, cpu);
+                    engine.fill(&plan, region.at(-7, 3), &mut samples);
+                    let points = (0..20).into_par_iter().map(|n| [[37 * n, -n], [11 * n, 8]]);
+                    (samples, engine.sample(&plan, points))
                 });
                 assert!(four == sixteen, "scale {scale}, solid {solid}");
             }
