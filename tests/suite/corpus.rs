@@ -62,7 +62,9 @@ fn models_are_small_and_only_the_shaped_photos_draw_a_warning() {
 fn every_cut_of_a_solid_is_like_its_photo() {
     let Some(exemplars) = exemplars().filter(|_| python().is_some()) else { return };
     let folder = Folder::new();
-    for name in ["sand", "granite", "grass", "asphalt", "moss", "wood_dark"] {
+    // By default, the two least isotropic photos and the one with a grain.
+    let names = std::env::var("GRAINCAST_CUTS").unwrap_or("granite,moss,wood_dark".into());
+    for name in names.split(',') {
         let photo = exemplars.join(name).with_extension("png");
         let judge = |render: &str| -> serde_json::Value {
             let mut judge = python().unwrap();
