@@ -42,8 +42,8 @@ pub fn model(payload: &[u8]) {
     });
     assert!(cpu == reference && cpu.iter().flatten().all(|value| value.is_finite()));
     match dice >> 15 & 15 {
-        0 => drop(model.edit(&[], &Edit::Regroup)),
-        1 => drop(model.edit(&[], &Edit::Scale(1.3))),
+        0 => drop(model.edit(&Edit::Regroup, &[])),
+        1 => drop(model.edit(&Edit::Scale(1.3), &[])),
         2 => drop(model.morph(&model, 0.3)),
         3 => drop(model.paste(&model, &[])),
         _ => {}
