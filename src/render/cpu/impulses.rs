@@ -166,9 +166,7 @@ impl Cells {
     /// The ticks from each impulse to the slice, along z or time. `more` holds its sites there.
     #[inline(always)]
     fn deep_offsets<S: Simd>(&self, s: S, deep: usize, axis: &Axis, more: S::V) -> S::V {
-        let sites =
-            s.lookup(bytemuck::cast_slice(&axis.grid.sites), s.shr(more, deep_site_shift(deep)));
-        s.sub(s.splat(self.from_deep_corners[deep] as u32), sites)
+        offsets(s, axis, self.from_deep_corners[deep], s.shr(more, deep_site_shift(deep)))
     }
 
     /// Draws words into `batch.drawn`, with their columns' leads in `batch.first[0]`. Those
@@ -177,7 +175,7 @@ impl Cells {
     fn draw<S: Simd>(&mut self, s: S, layer: &Layer, batch: &mut Batch) {
         let (leads, drawn) = (&mut batch.first[0][..], &mut batch.drawn[..]);
         let numbers = s.load(&LANE_NUMBERS);
-        let lane_steps = s.mul(numbers, s.splat(WORD_STEP));
+
         let (mut column, mut index, mut length) = (self.column, self.index, 0);
         batch.cells.clear();
         while column < self.column_leads.len() && length + S::LANES <= BATCH {
@@ -185,20 +183,14 @@ impl Cells {
                 (self.seeds[column], self.counts[column], self.column_leads[column]);
             batch.cells.push((lead >> TICK_BITS, length));
             while index < count && length + S::LANES <= BATCH {
-                let counter =
-                    (seed as u32).wrapping_add((COUNT_WORDS + index).wrapping_mul(WORD_STEP));
-                let mut bits =
-                    words(s, s.add(s.splat(counter), lane_steps), s.splat((seed >> 32) as u32));
+                let mut bits = words(s, seed, index);
                 let mut kept = (count - index).min(S::LANES as u32) as usize;
                 index += kept as u32;
                 if batch.is_deep {
                     let (more, mut order) = (s.mul(bits, s.splat(MORE_FACTOR)), numbers);
                     for deep in 0..2 {
                         let Some(axis) = &layer.deep[deep] else { continue };
-                        let (offsets, never) =
-                            (self.deep_offsets(s, deep, axis, more), s.splat(u32::MAX));
-                        order = s.if_less(offsets, s.splat(axis.radius as u32), order, never);
-                        order = s.if_less(s.splat(-axis.radius as u32), offsets, order, never);
+                        order = strike(s, order, axis, self.deep_offsets(s, deep, axis, more));
                     }
                     ([bits], kept) = s.keep_below(order, s.splat(kept as u32), [bits]);
                 }
@@ -307,9 +299,26 @@ fn twist(layer: &Layer, batch: &mut Batch) {
     }
 }
 
-/// `seed::word`, from its first sum and the seed's high half.
+/// The ticks from impulses to a sample along an axis. `site` has their sites in its low bits.
 #[inline(always)]
-pub(super) fn words<S: Simd>(s: S, x: S::V, high: S::V) -> S::V {
+pub(super) fn offsets<S: Simd>(s: S, axis: &Axis, from_corner: i32, site: S::V) -> S::V {
+    s.sub(s.splat(from_corner as u32), s.lookup(bytemuck::cast_slice(&axis.grid.sites), site))
+}
+
+/// `order`, with `u32::MAX` in the lanes whose kernels fall short of the sample along an axis.
+#[inline(always)]
+pub(super) fn strike<S: Simd>(s: S, order: S::V, axis: &Axis, offsets: S::V) -> S::V {
+    let never = s.splat(u32::MAX);
+    let order = s.if_less(offsets, s.splat(axis.radius as u32), order, never);
+    s.if_less(s.splat(-axis.radius as u32), offsets, order, never)
+}
+
+/// `seed::word`, for a vector of a cell's impulses from `index` on.
+#[inline(always)]
+pub(super) fn words<S: Simd>(s: S, seed: u64, index: u32) -> S::V {
+    let first = (seed as u32).wrapping_add((COUNT_WORDS + index).wrapping_mul(WORD_STEP));
+    let x = s.add(s.splat(first), s.mul(s.load(&LANE_NUMBERS), s.splat(WORD_STEP)));
+    let high = s.splat((seed >> 32) as u32);
     let x = s.xor(s.mul(s.xor(x, s.shr(x, 16)), s.splat(WORD_FACTORS[0])), high);
     let x = s.mul(s.xor(x, s.shr(x, 15)), s.splat(WORD_FACTORS[1]));
     s.xor(x, s.shr(x, 15))

@@ -4,12 +4,12 @@
 //! tests them with branches that cannot be predicted. Here they are sieved a vector at a time, and
 //! the factors of those that are left come from loops that the compiler vectorises.
 
-use super::impulses::{LANE_NUMBERS, words};
-use crate::noise::count::{COUNT_WORDS, count};
+use super::impulses::{LANE_NUMBERS, offsets, strike, words};
+use crate::noise::count::count;
 use crate::noise::factor::{Wave, factor, fold, product};
 use crate::noise::grid::SITE_BITS;
 use crate::noise::impulse::{Axis, Layer, MORE_FACTOR, deep_site_shift};
-use crate::noise::seed::{WORD_STEP, cell_seed};
+use crate::noise::seed::cell_seed;
 use crate::simd::{Job, MAX_LANES, Simd};
 
 /// The most impulses whose factors are computed together.
@@ -62,15 +62,6 @@ impl Factors {
     }
 }
 
-/// `order`, with `u32::MAX` in the lanes whose kernels fall short of the point along an axis.
-#[inline(always)]
-fn strike<S: Simd>(s: S, order: S::V, axis: &Axis, from_corner: i32, site: S::V) -> S::V {
-    let site = s.lookup(bytemuck::cast_slice(&axis.grid.sites), site);
-    let (offset, never) = (s.sub(s.splat(from_corner as u32), site), s.splat(u32::MAX));
-    let order = s.if_less(offset, s.splat(axis.radius as u32), order, never);
-    s.if_less(s.splat(-axis.radius as u32), offset, order, never)
-}
-
 impl Scratch {
     pub(super) fn new() -> Self {
         let factors = Factors {
@@ -111,22 +102,29 @@ impl Scratch {
         let [drawn, cells] = self.hits.each_mut().map(|list| &mut list[..room]);
         let ([across, down], [along_z, along_time]) = (&layer.axes, &layer.deep);
         let numbers = s.load(&LANE_NUMBERS);
-        let (lane_steps, mut length) = (s.mul(numbers, s.splat(WORD_STEP)), 0);
+        let mut length = 0;
         for (cell, &[x, y, z, time]) in self.from_corners.iter().enumerate() {
             let (seed, count, mut index) = (self.seeds[cell], self.counts[cell], 0);
             while index < count {
-                let start =
-                    (seed as u32).wrapping_add((COUNT_WORDS + index).wrapping_mul(WORD_STEP));
-                let bits =
-                    words(s, s.add(s.splat(start), lane_steps), s.splat((seed >> 32) as u32));
+                let bits = words(s, seed, index);
                 let more = s.mul(bits, s.splat(MORE_FACTOR));
-                let mut order = strike(s, numbers, across, x, bits);
-                order = strike(s, order, down, y, s.shr(bits, SITE_BITS));
+                let mut order = strike(s, numbers, across, offsets(s, across, x, bits));
+                order = strike(s, order, down, offsets(s, down, y, s.shr(bits, SITE_BITS)));
                 if let Some(axis) = along_z {
-                    order = strike(s, order, axis, z, s.shr(more, deep_site_shift(0)));
+                    order = strike(
+                        s,
+                        order,
+                        axis,
+                        offsets(s, axis, z, s.shr(more, deep_site_shift(0))),
+                    );
                 }
                 if let Some(axis) = along_time {
-                    order = strike(s, order, axis, time, s.shr(more, deep_site_shift(1)));
+                    order = strike(
+                        s,
+                        order,
+                        axis,
+                        offsets(s, axis, time, s.shr(more, deep_site_shift(1))),
+                    );
                 }
                 let ([bits], kept) = s.keep_below(order, s.splat(count - index), [bits]);
                 s.store(bits, &mut drawn[length..]);
