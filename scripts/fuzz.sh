@@ -5,11 +5,11 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 seconds=${1:-600}
 parsers=("${@:2}")
-[[ ${#parsers[@]} -gt 0 ]] || parsers=(model job part argument)
+[[ ${#parsers[@]} -gt 0 ]] || parsers=(model job part mark argument)
 work=$PWD/target/fuzz
 graincast=$PWD/target/release/graincast
 GRAINCAST_CUDA_ARCHS=none cargo fuzz build --fuzz-dir tests/fuzz --target-dir "$work/build" --sanitizer none --codegen-units 16
-mkdir -p "$work"/{model,job,part,argument,scratch}
+mkdir -p "$work"/{model,job,part,mark,argument,scratch}
 cd "$work/scratch"
 
 "$graincast" render preset:sand -o photo.png --size 16 --quiet
@@ -24,7 +24,8 @@ tail -c +21 w.grain >../model/curve
 "$graincast" render preset:sand -o woven.png --size 48 --period 4 --quiet
 "$graincast" analyze woven.png -o m.grain --kappa 1/2 --histogram off >/dev/null 2>&1
 tail -c +21 m.grain >../model/woven
-for output in a.png:9x7 a.exr:9x7 a.tif:70x3 a.npy:3x3x3 a.vdb:9x9x9 a.nrrd:4x4x4 a.dds:4x4x4; do
+for output in a.png:9x7 a.exr:9x7 a.tif:70x3 a.npy:3x3x3 a.vdb:9x9x9 a.nrrd:4x4x4 a.dds:4x4x4 a.jpg:9x7 a.tga:9x7 a.webp:9x7; do
+    "$graincast" render preset:sand -o "../mark/${output%:*}" --size "${output#*:}" --quiet
     "$graincast" render preset:sand -o "${output%:*}" --size "${output#*:}" --shard 1/1 --quiet
     head -c 1024 "${output%:*}".part-1-of-1 | tail -c +21 >"../part/${output%:*}"
 done
@@ -32,6 +33,9 @@ printf '%s\n' '[defaults]' 'size = "64x32"' 'scale = 2' '[[job]]' 'model = ["pre
     'output = "a<SEED>.<UDIM>.##.exr"' 'udims = "1001-1002"' 'frames = "1-2"' 'loop = true' 'mipmaps = true' >../job/frames
 printf '%s\n' '[[job]]' 'model = "preset:sand"' 'output = "<REGION>.vdb"' 'threshold = 0.5' 'parts = 2' \
     'regions = [{ name = "a", size = "8x8x8", origin = "1,2,3" }]' >../job/regions
+printf '%s\n' '[[job]]' 'model = "ph*.png"' 'output = "<MODEL>.tx"' 'size = 8' 'method = "wavelet"' 'crop = [0, 0, 16, 16]' >../job/photos
+printf '%s\n' '[[job]]' 'model = "a"' 'output = "<MODEL>.jpg"' 'size = 8' '[snapshot]' 'folder = "."' \
+    'models = [[{ name = "a", file = "m.grain" }]]' >../job/snapshot
 for value in 64x32x8 -5,7,9 1-8,12 1001-1024 3/8 1e3 auto; do printf %s $value >"../argument/${value//\//_}"; done
 
 for parser in "${parsers[@]}"; do

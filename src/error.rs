@@ -39,6 +39,9 @@ pub enum Error {
         path: PathBuf,
         /// The cause and the remedy.
         problem: String,
+        /// Whether the fault is in what was asked for, such as an output's extension, and not in
+        /// what the file holds.
+        is_usage: bool,
     },
     /// The system refused to read or write a file.
     #[error("cannot {action} {}: {cause}; {}", path.display(), io_remedy(cause))]
@@ -59,7 +62,20 @@ impl Error {
     }
 
     pub(crate) fn file(path: &Path, problem: impl Display) -> Self {
-        Self::File { path: path.to_owned(), problem: problem.to_string() }
+        Self::File { path: path.to_owned(), problem: problem.to_string(), is_usage: false }
+    }
+
+    /// A name that is refused as it was given, or with the options that came with it.
+    pub(crate) fn usage(path: &Path, problem: impl Display) -> Self {
+        Self::File { path: path.to_owned(), problem: problem.to_string(), is_usage: true }
+    }
+
+    /// Names the file in an error about its content.
+    pub(crate) fn about(path: &Path) -> impl Fn(Self) -> Self {
+        move |error| match error {
+            Self::Photo(problem) | Self::Model(problem) => Self::file(path, problem),
+            other => other,
+        }
     }
 
     pub(crate) fn reading(path: &Path) -> impl Fn(io::Error) -> Self {
@@ -78,6 +94,7 @@ fn io_remedy(error: &io::Error) -> &'static str {
         PermissionDenied | ReadOnlyFilesystem => "check its permissions, or choose another place",
         IsADirectory => "name a file, not a folder",
         StorageFull | QuotaExceeded | FileTooLarge => "free some space, or write somewhere else",
+        OutOfMemory => "give the process more memory, or make the picture smaller",
         _ => "check the path and the disk, then try again",
     }
 }

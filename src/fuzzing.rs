@@ -4,8 +4,9 @@ use std::path::{Path, PathBuf};
 
 use crate::batch::sources::Writing;
 use crate::batch::values;
-use crate::io::parts::{self, Assembly};
 use crate::model::MAGIC;
+use crate::output::Policy;
+use crate::output::parts::{self, Assembly};
 use crate::{Animation, Backend, Budget, Edit, Model, Region, RenderOptions, Renderer};
 
 /// The header that models and parts share, with a right checksum.
@@ -73,7 +74,13 @@ pub fn part(payload: &[u8]) {
     std::fs::write(scratch("part"), bytes).unwrap();
     let output = scratch("whole").with_extension(extension);
     let _ = Assembly::new(Path::new(&output), &[scratch("part")], None)
-        .and_then(|assembly| assembly.stage(&|_| ()));
+        .and_then(|assembly| assembly.stage(Policy::SILENT, &|_| ()));
+}
+
+/// Whatever lies at an output's name, which is searched for our mark.
+pub fn mark(bytes: &[u8]) {
+    std::fs::write(scratch("old"), bytes).unwrap();
+    let _ = crate::output::recipe_of(&scratch("old"));
 }
 
 /// The value of any option.

@@ -28,15 +28,18 @@ mod batch;
 #[doc(hidden)]
 #[allow(rustdoc::invalid_html_tags, reason = "its doc comments are the help text")]
 pub mod cli;
+mod disk;
 mod edit;
 mod editor;
 mod error;
 #[cfg(fuzzing)]
 #[doc(hidden)]
 pub mod fuzzing;
-mod io;
+mod input;
+mod memory;
 mod model;
 mod noise;
+mod output;
 mod render;
 mod simd;
 
@@ -46,11 +49,12 @@ pub use analysis::{
 };
 pub use edit::Edit;
 pub use error::{Error, Result};
-pub use io::{BakeOptions, Compression, PhotoOptions, VoxelGrid};
+pub use input::PhotoOptions;
 pub use model::{
     Band, Channel, Component, Cosine, Curve, Depth, Ellipse, Encoding, Gaussian, Group, GroupKind,
     Knot, Lift, Method, Model, Pattern, Preset, Wavelet, Weave,
 };
+pub use output::{BakeOptions, Compression, VoxelGrid};
 pub use render::{
     Animation, Backend, Budget, CudaInfo, Device, Green, NormalMap, Region, RenderOptions,
     Renderer, Sample,

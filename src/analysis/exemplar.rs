@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use super::holes::filled;
 use super::photo::{MIN_SIDE, Photo};
 use super::spectrum::Windows;
+use crate::error::Result;
 use crate::noise::seed::mix;
 
 /// Colours and histograms come from about this many pixels.
@@ -27,8 +28,8 @@ pub(super) struct Exemplar<'a> {
 }
 
 impl<'a> Exemplar<'a> {
-    pub(super) fn new(photo: &'a Photo) -> Self {
-        let whole = trimmed(photo);
+    pub(super) fn new(photo: &'a Photo) -> Result<Self> {
+        let whole = trimmed(photo)?;
         let [width, height] = whole.size;
         let is_large = width.min(height) >= MIN_LARGE[0] && width.max(height) >= MIN_LARGE[1];
         let mut windows = Windows::new(whole.size);
@@ -70,12 +71,12 @@ impl<'a> Exemplar<'a> {
         };
         windows.has_overview = is_large;
         let overview = is_large.then(|| filled(whole.shrunk([SHRINK; 2])));
-        Self { population: population(&whole), whole, detail, windows, overview }
+        Ok(Self { population: population(&whole), whole, detail, windows, overview })
     }
 }
 
-fn trimmed(photo: &Photo) -> Cow<'_, Photo> {
-    let Some(mask) = &photo.mask else { return Cow::Borrowed(photo) };
+fn trimmed(photo: &Photo) -> Result<Cow<'_, Photo>> {
+    let Some(mask) = &photo.mask else { return Ok(Cow::Borrowed(photo)) };
     let (mut first, mut end) = (photo.size, [0; 2]);
     for (y, row) in mask.chunks(photo.size[0]).enumerate() {
         if let Some((left, right)) =
@@ -86,12 +87,13 @@ fn trimmed(photo: &Photo) -> Cow<'_, Photo> {
     }
     let size = [0, 1].map(|axis| (end[axis] - first[axis]).max(MIN_SIDE));
     if size == photo.size {
-        return Cow::Borrowed(photo);
+        return Ok(Cow::Borrowed(photo));
     }
+    Photo::check_memory(size, 4 * photo.planes.len() + 1)?;
     let mut part =
         photo.part([0, 1].map(|axis| first[axis].min(photo.size[axis] - size[axis])), size);
     part.mask.take_if(|mask| mask.iter().all(|&counts| counts));
-    Cow::Owned(part)
+    Ok(Cow::Owned(part))
 }
 
 fn population(photo: &Photo) -> Photo {

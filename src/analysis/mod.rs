@@ -88,7 +88,7 @@ pub fn analyze_with_progress(
     progress: impl Fn(f64) + Sync,
 ) -> Result<Analysis> {
     options.validate()?;
-    let exemplar = Exemplar::new(photo);
+    let exemplar = Exemplar::new(photo)?;
     let space = ColourSpace::new(&exemplar, options.colour_space());
     let mut model = Model::new(space.mean.iter().map(|&mean| mean as f32).collect(), Vec::new());
     (model.encoding, model.depth) = (photo.encoding, photo.depth);
@@ -112,7 +112,7 @@ pub fn analyze_with_progress(
     } else if options.method == Method::Library {
         library::fit(&exemplar.whole, &space, &mut analysis, &progress)?;
     } else {
-        fit_noise(&exemplar, &space, options, &mut analysis, &progress);
+        fit_noise(&exemplar, &space, options, &mut analysis, &progress)?;
         analysis.warn(options);
     }
     analysis.model.validate()?;
@@ -126,7 +126,7 @@ fn fit_noise(
     options: &AnalyzeOptions,
     analysis: &mut Analysis,
     progress: &(dyn Fn(f64) + Sync),
-) {
+) -> Result<()> {
     let windows = &exemplar.windows;
     let planes: Vec<Plane> =
         space.axes.par_iter().map(|axis| Plane::new(exemplar, axis, options)).collect();
@@ -173,13 +173,16 @@ fn fit_noise(
     }
     regroup(model);
     if options.method != Method::Wavelet {
-        let sides = options.sides.each_ref().map(|side| side.as_ref().map(Exemplar::new));
+        let [xz, yz] =
+            options.sides.each_ref().map(|side| side.as_ref().map(Exemplar::new).transpose());
+        let sides = [xz?, yz?];
         let sides = |axis: &ColourAxis| {
             sides.each_ref().map(|side| Some(side_spectrum(side.as_ref()?, axis)))
         };
         analysis.solid =
             lift::lift(model, options.solid, &space.axes.iter().map(sides).collect::<Vec<_>>());
     }
+    Ok(())
 }
 
 impl Analysis {

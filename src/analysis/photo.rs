@@ -42,6 +42,7 @@ impl Photo {
                 "{count} samples do not make {width}x{height} pixels; give 1 or 3 for each pixel"
             )));
         }
+        Self::check_memory(size, 4 * outputs + 1)?;
         let plane = |output| samples.iter().skip(output).step_by(outputs).copied().collect();
         Self::from_planes(size, (0..outputs).map(plane).collect(), vec![true; size[0] * size[1]])
     }
@@ -160,6 +161,15 @@ impl Photo {
         )))
     }
 
+    /// Checks that there is memory for work on `size` pixels, at `pixel_bytes` each.
+    pub(crate) fn check_memory([width, height]: [usize; 2], pixel_bytes: usize) -> Result<()> {
+        crate::memory::check((width * height * pixel_bytes) as u64).map_err(|cause| {
+            Error::Photo(format!(
+                "cannot analyse {width}x{height} pixels: {cause}; give the process more memory, or take a part with --crop, as in 0,0,4096,4096"
+            ))
+        })
+    }
+
     /// The weighted sum of the planes, less `offset`.
     pub(crate) fn mix(&self, weights: &[f64], offset: f64) -> Vec<f32> {
         let pixel = |index: usize| {
@@ -208,11 +218,11 @@ impl Photo {
         let planes = self
             .planes
             .iter()
-            .map(|plane| rows().flat_map(|at| &plane[at..at + width]).copied().collect());
+            .map(|plane| rows().map(|at| &plane[at..at + width]).collect::<Vec<_>>().concat());
         let mask = self
             .mask
             .as_ref()
-            .map(|mask| rows().flat_map(|at| &mask[at..at + width]).copied().collect());
+            .map(|mask| rows().map(|at| &mask[at..at + width]).collect::<Vec<_>>().concat());
         self.like([width, height], planes.collect(), mask)
     }
 

@@ -1,9 +1,10 @@
 //! Finds outputs that would replace an input, or each other.
 
 use std::collections::HashMap;
-use std::path::{Component, Path, PathBuf};
+use std::path::{Path, PathBuf};
 
 use super::job::Output;
+use crate::disk::resolve;
 use crate::error::Error;
 
 /// The first output that would replace another, one of the sources, or `also`; and the error.
@@ -24,23 +25,10 @@ pub(crate) fn first_clash(outputs: &[Output], also: Option<&Path>) -> Option<(us
         };
         Some((
             index,
-            Error::file(
+            Error::usage(
                 &output.path,
                 format!("this {}; name a file to write, with another name", clash?),
             ),
         ))
     })
-}
-
-/// A file's real path, whether or not it and its folders exist yet.
-pub(crate) fn resolve(path: &Path) -> PathBuf {
-    let absolute = std::path::absolute(path).unwrap_or_else(|_| path.into());
-    let real = absolute
-        .ancestors()
-        .find_map(|start| Some((start.canonicalize().ok()?, absolute.strip_prefix(start).ok()?)));
-    let Some((mut resolved, rest)) = real else { return absolute };
-    for part in rest.components() {
-        if part == Component::ParentDir { _ = resolved.pop() } else { resolved.push(part) }
-    }
-    resolved
 }

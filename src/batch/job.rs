@@ -7,11 +7,12 @@ use std::sync::Arc;
 use super::sources::Source;
 use super::values::{Looping, Numbers, Period, Size};
 use crate::error::{Error, Result};
-use crate::io::format::Format;
-use crate::io::{BakeOptions, Target};
+use crate::output::format::Format;
+use crate::output::{BakeOptions, Target};
 use crate::render::{Animation, NormalMap, Region, RenderOptions, check_tiling};
 
-const PLACEHOLDERS: [&str; 6] = ["<MODEL>", "<SEED>", "<REGION>", "<UDIM>", "<FRAME>", "<SLICE>"];
+pub(super) const PLACEHOLDERS: [&str; 6] =
+    ["<MODEL>", "<SEED>", "<REGION>", "<UDIM>", "<FRAME>", "<SLICE>"];
 /// Files and parts together.
 pub(crate) const MAX_TASKS: u64 = 1_000_000;
 const FIRST_UDIM: u64 = 1001;
@@ -79,6 +80,16 @@ impl Output {
     pub(crate) fn is_store(&self) -> bool {
         self.target.layout.format == Format::Zarr
     }
+}
+
+/// What other programs will get wrong about these files. Each is said once, of the first file.
+pub(crate) fn pitfalls(outputs: &[Output]) -> Vec<String> {
+    let mut said = std::collections::HashSet::new();
+    let warning = |output: &Output| {
+        let pitfall = output.target.layout.pitfall().filter(|&pitfall| said.insert(pitfall))?;
+        Some(format!("{}: {pitfall}", output.path.display()))
+    };
+    outputs.iter().filter_map(warning).collect()
 }
 
 impl Job {

@@ -4,10 +4,10 @@
 //! into outputs, deal those into tasks, and run the tasks.
 
 pub(crate) mod clash;
+pub(crate) mod disks;
 pub(crate) mod farm;
 pub(crate) mod file;
 pub(crate) mod job;
-pub(crate) mod record;
 pub(crate) mod run;
 pub(crate) mod sources;
 pub(crate) mod tasks;

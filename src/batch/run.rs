@@ -4,12 +4,11 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::job::Output;
-use super::record;
 use super::tasks::Task;
+use crate::disk::{folder_of, record, sweep};
 use crate::error::{Error, Result};
-use crate::io::parts::Assembly;
-use crate::io::staged::{folder_of, sweep};
-use crate::io::zarr;
+use crate::output::parts::Assembly;
+use crate::output::{Evidence, Policy, zarr};
 use crate::render::Renderer;
 
 /// Keeps a renderer from task to task, since tiles of one texture come together.
@@ -40,6 +39,7 @@ impl<'a> Runner<'a> {
         &mut self,
         task: Task<'a>,
         resumable: bool,
+        policy: Policy,
         progress: &(dyn Fn(f64) + Sync),
     ) -> Result<()> {
         let (path, target, renderer) =
@@ -48,13 +48,17 @@ impl<'a> Runner<'a> {
             std::fs::create_dir_all(folder_of(&path)).map_err(Error::writing(&path))?;
         }
         if task.output.is_store() {
-            return renderer.bake_zarr(target, &path, task.part, progress);
+            return renderer.bake_zarr(target, &path, task.part, policy, progress);
         }
         let staged = match task.part {
-            Some(part) => renderer.stage_part(target, part, &path, progress)?,
-            None => renderer.stage(target, &path, progress)?,
+            Some(part) => renderer.stage_part(target, part, &path, policy, progress)?,
+            None => renderer.stage(target, &path, policy, progress)?,
         };
-        if resumable { record::commit(staged, &path, &task.recipe()) } else { staged.commit() }
+        policy.publish(
+            staged,
+            &task.recipe(),
+            if resumable { Evidence::Record } else { Evidence::Mark },
+        )
     }
 }
 
@@ -82,6 +86,7 @@ pub(crate) fn tidy(task: Task) {
 pub(crate) fn complete(
     output: &Output,
     parts: &[PathBuf],
+    policy: Policy,
     progress: &(dyn Fn(f64) + Sync),
 ) -> Result<()> {
     let (path, recipe) = (&output.path, &output.target.notes.recipe);
@@ -91,5 +96,9 @@ pub(crate) fn complete(
     if parts.is_empty() {
         return Err(Error::file(path, "it is not finished, and has no parts; run the batch again"));
     }
-    record::commit(Assembly::new(path, parts, Some(recipe))?.stage(progress)?, path, recipe)
+    policy.publish(
+        Assembly::new(path, parts, Some(recipe))?.stage(policy, progress)?,
+        recipe,
+        Evidence::Record,
+    )
 }

@@ -5,10 +5,10 @@ use std::path::{Path, PathBuf};
 use sha2::{Digest, Sha256};
 
 use crate::analysis::{AnalyzeOptions, Photo, analyze_with_progress};
+use crate::disk::{Staged, sweep};
 use crate::error::{Error, Result};
-use crate::io::PhotoOptions;
-use crate::io::staged::{Staged, sweep};
-use crate::model::{Model, Preset};
+use crate::input::PhotoOptions;
+use crate::model::{Method, Model, Preset};
 use crate::render::{Identity, RenderOptions};
 
 pub(crate) struct Source {
@@ -16,12 +16,49 @@ pub(crate) struct Source {
     pub(crate) name: String,
     /// The file, unless it is a preset.
     pub(crate) path: Option<PathBuf>,
+    pub(crate) is_photo: bool,
     pub(crate) model: Model,
     pub(crate) identity: Identity,
     pub(crate) warnings: Vec<String>,
 }
 
-/// A folder that keeps the models of photos, by the photo's hash.
+/// How a photo becomes a model.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Fitting {
+    pub(crate) reading: PhotoOptions,
+    /// `None` is the default.
+    pub(crate) method: Option<Method>,
+}
+
+impl Fitting {
+    /// The first option that is given, by its name.
+    pub(crate) fn first_given(&self) -> Option<&'static str> {
+        let PhotoOptions { encoding, crop, flatten } = self.reading;
+        let given = [
+            ("method", self.method.is_some()),
+            ("colorspace", encoding.is_some()),
+            ("crop", crop.is_some()),
+            ("flatten", flatten),
+        ];
+        given.into_iter().find(|option| option.1).map(|option| option.0)
+    }
+
+    /// What tells its model from others of the same photo. It is empty for the defaults.
+    pub(crate) fn key(&self) -> String {
+        let PhotoOptions { encoding, crop, flatten } = self.reading;
+        let parts = [
+            self.method
+                .filter(|&method| method != Method::Gabor)
+                .map(|method| format!("-{}", method.name())),
+            encoding.map(|encoding| format!("-{}", encoding.name())),
+            crop.map(|[x, y, width, height]| format!("-{width}x{height}+{x}+{y}")),
+            flatten.then(|| "-flat".into()),
+        ];
+        parts.into_iter().flatten().collect()
+    }
+}
+
+/// A folder that keeps the models of photos, by the photo's hash and the options.
 ///
 /// Analysis may differ in its last bits between processors. Through this folder all nodes use the
 /// model of whichever was first.
@@ -43,33 +80,41 @@ fn preset_name(source: &Path) -> Option<&str> {
 
 /// A model file, or `preset:NAME`.
 pub(crate) fn load_model(source: &Path) -> Result<Model> {
-    preset_name(source).map_or_else(|| Model::load(source), Model::preset)
+    preset_name(source).map_or_else(
+        || Model::load(source),
+        |name| Model::preset(name).map_err(|problem| Error::usage(source, problem)),
+    )
 }
 
 impl Source {
-    /// `given` is relative to `folder`. A photo is analysed with default options.
+    /// `given` is relative to `folder`. `fitting` applies only if it is a photo.
     pub(crate) fn open(
         given: &Path,
         folder: &Path,
-        reading: &PhotoOptions,
+        fitting: &Fitting,
         store: Option<&Store>,
         progress: &(dyn Fn(f64) + Sync),
     ) -> Result<Self> {
-        let (path, mut warnings, mut is_photo) = (folder.join(given), Vec::new(), false);
+        let (path, mut warnings) = (folder.join(given), Vec::new());
         let mut analyse = || {
-            is_photo = true;
-            let analysis = analyze_with_progress(
-                &Photo::open_with(&path, reading)?,
-                &AnalyzeOptions::default(),
-                progress,
-            )?;
+            let options = AnalyzeOptions {
+                method: fitting.method.unwrap_or(Method::Gabor),
+                ..Default::default()
+            };
+            let photo = Photo::open_with(&path, &fitting.reading)?;
+            let analysis =
+                analyze_with_progress(&photo, &options, progress).map_err(Error::about(&path))?;
             warnings.extend(
                 analysis.warnings.iter().map(|warning| format!("{}: {warning}", path.display())),
             );
             Ok(analysis.model)
         };
-        let model = if let Some(name) = preset_name(given) {
-            Model::preset(name)?
+        // A damaged `.grain` file must not be taken for a photo.
+        let is_model = path.extension().is_some_and(|e| e.eq_ignore_ascii_case("grain"))
+            || Model::is_model_file(&path);
+        let is_photo = !is_model && preset_name(given).is_none();
+        let model = if preset_name(given).is_some() {
+            load_model(given)?
         } else if Preset::all().iter().any(|preset| given == Path::new(preset.name()))
             && !path.exists()
         {
@@ -77,35 +122,50 @@ impl Source {
                 &path,
                 format!("no such file; for the preset, say preset:{}", given.display()),
             ));
-        // A damaged `.grain` file must not be taken for a photo.
-        } else if path.extension().is_some_and(|e| e.eq_ignore_ascii_case("grain"))
-            || Model::is_model_file(&path)
-        {
+        } else if is_model {
             Model::load(&path)?
         } else if let Some(store) = store.filter(|_| path.is_file()) {
-            store.model(&path, analyse)?
+            store.model(&path, fitting, analyse)?
         } else {
             analyse()?
         };
-        if !is_photo && *reading != PhotoOptions::default() {
-            let problem = "this is a model, and --colorspace, --crop and --flatten are for photos; give them to analyze";
-            return Err(Error::file(given, problem));
-        }
         let name = preset_name(given)
             .map_or_else(|| given.file_stem().unwrap_or_default().to_string_lossy(), Into::into);
         let (identity, path) = (
             Identity::new(&model, &RenderOptions::default())?,
             preset_name(given).is_none().then_some(path),
         );
-        Ok(Self { name: name.into(), path, model, identity, warnings })
+        Ok(Self { name: name.into(), path, is_photo, model, identity, warnings })
+    }
+
+    /// A source that is named on the command line, where `fitting` must have a use.
+    pub(crate) fn open_one(
+        given: &Path,
+        fitting: &Fitting,
+        progress: &(dyn Fn(f64) + Sync),
+    ) -> Result<Self> {
+        let source = Self::open(given, Path::new(""), fitting, None, progress)?;
+        match fitting.first_given().filter(|_| !source.is_photo) {
+            Some(option) => Err(Error::usage(
+                given,
+                format!("this is a model, and --{option} is for photos; give it to analyze"),
+            )),
+            None => Ok(source),
+        }
     }
 }
 
 impl Store {
-    fn model(&self, photo: &Path, analyse: impl FnOnce() -> Result<Model>) -> Result<Model> {
+    fn model(
+        &self,
+        photo: &Path,
+        fitting: &Fitting,
+        analyse: impl FnOnce() -> Result<Model>,
+    ) -> Result<Model> {
         let mut hasher = Sha256::new();
-        std::io::copy(&mut crate::io::open(photo)?, &mut hasher).map_err(Error::reading(photo))?;
-        let path = self.folder.join(format!("{:x}.grain", hasher.finalize()));
+        std::io::copy(&mut crate::disk::open(photo)?, &mut hasher)
+            .map_err(Error::reading(photo))?;
+        let path = self.folder.join(format!("{:x}{}.grain", hasher.finalize(), fitting.key()));
         if self.writing != Writing::Never {
             sweep(&self.folder);
         }

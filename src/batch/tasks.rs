@@ -6,7 +6,7 @@ use std::path::PathBuf;
 
 use super::job::Output;
 
-use crate::io::parts::Shard;
+use crate::output::parts::Shard;
 
 /// Unless a job says otherwise, an output smaller than this is never rendered in parts.
 const MIN_SPLIT_PIXELS: u64 = 1 << 26;

@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
+use crate::disk::read_start;
 use crate::error::{Error, Result};
-use crate::io::read_start;
 
 const MAX_BYTES: usize = 16 << 20;
 

@@ -3,8 +3,8 @@
 use std::ops::RangeInclusive;
 use std::str::FromStr;
 
-use crate::io::parts::Shard;
-use crate::{Budget, Compression, Depth, Green, Method};
+use crate::output::parts::Shard;
+use crate::{Budget, Compression, Depth, Encoding, Green, Method};
 
 pub(crate) const BOOLEANS: &[(&str, bool)] = &[("true", true), ("false", false)];
 pub(crate) const DEPTHS: &[(&str, Depth)] =
@@ -17,6 +17,8 @@ pub(crate) const METHODS: &[(&str, Method)] = &[
     ("ellipse", Method::Ellipse),
     ("library", Method::Library),
 ];
+pub(crate) const ENCODINGS: &[(&str, Encoding)] =
+    &[("srgb", Encoding::Srgb), ("linear", Encoding::Linear), ("raw", Encoding::Raw)];
 pub(crate) const GREENS: &[(&str, Green)] =
     &[("up", Green::Up), ("down", Green::Down), ("opengl", Green::Up), ("directx", Green::Down)];
 

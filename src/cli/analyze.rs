@@ -9,7 +9,7 @@ use crate::{
 
 use super::console;
 use super::info::parameters;
-use super::options::{Reading, Threads, choice};
+use super::options::{Overwriting, Reading, Threads, choice};
 use super::outputs::{check_model_output, check_output};
 use crate::batch::values;
 use crate::model::MAX_CREDIT_BYTES;
@@ -52,6 +52,8 @@ pub(super) struct Analyze {
     #[arg(long, value_name = "TEXT")]
     credit: Option<String>,
     #[command(flatten)]
+    overwriting: Overwriting,
+    #[command(flatten)]
     threads: Threads,
     #[command(flatten)]
     reading: Reading,
@@ -91,9 +93,10 @@ impl Analyze {
         used.push(&self.output);
         if let Some(report) = &self.report {
             check_output(report, &used)?;
-            crate::io::check_picture_name(report)?;
+            crate::output::check_picture_name(report)?;
         }
         self.threads.start()?;
+        super::allocator::working_on(&self.photo);
 
         let photo = Photo::open_with(&self.photo, &self.reading.options())?;
         for (side, path) in options.sides.iter_mut().zip(&self.sides) {
@@ -104,6 +107,7 @@ impl Analyze {
         }
         let mut analysis = console::with_progress("Analysing", false, |progress| {
             crate::analyze_with_progress(&photo, &options, progress)
+                .map_err(Error::about(&self.photo))
         })?;
         console::warn(
             analysis.warnings.iter().map(|warning| format!("{}: {warning}", self.photo.display())),
@@ -111,9 +115,9 @@ impl Analyze {
         analysis.model.credit = credit;
         let bytes = analysis.model.to_bytes()?.len();
         if let Some(report) = &self.report {
-            analysis.save_report(report, &photo)?;
+            analysis.save_report_as(report, &photo, self.overwriting.policy())?;
         }
-        analysis.model.save(&self.output)?;
+        analysis.model.save_as(&self.output, self.overwriting.policy())?;
         let name = console::plain(&self.output.to_string_lossy());
         console::print(&format!("Model        {name} ({bytes} bytes)\n{}", figures(&analysis)))
     }

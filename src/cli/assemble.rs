@@ -2,12 +2,15 @@
 
 use std::path::{Path, PathBuf};
 
-use super::options::Threads;
+use super::options::{Overwriting, Threads};
 use super::{batch, console};
+use crate::batch::run;
 use crate::batch::sources::Writing;
 use crate::batch::tasks::Task;
-use crate::batch::{record, run};
-use crate::io::parts::{self, Assembly};
+use crate::disk::{flush_name, record};
+use crate::output::Evidence;
+use crate::output::format::Format;
+use crate::output::parts::{self, Assembly};
 use crate::{Error, RenderOptions, Result};
 
 #[derive(clap::Args)]
@@ -23,6 +26,8 @@ pub(super) struct Assemble {
     #[arg(long)]
     remove_parts: bool,
     #[command(flatten)]
+    overwriting: Overwriting,
+    #[command(flatten)]
     threads: Threads,
 }
 
@@ -31,7 +36,7 @@ impl Assemble {
         self.threads.start()?;
         match (&self.output, &self.files[..]) {
             (None, [jobs])
-                if crate::io::format::Format::of(jobs).is_err() && !parts::is_part_name(jobs) =>
+                if Format::of(jobs).is_err() && !parts::is_part_name(jobs) && is_job_file(jobs) =>
             {
                 self.batch(jobs)
             }
@@ -51,34 +56,45 @@ impl Assemble {
     }
 
     fn one(&self, output: &Path, parts: &[PathBuf]) -> Result<()> {
-        if crate::io::format::Format::of(output)? == crate::io::format::Format::Zarr {
-            return Err(Error::file(
+        if Format::of(output)? == Format::Zarr {
+            return Err(Error::usage(
                 output,
                 "a Zarr store needs no assembly; it opens once all its shards have run",
             ));
         }
-        let assembly = Assembly::new(output, parts, None)?;
-        let staged =
-            console::with_progress("Assembling", false, |progress| assembly.stage(progress))?;
+        super::allocator::working_on(output);
+        let assembly = match Assembly::new(output, parts, None) {
+            // A scheduler runs a step again if it missed its end, by when some or all parts are gone.
+            Err(_) if parts::is_assembled(output, parts) => {
+                console::tell(&format!("{} is already assembled", output.display()));
+                return self.remove(output, parts);
+            }
+            assembly => assembly?,
+        };
+        let policy = self.overwriting.policy();
+        let staged = console::with_progress("Assembling", false, |progress| {
+            assembly.stage(policy, progress)
+        })?;
         // Parts from a batch have records, and their batch must then find the output finished.
-        if parts.iter().any(|part| record::exists(part)) {
-            record::commit(staged, output, assembly.recipe())
-        } else {
-            staged.commit()
-        }?;
-        self.remove(parts)
+        let is_batched = parts.iter().any(|part| record::exists(part));
+        policy.publish(
+            staged,
+            assembly.recipe(),
+            if is_batched { Evidence::Record } else { Evidence::Assembled },
+        )?;
+        self.remove(output, parts)
     }
 
     fn batch(&self, jobs: &Path) -> Result<()> {
-        let outputs = batch::load(jobs, &RenderOptions::default(), Writing::Never)?;
+        let outputs = batch::load(jobs, &RenderOptions::default(), Writing::Never)?.outputs;
         let mut finder = parts::Finder::default();
         let results = outputs.iter().map(|output| {
             run::tidy(Task { output, part: None });
             let parts = finder.parts_of(&output.path).unwrap_or_default();
             console::with_progress("Assembling", false, |progress| {
-                run::complete(output, &parts, progress)
+                run::complete(output, &parts, self.overwriting.policy(), progress)
             })?;
-            self.remove(&parts)
+            self.remove(&output.path, &parts)
         });
         let failed = results
             .filter_map(Result::err)
@@ -88,7 +104,20 @@ impl Assemble {
         console::print(&format!("All {} outputs are finished", outputs.len()))
     }
 
-    fn remove(&self, parts: &[PathBuf]) -> Result<()> {
-        parts.iter().filter(|_| self.remove_parts).try_for_each(|part| record::remove(part))
+    /// Until the output's name is on the disk, a power cut could leave neither it nor its parts.
+    fn remove(&self, output: &Path, parts: &[PathBuf]) -> Result<()> {
+        if !self.remove_parts || parts.is_empty() {
+            return Ok(());
+        }
+        flush_name(output)?;
+        // Another program's file may happen to be named as a part is.
+        let mut ours = parts.iter().filter(|part| !part.exists() || parts::is_part(part));
+        ours.try_for_each(|part| record::remove(part))
     }
+}
+
+/// A name that is neither there nor ends in `.toml` is more likely an output of an unknown format.
+fn is_job_file(path: &Path) -> bool {
+    path.exists()
+        || path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml"))
 }

@@ -7,13 +7,17 @@ use indicatif::HumanBytes;
 use serde_json::{Value, json};
 
 use super::console;
-use super::options::{Engine, choice};
-use crate::batch::job::Output;
+use super::options::{Engine, Overwriting, choice};
+use crate::batch::disks::{self, Disk};
+use crate::batch::job::pitfalls;
 use crate::batch::run::{self, Runner};
 use crate::batch::sources::Writing;
 use crate::batch::tasks::{self, Task};
-use crate::batch::{file, values};
-use crate::io::parts::Shard;
+use crate::batch::{
+    file::{self, JobFile},
+    values,
+};
+use crate::output::parts::Shard;
 use crate::{Error, RenderOptions, Result};
 
 #[derive(clap::Args)]
@@ -23,7 +27,7 @@ pub(super) struct Batch {
     /// Do share I of N, from 1
     #[arg(long, value_name = "I/N", value_parser = values::shard)]
     shard: Option<Shard>,
-    /// List the tasks and their bytes, and write nothing
+    /// List the tasks, check that they fit on their disks and can be written, and write nothing
     #[arg(long)]
     dry_run: bool,
     /// Render even what is finished
@@ -32,6 +36,8 @@ pub(super) struct Batch {
     /// A line per task on standard output, as text or as JSON
     #[arg(long, default_value = "text", value_parser = choice(&[("text", Style::Text), ("json", Style::Json), ("none", Style::None)]))]
     progress: Style,
+    #[command(flatten)]
+    overwriting: Overwriting,
     #[command(flatten)]
     engine: Engine,
     #[arg(skip)]
@@ -46,14 +52,15 @@ enum Style {
 }
 
 /// Reads a job file, and prints its photos' warnings.
-pub(super) fn load(jobs: &Path, engine: &RenderOptions, writing: Writing) -> Result<Vec<Output>> {
-    let outputs = console::with_progress("Analysing", false, |progress| {
+pub(super) fn load(jobs: &Path, engine: &RenderOptions, writing: Writing) -> Result<JobFile> {
+    super::allocator::working_on(jobs);
+    let file = console::with_progress("Analysing", false, |progress| {
         file::load(jobs, engine, writing, progress)
     })?;
     let warnings: std::collections::BTreeSet<&String> =
-        outputs.iter().flat_map(|o| &o.source.warnings).collect();
-    console::warn(warnings.into_iter().cloned());
-    Ok(outputs)
+        file.outputs.iter().flat_map(|o| &o.source.warnings).collect();
+    console::warn(warnings.into_iter().cloned().chain(pitfalls(&file.outputs)));
+    Ok(file)
 }
 
 /// The error for a run in which some of the work failed.
@@ -73,7 +80,7 @@ impl Batch {
             (false, None) => Writing::IfPossible,
             (false, Some(_)) => Writing::Required,
         };
-        let outputs = load(&self.jobs, &engine, writing)?;
+        let outputs = load(&self.jobs, &engine, writing)?.outputs;
         let tasks = tasks::deal(&outputs, self.shard);
         let (count, bytes) = (tasks.len(), tasks.iter().map(Task::bytes).sum::<u64>());
         let threads = rayon::current_num_threads();
@@ -87,6 +94,7 @@ impl Batch {
 
         let (mut runner, mut backend) = (Runner::default(), String::new());
         let (mut done, mut skipped, mut failed) = (0, 0, 0);
+        let mut planned = Vec::new();
         for (number, &task) in (1..).zip(&tasks) {
             let say = |event: &str, details: Value, remark: String| {
                 let path = task.path().to_string_lossy().into_owned();
@@ -109,6 +117,7 @@ impl Batch {
                 skipped += 1;
                 say("skipped", Value::Null, ", which is finished".into());
             } else if self.dry_run {
+                planned.push(task);
                 let (bytes, size) = (task.bytes(), task.output.target.region);
                 say(
                     "planned",
@@ -134,6 +143,7 @@ impl Batch {
                 }
             }
         }
+        let problems = self.survey(&planned)?;
         let parts =
             tasks.iter().filter(|task| task.part.is_some() && !task.output.is_store()).count();
         let advice = if parts > 0 {
@@ -146,7 +156,36 @@ impl Batch {
             format!("{done} done, {skipped} skipped, {failed} failed{advice}"),
         );
         check_failures(&self.jobs, failed, count)?;
+        if problems > 0 {
+            return Err(Error::file(
+                &self.jobs,
+                "some outputs could not be written; mend the causes above",
+            ));
+        }
         self.log_failure.into_inner().map_or(Ok(()), Err)
+    }
+
+    /// Reports what the tasks need of each disk, and returns the number of errors.
+    fn survey(&self, tasks: &[Task]) -> Result<usize> {
+        let (disks, mut errors) = disks::survey(tasks)?;
+        for Disk { folder, need, free } in disks {
+            let name = folder.to_string_lossy();
+            self.report(
+                json!({"event": "disk", "path": name, "bytes": need.likely, "free_bytes": free}),
+                format!(
+                    "The disk of {} gets about {}, and has {} free",
+                    console::plain(&name),
+                    HumanBytes(need.likely),
+                    HumanBytes(free)
+                ),
+            );
+            match need.check(&folder, free) {
+                Ok(warning) => console::warn(warning),
+                Err(error) => errors.push(error),
+            }
+        }
+        errors.iter().for_each(|error| console::tell(&format!("error: {error}")));
+        Ok(errors.len())
     }
 
     /// `backend` is what last computed the samples.
@@ -169,8 +208,9 @@ impl Batch {
         // The same warnings about devices come with each new renderer.
         drop(runner.take_warnings());
         say("start", Value::Null);
+        super::allocator::working_on(&task.path());
         let result = console::with_progress("Rendering", self.progress != Style::Text, |bar| {
-            runner.run(task, true, &|share| {
+            runner.run(task, true, self.overwriting.policy(), &|share| {
                 bar(share);
                 say("progress", json!({"share": share}));
             })

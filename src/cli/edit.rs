@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use super::console;
 use super::info::groups_as_text;
+use super::options::Overwriting;
 use super::outputs::check_model_output;
 use crate::Edit as Change;
 use crate::batch::sources::load_model;
@@ -18,6 +19,8 @@ pub(super) struct Edit {
     /// The model to write, which may be the same file
     #[arg(short, long, value_name = "OUT.grain")]
     output: PathBuf,
+    #[command(flatten)]
+    overwriting: Overwriting,
     #[command(flatten)]
     choice: Choice,
     #[command(flatten)]
@@ -206,7 +209,7 @@ impl Edit {
         for change in of_whole.chain(whole.contrast.map(Change::Contrast)) {
             model = model.edit(&change, &[])?;
         }
-        model.save(&self.output)?;
+        model.save_as(&self.output, self.overwriting.policy())?;
         groups_as_text(&model).iter().try_for_each(|line| console::print(line))
     }
 }

@@ -1,10 +1,10 @@
 //! `graincast editor`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use super::console;
 use super::options::{Reading, Threads};
-use crate::batch::sources::Source;
+use crate::batch::sources::{Fitting, Source};
 use crate::editor::{Document, Server};
 use crate::{Model, Photo, Result};
 
@@ -29,7 +29,11 @@ impl Editor {
     pub(super) fn run(self) -> Result<()> {
         self.threads.start()?;
         let source = console::with_progress("Analysing", false, |progress| {
-            Source::open(&self.source, Path::new(""), &self.reading.options(), None, progress)
+            Source::open_one(
+                &self.source,
+                &Fitting { reading: self.reading.options(), method: None },
+                progress,
+            )
         })?;
         console::warn(source.warnings.clone());
         let (file, photo) = match source.path {

@@ -2,18 +2,17 @@
 
 use std::path::{Path, PathBuf};
 
-use super::options::{Threads, choice};
+use super::options::{BACKENDS, Overwriting, Threads, choice};
 use super::{batch, console};
-use crate::batch::farm::{Farm as Templates, quote};
+use crate::batch::farm::{Farm as Templates, MAX_DEFAULT_ARRAY, quote};
 use crate::batch::sources::Writing;
 use crate::batch::{tasks, values};
-use crate::io::staged::Staged;
-use crate::{Error, RenderOptions, Result};
+use crate::disk::{Staged, resolve};
+use crate::output::Evidence;
+use crate::{Backend, Error, RenderOptions, Result};
 
 /// By default a shard has about this much work, which one core does in a few minutes.
 const SHARD_COST: u128 = 100_000_000_000;
-/// Slurm's default `MaxArraySize` allows no more.
-const MAX_DEFAULT_SHARDS: u128 = 1000;
 /// Small batches are still spread over this many, if they have that many tasks.
 const MIN_DEFAULT_SHARDS: u128 = 16;
 
@@ -34,9 +33,17 @@ pub(super) struct Farm {
     /// CPUs to ask for, for each [default: the scheduler's]
     #[arg(long, value_name = "N", value_parser = values::threads)]
     cpus: Option<u16>,
+    /// GPUs to ask for, for each [default: none]
+    #[arg(long, value_name = "N", value_parser = values::threads)]
+    gpus: Option<u16>,
+    /// What computes the samples on the nodes; cuda fails a task that has no usable GPU [default: auto]
+    #[arg(long, value_parser = choice(BACKENDS))]
+    backend: Option<Backend>,
     /// The graincast command on the nodes [default: this one's path]
     #[arg(long, value_name = "PATH")]
     program: Option<PathBuf>,
+    #[command(flatten)]
+    overwriting: Overwriting,
 }
 
 #[derive(Clone, Copy)]
@@ -47,6 +54,9 @@ enum Scheduler {
 
 impl Farm {
     pub(super) fn run(self) -> Result<()> {
+        if let (Some(gpus), Some(Backend::Cpu | Backend::Reference)) = (self.gpus, self.backend) {
+            return Err(Error::option("gpus", gpus, "that back end uses no GPU; use auto or cuda"));
+        }
         let job_file = std::path::absolute(&self.jobs).map_err(Error::reading(&self.jobs))?;
         let program = match &self.program {
             // A bare name is looked up on each node's PATH.
@@ -60,26 +70,52 @@ impl Farm {
         let (program, job_file) = (as_text(&program)?, as_text(&job_file)?);
 
         Threads::default().start()?;
-        let outputs = batch::load(&self.jobs, &RenderOptions::default(), Writing::Required)?;
+        let jobs = batch::load(&self.jobs, &RenderOptions::default(), Writing::Required)?;
+        let outputs = &jobs.outputs;
         let cost: u128 =
-            tasks::deal(&outputs, None).iter().map(|task| u128::from(task.cost())).sum();
-        let wanted = (cost / SHARD_COST).clamp(MIN_DEFAULT_SHARDS, MAX_DEFAULT_SHARDS) as u32;
+            tasks::deal(outputs, None).iter().map(|task| u128::from(task.cost())).sum();
+        let wanted = (cost / SHARD_COST).clamp(MIN_DEFAULT_SHARDS, MAX_DEFAULT_ARRAY.into()) as u32;
         // More shards than tasks would only be empty.
         let wanted = self.shards.unwrap_or(wanted);
-        let shards = wanted.min(tasks::part_counts(&outputs, wanted).iter().sum());
-        let templates = Templates { program, job_file, shards, cpus: self.cpus };
-        let (extension, files, command) = match self.engine {
-            Scheduler::Slurm => ("slurm", templates.slurm(), "sh"),
-            Scheduler::OpenJd => ("openjd", templates.openjd(), "openjd run"),
+        let shards = wanted.min(tasks::part_counts(outputs, wanted).iter().sum());
+        let (extension, command) = match self.engine {
+            Scheduler::Slurm => ("slurm", "sh"),
+            Scheduler::OpenJd => ("openjd", "openjd run"),
         };
-
         let folder = self.output.unwrap_or_else(|| self.jobs.with_extension(extension));
-        std::fs::create_dir_all(&folder).map_err(Error::writing(&folder))?;
-        let staged = files
-            .iter()
-            .map(|(name, text)| Staged::with_content(&folder.join(name), text.as_bytes()));
-        staged.collect::<Result<Vec<_>>>()?.into_iter().try_for_each(Staged::commit)?;
-        let entry = Path::new(".").join(folder).join(files[files.len() - 1].0);
+        let (place, mut files) = (resolve(&folder), jobs.snapshot(&self.jobs, &folder)?);
+        let templates = Templates {
+            program,
+            job_file,
+            folder: as_text(&place)?,
+            snapshot: &files[files.len() - 1].0,
+            shards,
+            cpus: self.cpus,
+            gpus: self.gpus,
+            backend: BACKENDS
+                .iter()
+                .find(|known| Some(known.1) == self.backend)
+                .map(|known| known.0),
+            backups: !self.overwriting.no_backup,
+        };
+        let scripts = match self.engine {
+            Scheduler::Slurm => templates.slurm(),
+            Scheduler::OpenJd => templates.openjd(),
+        };
+        files.extend(scripts.into_iter().map(|(name, text)| (name.into(), text.into())));
+        if matches!(self.engine, Scheduler::Slurm) && shards > MAX_DEFAULT_ARRAY {
+            console::warn([format!(
+                "{shards} shards are more than Slurm's default MaxArraySize of {} allows; check `scontrol show config`, or use --shards {MAX_DEFAULT_ARRAY}",
+                MAX_DEFAULT_ARRAY + 1
+            )]);
+        }
+
+        std::fs::create_dir_all(&place).map_err(Error::writing(&folder))?;
+        let staged =
+            files.iter().map(|(name, bytes)| Staged::with_content(&folder.join(name), bytes));
+        let publish = |staged| self.overwriting.policy().publish(staged, "", Evidence::Mark);
+        staged.collect::<Result<Vec<_>>>()?.into_iter().try_for_each(publish)?;
+        let entry = Path::new(".").join(folder).join(&files[files.len() - 1].0);
         let (count, entry) = (outputs.len(), console::plain(&quote(&entry.to_string_lossy())));
         console::print(&format!(
             "{count} outputs in {shards} shards. Run them with:\n  {command} {entry}"
@@ -91,6 +127,6 @@ impl Farm {
 fn as_text(path: &Path) -> Result<&str> {
     let text = path.to_str().filter(|text| !text.contains(char::is_control));
     text.ok_or_else(|| {
-        Error::file(path, "the path is not plain UTF-8 text; rename or move the file")
+        Error::usage(path, "the path is not plain UTF-8 text; rename or move the file")
     })
 }

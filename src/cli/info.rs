@@ -2,17 +2,18 @@
 
 use std::path::PathBuf;
 
-use crate::{Band, Channel, Cosine, Ellipse, Model, Pattern, Result, Weave};
+use crate::{Band, Channel, Cosine, Ellipse, Error, Model, Pattern, Result, Weave};
 use serde_json::{Value, json};
 
 use super::console;
 use crate::batch::sources::load_model;
 use crate::editor::describe;
+use crate::output::recipe_of;
 
 #[derive(clap::Args)]
 pub(super) struct Info {
-    /// The model to describe
-    #[arg(value_name = "MODEL.grain|preset:NAME")]
+    /// The model to describe, or a file that Graincast baked, to print the command that made it
+    #[arg(value_name = "MODEL.grain|preset:NAME|FILE")]
     model: PathBuf,
     /// Print JSON, for scripts
     #[arg(long)]
@@ -21,6 +22,19 @@ pub(super) struct Info {
 
 impl Info {
     pub(super) fn run(self) -> Result<()> {
+        match recipe_of(&self.model).filter(|_| !Model::is_model_file(&self.model)) {
+            Some(recipe) if recipe.is_empty() => {
+                return Err(Error::file(
+                    &self.model,
+                    "Graincast wrote this file, but it holds no recipe; name a model or a baked texture",
+                ));
+            }
+            Some(recipe) if self.json => {
+                return console::print(&format!("{:#}", json!({"recipe": recipe})));
+            }
+            Some(recipe) => return console::print(&console::plain(&recipe)),
+            None => {}
+        }
         let model = load_model(&self.model)?;
         let (bytes, hash) = (model.to_bytes()?.len(), model.hash()?);
         console::print(&if self.json {

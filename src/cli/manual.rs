@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use clap::CommandFactory;
 
+use super::options::Overwriting;
 use super::{Cli, console};
-use crate::io::staged::Staged;
 use crate::{Error, Result};
 
 #[derive(clap::Args)]
@@ -19,6 +19,8 @@ pub(super) struct Man {
     /// Write a page for each command too, into this folder [default: print the main page]
     #[arg(short, long, value_name = "FOLDER")]
     output: Option<PathBuf>,
+    #[command(flatten)]
+    overwriting: Overwriting,
 }
 
 impl Completions {
@@ -43,7 +45,7 @@ impl Man {
             if self.output.is_none() {
                 return console::print(String::from_utf8_lossy(&text).trim_end());
             }
-            Staged::with_content(&path, &text)?.commit()?;
+            self.overwriting.policy().write(&path, &text)?;
         }
         Ok(())
     }

@@ -1,5 +1,6 @@
 //! The command line: one file per command, and the one place where errors are reported.
 
+mod allocator;
 mod analyze;
 mod assemble;
 mod batch;
@@ -22,6 +23,7 @@ mod signals;
 use std::process::ExitCode;
 
 use crate::Error;
+pub use allocator::Allocator;
 use clap::{Parser, Subcommand};
 
 /// Procedural noise by example: a photo in, an endless texture out.
@@ -58,7 +60,7 @@ enum Command {
     Editor(editor::Editor),
     /// Make a model that lies between two others
     Morph(morph::Morph),
-    /// Describe a model
+    /// Describe a model, or print the command that baked a file
     Info(info::Info),
     /// List the models that are built in
     Presets,
@@ -82,7 +84,7 @@ pub fn main() -> ExitCode {
     signals::install();
     let usual = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {
-        if !crate::io::is_decoding() {
+        if !crate::input::is_decoding() {
             usual(panic)
         }
     }));
@@ -113,7 +115,8 @@ pub fn main() -> ExitCode {
         }
         Err(error) => {
             console::tell(&format!("error: {error}"));
-            ExitCode::FAILURE
+            let is_usage = matches!(error, Error::File { is_usage: true, .. });
+            if is_usage { ExitCode::from(USAGE) } else { ExitCode::FAILURE }
         }
     }
 }

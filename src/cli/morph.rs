@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use super::options::Overwriting;
 use super::outputs::check_model_output;
 use crate::batch::sources::load_model;
 use crate::batch::values;
@@ -21,6 +22,8 @@ pub(super) struct Morph {
     /// The model to write
     #[arg(short, long, value_name = "MODEL.grain")]
     output: PathBuf,
+    #[command(flatten)]
+    overwriting: Overwriting,
 }
 
 impl Morph {
@@ -37,6 +40,6 @@ impl Morph {
         load_model(&self.from)?
             .morph(&load_model(&self.to)?, self.at)
             .map_err(named)?
-            .save(&self.output)
+            .save_as(&self.output, self.overwriting.policy())
     }
 }

@@ -3,6 +3,7 @@
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use crate::batch::values;
+use crate::output::Policy;
 use crate::{Backend, Encoding, Error, Isa, PhotoOptions, RenderOptions, Result};
 
 /// Accepts the names in `choices`, and lists them in the help.
@@ -44,12 +45,26 @@ fn granted_cpus() -> usize {
     limits.fold(std::thread::available_parallelism().map_or(1, usize::from), usize::min)
 }
 
+/// What happens to a file that has an output's name.
+#[derive(clap::Args)]
+pub(super) struct Overwriting {
+    /// Replace any file at an output's name [default: keep one that Graincast did not write, or that is read-only, as NAME.~1~]
+    #[arg(long)]
+    pub(super) no_backup: bool,
+}
+
+impl Overwriting {
+    pub(super) fn policy(&self) -> Policy<'static> {
+        Policy { backups: !self.no_backup, warn: &|warning| super::console::warn([warning]) }
+    }
+}
+
 /// How a photo is read.
 #[derive(clap::Args)]
 #[command(next_help_heading = "Photos")]
 pub(super) struct Reading {
     /// What the values mean; raw is for height and roughness [default: by the file's profile, or else sRGB for integers and linear for floats]
-    #[arg(long, alias = "colourspace", value_name = "SPACE", value_parser = choice(&[("srgb", Encoding::Srgb), ("linear", Encoding::Linear), ("raw", Encoding::Raw)]))]
+    #[arg(long, alias = "colourspace", value_name = "SPACE", value_parser = choice(values::ENCODINGS))]
     colorspace: Option<Encoding>,
     /// Take this part of the upright photo
     #[arg(long, value_name = "X,Y,W,H", allow_hyphen_values = true, value_parser = values::crop)]

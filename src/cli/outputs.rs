@@ -2,27 +2,30 @@
 
 use std::path::Path;
 
-use crate::batch::clash::resolve;
-use crate::io::staged::folder_of;
+use crate::disk::{destination, folder_of, resolve};
 use crate::{Error, Result};
 
 /// It must have a folder, and must not replace one of `others`.
 pub(super) fn check_output(output: &Path, others: &[&Path]) -> Result<()> {
     if output.is_dir() {
-        return Err(Error::file(output, "this is a folder; name a file to write"));
+        return Err(Error::usage(output, "this is a folder; name a file to write"));
     }
     if others.iter().any(|other| resolve(other) == resolve(output)) {
         let problem = "this command already uses the file; give the output another name";
-        return Err(Error::file(output, problem));
+        return Err(Error::usage(output, problem));
     }
-    std::fs::metadata(folder_of(output)).map(drop).map_err(Error::writing(output))
+    check_folder(output)
+}
+
+pub(super) fn check_folder(output: &Path) -> Result<()> {
+    std::fs::metadata(folder_of(&destination(output))).map(drop).map_err(Error::writing(output))
 }
 
 pub(super) fn check_model_output(output: &Path, others: &[&Path]) -> Result<()> {
     if !output.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("grain")) {
         let problem =
             "this command writes a model; end the name in .grain, or use `render` for a picture";
-        return Err(Error::file(output, problem));
+        return Err(Error::usage(output, problem));
     }
     check_output(output, others)
 }

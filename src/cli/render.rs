@@ -1,19 +1,19 @@
 //! `graincast render`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Instant;
 
 use super::console;
-use super::options::{Engine, Reading, choice};
-use super::outputs::check_output;
+use super::options::{Engine, Overwriting, Reading, choice};
+use super::outputs::{check_folder, check_output};
 use crate::batch::clash;
-use crate::batch::job::{Job, MAX_TASKS, Output, Place};
+use crate::batch::job::{Job, MAX_TASKS, Place, pitfalls};
 use crate::batch::run::Runner;
-use crate::batch::sources::Source;
+use crate::batch::sources::{Fitting, Source};
 use crate::batch::tasks::{self, Task};
 use crate::batch::values::{self, Looping, Numbers, Period, Size};
-use crate::io::parts::Shard;
+use crate::output::parts::Shard;
 use crate::{
     Backend, BakeOptions, Budget, Compression, Depth, Error, Green, NormalMap, RenderOptions,
     Renderer, Result, VoxelGrid,
@@ -24,7 +24,7 @@ pub(super) struct Render {
     /// A model, a photo to analyse with default options, or a preset (see `graincast presets`)
     #[arg(value_name = "MODEL.grain|PHOTO|preset:NAME")]
     source: PathBuf,
-    /// The file to write: .exr, .tif, .png, .npy, .vdb, .nrrd, .zarr or .dds. #### numbers the frames, or else a volume's slices; with both, add <SLICE>
+    /// The file to write: .exr, .tif, .tx, .png, .jpg, .webp, .tga, .npy, .vdb, .nrrd, .zarr or .dds. #### numbers the frames, or else a volume's slices; with both, add <SLICE>
     #[arg(short, long, value_name = "OUT", required_unless_present_any = ["normal_map", "preview"])]
     output: Option<PathBuf>,
     /// Width and height in pixels; one number gives a square, and three a volume
@@ -67,10 +67,10 @@ struct Files {
     /// Bits per sample; 16f and 32f are floats [default: the nearest to the photo's]
     #[arg(long, value_parser = choice(values::DEPTHS))]
     depth: Option<Depth>,
-    /// All are lossless; .npy and .dds are never compressed
+    /// Lossless, except that JPEG gets a quality of 100, 95 or 85; .npy, .dds and .tga are never compressed
     #[arg(long, default_value = "fast", value_parser = choice(values::COMPRESSIONS))]
     compression: Compression,
-    /// Store every mip level too, in .exr or .tif
+    /// Store every mip level too, in .exr, .tif or .dds; .tx always has them
     #[arg(long)]
     mipmaps: bool,
     /// Write these tiles of one continuous field, each of --size; put <UDIM> in the name
@@ -88,6 +88,8 @@ struct Files {
     /// Do share I of N, from 1: some rows as a part for `assemble`, or some of many files
     #[arg(long, value_name = "I/N", value_parser = values::shard)]
     shard: Option<Shard>,
+    #[command(flatten)]
+    overwriting: Overwriting,
 }
 
 #[derive(clap::Args)]
@@ -148,6 +150,7 @@ impl Render {
                 mipmaps: files.mipmaps,
                 normal_map: None,
                 grid,
+                no_backup: files.overwriting.no_backup,
             },
             normal_map: NormalMap {
                 strength: files.normal_strength.map_or(usual.strength, |strength| strength as f32),
@@ -174,18 +177,24 @@ impl Render {
                 "it draws a volume; give a size as in 256x256x256",
             ));
         }
+        self.deep.preview.as_deref().map_or(Ok(()), crate::output::check_picture_name)?;
         self.engine.threads.start()?;
+        super::allocator::working_on(&self.source);
         let source = console::with_progress("Analysing", self.quiet, |progress| {
-            Source::open(&self.source, Path::new(""), &self.reading.options(), None, progress)
+            Source::open_one(
+                &self.source,
+                &Fitting { reading: self.reading.options(), method: None },
+                progress,
+            )
         })?;
         console::warn(source.warnings.clone());
         let source = Arc::new(source);
         let outputs = job.outputs(&source)?;
         clash::first_clash(&outputs, self.deep.preview.as_deref())
             .map_or(Ok(()), |(_, error)| Err(error))?;
-        for Output { path, .. } in &outputs {
-            std::fs::metadata(crate::io::staged::folder_of(path)).map_err(Error::writing(path))?;
-        }
+        outputs.iter().try_for_each(|output| check_folder(&output.path))?;
+        console::warn(pitfalls(&outputs));
+        let policy = self.files.overwriting.policy();
         if let Some(preview) = &self.deep.preview {
             check_output(preview, &[&self.source])?;
             let (place, frame) =
@@ -195,8 +204,11 @@ impl Render {
                 devices: Vec::new(),
                 ..job.texture(place, self.seed)
             };
-            Renderer::new(&source.model, &options)?
-                .save_preview(preview, place.region.at_frame(frame as i64))?;
+            Renderer::new(&source.model, &options)?.save_preview_as(
+                preview,
+                place.region.at_frame(frame as i64),
+                policy,
+            )?;
         }
         if outputs.is_empty() {
             return Ok(());
@@ -218,8 +230,9 @@ impl Render {
         }
         tasks.into_iter().try_for_each(|task| {
             let start = Instant::now();
+            super::allocator::working_on(&task.path());
             let result = console::with_progress("Rendering", self.quiet, |progress| {
-                runner.run(task, false, progress)
+                runner.run(task, false, policy, progress)
             });
             console::warn(runner.take_warnings());
             if result.is_ok() && is_watched {

@@ -10,7 +10,7 @@ pub(super) fn install() {
     let _ = std::thread::Builder::new().spawn(move || {
         // Catching SIGXFSZ turns a limit on file size into a write error like any other.
         for signal in signals.forever().filter(|&signal| signal != SIGXFSZ) {
-            crate::io::staged::discard_all(|| {
+            crate::disk::discard_all(|| {
                 _ = signal_hook::low_level::emulate_default_handler(signal)
             });
         }

@@ -15,6 +15,7 @@ use crate::batch::values::{METHODS, choose};
 use crate::edit::Edit;
 use crate::error::{Error, Result};
 use crate::model::{MAGIC, Model, Preset};
+use crate::output::Policy;
 use crate::render::{Backend, Region, RenderOptions, Renderer};
 
 /// Of a preview, and of the part of a photo that is shown beside it.
@@ -135,9 +136,11 @@ impl Api {
                 "another program has changed it; download your model instead",
             ));
         }
-        model.save(file)?;
+        let warnings = Mutex::new(Vec::new());
+        let warn = |warning| warnings.lock().unwrap_or_else(PoisonError::into_inner).push(warning);
+        model.save_as(file, Policy { backups: true, warn: &warn })?;
         start.model = model;
-        Ok((json!({}), Vec::new()))
+        Ok((json!({"warnings": warnings}), Vec::new()))
     }
 }
 

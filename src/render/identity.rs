@@ -19,6 +19,11 @@ impl Identity {
         Ok(Self { hash: model.hash()?, outputs: model.outputs(), encoding, depth, options })
     }
 
+    /// The SHA-256 of the model's file.
+    pub(crate) fn hash(&self) -> &str {
+        &self.hash
+    }
+
     /// The same model, with other options.
     pub(crate) fn with(&self, options: &RenderOptions) -> Self {
         Self { options: options.clone(), ..self.clone() }

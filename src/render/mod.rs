@@ -13,6 +13,7 @@ mod stream;
 mod window;
 
 use std::fmt;
+use std::sync::{Mutex, PoisonError};
 
 use rayon::prelude::*;
 
@@ -24,6 +25,7 @@ use crate::noise::{TICKS, centre};
 use crate::simd::Cpu;
 pub use cuda::{CudaInfo, Device};
 pub(crate) use identity::Identity;
+pub(crate) use normals::LUMINANCE;
 pub use normals::{Green, NormalMap};
 use options::MAX_COORDINATE;
 pub use options::{Animation, Backend, Budget, Region, RenderOptions};
@@ -51,6 +53,8 @@ pub struct Renderer {
     plan: Plan,
     engine: Engine,
     pub(crate) identity: Identity,
+    /// From bakes. The GPUs keep their own.
+    warnings: Mutex<Vec<String>>,
 }
 
 enum Engine {
@@ -76,7 +80,12 @@ impl Renderer {
                 Engine::Cuda(cpu, Box::new(gpus))
             }
         };
-        Ok(Self { plan, engine, identity: Identity::new(model, options)? })
+        Ok(Self {
+            plan,
+            engine,
+            identity: Identity::new(model, options)?,
+            warnings: Mutex::default(),
+        })
     }
 
     /// The number of samples in a pixel.
@@ -93,26 +102,32 @@ impl Renderer {
         }
     }
 
-    /// What has gone wrong with GPUs since the last call, without harming the result.
+    /// What a person should know since the last call, though the results are right: that a GPU has
+    /// failed, say, or that a bake has kept an earlier file as a backup.
     pub fn take_warnings(&self) -> Vec<String> {
-        match &self.engine {
-            Engine::Cuda(_, gpus) => gpus.take_warnings(),
-            _ => Vec::new(),
+        let mut warnings =
+            std::mem::take(&mut *self.warnings.lock().unwrap_or_else(PoisonError::into_inner));
+        if let Engine::Cuda(_, gpus) = &self.engine {
+            warnings.extend(gpus.take_warnings());
         }
+        warnings
+    }
+
+    pub(crate) fn warn(&self, warning: String) {
+        self.warnings.lock().unwrap_or_else(PoisonError::into_inner).push(warning);
     }
 
     /// A region's samples, slice by slice and row by row, with each pixel's outputs together. At most 16 GiB.
     pub fn render<T: Sample>(&self, region: Region) -> Result<Vec<T>> {
         self.identity.check(region)?;
         let length = region.pixels() * self.outputs() as u64;
-        let mut samples = Vec::new();
         if length * size_of::<T>() as u64 > MAX_IMAGE_BYTES
-            || samples.try_reserve_exact(usize::try_from(length).unwrap_or(usize::MAX)).is_err()
+            || crate::memory::check(length * size_of::<T>() as u64).is_err()
         {
             let remedy = "it is too large to hold in memory; bake it to a file";
             return Err(Error::option("size", region, remedy));
         }
-        samples.resize(length as usize, T::zeroed());
+        let mut samples = vec![T::zeroed(); length as usize];
         self.render_into(region, &mut samples)?;
         Ok(samples)
     }

@@ -8,7 +8,7 @@ use super::{Region, Renderer};
 use crate::error::{Error, Result};
 
 /// Rec. 709's, which are sRGB's.
-const LUMINANCE: [f32; 3] = [0.2126, 0.7152, 0.0722];
+pub(crate) const LUMINANCE: [f32; 3] = [0.2126, 0.7152, 0.0722];
 const MAX_STRENGTH: f32 = 1e6;
 
 /// How a texture's luminance, or its grey, becomes a surface.

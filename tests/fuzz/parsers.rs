@@ -9,8 +9,9 @@ static TARGET: LazyLock<fn(&[u8])> = LazyLock::new(|| match std::env::var("PARSE
     Ok("model") => fuzzing::model,
     Ok("job") => fuzzing::job,
     Ok("part") => fuzzing::part,
+    Ok("mark") => fuzzing::mark,
     Ok("argument") => |bytes| fuzzing::argument(&String::from_utf8_lossy(bytes)),
-    _ => panic!("set PARSER to model, job, part or argument"),
+    _ => panic!("set PARSER to model, job, part, mark or argument"),
 });
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| TARGET(bytes));

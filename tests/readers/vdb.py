@@ -22,7 +22,7 @@ def check(model, size, depth, compression, threshold):
     sparse = ["--threshold", str(threshold), "--grid-name", "smoke"] if threshold else []
     render(model, size, "-o", "v.vdb", *flags, *sparse)
 
-    (grid,), _ = pyopenvdb.readAll("v.vdb")
+    grid, *others = sorted(pyopenvdb.readAll("v.vdb")[0], key=lambda grid: grid.name == "density")
     assert grid.name == ("smoke" if threshold else "density" if model == "grey" else "Cd")
     assert grid.valueTypeName == ("float" if model == "grey" else "vec3s") and "sha256:" in grid["graincast"]
     assert grid.transform.voxelSize() == (0.5, 0.5, 0.5)
@@ -32,6 +32,12 @@ def check(model, size, depth, compression, threshold):
     brightest, stored = (array.reshape(*values.shape[:3], -1) for array in (values, found))
     brightest, active = brightest.max(3), (stored != 0).any(3)
     assert np.allclose(found[active], values[active], rtol=1e-3 if depth == "16f" else 1e-5, atol=1e-6)
+    assert [other.name for other in others] == ["density"] * (model == "colour")
+    for other in others:
+        density = np.zeros(values.shape[:3], "f4")
+        other.copyToArray(density)
+        assert np.allclose(density, (found @ [0.2126, 0.7152, 0.0722]).clip(0), rtol=1e-3, atol=1e-6)
+        assert other.activeVoxelCount() == grid.activeVoxelCount() and other.transform == grid.transform
     if threshold:
         assert (brightest[active] > threshold - 1e-3).all() and (brightest[~active] < threshold + 1e-3).all()
     assert grid.activeVoxelCount() == grid["file_voxel_count"] == (active.sum() if threshold else active.size)

@@ -23,6 +23,12 @@ def read_nrrd(name):
     return data
 
 
+def read_zarr(name):
+    array = zarr.open_array(name, mode="r")
+    assert array.attrs["origin"] == [3, -4, 5] and array.attrs["translation"] == [2.75, -1.75, 1.75]
+    return array[:]
+
+
 def read_dds(name, outputs):
     image = oiio.ImageInput.open(name)
     assert image, oiio.geterror()
@@ -44,7 +50,7 @@ def main():
             for name, compression in files + [("v.nrrd", "none"), ("v.nrrd", "small")] * (depth != "16f"):
                 spacing = [] if name == "v.npy" else ["--voxel-size", "0.5"]
                 render(model, size, "-o", name, "--depth", depth, "--compression", compression, *spacing)
-                reader = {"npy": np.load, "zarr": lambda n: zarr.open_array(n, mode="r")[:], "nrrd": read_nrrd}
+                reader = {"npy": np.load, "zarr": read_zarr, "nrrd": read_nrrd}
                 found = reader[name[2:]](name)
                 assert found.dtype == expected.dtype and np.array_equal(found, expected), (model, name, depth)
                 count += 1

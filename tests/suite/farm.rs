@@ -23,9 +23,9 @@ output = "out/$big {{.tif"
 "#;
 
 /// Lets `schedule` run the files that `farm` writes, given their folder.
-fn check(engine: &str, schedule: impl FnOnce(PathBuf)) {
+fn check(engine: &str, awkward: &str, schedule: impl FnOnce(PathBuf)) {
     let folder = Folder::new();
-    for place in [AWKWARD, "alone"] {
+    for place in [awkward, "alone"] {
         std::fs::create_dir(folder.path(place)).unwrap();
         folder.write(&format!("{place}/my jobs.toml"), JOBS);
         succeed(
@@ -40,18 +40,19 @@ fn check(engine: &str, schedule: impl FnOnce(PathBuf)) {
         .unwrap();
     }
     succeed(folder.command("batch").arg("alone/my jobs.toml"));
-    let program = folder.path(AWKWARD).join("graincast");
+    let program = folder.path(awkward).join("graincast");
     std::os::unix::fs::symlink(env!("CARGO_BIN_EXE_graincast"), &program).unwrap();
     let mut farm = folder.command(&format!("farm --engine {engine} --shards 3 --cpus 1 --program"));
-    succeed(farm.arg(program).arg(format!("{AWKWARD}/my jobs.toml")));
+    succeed(farm.arg(program).arg(format!("{awkward}/my jobs.toml")));
     assert_eq!(
-        folder.tree(&format!("{AWKWARD}/my jobs.models")).len(),
+        folder.tree(&format!("{awkward}/my jobs.models")).len(),
         1,
         "the photo is analysed first"
     );
 
-    schedule(folder.path(AWKWARD).join(format!("my jobs.{engine}")));
-    assert!(folder.tree(&format!("{AWKWARD}/out")) == folder.tree("alone/out"));
+    folder.write(&format!("{awkward}/my jobs.toml"), "an edit that the farm must not see");
+    schedule(folder.path(awkward).join(format!("my jobs.{engine}")));
+    assert!(folder.tree(&format!("{awkward}/out")) == folder.tree("alone/out"));
 }
 
 #[test]
@@ -63,25 +64,64 @@ fn slurm_runs_the_array_job_and_its_assembly() {
     if !is_ready.status.success() {
         return skip("it needs root, and Debian's slurmctld, slurmd, slurm-client and munge");
     }
-    check("slurm", |scripts| {
-        let states = succeed(
-            Command::new(format!("{ROOT}/tests/slurm.sh")).arg("sh").arg(scripts.join("submit.sh")),
-        )
-        .0;
-        assert_eq!(states.matches("JobState=COMPLETED").count(), 4, "{states}");
-        let log = std::fs::read_to_string(scripts.join("render-1-2.log")).unwrap();
-        assert!(log.contains(" 1 threads"), "{log}");
-    });
+    for awkward in [AWKWARD, r"a\b\\ %j"] {
+        check("slurm", awkward, |scripts| {
+            let mut submit = Command::new(format!("{ROOT}/tests/slurm.sh"));
+            submit.arg("sh").arg(scripts.join("submit.sh"));
+            let (states, said) =
+                succeed(submit.args(["--array=1-3%2", "--time", "5", "-a", "1-3"]));
+            assert_eq!(states.matches("JobState=COMPLETED").count(), 4, "{states}");
+            assert!(said.contains("has changed since its snapshot"), "{said}");
+            let log = std::fs::read_to_string(scripts.join("render-1-2.log")).unwrap();
+            assert!(log.contains(" 1 threads"), "{log}");
+        });
+    }
 }
 
 #[test]
 fn openjd_checks_and_runs_the_template() {
     let Some(_) = python() else { return };
-    check("openjd", |folder| {
+    check("openjd", AWKWARD, |folder| {
         for verb in ["check", "run"] {
             succeed(
                 python().unwrap().args(["-m", "openjd", verb]).arg(folder.join("template.json")),
             );
         }
+    });
+}
+
+#[test]
+fn only_the_render_step_asks_for_gpus_and_a_large_array_gets_a_warning() {
+    let folder = Folder::new();
+    folder.write(
+        "jobs.toml",
+        "[[job]]\nmodel = 'preset:rock'\nsize = 8\nseeds = '0-1000'\noutput = '<SEED>.npy'",
+    );
+    let farm =
+        |flags: &str| folder.run(&format!("farm jobs.toml --gpus 2 --backend cuda -o . {flags}")).1;
+    assert!(farm("--engine slurm --shards 1001").contains("MaxArraySize"));
+    assert!(
+        farm("--engine slurm --shards 1000").is_empty()
+            && farm("--engine openjd --shards 1001").is_empty()
+    );
+    let [render, assemble, template] = ["render.sbatch", "assemble.sbatch", "template.json"]
+        .map(|name| String::from_utf8(folder.read(name)).unwrap());
+    assert!(render.contains("#SBATCH --gres=gpu:2\n") && render.ends_with(" --backend cuda\n"));
+    assert!(!assemble.contains("gpu") && !assemble.contains("cuda"));
+
+    let template: serde_json::Value = serde_json::from_str(&template).unwrap();
+    assert_eq!(template["parameterDefinitions"][1]["type"], "PATH");
+    let steps = template["steps"].as_array().unwrap();
+    assert_eq!(
+        steps[0]["hostRequirements"]["amounts"][0],
+        serde_json::json!({"name": "amount.worker.gpu", "min": 2})
+    );
+    assert!(steps[1]["hostRequirements"].is_null());
+    assert!(
+        steps.iter().all(|step| step["script"]["actions"]["onRun"]["cancelation"]["mode"]
+            == "NOTIFY_THEN_TERMINATE")
+    );
+    python().map(|mut python| {
+        succeed(python.args(["-m", "openjd", "check"]).arg(folder.path("template.json")))
     });
 }

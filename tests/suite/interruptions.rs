@@ -117,3 +117,54 @@ fn a_later_run_sweeps_away_dead_files_but_not_live_ones_or_another_nodes() {
     folder.run("render preset:rock -o u.png --size 8");
     assert_eq!((while_alive, folder.names()), (3, vec![foreign.into(), "u.png".into()]));
 }
+
+#[test]
+fn another_nodes_folder_is_swept_only_when_all_of_it_is_old() {
+    let folder = Folder::new();
+    let staging = ".graincast-00000000-0123456789.partial";
+    std::fs::create_dir_all(folder.path(staging).join("c")).unwrap();
+    folder.write(&format!("{staging}/c/0"), "a chunk");
+    for (name, survives) in [("", true), ("c", true), ("c/0", false)] {
+        let long_ago = std::time::SystemTime::now() - Duration::from_secs(7 * 3600);
+        std::fs::File::open(folder.path(staging).join(name))
+            .unwrap()
+            .set_modified(long_ago)
+            .unwrap();
+        folder.run("render preset:rock -o u.png --size 8");
+        assert_eq!(folder.path(staging).exists(), survives, "{name}");
+    }
+}
+
+#[test]
+fn a_writer_that_has_lost_anything_fails() {
+    use graincast::{BakeOptions, Model, Region, Renderer};
+
+    let renderer =
+        Renderer::new(&Model::preset("rock").unwrap(), &crate::support::options(|_| ())).unwrap();
+    for (name, victim) in [("a.zarr", ""), ("a.zarr", "c/0/0"), ("a.npy", "")] {
+        let (folder, once) = (Folder::new(), std::sync::Once::new());
+        let remove = || {
+            let staging = folder.path(&folder.names()[0]);
+            std::fs::remove_dir_all(staging.join(victim))
+                .or_else(|_| std::fs::remove_file(staging))
+                .unwrap();
+        };
+        let region = Region::new(3000, 4);
+        let result = renderer.bake_with(folder.path(name), region, &BakeOptions::default(), |_| {
+            once.call_once(remove)
+        });
+        let message = result.unwrap_err().to_string();
+        assert!(message.contains(name) && message.contains("removed"), "{message}");
+        assert!(folder.names().is_empty());
+    }
+
+    let folder = Folder::new();
+    let shard =
+        |shard: u32| format!("render preset:rock -o a.zarr --size 3000x4 --shard {shard}/2");
+    folder.run(&shard(1));
+    std::fs::remove_dir_all(folder.path("a.zarr/c")).unwrap();
+    folder.refuses(&shard(2), &["a.zarr", "shard 1/2"]);
+    assert!(!folder.path("a.zarr/zarr.json").exists());
+    folder.run(&shard(1));
+    assert!(folder.path("a.zarr/zarr.json").exists());
+}

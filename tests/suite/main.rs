@@ -13,16 +13,22 @@ mod farm;
 mod formats;
 #[cfg(unix)]
 mod interruptions;
+mod job_sources;
 mod layers;
 mod methods;
 mod model_file;
 mod morph;
 mod normals;
+mod other_programs;
+#[cfg(unix)]
+mod overwriting;
 mod parity;
 mod photo_content;
 mod photo_files;
 mod refusals;
 mod released;
+#[cfg(target_os = "linux")]
+mod resources;
 mod scale;
 mod shards;
 mod statistics;

@@ -36,7 +36,7 @@ fn missing_and_damaged_inputs_are_named() {
         folder.refuses(&format!("{other} {source}"), &[source, cause]);
     }
     folder.refuses("render wood -o out.png --size 32", &["preset:wood"]);
-    folder.refuses("info photo.png", &["photo.png", "graincast analyze"]);
+    folder.refuses("info whole.jpg", &["whole.jpg", "graincast analyze"]);
     folder.refuses("render preset:lava -o out.png --size 32", &["lava", "granite"]);
 }
 
@@ -171,4 +171,42 @@ fn the_library_refuses_a_wrong_buffer_and_an_empty_preview() {
     renderer.render_into(region, &mut samples[1..]).unwrap();
     assert_eq!(samples[1..], renderer.render::<u8>(region).unwrap());
     assert!(renderer.save_preview(Folder::new().path("p.png"), Region::new(0, 8)).is_err());
+}
+
+#[test]
+fn the_status_is_2_for_a_refused_argument_and_1_for_any_other_failure() {
+    let folder = Folder::new();
+    folder.run("render preset:sand -o photo.png --size 32");
+    folder.run("render preset:sand -o t.png --size 8 --shard 1/1");
+    std::fs::create_dir(folder.path("folder.png")).unwrap();
+    folder.write("jobs.toml", "[[job]]\nmodel = 'preset:sand'\nsize = 8\noutput = 'a.gif'");
+    for (status, line) in [
+        (2, "render preset:lava -o o.png --size 8"),
+        (2, "render preset:sand -o o.gif --size 8"),
+        (2, "render preset:sand -o o.png --size 8x8x8"),
+        (2, "render preset:sand -o o.vdb --size 8"),
+        (2, "render preset:sand -o o.dds --size 20000"),
+        (2, "render preset:sand -o o.png --size 8 --flatten"),
+        (2, "render preset:sand -o folder.png --size 8"),
+        (2, "render preset:sand --normal-map n.npy --size 8x8x8"),
+        (2, "render preset:sand --preview p.jpg --size 8x8x8"),
+        (2, "render photo.png -o photo.png --size 8"),
+        (2, "analyze photo.png -o m.png"),
+        (2, "analyze photo.png -o m.grain --report r.pdf"),
+        (2, "edit preset:sand -o m.txt --gain 2"),
+        (2, "morph preset:sand preset:rock --at 0.5 -o m.txt"),
+        (2, "assemble t.gif"),
+        (2, "assemble t.zarr"),
+        (2, "assemble -o t.gif t.png.part-1-of-1"),
+        (2, "assemble -o t.exr t.png.part-1-of-1"),
+        (2, "info preset:lava"),
+        (2, "farm jobs.toml --engine slurm --gpus 1 --backend cpu"),
+        (1, "render gone.grain -o o.png --size 8"),
+        (1, "render jobs.toml -o o.png --size 8"),
+        (1, "render preset:sand -o gone/o.png --size 8"),
+        (1, "assemble gone.png"),
+        (1, "batch jobs.toml"),
+    ] {
+        assert_eq!(folder.command(line).output().unwrap().status.code(), Some(status), "{line}");
+    }
 }

@@ -9,6 +9,11 @@ fn assembled_parts_equal_one_render_byte_for_byte() {
         ("--size 150x333 --mipmaps --tileable --depth 16 -o", "t.tif", 3),
         ("--size 600x700 --normal-map", "t.png", 2),
         ("--size 9x3 -o", "t.npy", 5),
+        ("--size 70x333 -o", "t.tx", 2),
+        ("--size 70x333 --mipmaps -o", "t.dds", 2),
+        ("--size 70x333 -o", "t.jpg", 2),
+        ("--size 70x333 -o", "t.tga", 2),
+        ("--size 70x333 -o", "t.webp", 2),
     ] {
         let folder = Folder::new();
         let job = format!("render preset:rock {flags} {name}");
@@ -81,4 +86,44 @@ fn a_sequence_of_one_file_is_still_dealt_whole() {
         });
         assert_eq!(folder.names(), ["t.0017.png"], "{flags}");
     }
+}
+
+#[test]
+fn a_retried_assembly_succeeds_only_if_the_first_one_ended() {
+    for line in ["t.npy", "-o t.npy t.npy.part-1-of-2 t.npy.part-2-of-2"] {
+        let (folder, line) = (Folder::new(), format!("assemble {line} --remove-parts"));
+        let render =
+            |flags: &str| folder.run(&format!("render preset:rock -o t.npy --size 9 {flags}"));
+        render("--seed 1");
+        folder.refuses(&line, &["t.npy"]);
+        ["--shard 1/2", "--shard 2/2"].into_iter().for_each(|flags| _ = render(flags));
+        folder.run(&line);
+        let whole = folder.read("t.npy");
+        assert!(folder.run(&line).1.contains("already assembled"));
+        // The first assembly was killed while it removed the parts.
+        render("--shard 2/2");
+        folder.run(&line);
+        assert!(folder.names() == ["t.npy"] && folder.read("t.npy") == whole);
+        render("--shard 2/2 --seed 2");
+        folder.refuses(&line, &["t.npy.part-1-of-2"]);
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn the_folder_is_flushed_before_a_part_is_removed() {
+    use std::process::Command;
+
+    if Command::new("strace").arg("-V").output().is_err() {
+        return crate::support::skip("it needs strace");
+    }
+    let folder = Folder::new();
+    std::fs::create_dir(folder.path("out")).unwrap();
+    folder.run("render preset:rock -o out/t.png --size 9 --shard 1/1");
+    let mut traced = Command::new("strace");
+    traced.current_dir(folder.path("")).args(["-y", "-e", "trace=/fsync|rename|unlink"]);
+    traced.args([env!("CARGO_BIN_EXE_graincast"), "assemble", "out/t.png", "--remove-parts"]);
+    let calls = crate::support::succeed(&mut traced).1;
+    let order = ["t.png\"", "/out>)", "part-1-of-1\""].map(|call| calls.find(call).expect(&calls));
+    assert!(order.is_sorted(), "{calls}");
 }

@@ -35,7 +35,7 @@ const HEAT: [Colour; 5] =
 
 impl Analysis {
     pub(crate) fn sheet(&self, whole: &Photo) -> Result<Sheet> {
-        let exemplar = Exemplar::new(whole);
+        let exemplar = Exemplar::new(whole)?;
         let photo = &exemplar.detail.part([0, 0], exemplar.windows.fft.size);
         let windows = Windows::new(photo.size);
         let (width, height) = (windows.fft.size[0] as u32, windows.fft.size[1] as u32);

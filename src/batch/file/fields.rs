@@ -116,7 +116,7 @@ impl<'a> Fields<'a> {
         let mut fields = Self { at, fields: Vec::new() };
         for (key, value) in table {
             let field = Field { key: key.get_ref(), at: key.span().start, value: value.get_ref() };
-            let spelling = field.key.replace('-', "_");
+            let spelling = field.key.replace('-', "_").replace("colourspace", "colorspace");
             let is_meant = |name: &&&str| {
                 **name == spelling
                     || MANY.iter().any(|both| both.contains(name) && both.contains(&&*spelling))
@@ -155,7 +155,12 @@ impl<'a> Fields<'a> {
     }
 
     pub(super) fn missing(&self, key: &str, remedy: &str) -> Problem {
-        Problem { at: self.at, key: Some(key.into()), message: format!("it is missing; {remedy}") }
+        self.problem(key, format!("it is missing; {remedy}"))
+    }
+
+    /// A problem at the table's first line.
+    pub(super) fn problem(&self, key: &str, message: String) -> Problem {
+        Problem { at: self.at, key: Some(key.into()), message }
     }
 
     /// Points an error at the key that it is about. One about a file is about the output.

@@ -1,6 +1,8 @@
 //! Job files. `docs/farms.md` lists the keys.
 
 mod fields;
+mod glob;
+mod snapshot;
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
@@ -10,13 +12,15 @@ use toml::de::{DeTable, DeValue};
 
 use super::clash::first_clash;
 use super::job::{Job, MAX_TASKS, Output, Place};
-use super::sources::{Source, Store, Writing};
+use super::sources::{Fitting, Source, Store, Writing};
 use super::text;
 use super::values::{self, Looping, Numbers};
 use crate::error::{Error, Result};
-use crate::io::{BakeOptions, VoxelGrid};
+use crate::input::PhotoOptions;
+use crate::output::{BakeOptions, VoxelGrid};
 use crate::render::{NormalMap, RenderOptions};
 use fields::{Field, Fields, Problem};
+use snapshot::Snapshot;
 
 pub(crate) const JOB_KEYS: &[&str] = &[
     "model",
@@ -43,7 +47,32 @@ pub(crate) const JOB_KEYS: &[&str] = &[
     "grid_name",
     "voxel_size",
     "threshold",
+    "method",
+    "colorspace",
+    "crop",
+    "flatten",
 ];
+
+/// A job file, with its models loaded and its outputs checked.
+pub(crate) struct JobFile {
+    pub(crate) outputs: Vec<Output>,
+    text: String,
+    /// What its paths are relative to.
+    folder: PathBuf,
+    /// Those of each job.
+    sources: Vec<Vec<Arc<Source>>>,
+    is_snapshot: bool,
+}
+
+/// A job as its table gives it.
+struct Entry<'a> {
+    fields: Fields<'a>,
+    job: Job,
+    fitting: Fitting,
+    /// An option for photos that stands in the job's own table, and so must have a use.
+    own_fitting: Option<Field<'a>>,
+    models: Vec<Field<'a>>,
+}
 
 /// Reads a job file, loads or analyses its models, and checks every output.
 ///
@@ -53,59 +82,119 @@ pub(crate) fn load(
     engine: &RenderOptions,
     writing: Writing,
     progress: &(dyn Fn(f64) + Sync),
-) -> Result<Vec<Output>> {
+) -> Result<JobFile> {
     let text = text::read(path)?;
     let store = Store { folder: path.with_extension("models"), writing };
-    outputs(&text, path, engine, &store, progress)
+    parse(&text, path, engine, &store, progress)
         .map_err(|problem| Error::file(path, problem.describe(&text)))
 }
 
-fn outputs(
+fn parse(
     text: &str,
     path: &Path,
     engine: &RenderOptions,
     store: &Store,
     progress: &(dyn Fn(f64) + Sync),
-) -> fields::Result<Vec<Output>> {
+) -> fields::Result<JobFile> {
     let document = DeTable::parse(text).map_err(|error| Problem::syntax(&error))?;
-    let folder = path.parent().unwrap_or(Path::new(""));
-    let jobs = jobs(Fields::new(document.get_ref(), 0, &["defaults", "job"])?, folder, engine)?;
+    let document = Fields::new(document.get_ref(), 0, &["defaults", "job", "snapshot"])?;
+    let own_folder = path.parent().unwrap_or(Path::new(""));
+    let snapshot =
+        document.get("snapshot").map(|field| Snapshot::read(field, own_folder)).transpose()?;
+    let folder = snapshot.as_ref().map_or(own_folder, |snapshot| &snapshot.folder);
+    let entries = entries(document, folder, engine)?;
+    let sources = match &snapshot {
+        Some(snapshot) => snapshot.sources(entries.len())?,
+        None => open_sources(&entries, folder, store, progress)?,
+    };
 
-    let mut sources: HashMap<String, Arc<Source>> = HashMap::new();
-    let (mut outputs, mut origins) = (Vec::new(), Vec::new());
-    for (fields, job, models) in &jobs {
-        for model in models {
-            let name = model.text()?;
-            if !sources.contains_key(&name) {
-                let source =
-                    Source::open(name.as_ref(), folder, &Default::default(), Some(store), progress)
-                        .map_err(|e| model.problem(e))?;
-                sources.insert(name.clone(), Arc::new(source));
-            }
-            outputs.extend(job.outputs(&sources[&name]).map_err(|error| fields.blame(error))?);
+    let (mut outputs, mut origins, mut tasks) = (Vec::new(), Vec::new(), 0);
+    for (entry @ Entry { fields, job, .. }, sources) in entries.iter().zip(&sources) {
+        // A pattern may have turned out to be many models.
+        tasks = entry.add_tasks(tasks, sources.len())?;
+        for source in sources {
+            outputs.extend(job.outputs(source).map_err(|error| fields.blame(error))?);
         }
         origins.resize(outputs.len(), fields);
     }
     first_clash(&outputs, Some(path))
         .map_or(Ok(()), |(index, error)| Err(origins[index].blame(error)))?;
-    Ok(outputs)
+    Ok(JobFile {
+        outputs,
+        text: text.into(),
+        folder: folder.into(),
+        sources,
+        is_snapshot: snapshot.is_some(),
+    })
 }
 
-/// Each job, with its keys and its models.
-fn jobs<'a>(
+/// The sources of each job. Jobs that name a file with the same options share it.
+fn open_sources(
+    entries: &[Entry],
+    folder: &Path,
+    store: &Store,
+    progress: &(dyn Fn(f64) + Sync),
+) -> fields::Result<Vec<Vec<Arc<Source>>>> {
+    let outputs = entries.iter().flat_map(|entry| [&entry.job.output, &entry.job.normal_output]);
+    let outputs: Vec<&Path> = outputs.filter_map(Option::as_deref).collect();
+    let mut opened: HashMap<(PathBuf, String), Arc<Source>> = HashMap::new();
+    let sources_of = |entry: &Entry| {
+        let mut sources = Vec::new();
+        for model in &entry.models {
+            for name in
+                glob::expand(&model.text()?, folder, &outputs).map_err(|e| model.problem(e))?
+            {
+                let key = (name, entry.fitting.key());
+                if !opened.contains_key(&key) {
+                    let source =
+                        Source::open(&key.0, folder, &entry.fitting, Some(store), progress);
+                    opened.insert(key.clone(), Arc::new(source.map_err(|e| model.problem(e))?));
+                }
+                sources.push(opened[&key].clone());
+            }
+        }
+        match entry.own_fitting.filter(|_| !sources.iter().any(|source| source.is_photo)) {
+            Some(field) => {
+                Err(field.problem("it is for photos, and this job has only models; leave it out"))
+            }
+            None => Ok(sources),
+        }
+    };
+    entries.iter().map(sources_of).collect()
+}
+
+impl Entry<'_> {
+    /// Checks the job for so many models, and adds its files and parts to those of earlier jobs.
+    fn add_tasks(&self, earlier: u64, models: usize) -> fields::Result<u64> {
+        self.job.validate(models).map_err(|error| self.fields.blame(error))?;
+        let per_file = models as u64 * u64::from(self.job.parts.unwrap_or(1));
+        let tasks = self.job.files_per_model().saturating_mul(per_file).saturating_add(earlier);
+        if tasks > MAX_TASKS {
+            return Err(self.fields.problem(
+                "job",
+                format!("this makes over {MAX_TASKS} files; split the batch into several"),
+            ));
+        }
+        Ok(tasks)
+    }
+}
+
+/// Checks all that can be checked before any photo is analysed.
+fn entries<'a>(
     document: Fields<'a>,
     folder: &Path,
     engine: &RenderOptions,
-) -> fields::Result<Vec<(Fields<'a>, Job, Vec<Field<'a>>)>> {
+) -> fields::Result<Vec<Entry<'a>>> {
     let defaults = document.get("defaults").map(|field| field.table(JOB_KEYS)).transpose()?;
     let tables = document.get("job").map_or(Vec::new(), Field::items);
     if tables.is_empty() {
         return Err(document.missing("job", "start each job with a line [[job]]"));
     }
-    let (mut jobs, mut tasks) = (Vec::new(), 0u64);
+    let (mut entries, mut tasks) = (Vec::new(), 0u64);
     for table in tables {
         let own = table.table(JOB_KEYS)?;
         let for_normals = own.get("normal_strength").or(own.get("normal_green"));
+        let own_fitting = fitting(&own)?.first_given().and_then(|key| own.get(key));
         let fields = own.over(defaults.as_ref());
         if let Some(field) = for_normals.filter(|_| fields.get("normal_map").is_none()) {
             return Err(field.problem("it is for a normal map; name one with normal_map"));
@@ -116,20 +205,26 @@ fn jobs<'a>(
                 fields.missing("model", "name a model, a photo or a preset, or a list of them")
             );
         }
-        let job = job(&fields, folder, engine)?;
-        job.validate(models.len()).map_err(|error| fields.blame(error))?;
-        tasks = job
-            .files_per_model()
-            .saturating_mul(models.len() as u64 * u64::from(job.parts.unwrap_or(1)))
-            .saturating_add(tasks);
-        if tasks > MAX_TASKS {
-            return Err(table.problem(format!(
-                "this makes over {MAX_TASKS} files; split the batch into several"
-            )));
-        }
-        jobs.push((fields, job, models));
+        let entry = Entry {
+            job: job(&fields, folder, engine)?,
+            fitting: fitting(&fields)?,
+            fields,
+            own_fitting,
+            models,
+        };
+        tasks = entry.add_tasks(tasks, entry.models.len())?;
+        entries.push(entry);
     }
-    Ok(jobs)
+    Ok(entries)
+}
+
+fn fitting(fields: &Fields) -> fields::Result<Fitting> {
+    let reading = PhotoOptions {
+        encoding: fields.parsed("colorspace", values::choose(values::ENCODINGS))?,
+        crop: fields.parsed("crop", values::crop)?,
+        flatten: fields.parsed("flatten", values::choose(values::BOOLEANS))?.unwrap_or(false),
+    };
+    Ok(Fitting { reading, method: fields.parsed("method", values::choose(values::METHODS))? })
 }
 
 fn job(fields: &Fields, folder: &Path, engine: &RenderOptions) -> fields::Result<Job> {
@@ -165,6 +260,7 @@ fn job(fields: &Fields, folder: &Path, engine: &RenderOptions) -> fields::Result
                 .unwrap_or_default(),
             mipmaps: flag("mipmaps")?,
             normal_map: None,
+            no_backup: false,
             grid: VoxelGrid {
                 name: fields.get("grid_name").map(|name| name.text()).transpose()?,
                 voxel_size: fields

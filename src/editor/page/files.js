@@ -53,10 +53,10 @@ let onDisk = "";
 async function save() {
   const { model, file } = current();
   if (!file) return download();
-  await ask("save", { model });
+  const { warnings } = await ask("save", { model });
   store.kept.delete(onDisk);
   store.kept.add((onDisk = model));
-  tell(`Saved ${file}.${hiddenNote()}`);
+  tell([`Saved ${file}.${hiddenNote()}`, ...warnings].join(" "), warnings.length > 0);
 }
 
 /** One word for a POSIX shell. @param {string} text */

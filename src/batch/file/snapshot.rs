@@ -1,0 +1,129 @@
+//! A job file frozen for a farm, so that no later edit changes work that has been submitted.
+//!
+//! It is the job file's own text with a `[snapshot]` table after it. That table says where the job
+//! file lay, and lists each job's models as copies that are named by their hashes.
+
+use std::collections::{BTreeMap, HashMap};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use sha2::{Digest, Sha256};
+
+use super::JobFile;
+use super::fields::{self, Field};
+use crate::batch::sources::{Fitting, Source};
+use crate::disk::resolve;
+use crate::error::{Error, Result};
+
+pub(super) struct Snapshot<'a> {
+    /// What the jobs' paths are relative to.
+    pub(super) folder: PathBuf,
+    /// What the models' paths are relative to.
+    own_folder: &'a Path,
+    /// A list for each job.
+    models: Field<'a>,
+}
+
+impl<'a> Snapshot<'a> {
+    pub(super) fn read(field: Field<'a>, own_folder: &'a Path) -> fields::Result<Self> {
+        let table = field.table(&["folder", "models"])?;
+        let required =
+            |key| table.get(key).ok_or_else(|| table.missing(key, "run `graincast farm` again"));
+        let folder = resolve(&own_folder.join(required("folder")?.text()?));
+        Ok(Self { folder, own_folder, models: required("models")? })
+    }
+
+    pub(super) fn sources(&self, jobs: usize) -> fields::Result<Vec<Vec<Arc<Source>>>> {
+        let lists = self.models.items();
+        if lists.len() != jobs {
+            return Err(self.models.problem(
+                "the jobs have changed; edit the job file itself, and run `graincast farm` again",
+            ));
+        }
+        let mut opened: HashMap<[String; 2], Arc<Source>> = HashMap::new();
+        let mut open = |item: Field| {
+            let table = item.table(&["name", "file"])?;
+            let text = |key| {
+                table
+                    .get(key)
+                    .ok_or_else(|| table.missing(key, "run `graincast farm` again"))?
+                    .text()
+            };
+            let key @ [name, file] = &[text("name")?, text("file")?];
+            if !opened.contains_key(key) {
+                let source = Source::open(
+                    file.as_ref(),
+                    self.own_folder,
+                    &Fitting::default(),
+                    None,
+                    &|_| (),
+                );
+                let source = source.map_err(|error| item.problem(error))?;
+                opened.insert(key.clone(), Arc::new(Source { name: name.clone(), ..source }));
+            }
+            Ok(opened[key].clone())
+        };
+        lists.into_iter().map(|list| list.items().into_iter().map(&mut open).collect()).collect()
+    }
+}
+
+/// A TOML string. JSON's escapes are TOML's too.
+fn quoted(text: &str) -> String {
+    serde_json::Value::from(text).to_string()
+}
+
+impl JobFile {
+    /// The files of a snapshot that lies in `folder`, by their names there. The job file is the last.
+    ///
+    /// A name follows from the content, so a later snapshot leaves the files of an earlier one alone.
+    pub(crate) fn snapshot(&self, path: &Path, folder: &Path) -> Result<Vec<(String, Vec<u8>)>> {
+        if self.is_snapshot {
+            return Err(Error::usage(path, "this is a farm's snapshot; name the job file itself"));
+        }
+        let is_plain = |text: &str| !text.contains(char::is_control);
+        let (from, to) = (resolve(folder), resolve(&self.folder.join(".")));
+        let way_back = Path::new(".").join(pathdiff::diff_paths(&to, from).unwrap_or(to));
+        let Some(way_back) = way_back.to_str().filter(|text| is_plain(text)) else {
+            return Err(Error::usage(
+                path,
+                "the path is not plain UTF-8 text; rename or move the file",
+            ));
+        };
+        let mut text = format!(
+            "{}\n\n# `graincast farm` added this table. The jobs above use its models in place of their own.\n[snapshot]\nfolder = {}\nmodels = [\n",
+            self.text.trim_end(),
+            quoted(way_back)
+        );
+        let mut models = BTreeMap::new();
+        for sources in &self.sources {
+            let mut items = Vec::new();
+            for source in sources {
+                let file = match &source.path {
+                    None => format!("preset:{}", source.name),
+                    Some(path) if !is_plain(&source.name) => {
+                        return Err(Error::file(
+                            path,
+                            "the name has a control character; rename the file",
+                        ));
+                    }
+                    Some(_) => {
+                        let file = format!("model-{}.grain", &source.identity.hash()[..16]);
+                        if !models.contains_key(&file) {
+                            models.insert(file.clone(), source.model.to_bytes()?);
+                        }
+                        file
+                    }
+                };
+                items.push(format!(
+                    "{{ name = {}, file = {} }}",
+                    quoted(&source.name),
+                    quoted(&file)
+                ));
+            }
+            text += &format!("    [{}],\n", items.join(", "));
+        }
+        text += "]\n";
+        let name = format!("jobs-{:.16}.toml", format!("{:x}", Sha256::digest(&text)));
+        Ok(models.into_iter().chain([(name, text.into())]).collect())
+    }
+}

@@ -1,0 +1,193 @@
+//! The names of unfinished outputs, and how those of dead processes are swept away.
+//!
+//! A name is random, so two nodes on one task never share a file. Its writer holds a lock on it,
+//! which tells a later run on the same node that it is alive. Some shared file systems keep locks
+//! per node, so the writer also renews the file's time every minute, and other nodes go by that.
+
+use std::cell::Cell;
+use std::collections::BTreeSet;
+use std::fs::{self, File};
+use std::io;
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, Once, PoisonError};
+use std::time::{Duration, SystemTime};
+
+const PREFIX: &str = ".graincast-";
+const SUFFIX: &str = ".partial";
+const ABANDONED_AFTER: Duration = Duration::from_secs(6 * 3600);
+const HEARTBEAT: Duration = Duration::from_secs(60);
+
+/// This process's temporary files and folders.
+static LIVE: Mutex<BTreeSet<PathBuf>> = Mutex::new(BTreeSet::new());
+/// The folders that it has swept.
+static SWEPT: Mutex<BTreeSet<PathBuf>> = Mutex::new(BTreeSet::new());
+
+thread_local! {
+    /// Whether this thread holds `LIVE`, and so must not wait for it when memory runs out.
+    static HOLDS_LIVE: Cell<bool> = const { Cell::new(false) };
+}
+
+fn lock(set: &Mutex<BTreeSet<PathBuf>>) -> MutexGuard<'_, BTreeSet<PathBuf>> {
+    set.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+fn with_live<R>(work: impl FnOnce(&mut BTreeSet<PathBuf>) -> R) -> R {
+    let mut live = lock(&LIVE);
+    HOLDS_LIVE.set(true);
+    let result = work(&mut live);
+    HOLDS_LIVE.set(false);
+    result
+}
+
+/// Runs renames that belong together. A signal waits until they are over.
+pub(super) fn uninterrupted<R>(work: impl FnOnce() -> R) -> R {
+    with_live(|_| work())
+}
+
+/// A locked file or folder under a temporary name. Dropping it removes whatever has that name.
+pub(super) struct Temporary {
+    path: PathBuf,
+    /// Where a folder cannot be opened there is none.
+    lock: Option<File>,
+}
+
+impl Temporary {
+    /// `make` creates the file or folder, and must fail if the name is taken.
+    pub(super) fn new(
+        folder: &Path,
+        make: impl Fn(&Path) -> io::Result<Option<File>>,
+    ) -> io::Result<Self> {
+        static BEATING: Once = Once::new();
+        BEATING.call_once(|| {
+            // Without the thread, writing to the file still renews its time.
+            let _ = std::thread::Builder::new().spawn(|| {
+                loop {
+                    std::thread::sleep(HEARTBEAT);
+                    renew_all();
+                }
+            });
+        });
+        sweep(folder);
+        with_live(|live| {
+            loop {
+                let path = fresh_name(folder)?;
+                let file = make(&path)?;
+                // Where there are no locks there is no sweeping either.
+                let _ = file.as_ref().map(File::lock);
+                // Another process's sweep may have come between the two steps.
+                if path.exists() {
+                    live.insert(path.clone());
+                    return Ok(Self { path, lock: file });
+                }
+            }
+        })
+    }
+
+    pub(super) fn path(&self) -> &Path {
+        &self.path
+    }
+
+    pub(super) fn file(&self) -> Option<&File> {
+        self.lock.as_ref()
+    }
+}
+
+impl Drop for Temporary {
+    fn drop(&mut self) {
+        discard(&self.path);
+        with_live(|live| live.remove(&self.path));
+    }
+}
+
+fn renew_all() {
+    with_live(|live| {
+        for file in live.iter().filter_map(|path| open_to_lock(path).ok()) {
+            let _ = file.set_modified(SystemTime::now());
+        }
+    });
+}
+
+/// NFS locks only files that are open for writing. A folder can only be read.
+fn open_to_lock(path: &Path) -> io::Result<File> {
+    File::options().write(true).open(path).or_else(|_| File::open(path))
+}
+
+fn own_prefix() -> String {
+    format!("{PREFIX}{:08x}-", crc32fast::hash(gethostname::gethostname().as_encoded_bytes()))
+}
+
+fn fresh_name(folder: &Path) -> io::Result<PathBuf> {
+    let random = getrandom::u64().map_err(|cause| io::Error::other(cause.to_string()))?;
+    Ok(folder.join(format!("{}{random:016x}{SUFFIX}", own_prefix())))
+}
+
+pub(crate) fn is_temporary(name: &str) -> bool {
+    name.starts_with(PREFIX) && name.ends_with(SUFFIX)
+}
+
+/// If it cannot be removed, it does no harm but to take space.
+fn discard(path: &Path) {
+    let _ = fs::remove_file(path).or_else(|_| fs::remove_dir_all(path));
+}
+
+/// Whether nothing in a file or a folder has changed for hours. Writing deep inside a folder does
+/// not change the folder's own time.
+fn is_abandoned(path: &Path) -> bool {
+    let Ok(about) = fs::symlink_metadata(path) else { return false };
+    let silence = about.modified().ok().and_then(|time| time.elapsed().ok());
+    let mut entries = about.is_dir().then(|| fs::read_dir(path)).into_iter().flatten().flatten();
+    silence > Some(ABANDONED_AFTER) && entries.all(|e| e.is_ok_and(|e| is_abandoned(&e.path())))
+}
+
+/// Removes the temporary files that killed processes left in a folder. It looks once per process.
+pub(crate) fn sweep(folder: &Path) {
+    if !lock(&SWEPT).insert(folder.into()) {
+        return;
+    }
+    let own_prefix = own_prefix();
+    for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
+        let (name, path) = (entry.file_name(), entry.path());
+        let Some(name) = name.to_str().filter(|name| is_temporary(name)) else { continue };
+        if (name.starts_with(&own_prefix) || is_abandoned(&path))
+            && let Ok(file) = open_to_lock(&path)
+            && file.try_lock().is_ok()
+            // A writer that was only suspended must find all of its folder or none.
+            && let Ok(doomed) = fresh_name(folder)
+            && fs::rename(&path, &doomed).is_ok()
+        {
+            discard(&doomed);
+        }
+    }
+}
+
+/// Removes this process's temporary files, and lets no more be made while `end` ends the process.
+pub(crate) fn discard_all<R>(end: impl FnOnce() -> R) -> R {
+    if HOLDS_LIVE.get() {
+        return end();
+    }
+    with_live(|live| {
+        live.iter().for_each(|path| discard(path));
+        end()
+    })
+}
+
+/// The error of a writer that finds some of its work gone.
+pub(crate) fn lost() -> io::Error {
+    io::Error::other("another program removed some of it while it was being written")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_heartbeat_keeps_a_silent_writer_from_looking_abandoned() {
+        let folder = tempfile::tempdir().unwrap();
+        let make = |path: &Path| fs::create_dir(path).map(|()| File::open(path).ok());
+        let temporary = Temporary::new(folder.path(), make).unwrap();
+        temporary.file().unwrap().set_modified(SystemTime::now() - 2 * ABANDONED_AFTER).unwrap();
+        assert!(is_abandoned(temporary.path()));
+        renew_all();
+        assert!(!is_abandoned(temporary.path()));
+    }
+}

@@ -1,0 +1,241 @@
+//! The one way in for photos: any format to upright planes of known colour, with a mask.
+
+mod colour;
+mod common;
+mod exr;
+mod interop;
+mod sniff;
+mod tiff;
+
+use std::cell::Cell;
+use std::fmt::Display;
+use std::io::{BufRead, BufReader, Cursor, Seek};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::Path;
+
+use image::metadata::Orientation;
+use rayon::prelude::*;
+
+use crate::analysis::Photo;
+use crate::disk::open;
+use crate::error::{Error, Result};
+use crate::model::{Depth, Encoding};
+use colour::{Conversion, Profile};
+use sniff::Kind;
+
+/// The largest photo, as four uncompressed floats to a pixel, with room to spare.
+const MAX_FILE_BYTES: u64 = 5 << 30;
+
+/// How a photo is read.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct PhotoOptions {
+    /// What the stored values mean, whatever the file says. They are then not converted.
+    pub encoding: Option<Encoding>,
+    /// The part to take: left, top, width and height, in the upright picture.
+    pub crop: Option<[u32; 4]>,
+    /// Whether to remove uneven lighting.
+    pub flatten: bool,
+}
+
+trait Input: BufRead + Seek + Send {}
+impl<T: BufRead + Seek + Send> Input for T {}
+
+/// Red, green, blue and straight alpha, by column and row. Grey has the first three equal.
+type Pixels = Box<dyn Fn(usize, usize) -> [f32; 4] + Sync>;
+
+/// A decoded picture, as it is stored.
+struct Raster {
+    size: [usize; 2],
+    pixels: Pixels,
+    is_grey: bool,
+    depth: Depth,
+    orientation: Orientation,
+    profile: Profile,
+}
+
+impl Photo {
+    /// Reads a PNG, JPEG, TIFF, EXR, Radiance HDR, WebP, BMP or TGA file, told apart by content.
+    ///
+    /// It is turned upright. Integers become sRGB and floats linear, by the file's colour profile
+    /// if it has one. Transparent pixels are masked.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        Self::open_with(path, &PhotoOptions::default())
+    }
+
+    /// [`open`](Self::open), with options.
+    pub fn open_with(path: impl AsRef<Path>, options: &PhotoOptions) -> Result<Self> {
+        let path = path.as_ref();
+        let file = open(path)?;
+        match file.metadata().map_err(Error::reading(path))? {
+            about if !about.is_file() => {
+                Err(Error::file(path, "this is a pipe or a device; save it as a file first"))
+            }
+            about if about.len() > MAX_FILE_BYTES => Err(Error::file(
+                path,
+                "the file is over the limit of 5 GiB; crop it or scale it down",
+            )),
+            _ => read(&mut BufReader::new(file), options).map_err(|error| match error {
+                Error::Option { name, value, remedy } => {
+                    Error::option(name, value, format!("{}: {remedy}", path.display()))
+                }
+                other => Error::file(path, other),
+            }),
+        }
+    }
+
+    /// [`open_with`](Self::open_with), for a file's content.
+    pub fn from_bytes(bytes: &[u8], options: &PhotoOptions) -> Result<Self> {
+        read(&mut Cursor::new(bytes), options)
+    }
+}
+
+fn damaged(cause: impl Display) -> Error {
+    undecodable(cause, "copy it again, or save it again")
+}
+
+fn unsupported(cause: impl Display) -> Error {
+    undecodable(cause, "save it as a 16-bit PNG, or as an RGB EXR")
+}
+
+fn undecodable(cause: impl Display, remedy: &str) -> Error {
+    Error::Photo(format!(
+        "cannot decode the photo ({}); {remedy}",
+        cause.to_string().trim_end_matches(['.', '\n'])
+    ))
+}
+
+/// Checks that there is memory to decode a picture, which is done whole whatever the crop is.
+fn check_decoding([width, height]: [usize; 2], pixel_bytes: usize) -> Result<()> {
+    crate::memory::check(width as u64 * height as u64 * pixel_bytes as u64).map_err(|cause| {
+        Error::Photo(format!(
+            "cannot decode {width}x{height} pixels: {cause}; give the process more memory, or crop the photo in another program"
+        ))
+    })
+}
+
+/// Straight colour, from colour that has been multiplied by its alpha.
+fn unpremultiplied([red, green, blue, alpha]: [f32; 4]) -> [f32; 4] {
+    let by = if alpha > 0.0 { alpha.min(1.0) } else { 1.0 };
+    [red / by, green / by, blue / by, alpha]
+}
+
+thread_local! {
+    static IS_DECODING: Cell<bool> = const { Cell::new(false) };
+}
+
+/// Whether a panic on this thread is a decoder's, which will become an error.
+pub(crate) fn is_decoding() -> bool {
+    IS_DECODING.get()
+}
+
+/// Some damage makes a decoder fail an assertion.
+fn decode(input: &mut dyn Input) -> Result<Raster> {
+    let kind = sniff::kind(input.fill_buf().map_err(damaged)?)?;
+    IS_DECODING.set(true);
+    let decoded = catch_unwind(AssertUnwindSafe(|| match kind {
+        Kind::Tiff => tiff::read(input),
+        Kind::Exr => exr::read(input),
+        Kind::Common(format) => common::read(input, format),
+    }));
+    IS_DECODING.set(false);
+    decoded.unwrap_or_else(|_| Err(damaged("its parts do not agree")))
+}
+
+fn read(input: &mut dyn Input, options: &PhotoOptions) -> Result<Photo> {
+    let mut raster = decode(input)?;
+    if options.encoding.is_none() {
+        raster = raster.linearised();
+    }
+    let usual = match raster.profile {
+        Profile::Data => Encoding::Raw,
+        _ if raster.depth.is_float() => Encoding::Linear,
+        _ => Encoding::Srgb,
+    };
+    let mut warnings = Vec::new();
+    let conversion = match options.encoding {
+        Some(_) => None,
+        None => Conversion::new(&raster.profile, usual)
+            .map_err(|warning| warnings.push(warning))
+            .ok()
+            .flatten(),
+    };
+    let [left, top, width, height] = raster.area(options.crop)?;
+    let outputs = if raster.is_grey { 1 } else { 3 };
+    Photo::check_memory([width, height], 4 * outputs + 1)?;
+    let mut planes: Vec<Vec<f32>> = (0..outputs).map(|_| vec![0.0; width * height]).collect();
+    let mut alphas = vec![0u8; width * height];
+    let mut rows: Vec<Vec<&mut [f32]>> = (0..height).map(|_| Vec::new()).collect();
+    planes.iter_mut().for_each(|plane| {
+        rows.iter_mut().zip(plane.chunks_mut(width)).for_each(|(all, row)| all.push(row))
+    });
+    rows.into_par_iter().zip(alphas.par_chunks_mut(width)).enumerate().for_each(
+        |(y, (rows, alphas))| {
+            let mut colours = vec![[0.0; 3]; width];
+            for (x, (colour, alpha)) in colours.iter_mut().zip(alphas).enumerate() {
+                let [red, green, blue, opacity] = raster.upright(left + x, top + y);
+                (*colour, *alpha) = ([red, green, blue], (opacity * 255.0).ceil() as u8);
+            }
+            conversion.iter().for_each(|conversion| conversion.apply(&mut colours));
+            for (index, row) in rows.into_iter().enumerate() {
+                row.iter_mut().zip(&colours).for_each(|(value, colour)| *value = colour[index]);
+            }
+        },
+    );
+    let depth = raster.depth;
+    drop(raster);
+    // The fringe of a cut-out is partly its old background.
+    let half = alphas.iter().max().map_or(0, |most| most / 2);
+    let mut photo = Photo::from_planes(
+        [width, height],
+        planes,
+        alphas.into_iter().map(|alpha| alpha > half).collect(),
+    )?;
+    photo.warnings.extend(warnings);
+    let photo = photo.with_depth(depth).with_encoding(options.encoding.unwrap_or(usual));
+    Ok(if options.flatten { photo.flattened() } else { photo })
+}
+
+impl Raster {
+    /// Undoes the curve of floats that are not light.
+    fn linearised(self) -> Self {
+        let Profile::Named(Some(space)) = self.profile else { return self };
+        let (stored, profile) =
+            (self.pixels, Profile::Stated { gamma: None, primaries: Some(space.primaries) });
+        let pixels = Box::new(move |x, y| {
+            let [red, green, blue, alpha] = stored(x, y);
+            [space.light(red), space.light(green), space.light(blue), alpha]
+        });
+        Self { pixels, profile, ..self }
+    }
+
+    fn is_on_its_side(&self) -> bool {
+        self.orientation.to_exif() > 4
+    }
+
+    fn upright(&self, x: usize, y: usize) -> [f32; 4] {
+        let (x, y) = if self.is_on_its_side() { (y, x) } else { (x, y) };
+        let (across, down) = (self.size[0] - 1 - x, self.size[1] - 1 - y);
+        match self.orientation.to_exif() {
+            2 | 8 => (self.pixels)(across, y),
+            3 | 7 => (self.pixels)(across, down),
+            4 | 6 => (self.pixels)(x, down),
+            _ => (self.pixels)(x, y),
+        }
+    }
+
+    fn area(&self, crop: Option<[u32; 4]>) -> Result<[usize; 4]> {
+        let [width, height] =
+            if self.is_on_its_side() { [self.size[1], self.size[0]] } else { self.size };
+        let Some(crop @ [x, y, w, h]) = crop else { return Ok([0, 0, width, height]) };
+        let is_within = u64::from(x) + u64::from(w) <= width as u64
+            && u64::from(y) + u64::from(h) <= height as u64;
+        if is_within && Photo::check_size(w.into(), h.into()).is_ok() {
+            return Ok(crop.map(|number| number as usize));
+        }
+        let remedy = format!(
+            "the photo is {width}x{height}; give a part that lies within it, and is at least 16x16"
+        );
+        Err(Error::option("crop", format_args!("{x},{y},{w},{h}"), remedy))
+    }
+}

@@ -1,0 +1,137 @@
+//! Tiled OpenEXR: one part, with ZIP compression, as "OpenEXR File Layout" describes it.
+
+use std::io;
+
+use super::deflate::Deflater;
+use super::tiled::{Container, Extent, TILE, Tile, byte_of, differences};
+use super::{Compression, Layout, counted_bytes, split};
+use crate::disk::RECIPE_KEY;
+use crate::model::{Depth, Encoding};
+
+/// The magic number, then version 2 with the flag for tiles.
+const START: [u8; 8] = [0x76, 0x2f, 0x31, 0x01, 2, 2, 0, 0];
+/// Red, green, blue and white, as x and y.
+const REC_709: [f32; 8] = [0.64, 0.33, 0.3, 0.6, 0.15, 0.06, 0.3127, 0.329];
+const ZIP: u8 = 3;
+/// The line order that lets tiles of different levels lie mixed.
+const RANDOM_Y: u8 = 2;
+
+pub(super) struct Exr {
+    layout: Layout,
+    header: Vec<u8>,
+}
+
+fn integers(values: &[usize]) -> Vec<u8> {
+    values.iter().flat_map(|&value| (value as u32).to_le_bytes()).collect()
+}
+
+fn floats(values: &[f32]) -> Vec<u8> {
+    values.iter().flat_map(|value| value.to_le_bytes()).collect()
+}
+
+impl Exr {
+    pub(super) fn new(layout: Layout, recipe: &str) -> Self {
+        let mut header = START.to_vec();
+        let mut attribute = |name: &str, kind: &str, value: &[u8]| {
+            header.extend(
+                [format!("{name}\0{kind}\0").as_bytes(), &integers(&[value.len()]), value].concat(),
+            );
+        };
+        // Channels are stored in alphabetical order.
+        let names: &[u8] = if layout.outputs == 1 { b"Y" } else { b"BGR" };
+        let kind = if layout.depth == Depth::F16 { 1 } else { 2 };
+        let channel = |&name: &u8| [vec![name, 0], integers(&[kind, 0, 1, 1])].concat();
+        attribute(
+            "channels",
+            "chlist",
+            &names.iter().flat_map(channel).chain([0]).collect::<Vec<_>>(),
+        );
+        attribute(
+            "compression",
+            "compression",
+            &[if layout.compression == Compression::None { 0 } else { ZIP }],
+        );
+        let window = integers(&[0, 0, layout.size[0] as usize - 1, layout.size[1] as usize - 1]);
+        attribute("dataWindow", "box2i", &window);
+        attribute("displayWindow", "box2i", &window);
+        attribute("lineOrder", "lineOrder", &[if layout.mipmaps { RANDOM_Y } else { 0 }]);
+        attribute("pixelAspectRatio", "float", &floats(&[1.0]));
+        attribute("screenWindowCenter", "v2f", &floats(&[0.0, 0.0]));
+        attribute("screenWindowWidth", "float", &floats(&[1.0]));
+        attribute(
+            "tiles",
+            "tiledesc",
+            &[integers(&[TILE, TILE]), vec![layout.mipmaps.into()]].concat(),
+        );
+        if layout.encoding == Encoding::Raw {
+            attribute("colorInteropID", "string", b"data");
+        } else {
+            attribute("chromaticities", "chromaticities", &floats(&REC_709));
+            attribute("colorInteropID", "string", b"lin_rec709_scene");
+        }
+        attribute(
+            "wrapmodes",
+            "string",
+            if layout.wraps { b"periodic,periodic" } else { b"clamp,clamp" },
+        );
+        attribute(RECIPE_KEY, "string", recipe.as_bytes());
+        header.push(0);
+        Self { layout, header }
+    }
+
+    /// Each row's channels apart, with little-endian samples of `SIZE` bytes.
+    fn planar<const SIZE: usize>(&self, tile: &Tile) -> Vec<u8> {
+        let outputs = self.layout.outputs;
+        let mut samples: Vec<[u8; SIZE]> = Vec::with_capacity(TILE * TILE * outputs);
+        for row in &tile.rows {
+            for channel in (0..outputs).rev() {
+                let pixels = row.as_chunks::<SIZE>().0.chunks_exact(outputs);
+                samples.extend(
+                    pixels.map(|pixel| std::array::from_fn(|i| byte_of(&pixel[channel], i))),
+                );
+            }
+        }
+        samples.into_flattened()
+    }
+}
+
+/// The recipe is our last attribute. OpenEXR's own library sorts them by name.
+pub(super) fn recipe(start: &[u8]) -> Option<&[u8]> {
+    let (_, wrap) = split(start.strip_prefix(&START)?, b"wrapmodes\0string\0")?;
+    let name = format!("{RECIPE_KEY}\0string\0");
+    let (recipe, rest) = counted_bytes(counted_bytes(wrap)?.1.strip_prefix(name.as_bytes())?)?;
+    rest.starts_with(&[0]).then_some(recipe)
+}
+
+impl Container for Exr {
+    fn header_bytes(&self) -> u64 {
+        let tiles =
+            self.layout.levels().into_iter().map(|[w, h]| w.div_ceil(TILE) * h.div_ceil(TILE));
+        (self.header.len() + 8 * tiles.sum::<usize>()) as u64
+    }
+
+    fn encode(&self, tile: &Tile, deflater: &mut Deflater) -> io::Result<Vec<u8>> {
+        let mut bytes = if self.layout.depth == Depth::F16 {
+            self.planar::<2>(tile)
+        } else {
+            self.planar::<4>(tile)
+        };
+        if self.layout.compression != Compression::None {
+            let pairs = bytes.as_chunks::<2>().0;
+            let sorted: Vec<u8> =
+                pairs.iter().map(|p| p[0]).chain(pairs.iter().map(|p| p[1])).collect();
+            let deflated = deflater.whole(&differences(&sorted, 1, 128).collect::<Vec<_>>())?;
+            // A reader takes data that is not smaller than the samples as the samples themselves.
+            if deflated.len() < bytes.len() {
+                bytes = deflated;
+            }
+        }
+        let [across, down] = tile.place;
+        Ok([integers(&[across, down, tile.level, tile.level, bytes.len()]), bytes].concat())
+    }
+
+    fn frame(&self, levels: &[Vec<Extent>], _: u64) -> [Vec<u8>; 2] {
+        let offsets = levels.iter().flatten().flat_map(|tile| tile.offset.to_le_bytes());
+        [self.header.iter().copied().chain(offsets).collect(), Vec::new()]
+    }
+}

@@ -1,0 +1,134 @@
+//! What a writer will be given, and what the file says of itself.
+
+use serde::{Deserialize, Serialize};
+
+use super::{Compression, Format, dds, deflate, jpeg, tga, tiled, vdb, webp};
+use crate::model::{Depth, Encoding};
+
+/// What a writer will be given, and how it stores that. Part files hold it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Layout {
+    pub(crate) format: Format,
+    pub(crate) size: [u32; 2],
+    /// The depth of a volume.
+    pub(crate) slices: Option<u32>,
+    pub(crate) outputs: usize,
+    #[serde(with = "crate::model::stored")]
+    pub(crate) depth: Depth,
+    /// Of the stored values.
+    #[serde(with = "crate::model::stored")]
+    pub(crate) encoding: Encoding,
+    #[serde(with = "deflate::StoredCompression")]
+    pub(crate) compression: Compression,
+    pub(crate) mipmaps: bool,
+    /// Whether the image tiles.
+    pub(crate) wraps: bool,
+}
+
+/// What a file says of itself. Part files hold it.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Notes {
+    /// The command that makes the file. Files with equal recipes are equal.
+    pub(crate) recipe: String,
+    pub(crate) origin: [i64; 3],
+    pub(crate) voxel_size: f64,
+    pub(crate) grid_name: String,
+    pub(crate) threshold: Option<f32>,
+}
+
+impl Notes {
+    /// Where the centre of the first voxel lies, so that blocks of one field meet.
+    pub(crate) fn first_centre(&self) -> [f64; 3] {
+        self.origin.map(|at| (at as f64 + 0.5) * self.voxel_size)
+    }
+}
+
+impl Layout {
+    /// Why the format cannot hold this, and the remedy.
+    pub(crate) fn problem(&self) -> Option<String> {
+        let (format, outputs, [width, height]) = (self.format, self.outputs, self.size);
+        let longest = width.max(height).max(self.slices.unwrap_or(1));
+        let max_side = match format {
+            Format::Dds => dds::MAX_SIDES[usize::from(self.slices.is_none())],
+            Format::Jpeg => jpeg::MAX_SIDE,
+            Format::Tga => tga::MAX_SIDE,
+            Format::WebP => webp::MAX_SIDE,
+            _ => u32::MAX,
+        };
+        Some(match format {
+            _ if ![1, 3].contains(&outputs) && !format.is_array() => {
+                format!("the model has {outputs} outputs, not 1 or 3; write them as .npy")
+            }
+            _ if self.slices.is_some() && !format.holds_volumes() => {
+                "this format holds no volume; put #### in the name for slices (<SLICE> beside frames), or write .vdb, .nrrd, .zarr, .dds or .npy".into()
+            }
+            Format::Vdb if self.slices.is_none() => "VDB holds volumes; give a size as in 256x256x256".into(),
+            Format::Vdb if self.line_bytes() * vdb::LEAF as u64 > 4 << 30 => {
+                "eight slices are over the VDB writer's limit of 4 GiB; bake blocks side by side, or write .zarr".into()
+            }
+            Format::Dds if self.mipmaps && self.slices.is_some() => "a DDS volume gets no mip levels; leave out --mipmaps".into(),
+            _ if longest > max_side => format!("such a {} file has sides of up to {max_side}; use a smaller size, or another format", format.name()),
+            _ => return None,
+        })
+    }
+
+    /// What shards divide: a volume's slices, or an image's rows.
+    pub(crate) fn lines(&self) -> u32 {
+        self.slices.unwrap_or(self.size[1])
+    }
+
+    pub(crate) fn line_bytes(&self) -> u64 {
+        self.row_bytes() as u64 * u64::from(self.slices.map_or(1, |_| self.size[1]))
+    }
+
+    /// What a reader that ignores our tags will get wrong, and the remedy.
+    pub(crate) fn pitfall(&self) -> Option<&'static str> {
+        match (self.format, self.encoding, self.depth.is_float()) {
+            (Format::Png | Format::Tiff, Encoding::Linear, false) => Some(
+                "it holds linear light as integers, which Blender and others take for sRGB and show far too dark; \
+                 write .exr, or set the image's colour space there to Linear Rec.709",
+            ),
+            (Format::Tiff, Encoding::Linear, true) => Some(
+                "it holds linear light as floats in a TIFF, which Blender takes for sRGB and shows too dark; \
+                 write .exr, or set the image's colour space there to Linear Rec.709",
+            ),
+            _ => None,
+        }
+    }
+
+    /// About the most memory that the writer holds, where that grows with the picture.
+    pub(crate) fn memory_bytes(&self) -> u64 {
+        match self.format {
+            // Each mip level waits for a row of tiles, and the first is filtered as floats.
+            Format::Exr | Format::Tiff => {
+                (self.row_bytes()
+                    * tiled::TILE.min(self.size[1] as usize)
+                    * (2 + usize::from(self.mipmaps))) as u64
+            }
+            Format::Vdb => self.line_bytes() * u64::from(self.lines()).min(vdb::LEAF as u64),
+            Format::WebP => webp::memory_bytes(*self),
+            _ => 0,
+        }
+    }
+
+    pub(crate) fn pixel_bytes(&self) -> usize {
+        self.outputs * self.depth.bytes()
+    }
+
+    pub(crate) fn row_bytes(&self) -> usize {
+        self.size[0] as usize * self.pixel_bytes()
+    }
+
+    /// The width and height of each level that is stored. Halving rounds down.
+    pub(crate) fn levels(&self) -> Vec<[usize; 2]> {
+        let count = if self.mipmaps { self.size[0].max(self.size[1]).ilog2() + 1 } else { 1 };
+        (0..count).map(|level| self.size.map(|side| (side as usize >> level).max(1))).collect()
+    }
+
+    /// The samples' size before compression.
+    pub(crate) fn raw_bytes(&self) -> u64 {
+        self.levels().iter().map(|&[width, height]| width as u64 * height as u64).sum::<u64>()
+            * self.pixel_bytes() as u64
+            * u64::from(self.slices.unwrap_or(1))
+    }
+}

@@ -1,0 +1,123 @@
+//! Makes each mip level from the one above it, as its rows stream by.
+//!
+//! A pixel is the mean of the area that it covers. Where a side is odd that is parts of three
+//! pixels, so no level drifts or loses an edge.
+
+use std::collections::VecDeque;
+
+use rayon::prelude::*;
+
+use super::Layout;
+use crate::model::Encoding;
+use crate::noise::transfer::{linear_to_srgb, srgb_to_linear};
+use crate::output::samples;
+
+/// All the levels below the first. With no mip levels it does nothing.
+pub(super) struct Pyramid {
+    layout: Layout,
+    reducers: Vec<Reducer>,
+}
+
+impl Pyramid {
+    pub(super) fn new(layout: Layout) -> Self {
+        let sizes = layout.levels();
+        let reducer = |&size: &[usize; 2]| Reducer::new(size, layout.outputs);
+        Self { layout, reducers: sizes[..sizes.len() - 1].iter().map(reducer).collect() }
+    }
+
+    /// Takes stored rows of level 0, and returns the stored rows that they complete in each later
+    /// level. From level to level they stay unrounded floats.
+    pub(super) fn reduce(&mut self, band: &[u8]) -> Vec<Vec<u8>> {
+        let Layout { depth, encoding, .. } = self.layout;
+        let Some((first, later)) = self.reducers.split_first_mut() else { return Vec::new() };
+        let mut rows = first.push(band.par_chunks(self.layout.row_bytes()).map(|row| {
+            let mut values = samples::load(row, depth);
+            if encoding == Encoding::Srgb {
+                samples::map(&mut values, srgb_to_linear);
+            }
+            values
+        }));
+        let store = |rows: &[Vec<f32>]| {
+            let row_bytes = rows.first().map_or(1, |row| row.len() * depth.bytes());
+            let mut stored = vec![0; rows.len() * row_bytes];
+            stored.par_chunks_mut(row_bytes).zip(rows).for_each(|(bytes, row)| {
+                let mut values = row.clone();
+                if encoding == Encoding::Srgb {
+                    samples::map(&mut values, linear_to_srgb);
+                }
+                samples::store(&values, depth, bytes);
+            });
+            stored
+        };
+        let mut levels = vec![store(&rows)];
+        for reducer in later {
+            rows = reducer.push(rows.into_par_iter());
+            levels.push(store(&rows));
+        }
+        levels
+    }
+}
+
+/// Makes one level from the one above it.
+struct Reducer {
+    /// The width and height of the larger level.
+    from: [usize; 2],
+    outputs: usize,
+    /// Rows of the larger level that are still needed, already narrowed.
+    narrowed: VecDeque<Vec<f32>>,
+    /// How many rows of the smaller level are done.
+    done: usize,
+}
+
+/// How many of a side's pixels go into one of the next level.
+fn taps(side: usize) -> usize {
+    if side == 1 { 1 } else { 2 + side % 2 }
+}
+
+/// The weights of the pixels from `2 * index` on.
+fn weights(side: usize, index: usize) -> [f32; 3] {
+    match taps(side) {
+        1 => [1.0, 0.0, 0.0],
+        2 => [0.5, 0.5, 0.0],
+        _ => [side / 2 - index, side / 2, index + 1].map(|share| share as f32 / side as f32),
+    }
+}
+
+impl Reducer {
+    fn new(from: [usize; 2], outputs: usize) -> Self {
+        Self { from, outputs, narrowed: VecDeque::new(), done: 0 }
+    }
+
+    /// Takes the next rows, in linear light, and returns those that they complete.
+    fn push(&mut self, rows: impl IndexedParallelIterator<Item = Vec<f32>>) -> Vec<Vec<f32>> {
+        let ([width, height], outputs) = (self.from, self.outputs);
+        self.narrowed.par_extend(rows.map(|row| match outputs {
+            1 => narrow::<1>(&row, width),
+            _ => narrow::<3>(&row, width),
+        }));
+        let ready = (self.narrowed.len() + 2).saturating_sub(taps(height)) / 2;
+        let blend = |index: usize| {
+            let mut blended = vec![0.0; self.narrowed[0].len()];
+            let rows = self.narrowed.range(2 * index..2 * index + taps(height));
+            for (row, weight) in rows.zip(weights(height, self.done + index)) {
+                blended.iter_mut().zip(row).for_each(|(sum, value)| *sum += weight * value);
+            }
+            blended
+        };
+        let reduced = (0..ready).into_par_iter().map(blend).collect();
+        self.narrowed.drain(..self.narrowed.len().min(2 * ready));
+        self.done += ready;
+        reduced
+    }
+}
+
+fn narrow<const OUTPUTS: usize>(row: &[f32], width: usize) -> Vec<f32> {
+    let pixels = row.as_chunks::<OUTPUTS>().0;
+    let blend = |index: usize| -> [f32; OUTPUTS] {
+        let sources = pixels[2 * index..][..taps(width)].iter().zip(weights(width, index));
+        sources.fold([0.0; OUTPUTS], |sums, (pixel, weight)| {
+            std::array::from_fn(|c| sums[c] + weight * pixel[c])
+        })
+    };
+    (0..(width / 2).max(1)).map(blend).collect::<Vec<_>>().into_flattened()
+}

@@ -1,0 +1,112 @@
+//! Output formats, and the one trait that they all stream through.
+//!
+//! A file's bytes depend on its samples and its layout alone: not on the threads, on how the rows
+//! arrive, or on the time.
+
+mod dds;
+mod deflate;
+mod exr;
+pub(super) mod gzip;
+mod jpeg;
+mod kind;
+mod layout;
+mod mipmap;
+mod npy;
+mod nrrd;
+mod png;
+mod tga;
+mod tiff;
+mod tiled;
+mod vdb;
+mod webp;
+
+use std::fs::File;
+use std::io::{self, Read, Seek, Write};
+use std::path::Path;
+
+use crate::disk::RECIPE_START;
+pub use deflate::Compression;
+pub(crate) use kind::{Format, is_texture_name};
+pub(crate) use layout::{Layout, Notes};
+use tiled::TiledWriter;
+pub(super) use vdb::bytes_on_disk as vdb_bytes;
+
+/// A file's recipe lies within this many bytes of its start, or of its end.
+const RECIPE_REACH: u64 = 8192;
+
+pub(crate) trait Writer: Send {
+    /// Takes the next whole rows, with samples in this machine's byte order.
+    fn write_rows(&mut self, rows: &[u8]) -> io::Result<()>;
+
+    /// Ends the file, after the last row.
+    fn finish(self: Box<Self>) -> io::Result<()>;
+}
+
+/// Gathers rows in memory.
+impl Writer for Vec<u8> {
+    fn write_rows(&mut self, rows: &[u8]) -> io::Result<()> {
+        self.write_all(rows)
+    }
+
+    fn finish(self: Box<Self>) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+/// Where a writer's bytes go: a file, or something that only counts them.
+pub(crate) type Sink = Box<dyn WriteAndSeek>;
+
+pub(crate) trait WriteAndSeek: Write + Seek + Send + Sync {}
+impl<T: Write + Seek + Send + Sync> WriteAndSeek for T {}
+
+/// `folder` is where the writer may keep a temporary file.
+pub(super) fn writer(
+    layout: Layout,
+    notes: &Notes,
+    sink: Sink,
+    folder: &Path,
+) -> io::Result<Box<dyn Writer>> {
+    let recipe = &notes.recipe;
+    Ok(match layout.format {
+        Format::Png => Box::new(png::PngWriter::new(sink, layout, recipe)?),
+        Format::Npy => Box::new(npy::writer(sink, layout)?),
+        Format::Exr => Box::new(TiledWriter::new(sink, layout, exr::Exr::new(layout, recipe))?),
+        Format::Tiff => Box::new(TiledWriter::new(sink, layout, tiff::Tiff::new(layout, recipe)?)?),
+        Format::Vdb => Box::new(vdb::VdbWriter::new(sink, folder, layout, notes)?),
+        Format::Nrrd => nrrd::writer(sink, layout, notes)?,
+        Format::Dds => Box::new(dds::DdsWriter::new(sink, layout)?),
+        Format::Jpeg => Box::new(jpeg::JpegWriter::new(sink, layout, recipe)?),
+        Format::Tga => Box::new(tga::TgaWriter::new(sink, layout, recipe)?),
+        Format::WebP => Box::new(webp::WebPWriter::new(sink, layout, recipe)),
+        Format::Zarr => return Err(io::Error::other("a Zarr store is a folder, not one file")),
+    })
+}
+
+/// The recipe of a file that one of these writers made. It is empty if the file has only a mark.
+///
+/// Editors copy a picture's texts when they save it. So the recipe counts only where it lies just
+/// as our writer lays it, which a file that another program has saved again does not.
+pub(super) fn recipe(file: &mut File) -> Option<String> {
+    let (length, mut start, mut end) = (file.metadata().ok()?.len(), Vec::new(), Vec::new());
+    Read::take(&mut *file, RECIPE_REACH).read_to_end(&mut start).ok()?;
+    file.seek(io::SeekFrom::Start(length.saturating_sub(RECIPE_REACH))).ok()?;
+    Read::take(&mut *file, RECIPE_REACH).read_to_end(&mut end).ok()?;
+    let by_start = [png::recipe, exr::recipe, vdb::recipe, nrrd::recipe, dds::recipe, jpeg::recipe];
+    let found = (by_start.iter().find_map(|recipe| recipe(&start)))
+        .or_else(|| webp::recipe(&start, &end))
+        .or_else(|| tga::recipe(&start, length));
+    let found = found.map(Vec::from).or_else(|| tiff::recipe(&start, &end, file))?;
+    String::from_utf8(found).ok().filter(|text| text.is_empty() || text.starts_with(RECIPE_START))
+}
+
+/// What lies before the first `pattern`, and what after it.
+fn split<'a>(bytes: &'a [u8], pattern: &[u8]) -> Option<(&'a [u8], &'a [u8])> {
+    let at = bytes.windows(pattern.len()).position(|window| window == pattern)?;
+    Some((&bytes[..at], &bytes[at + pattern.len()..]))
+}
+
+/// Bytes that follow their little-endian 32-bit count, and what lies after them.
+fn counted_bytes(bytes: &[u8]) -> Option<(&[u8], &[u8])> {
+    let (count, rest) = bytes.split_first_chunk()?;
+    rest.split_at_checked(u32::from_le_bytes(*count) as usize)
+}

@@ -1,0 +1,146 @@
+//! What EXR and TIFF share: rows are cut into tiles, compressed in parallel, and mipmapped.
+//!
+//! The levels' tiles are written as they become ready, so they lie mixed in the file. Their index is
+//! written last: into the space left for it at an EXR's start, or at a TIFF's end. The `exr` and
+//! `tiff` crates write one level at a time, or want to call for their data, so the headers are ours.
+
+use std::io::{self, BufWriter, Seek, SeekFrom, Write};
+
+use rayon::prelude::*;
+
+use super::deflate::Deflater;
+use super::mipmap::Pyramid;
+use super::{Layout, Sink, Writer};
+
+/// What `maketx` uses, and texture caches are tuned for.
+pub(super) const TILE: usize = 64;
+
+pub(super) struct Tile<'a> {
+    pub(super) level: usize,
+    /// In tiles, across and down.
+    pub(super) place: [usize; 2],
+    /// At a level's edges they are fewer or shorter than a whole tile's.
+    pub(super) rows: Vec<&'a [u8]>,
+}
+
+/// Where a tile lies in the file.
+#[derive(Clone, Copy)]
+pub(super) struct Extent {
+    pub(super) offset: u64,
+    pub(super) length: u64,
+}
+
+pub(super) trait Container: Send + Sync {
+    /// The bytes to leave free before the first tile.
+    fn header_bytes(&self) -> u64;
+
+    fn encode(&self, tile: &Tile, deflater: &mut Deflater) -> io::Result<Vec<u8>>;
+
+    /// The file's first bytes and its last, given each level's tiles in reading order.
+    fn frame(&self, levels: &[Vec<Extent>], end: u64) -> [Vec<u8>; 2];
+}
+
+pub(super) struct TiledWriter<C> {
+    container: C,
+    layout: Layout,
+    file: BufWriter<Sink>,
+    end: u64,
+    sizes: Vec<[usize; 2]>,
+    /// For each level, the rows that do not yet fill a row of tiles.
+    waiting: Vec<Vec<u8>>,
+    extents: Vec<Vec<Extent>>,
+    pyramid: Pyramid,
+}
+
+impl<C: Container> TiledWriter<C> {
+    pub(super) fn new(mut file: Sink, layout: Layout, container: C) -> io::Result<Self> {
+        let (end, sizes) = (file.seek(SeekFrom::Start(container.header_bytes()))?, layout.levels());
+        let (waiting, extents) = (vec![Vec::new(); sizes.len()], vec![Vec::new(); sizes.len()]);
+        let file = BufWriter::with_capacity(1 << 20, file);
+        Ok(Self {
+            container,
+            layout,
+            file,
+            end,
+            sizes,
+            waiting,
+            extents,
+            pyramid: Pyramid::new(layout),
+        })
+    }
+
+    /// Adds rows to a level, and writes each row of tiles that they complete.
+    fn push(&mut self, level: usize, mut rows: &[u8]) -> io::Result<()> {
+        let [width, height] = self.sizes[level];
+        while !rows.is_empty() {
+            let top = self.extents[level].len() / width.div_ceil(TILE) * TILE;
+            let needed = TILE.min(height - top) * width * self.layout.pixel_bytes();
+            let mut waiting = std::mem::take(&mut self.waiting[level]);
+            let taken;
+            (taken, rows) = rows.split_at(rows.len().min(needed - waiting.len()));
+            if taken.len() < needed {
+                waiting.reserve_exact(needed - waiting.len());
+                waiting.extend_from_slice(taken);
+            }
+            let band = if taken.len() == needed { taken } else { &waiting[..] };
+            if band.len() == needed {
+                self.write_band(level, top / TILE, band)?;
+                if level == 0 {
+                    for (level, rows) in (1..).zip(self.pyramid.reduce(band)) {
+                        self.push(level, &rows)?;
+                    }
+                }
+                waiting.clear();
+            }
+            self.waiting[level] = waiting;
+        }
+        Ok(())
+    }
+
+    fn write_band(&mut self, level: usize, down: usize, band: &[u8]) -> io::Result<()> {
+        let (width, pixel) = (self.sizes[level][0], self.layout.pixel_bytes());
+        let encode = |deflater: &mut Deflater, across: usize| {
+            let columns = across * TILE * pixel..width.min((across + 1) * TILE) * pixel;
+            let rows = band.chunks(width * pixel).map(|row| &row[columns.clone()]).collect();
+            self.container.encode(&Tile { level, place: [across, down], rows }, deflater)
+        };
+        let tiles = (0..width.div_ceil(TILE)).into_par_iter().with_min_len(8);
+        let tiles: Vec<_> =
+            tiles.map_init(|| Deflater::zlib(self.layout.compression), encode).collect();
+        for bytes in tiles {
+            let bytes = bytes?;
+            self.file.write_all(&bytes)?;
+            self.extents[level].push(Extent { offset: self.end, length: bytes.len() as u64 });
+            self.end += bytes.len() as u64;
+        }
+        Ok(())
+    }
+}
+
+impl<C: Container> Writer for TiledWriter<C> {
+    fn write_rows(&mut self, rows: &[u8]) -> io::Result<()> {
+        self.push(0, rows)
+    }
+
+    fn finish(mut self: Box<Self>) -> io::Result<()> {
+        let [head, tail] = self.container.frame(&self.extents, self.end);
+        self.file.write_all(&tail)?;
+        self.file.rewind()?;
+        self.file.write_all(&head)?;
+        self.file.flush()
+    }
+}
+
+/// Byte `index` of a sample, counting from the least significant.
+pub(super) fn byte_of<const SIZE: usize>(sample: &[u8; SIZE], index: usize) -> u8 {
+    sample[if cfg!(target_endian = "little") { index } else { SIZE - 1 - index }]
+}
+
+/// Each byte less the one `distance` before it, plus `bias`. The first ones are left as they are.
+pub(super) fn differences(bytes: &[u8], distance: usize, bias: u8) -> impl Iterator<Item = u8> {
+    let later = bytes[distance..]
+        .iter()
+        .zip(bytes)
+        .map(move |(b, a)| b.wrapping_sub(*a).wrapping_add(bias));
+    bytes[..distance].iter().copied().chain(later)
+}

@@ -1,0 +1,22 @@
+//! Writes textures, parts, pictures for people, and models. An output appears whole or not at all.
+
+mod bake;
+mod estimate;
+pub(crate) mod format;
+mod model;
+mod options;
+pub(crate) mod parts;
+mod preview;
+mod publish;
+mod report;
+mod samples;
+mod stage;
+mod target;
+pub(crate) mod zarr;
+
+pub(crate) use estimate::upper_bound;
+pub use format::Compression;
+pub use options::{BakeOptions, VoxelGrid};
+pub(crate) use publish::{Evidence, Policy, recipe_of};
+pub(crate) use report::check_picture_name;
+pub(crate) use target::Target;
