@@ -176,6 +176,8 @@ fn header() -> Result<String> {
         ("THREADS", abi::THREADS),
         ("NARROW_TAPS", abi::NARROW_TAPS),
         ("SITE_STEP_BITS", abi::SITE_STEP_BITS),
+        ("NODES", abi::NODES),
+        ("MAX_TAPS", abi::MAX_TAPS),
     ] {
         writeln!(text, "constexpr int {name} = {value};")?;
     }

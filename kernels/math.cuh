@@ -24,4 +24,13 @@ DEVICE float ln(float x) {
     return float(exponent) * 0.6931472f + f * series;
 }
 
+DEVICE float pow(float x, float y) {
+    float log = y * ln(x);
+    i32 whole = round(log * 1.44269504f);
+    float f = log - float(whole) * 0.6931472f;
+    float high = 1.0f / 24.0f + f * (1.0f / 120.0f + f * (1.0f / 720.0f));
+    float exp = 1.0f + f * (1.0f + f * (0.5f + f * (1.0f / 6.0f + f * high)));
+    return __uint_as_float(__float_as_uint(exp) + (u32(whole) << 23));
+}
+
 } // namespace math

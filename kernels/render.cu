@@ -1,10 +1,11 @@
 // The kernels of a render: `splat` sums each channel's impulses, `fields` adds all that is not Gabor
-// noise, and `finish` makes samples.
+// noise, and `finish` makes samples. Patches have two of their own, in patches.cuh.
 //
 // One kernel for all would hold three colours of a patch in registers, and halve the occupancy.
 #include "colour.cuh"
 #include "fields.cuh"
 #include "narrow.cuh"
+#include "patches.cuh"
 #include "wide.cuh"
 
 // Four blocks to a multiprocessor caps a thread at 64 registers: half of the largest's threads.

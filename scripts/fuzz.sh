@@ -21,6 +21,11 @@ done
 tail -c +21 p.grain >../model/library
 "$graincast" analyze photo.png -o w.grain --method wavelet >/dev/null 2>&1
 tail -c +21 w.grain >../model/curve
+for depth in 8 32f; do
+    "$graincast" render preset:sand -o flat.tif --size 24x16 --period 8 --depth $depth --quiet 2>/dev/null
+    "$graincast" analyze flat.tif -o m.grain --method patches >/dev/null 2>&1
+    tail -c +21 m.grain >"../model/patches-$depth"
+done
 "$graincast" render preset:sand -o woven.png --size 48 --period 4 --quiet
 "$graincast" analyze woven.png -o m.grain --kappa 1/2 --histogram off >/dev/null 2>&1
 tail -c +21 m.grain >../model/woven

@@ -1,8 +1,11 @@
 #!/usr/bin/env bash
 # Installs the peers under target/peers, and times them beside Graincast on a 256x256 colour PNG.
+# Any further photos are for the tools that keep shapes.
 # It needs a release build, and Python 3.11 for Blender.
 set -euo pipefail
-photo=$(realpath "${1:?usage: scripts/peers.sh PHOTO.png}")
+photo=$(realpath "${1:?usage: scripts/peers.sh PHOTO.png [SHAPED_PHOTO...]}")
+shaped=()
+for path in "${@:2}"; do shaped+=("$(realpath "$path")"); done
 cd "$(dirname "$0")/.."
 peers=$PWD/target/peers
 [[ -x $peers/venv/bin/pip ]] || python3 -m venv "$peers/venv"
@@ -10,3 +13,7 @@ peers=$PWD/target/peers
 cargo install --quiet --root "$peers" --locked texture-synthesis-cli@0.8.3
 cargo install --quiet --root "$peers" --target-dir "$peers/build" --path benches/peers/fastnoise
 "$peers/venv/bin/python" benches/peers/compare.py "$photo" "$PWD/target/release/graincast" "$peers/bin" | grep '^|'
+if [[ ${#shaped[@]} -gt 0 ]]; then
+    scripts/venv.sh scripts/structure.txt
+    target/venv/bin/python benches/peers/shapes.py "$PWD/target/release/graincast" "$peers/bin" "${shaped[@]}"
+fi

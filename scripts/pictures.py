@@ -8,6 +8,7 @@ from measure import ROOT, graincast
 from PIL import Image, ImageDraw
 
 EXEMPLAR = ROOT / "examples" / "exemplar.png"
+PEBBLES = ROOT / "examples" / "pebbles" / "pebbles_color.jpg"
 PRESETS = ["granite", "wood", "grass", "rock", "paper", "sand"]
 GAP = 8
 
@@ -21,15 +22,20 @@ def place(sheet: Image.Image, picture: Path, label: str, left: int, top: int) ->
 
 
 def gallery(render: Path, model: Path) -> None:
-    sheet = Image.new("RGB", (1024 + GAP, 256 + GAP + 128), "white")
+    sheet = Image.new("RGB", (1024 + GAP, 2 * (256 + GAP) + 128), "white")
+    graincast("render", PEBBLES, "-o", render, "--size", "768x256", "--scale", 0.5, "--method", "auto")
+    with Image.open(PEBBLES) as photo:
+        photo.reduce(2).save(model.with_suffix(".png"))
+    place(sheet, model.with_suffix(".png"), "photo", 0, 0)
+    place(sheet, render, "part of its endless texture, as patches", 256 + GAP, 0)
     graincast("analyze", EXEMPLAR, "-o", model, "--report", ROOT / "docs" / "report.png")
     graincast("render", model, "-o", render, "--size", "768x256")
-    place(sheet, EXEMPLAR, "exemplar", 0, 0)
-    place(sheet, render, "part of its endless texture", 256 + GAP, 0)
+    place(sheet, EXEMPLAR, "photo", 0, 256 + GAP)
+    place(sheet, render, "part of its endless texture, as noise", 256 + GAP, 256 + GAP)
     step = (sheet.width + GAP) // len(PRESETS)
     for index, name in enumerate(PRESETS):
         graincast("render", f"preset:{name}", "-o", render, "--size", f"{step - GAP}x128")
-        place(sheet, render, f"preset:{name}", index * step, 256 + GAP)
+        place(sheet, render, f"preset:{name}", index * step, 2 * (256 + GAP))
     sheet.save(ROOT / "docs" / "gallery.jpg", quality=90)
 
 

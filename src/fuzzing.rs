@@ -10,8 +10,8 @@ use crate::output::parts::{self, Assembly};
 use crate::{Animation, Backend, Budget, Edit, Model, Region, RenderOptions, Renderer};
 
 /// The header that models and parts share, with a right checksum.
-fn sealed(magic: [u8; 8], payload: &[u8]) -> Vec<u8> {
-    let header = [1, crc32fast::hash(payload), payload.len() as u32].map(u32::to_le_bytes);
+fn sealed(magic: [u8; 8], version: u32, payload: &[u8]) -> Vec<u8> {
+    let header = [version, crc32fast::hash(payload), payload.len() as u32].map(u32::to_le_bytes);
     [&magic[..], header.as_flattened(), payload].concat()
 }
 
@@ -23,7 +23,8 @@ fn scratch(name: &str) -> PathBuf {
 
 /// A model's payload. One that is valid must render to finite values, the same on two back ends.
 pub fn model(payload: &[u8]) {
-    let Ok(model) = Model::from_bytes(&sealed(MAGIC, payload)) else { return };
+    let read = |version| Model::from_bytes(&sealed(MAGIC, version, payload)).ok();
+    let Some(model) = (1..=Model::FORMAT_VERSION).find_map(read) else { return };
     let dice = crc32fast::hash(payload) as usize;
     let options = |backend: Backend| RenderOptions {
         backend,
@@ -67,8 +68,11 @@ pub fn job(bytes: &[u8]) {
 
 /// A part's header. It gets the samples that it claims, if they are few, and is assembled.
 pub fn part(payload: &[u8]) {
-    let mut bytes = sealed(parts::MAGIC, payload);
-    let Some((length, extension)) = parts::claims(&bytes) else { return };
+    let read = |version| {
+        Some(sealed(parts::MAGIC, version, payload))
+            .and_then(|bytes| Some((parts::claims(&bytes)?, bytes)))
+    };
+    let Some(((length, extension), mut bytes)) = read(1).or_else(|| read(2)) else { return };
     let samples = vec![0x7f; length.min(1 << 18) as usize];
     bytes.extend(samples.iter().chain(&crc32fast::hash(&samples).to_le_bytes()));
     std::fs::write(scratch("part"), bytes).unwrap();

@@ -73,9 +73,6 @@ def main() -> None:
     show("fastnoise-lite", 2048**2, partial(run, TOOLS / "fastnoise-peer"), 3, remark)
     remark = "Grey, 1,000 modes. It has kriging and many covariance models, which we lack. Not for textures."
     show("GSTools", 256**2, gstools_work(256), 2, remark)
-    remark = "Colour from a photo, all cores. It keeps shapes, such as pebbles, which we lose. Not endless, and no volumes."
-    copying = partial(run, TOOLS / "texture-synthesis", "--out", "out.png", "--out-size", 256, "generate", "photo.png")
-    show("texture-synthesis", 256**2, copying, 1, remark)
 
 
 with tempfile.TemporaryDirectory() as folder, chdir(folder):

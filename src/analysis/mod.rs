@@ -14,9 +14,11 @@ mod library;
 mod lift;
 mod lighting;
 mod options;
+mod patches;
 mod photo;
 mod plane;
 mod report;
+mod shapes;
 mod spectrum;
 mod wavelet;
 mod weave;
@@ -38,6 +40,7 @@ pub use options::{AnalyzeOptions, Decorrelation, Fit};
 pub use photo::Photo;
 use plane::{Fitted, Plane};
 pub(crate) use report::Sheet;
+use shapes::{SHAPED, shapes};
 
 /// Photos of stochastic textures come within 1 dB.
 const POOR_FIT_DB: f64 = 3.0;
@@ -55,6 +58,11 @@ pub struct Analysis {
     pub dependence: Dependence,
     /// Near 1 for Gaussian noise, and below 0.625 for a photo of edges and shapes.
     pub gaussianity: f64,
+    /// How much of the photo's look lies in shapes that noise would lose. It is about 0 for sand,
+    /// and above 0.065 [`Method::Auto`] chooses patches.
+    pub shapes: f64,
+    /// What [`Method::Auto`] chose, and why, in words for a person. Other methods have none.
+    pub choice: Option<String>,
     /// The solid that [`Solid::Auto`] chose, or that was asked for. It is `None` if photos of sides
     /// gave it, or the model has no Gaussians.
     pub solid: Option<Solid>,
@@ -97,6 +105,8 @@ pub fn analyze_with_progress(
         fit_error_db: 0.0,
         dependence: space.dependence,
         gaussianity: gaussianity(&exemplar.detail),
+        shapes: shapes(&exemplar, &space),
+        choice: None,
         solid: None,
         candidates: Vec::new(),
         warnings: photo.warnings.clone(),
@@ -106,14 +116,23 @@ pub fn analyze_with_progress(
         let percent = 100.0 * unevenness.min(1.0);
         analysis.warnings.push(format!("a gradient has {percent:.0}% of the photo's variance, and will become blotches; if it is uneven lighting, use --flatten"));
     }
-    if space.axes.is_empty() {
+    let has_shapes = analysis.has_shapes(&exemplar, &space);
+    let method = match options.method {
+        Method::Auto => analysis.choose(has_shapes),
+        asked => asked,
+    };
+    let chosen = (method != options.method).then(|| AnalyzeOptions { method, ..options.clone() });
+    let options = chosen.as_ref().unwrap_or(options);
+    if method == Method::Patches {
+        patches::fit(&exemplar, options, &mut analysis.model, &mut analysis.warnings)?;
+    } else if space.axes.is_empty() {
         let warning = "the photo is one flat colour, so every render will be that colour";
         analysis.warnings.push(warning.into());
-    } else if options.method == Method::Library {
+    } else if method == Method::Library {
         library::fit(&exemplar.whole, &space, &mut analysis, &progress)?;
     } else {
         fit_noise(&exemplar, &space, options, &mut analysis, &progress)?;
-        analysis.warn(options);
+        analysis.warn(options, has_shapes);
     }
     analysis.model.validate()?;
     Ok(analysis)
@@ -186,21 +205,52 @@ fn fit_noise(
 }
 
 impl Analysis {
-    fn warn(&mut self, options: &AnalyzeOptions) {
-        // Cosines keep their phases, and so the edges. Between their peaks there is nothing to miss.
-        let woven =
-            self.model.channels[0].weaves().flat_map(|weave| &weave.cosines).map(Cosine::variance);
-        if woven.sum::<f64>() > NEARLY_ALL {
-            return;
-        }
-        let (gaussianity, error) = (self.gaussianity, self.fit_error_db);
-        if gaussianity < FAR_FROM_GAUSSIAN {
+    /// Whether noise would lose what the photo looks like.
+    fn has_shapes(&self, exemplar: &Exemplar, space: &ColourSpace) -> bool {
+        // Cosines keep their phases, and so the edges of a pattern that is nearly all cosines.
+        let is_woven = || {
+            let planes: Vec<Plane> = space
+                .axes
+                .iter()
+                .take(1)
+                .map(|axis| Plane::new(exemplar, axis, &AnalyzeOptions::default()))
+                .collect();
+            let threads = weave::find(&planes, &exemplar.windows);
+            !threads.is_empty()
+                && is_all_cosines(&Channel::with_components(
+                    Vec::new(),
+                    weave::take_out(&planes[0], &exemplar.windows, &threads, weave::MAX_COSINES).0,
+                ))
+        };
+        !space.axes.is_empty()
+            && (self.shapes > SHAPED || self.gaussianity < FAR_FROM_GAUSSIAN)
+            && !is_woven()
+    }
+
+    fn choose(&mut self, has_shapes: bool) -> Method {
+        let (method, reason) = match has_shapes {
+            true => (Method::Patches, "the photo has shapes that noise would lose"),
+            false => (Method::Gabor, "noise is faithful to the photo"),
+        };
+        self.choice = Some(format!(
+            "{}, since {reason} (its shapes score {:.3}; noise keeps up to {SHAPED})",
+            method.name(),
+            self.shapes
+        ));
+        method
+    }
+
+    fn warn(&mut self, options: &AnalyzeOptions, has_shapes: bool) {
+        if has_shapes {
             self.warnings.push(format!(
-                "the photo is far from Gaussian (it scores {gaussianity:.2}, where noise scores 1): \
-                 renders will keep its colours and grain but not all its edges and shapes; \
-                 crop to a part without them, or try --method library"
+                "the photo is far from Gaussian (its shapes score {:.3}; noise keeps up to {SHAPED}): \
+                 renders will keep its colours and grain but not its edges and shapes; \
+                 use --method auto or --method patches to keep them",
+                self.shapes
             ));
         }
+        // Between the peaks of cosines there is nothing to miss.
+        let error = if is_all_cosines(&self.model.channels[0]) { 0.0 } else { self.fit_error_db };
         if error > POOR_FIT_DB && options.fit == Fit::Weighted {
             let remedy = match options.method {
                 Method::Gabor => "a lower kappa or no histogram matching",
@@ -212,6 +262,11 @@ impl Analysis {
             ));
         }
     }
+}
+
+fn is_all_cosines(channel: &Channel) -> bool {
+    channel.weaves().flat_map(|weave| &weave.cosines).map(Cosine::variance).sum::<f64>()
+        > NEARLY_ALL
 }
 
 /// A channel's spectrum in a photo of another plane, which may be grey where the first is not.

@@ -2,7 +2,7 @@
 
 use super::{Photo, Solid};
 use crate::error::{Error, Result};
-use crate::model::Method;
+use crate::model::{MAX_PITCH, MIN_PITCH, Method};
 
 const MIN_KAPPA: f64 = 1.0 / 4096.0;
 const MAX_KAPPA: f64 = 0.5;
@@ -29,6 +29,12 @@ pub struct AnalyzeOptions {
     pub solid: Solid,
     /// Photos of the same material's xz and yz planes, with z downward. They overrule `solid`.
     pub sides: [Option<Photo>; 2],
+    /// The distance from one patch to the next, across and down, in the photo's pixels: 8 to 4096.
+    /// `None` follows the photo and the size of its shapes.
+    pub patch_size: Option<[u32; 2]>,
+    /// Whether patches may be mirrored left to right, and top to bottom. That gives more variety,
+    /// where the material has no direction and no shadows.
+    pub flips: [bool; 2],
 }
 
 impl Default for AnalyzeOptions {
@@ -42,6 +48,8 @@ impl Default for AnalyzeOptions {
             decorrelate: None,
             solid: Solid::Auto,
             sides: [None, None],
+            patch_size: None,
+            flips: [false; 2],
         }
     }
 }
@@ -74,16 +82,34 @@ impl AnalyzeOptions {
         if let Some(kappa) = self.kappa.filter(|kappa| !(MIN_KAPPA..=MAX_KAPPA).contains(kappa)) {
             return Err(Error::option("kappa", kappa, "use a number from 1/4096 to 1/2"));
         }
-        let (is_gabor, has_gaussians) =
-            (self.method == Method::Gabor, matches!(self.method, Method::Gabor | Method::Ellipse));
+        if let Some([width, height]) = self
+            .patch_size
+            .filter(|size| !size.iter().all(|side| (MIN_PITCH..=MAX_PITCH).contains(side)))
+        {
+            let remedy = format!("use from {MIN_PITCH} to {MAX_PITCH} pixels");
+            return Err(Error::option("patch-size", format_args!("{width}x{height}"), remedy));
+        }
+        // `auto` takes the options of both, and uses those of the method that it chooses.
+        let is_gabor = matches!(self.method, Method::Gabor | Method::Auto);
+        let has_gaussians = is_gabor || self.method == Method::Ellipse;
+        let has_channels = !matches!(self.method, Method::Library | Method::Patches);
+        let for_patches =
+            [("--patch-size", self.patch_size.is_some()), ("--flips", self.flips != [false; 2])];
+        if let Some((what, _)) = for_patches
+            .iter()
+            .find(|option| option.1 && !matches!(self.method, Method::Patches | Method::Auto))
+        {
+            let remedy = format!("it has no use for {what}; leave that out, or use patches");
+            return Err(Error::option("method", self.method.name(), remedy));
+        }
         let idle = [
             ("--kappa", self.kappa.is_some() && !is_gabor),
             ("--fit", self.fit != Fit::Weighted && !is_gabor),
             ("--cosines", !self.cosines && !has_gaussians),
-            ("--histogram", !self.histogram && self.method == Method::Library),
+            ("--histogram", !self.histogram && !has_channels),
             ("--solid", self.solid != Solid::Auto && !has_gaussians),
             ("photos of sides", self.sides.iter().any(Option::is_some) && !has_gaussians),
-            ("--decorrelate", self.decorrelate.is_some() && self.method == Method::Library),
+            ("--decorrelate", self.decorrelate.is_some() && !has_channels),
         ];
         match idle.iter().find(|(_, is_idle)| *is_idle) {
             Some((what, _)) => {
@@ -95,8 +121,11 @@ impl AnalyzeOptions {
     }
 
     pub(super) fn colour_space(&self) -> Decorrelation {
-        let usual =
-            if self.method == Method::Gabor { Decorrelation::Ajd } else { Decorrelation::Pca };
+        let usual = if matches!(self.method, Method::Gabor | Method::Auto) {
+            Decorrelation::Ajd
+        } else {
+            Decorrelation::Pca
+        };
         self.decorrelate.unwrap_or(usual)
     }
 }

@@ -208,6 +208,29 @@ impl Photo {
         self.like(size, planes, mask)
     }
 
+    /// The means of blocks that together cover the whole photo, so that it still tiles. It has no mask.
+    pub(crate) fn resized(&self, size: [usize; 2]) -> Self {
+        let span = |axis: usize, index: usize| {
+            let start = index * self.size[axis] / size[axis];
+            start..((index + 1) * self.size[axis] / size[axis]).max(start + 1)
+        };
+        let plane = |plane: &Vec<f32>| {
+            let row = |y: usize| {
+                let (rows, mut sums) = (span(1, y), vec![0.0; self.size[0]]);
+                rows.clone().for_each(|y| {
+                    sums.iter_mut()
+                        .zip(&plane[y * self.size[0]..])
+                        .for_each(|(sum, value)| *sum += value)
+                });
+                (0..size[0]).map(move |x| {
+                    sums[span(0, x)].iter().sum::<f32>() / (span(0, x).len() * rows.len()) as f32
+                })
+            };
+            (0..size[1]).into_par_iter().flat_map_iter(row).collect()
+        };
+        self.like(size, self.planes.iter().map(plane).collect(), None)
+    }
+
     /// The top left, up to `side` each way.
     pub(crate) fn first_part(&self, side: usize) -> Self {
         self.part([0, 0], self.size.map(|own| own.min(side)))

@@ -9,7 +9,7 @@ use super::values::{Looping, Numbers, Period, Size};
 use crate::error::{Error, Result};
 use crate::output::format::Format;
 use crate::output::{BakeOptions, Target};
-use crate::render::{Animation, NormalMap, Region, RenderOptions, check_tiling};
+use crate::render::{Animation, NormalMap, Region, RenderOptions, check_options};
 
 pub(super) const PLACEHOLDERS: [&str; 6] =
     ["<MODEL>", "<SEED>", "<REGION>", "<UDIM>", "<FRAME>", "<SLICE>"];
@@ -246,8 +246,8 @@ impl Job {
             self.seeds.iter().flat_map(|seed| self.regions.iter().map(move |place| (seed, place)))
         {
             let (options, first) = (self.texture(place, seed), place.region);
-            check_tiling(&source.model, &options).map_err(|error| match error {
-                Error::Option { value, remedy, .. } if self.tileable => {
+            check_options(&source.model, &options).map_err(|error| match error {
+                Error::Option { name: "period", value, remedy } if self.tileable => {
                     Error::option("tileable", format!("at {value}"), remedy)
                 }
                 other => other,

@@ -19,6 +19,8 @@ pub(crate) struct Source {
     pub(crate) is_photo: bool,
     pub(crate) model: Model,
     pub(crate) identity: Identity,
+    /// What `--method auto` chose and why, if the photo has just been analysed.
+    pub(crate) choice: Option<String>,
     pub(crate) warnings: Vec<String>,
 }
 
@@ -28,6 +30,8 @@ pub(crate) struct Fitting {
     pub(crate) reading: PhotoOptions,
     /// `None` is the default.
     pub(crate) method: Option<Method>,
+    pub(crate) patch_size: Option<[u32; 2]>,
+    pub(crate) flips: Option<[bool; 2]>,
 }
 
 impl Fitting {
@@ -39,6 +43,8 @@ impl Fitting {
             ("colorspace", encoding.is_some()),
             ("crop", crop.is_some()),
             ("flatten", flatten),
+            ("patch-size", self.patch_size.is_some()),
+            ("flips", self.flips.is_some()),
         ];
         given.into_iter().find(|option| option.1).map(|option| option.0)
     }
@@ -53,6 +59,8 @@ impl Fitting {
             encoding.map(|encoding| format!("-{}", encoding.name())),
             crop.map(|[x, y, width, height]| format!("-{width}x{height}+{x}+{y}")),
             flatten.then(|| "-flat".into()),
+            self.patch_size.map(|[width, height]| format!("-patches{width}x{height}")),
+            self.flips.map(|[x, y]| format!("-flips{}{}", u8::from(x), u8::from(y))),
         ];
         parts.into_iter().flatten().collect()
     }
@@ -95,18 +103,22 @@ impl Source {
         store: Option<&Store>,
         progress: &(dyn Fn(f64) + Sync),
     ) -> Result<Self> {
-        let (path, mut warnings) = (folder.join(given), Vec::new());
+        let (path, mut warnings, mut choice) = (folder.join(given), Vec::new(), None);
         let mut analyse = || {
             let options = AnalyzeOptions {
                 method: fitting.method.unwrap_or(Method::Gabor),
+                patch_size: fitting.patch_size,
+                flips: fitting.flips.unwrap_or_default(),
                 ..Default::default()
             };
+            options.validate()?;
             let photo = Photo::open_with(&path, &fitting.reading)?;
             let analysis =
                 analyze_with_progress(&photo, &options, progress).map_err(Error::about(&path))?;
             warnings.extend(
                 analysis.warnings.iter().map(|warning| format!("{}: {warning}", path.display())),
             );
+            choice = analysis.choice;
             Ok(analysis.model)
         };
         // A damaged `.grain` file must not be taken for a photo.
@@ -135,7 +147,7 @@ impl Source {
             Identity::new(&model, &RenderOptions::default())?,
             preset_name(given).is_none().then_some(path),
         );
-        Ok(Self { name: name.into(), path, is_photo, model, identity, warnings })
+        Ok(Self { name: name.into(), path, is_photo, model, identity, choice, warnings })
     }
 
     /// A source that is named on the command line, where `fitting` must have a use.

@@ -55,7 +55,8 @@ fn cost_per_line(output: &Output) -> u64 {
         u32::from(output.options.solid) + u32::from(output.options.animation.is_some());
     output.target.lines(0..1).pixels()
         * 3u64.pow(further_axes)
-        * (8 + per_channel * output.source.model.channels.len() as u64)
+        * (8 + per_channel * output.source.model.channels.len() as u64
+            + 4 * u64::from(output.source.model.patches.is_some()))
 }
 
 /// How many parts each output has, when the work goes to `shards`. 1 means that it stays whole.

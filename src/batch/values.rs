@@ -16,9 +16,13 @@ pub(crate) const METHODS: &[(&str, Method)] = &[
     ("wavelet", Method::Wavelet),
     ("ellipse", Method::Ellipse),
     ("library", Method::Library),
+    ("patches", Method::Patches),
+    ("auto", Method::Auto),
 ];
 pub(crate) const ENCODINGS: &[(&str, Encoding)] =
     &[("srgb", Encoding::Srgb), ("linear", Encoding::Linear), ("raw", Encoding::Raw)];
+pub(crate) const FLIPS: &[(&str, [bool; 2])] =
+    &[("none", [false; 2]), ("x", [true, false]), ("y", [false, true]), ("both", [true; 2])];
 pub(crate) const GREENS: &[(&str, Green)] =
     &[("up", Green::Up), ("down", Green::Down), ("opengl", Green::Up), ("directx", Green::Down)];
 
@@ -196,4 +200,15 @@ pub(crate) fn crop(text: &str) -> Result<[u32; 4], &'static str> {
     list(text, &[','])
         .and_then(|numbers| numbers.try_into().ok())
         .ok_or("give left, top, width and height in pixels, as in 100,50,512,512")
+}
+
+pub(crate) fn patch_size(text: &str) -> Result<[u32; 2], &'static str> {
+    let flat = size(text).ok().filter(|size| size.1.is_none());
+    flat.map(|size| size.0)
+        .ok_or("give the photo's pixels from one patch to the next, as in 256 or 512x128")
+}
+
+/// A job file may also say `true` or `false`.
+pub(crate) fn flips(text: &str) -> Result<[bool; 2], String> {
+    choose(BOOLEANS)(text).map(|both| [both; 2]).or_else(|_| choose(FLIPS)(text))
 }

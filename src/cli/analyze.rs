@@ -8,8 +8,8 @@ use crate::{
 };
 
 use super::console;
-use super::info::parameters;
-use super::options::{Overwriting, Reading, Threads, choice};
+use super::info::{parameters, patches_as_text};
+use super::options::{Overwriting, Patching, Reading, Threads, choice};
 use super::outputs::{check_model_output, check_output};
 use crate::batch::values;
 use crate::model::MAX_CREDIT_BYTES;
@@ -24,7 +24,7 @@ pub(super) struct Analyze {
     /// The model to write
     #[arg(short, long, value_name = "MODEL.grain")]
     output: PathBuf,
-    /// Gabor noise is the most like its photo, wavelet noise the fastest, ellipses the simplest; the library has bricks and clouds
+    /// auto takes Gabor noise where that is faithful, and otherwise patches of the photo, which keep its shapes; wavelet noise is the fastest noise, ellipses the simplest, and the library has bricks and clouds
     #[arg(long, default_value = "gabor", value_parser = choice(values::METHODS))]
     method: Method,
     /// Match the photo's histogram, as well as its spectrum
@@ -56,6 +56,8 @@ pub(super) struct Analyze {
     #[command(flatten)]
     threads: Threads,
     #[command(flatten)]
+    patches: Patching,
+    #[command(flatten)]
     reading: Reading,
 }
 
@@ -80,6 +82,8 @@ impl Analyze {
             decorrelate: self.decorrelate,
             solid: self.solid,
             sides: [None, None],
+            patch_size: self.patches.patch_size,
+            flips: self.patches.flips.unwrap_or_default(),
         };
         options.validate()?;
         let credit = self.credit.unwrap_or_default();
@@ -127,6 +131,11 @@ fn figures(analysis: &Analysis) -> String {
     let (model, j) = (&analysis.model, analysis.dependence);
     let all = |count: fn(&Channel) -> usize| model.channels.iter().map(count).sum::<usize>();
     let mut rows = Vec::new();
+    rows.extend(analysis.choice.clone().map(|choice| ("Method".into(), choice)));
+    if let Some(patches) = &model.patches {
+        rows.extend(patches_as_text(patches).map(|(name, value)| (name.into(), value)));
+        return as_lines(&rows);
+    }
     match model.method() {
         Method::Library => rows.extend(analysis.candidates.iter().zip(1..).map(|(found, rank)| {
             let (pattern, distance) = (&found.pattern, found.distance);
@@ -168,5 +177,10 @@ fn figures(analysis: &Analysis) -> String {
     rows.push(("Fit error".into(), format!("{:.2} dB", analysis.fit_error_db)));
     rows.push(("J".into(), dependence));
     rows.push(("Gaussianity".into(), format!("{:.2}", analysis.gaussianity)));
+    rows.push(("Shapes".into(), format!("{:.3}", analysis.shapes)));
+    as_lines(&rows)
+}
+
+fn as_lines(rows: &[(String, String)]) -> String {
     rows.iter().map(|(name, value)| format!("{name:<13}{value}")).collect::<Vec<_>>().join("\n")
 }

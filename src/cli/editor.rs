@@ -31,7 +31,7 @@ impl Editor {
         let source = console::with_progress("Analysing", false, |progress| {
             Source::open_one(
                 &self.source,
-                &Fitting { reading: self.reading.options(), method: None },
+                &Fitting { reading: self.reading.options(), ..Default::default() },
                 progress,
             )
         })?;

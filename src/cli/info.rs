@@ -2,11 +2,12 @@
 
 use std::path::PathBuf;
 
-use crate::{Band, Channel, Cosine, Ellipse, Error, Model, Pattern, Result, Weave};
+use crate::{Band, Channel, Cosine, Ellipse, Error, Model, Patches, Pattern, Result, Weave};
 use serde_json::{Value, json};
 
 use super::console;
 use crate::batch::sources::load_model;
+use crate::batch::values::FLIPS;
 use crate::editor::describe;
 use crate::output::recipe_of;
 
@@ -74,8 +75,9 @@ fn as_json(model: &Model, bytes: usize, hash: &str) -> Value {
             "pattern": channel.pattern().map(pattern),
         })
     };
+    let patches = |patches: &Patches| json!({"photo_size": patches.photo_size(), "patch_size": patches.patch_size(), "flips": patches.flips(), "tiles": patches.rules.wraps, "regularity": patches.regularity()});
     json!({
-        "format_version": Model::FORMAT_VERSION,
+        "format_version": model.format_version(),
         "bytes": bytes,
         "sha256": hash,
         "colorspace": model.encoding.name(),
@@ -84,6 +86,8 @@ fn as_json(model: &Model, bytes: usize, hash: &str) -> Value {
         "mean": mean(model),
         "credit": model.credit,
         "method": model.method().name(),
+        "contains_photo": model.patches.is_some(),
+        "patches": model.patches.as_ref().map(patches),
         "gaussians": model.gaussian_count(),
         "cosines": model.cosine_count(),
         "groups": describe::groups(model),
@@ -94,6 +98,27 @@ fn as_json(model: &Model, bytes: usize, hash: &str) -> Value {
 pub(super) fn parameters(pattern: &Pattern) -> String {
     let named = pattern.named_parameters().map(|(name, value)| format!("{name} {value:.4}"));
     named.collect::<Vec<_>>().join(", ")
+}
+
+/// Rows of a name and a value.
+pub(super) fn patches_as_text(patches: &Patches) -> [(&'static str, String); 2] {
+    let ([width, height], [across, down]) = (patches.photo_size(), patches.patch_size());
+    let flips = FLIPS.iter().find(|flips| flips.1 == patches.flips()).map_or("", |flips| flips.0);
+    [
+        (
+            "Photo",
+            format!(
+                "the model contains the photo itself ({width}x{height}), so share it only as you would the photo"
+            ),
+        ),
+        (
+            "Patches",
+            format!(
+                "{across}x{down} pixels apart; regularity: {}; flips: {flips}",
+                patches.regularity()
+            ),
+        ),
+    ]
 }
 
 pub(super) fn groups_as_text(model: &Model) -> Vec<String> {
@@ -124,12 +149,15 @@ fn as_text(model: &Model, bytes: usize, hash: &str) -> String {
         count => count.to_string(),
     };
     let mut lines = vec![
-        format!("Format     version {}, {bytes} bytes", Model::FORMAT_VERSION),
+        format!("Format     version {}, {bytes} bytes", model.format_version()),
         format!("SHA-256    {hash}"),
         format!("Outputs    {outputs}, {}, depth {}", model.encoding.name(), model.depth.name()),
         format!("Mean       {}", numbers(&mean(model))),
         format!("Method     {}: {}", model.method().name(), model.summary()),
     ];
+    if let Some(patches) = &model.patches {
+        lines.extend(patches_as_text(patches).map(|(name, value)| format!("{name:<11}{value}")));
+    }
     if !model.credit.is_empty() {
         lines.push(format!("Credit     {}", console::plain(&model.credit)));
     }

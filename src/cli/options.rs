@@ -59,6 +59,18 @@ impl Overwriting {
     }
 }
 
+/// How a photo is cut into patches.
+#[derive(clap::Args)]
+#[command(next_help_heading = "Patches")]
+pub(super) struct Patching {
+    /// The photo's pixels from one patch to the next; larger keeps larger shapes, and repeats more [default: about a quarter of the photo]
+    #[arg(long, value_name = "W[xH]", allow_negative_numbers = true, value_parser = values::patch_size)]
+    pub(super) patch_size: Option<[u32; 2]>,
+    /// Mirror patches, for more variety in a material with no direction and no shadows [default: none; alone, both]
+    #[arg(long, value_name = "AXES", num_args = 0..=1, default_missing_value = "both", value_parser = choice(values::FLIPS))]
+    pub(super) flips: Option<[bool; 2]>,
+}
+
 /// How a photo is read.
 #[derive(clap::Args)]
 #[command(next_help_heading = "Photos")]

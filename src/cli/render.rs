@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use super::console;
-use super::options::{Engine, Overwriting, Reading, choice};
+use super::options::{Engine, Overwriting, Patching, Reading, choice};
 use super::outputs::{check_folder, check_output};
 use crate::batch::clash;
 use crate::batch::job::{Job, MAX_TASKS, Place, pitfalls};
@@ -15,13 +15,13 @@ use crate::batch::tasks::{self, Task};
 use crate::batch::values::{self, Looping, Numbers, Period, Size};
 use crate::output::parts::Shard;
 use crate::{
-    Backend, BakeOptions, Budget, Compression, Depth, Error, Green, NormalMap, RenderOptions,
-    Renderer, Result, VoxelGrid,
+    Backend, BakeOptions, Budget, Compression, Depth, Error, Green, Method, NormalMap,
+    RenderOptions, Renderer, Result, VoxelGrid,
 };
 
 #[derive(clap::Args)]
 pub(super) struct Render {
-    /// A model, a photo to analyse with default options, or a preset (see `graincast presets`)
+    /// A model, a photo to analyse, or a preset (see `graincast presets`)
     #[arg(value_name = "MODEL.grain|PHOTO|preset:NAME")]
     source: PathBuf,
     /// The file to write: .exr, .tif, .tx, .png, .jpg, .webp, .tga, .npy, .vdb, .nrrd, .zarr or .dds. #### numbers the frames, or else a volume's slices; with both, add <SLICE>
@@ -48,6 +48,9 @@ pub(super) struct Render {
     /// Wrap seamlessly at this size, whatever the output's is; one number is for every axis
     #[arg(long, value_name = "W[xH[xD]]", value_parser = values::period)]
     period: Option<Period>,
+    /// How a photo is analysed; auto takes patches if it has shapes that noise would lose [default: gabor]
+    #[arg(long, value_parser = choice(values::METHODS))]
+    method: Option<Method>,
     /// Print only warnings and errors
     #[arg(short, long)]
     quiet: bool,
@@ -55,6 +58,8 @@ pub(super) struct Render {
     deep: Deep,
     #[command(flatten)]
     files: Files,
+    #[command(flatten)]
+    patches: Patching,
     #[command(flatten)]
     reading: Reading,
     #[command(flatten)]
@@ -183,11 +188,21 @@ impl Render {
         let source = console::with_progress("Analysing", self.quiet, |progress| {
             Source::open_one(
                 &self.source,
-                &Fitting { reading: self.reading.options(), method: None },
+                &Fitting {
+                    reading: self.reading.options(),
+                    method: self.method,
+                    patch_size: self.patches.patch_size,
+                    flips: self.patches.flips,
+                },
                 progress,
             )
         })?;
         console::warn(source.warnings.clone());
+        source
+            .choice
+            .iter()
+            .filter(|_| !self.quiet)
+            .for_each(|choice| console::tell(&format!("Method: {choice}")));
         let source = Arc::new(source);
         let outputs = job.outputs(&source)?;
         clash::first_clash(&outputs, self.deep.preview.as_deref())

@@ -9,6 +9,9 @@ pub(super) fn tint(model: &mut Model, gains: [f64; 3]) {
     for (output, gain) in gains.into_iter().enumerate() {
         model.mean[output] *= gain as f32;
         model.channels.iter_mut().for_each(|channel| channel.colour[output] *= gain as f32);
+        model.patches.iter_mut().for_each(|patches| {
+            patches.outputs[output] = patches.outputs[output].then(gain as f32, 0.0)
+        });
     }
 }
 
@@ -37,6 +40,11 @@ pub(crate) fn middle(model: &Model) -> Vec<f64> {
 
 pub(super) fn contrast(model: &mut Model, gain: f64) {
     let middle = middle(model);
+    for (grade, middle) in
+        model.patches.iter_mut().flat_map(|patches| &mut patches.outputs).zip(&middle)
+    {
+        *grade = grade.then(gain as f32, (middle * (1.0 - gain)) as f32);
+    }
     for (mean, middle) in model.mean.iter_mut().zip(middle) {
         *mean = (middle + (f64::from(*mean) - middle) * gain) as f32;
     }

@@ -130,7 +130,8 @@ impl Edit {
         let (method, has_groups) = (model.method(), !model.groups.is_empty());
         let (applies, takes_groups) = match self {
             Self::Rotate(_) => (has_groups || method == Method::Library, true),
-            Self::Scale(_) | Self::Gain(_) => (true, true),
+            Self::Scale(_) => (method != Method::Patches, true),
+            Self::Gain(_) => (true, true),
             Self::Translate(_)
             | Self::Bandwidth(_)
             | Self::Delete

@@ -1,16 +1,26 @@
 //! Reads model files.
 
+use std::io::Read;
 use std::path::Path;
 
-use crate::disk::read_start;
+use crate::disk::{open, read_start};
 use crate::error::{Error, Result};
-use crate::model::{MAGIC, MAX_FILE_BYTES, Model};
+use crate::model::{MAGIC, Model, max_bytes};
 
 impl Model {
     /// Reads and validates a `.grain` file.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
-        let bytes = read_start(path, MAX_FILE_BYTES + 1)?;
+        let (mut file, mut bytes) = (open(path)?, Vec::new());
+        let mut read = || {
+            (&mut file).take(MAGIC.len() as u64 + 1).read_to_end(&mut bytes)?;
+            let limit = max_bytes(&bytes) as u64;
+            let length = file.metadata()?.len().min(limit + 1);
+            crate::memory::check(length)?;
+            bytes.reserve_exact(length as usize);
+            (&mut file).take(limit).read_to_end(&mut bytes)
+        };
+        read().map_err(Error::reading(path))?;
         Self::from_bytes(&bytes).map_err(|problem| Error::file(path, problem))
     }
 

@@ -1,26 +1,34 @@
 //! The model: what analysis learns from a photo, and all that a render needs.
 //!
 //! A channel is a sum of components, followed by a curve. An output is its mean plus a weighted
-//! sum of the channels.
+//! sum of the channels. A model of patches has no channels, and holds its photo instead.
 
 mod component;
 mod curve;
+mod extension;
 mod file;
 mod group;
+mod patches;
+mod picture;
 mod presets;
+mod raster;
 pub(crate) mod stored;
 mod validate;
 
 pub use component::{Band, Component, Cosine, Ellipse, Gaussian, Lift, Pattern, Wavelet, Weave};
 pub(crate) use curve::normal_points;
 pub use curve::{Curve, Knot};
-pub(crate) use file::{MAGIC, MAX_FILE_BYTES};
+pub(crate) use file::{MAGIC, max_bytes};
 pub(crate) use group::Part;
 pub use group::{Group, GroupKind};
+pub use patches::Patches;
+pub(crate) use patches::{BINS, CANDIDATES, Grade, MAX_NODES, MAX_PITCH, MIN_PITCH, Rules};
+pub(crate) use picture::{MAX_PICTURE_PIXELS, Picture};
 pub use presets::Preset;
+pub(crate) use raster::{Raster, Samples, Texel, with_samples};
 pub(crate) use validate::{MAX_AMPLITUDES, MAX_CREDIT_BYTES, MAX_LEVEL};
 
-/// An endless texture, in a few kilobytes.
+/// An endless texture: noise in a few kilobytes, or patches of a photo.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Model {
@@ -36,6 +44,8 @@ pub struct Model {
     pub groups: Vec<Group>,
     /// Free text on the exemplar's origin and licence.
     pub credit: String,
+    /// The photo that the texture is made of, if it is not noise. `mean` then only describes it.
+    pub patches: Option<Patches>,
 }
 
 /// A way from a photo to a model. `docs/methods.md` compares them.
@@ -50,6 +60,10 @@ pub enum Method {
     Ellipse,
     /// The nearest of some patterns, such as bricks and clouds.
     Library,
+    /// Pieces of the photo itself, which keep its shapes. The model contains the photo.
+    Patches,
+    /// Gabor noise if that is faithful to the photo, and otherwise patches. No model has it as its own.
+    Auto,
 }
 
 /// How output values relate to light.
@@ -102,6 +116,7 @@ impl Model {
             channels,
             groups: Vec::new(),
             credit: String::new(),
+            patches: None,
         }
     }
 
@@ -113,7 +128,9 @@ impl Model {
     /// The method whose parts the model has.
     pub fn method(&self) -> Method {
         let any = |has: fn(&Channel) -> bool| self.channels.iter().any(has);
-        if any(|channel| channel.pattern().is_some()) {
+        if self.patches.is_some() {
+            Method::Patches
+        } else if any(|channel| channel.pattern().is_some()) {
             Method::Library
         } else if any(|channel| channel.wavelets().next().is_some()) {
             Method::Wavelet
@@ -128,6 +145,9 @@ impl Model {
     pub(crate) fn widen(&mut self, outputs: usize) {
         let colours = self.channels.iter_mut().map(|channel| &mut channel.colour);
         colours.chain([&mut self.mean]).for_each(|values| values.resize(outputs, values[0]));
+        self.patches
+            .iter_mut()
+            .for_each(|patches| patches.outputs.resize(outputs, patches.outputs[0]));
     }
 
     /// The first output of the first channel alone.
@@ -174,6 +194,10 @@ impl Model {
 
     /// What the model is made of, as in `212 Gaussians, 9 cosines`.
     pub(crate) fn summary(&self) -> String {
+        if let Some(patches) = &self.patches {
+            let [width, height] = patches.photo_size();
+            return format!("pieces of a {width}x{height} photo");
+        }
         let all = |count: fn(&Channel) -> usize| self.channels.iter().map(count).sum::<usize>();
         let counts = [
             (all(|channel| channel.ellipses.len()), "ellipses"),
@@ -288,13 +312,15 @@ impl Channel {
 }
 
 impl Method {
-    /// `gabor`, `wavelet`, `ellipse` or `library`.
+    /// `gabor`, `wavelet`, `ellipse`, `library`, `patches` or `auto`.
     pub fn name(self) -> &'static str {
         match self {
             Self::Gabor => "gabor",
             Self::Wavelet => "wavelet",
             Self::Ellipse => "ellipse",
             Self::Library => "library",
+            Self::Patches => "patches",
+            Self::Auto => "auto",
         }
     }
 }

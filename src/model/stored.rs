@@ -61,9 +61,9 @@ impl<T: Stored> Stored for Vec<T> {
     }
 }
 
-/// A struct is its fields, in this order.
+/// A struct is its fields, in this order. Those after a semicolon are for `extension.rs`.
 macro_rules! structs {
-    ($($name:ident { $($field:ident: $type:ty),* })*) => {$(
+    ($($name:ident { $($field:ident: $type:ty),* $(; $($later:ident),*)? })*) => {$(
         impl Stored for $name {
             type Form = ($(<$type as Stored>::Form,)*);
 
@@ -72,7 +72,7 @@ macro_rules! structs {
             }
 
             fn restore(($($field,)*): Self::Form) -> Self {
-                Self { $($field: <$type>::restore($field)),* }
+                Self { $($field: <$type>::restore($field),)* $($($later: Default::default()),*)? }
             }
         }
     )*};
@@ -99,7 +99,7 @@ macro_rules! enums {
 }
 
 structs! {
-    Model { encoding: Encoding, depth: Depth, mean: Vec<f32>, channels: Vec<Channel>, groups: Vec<Group>, credit: String }
+    Model { encoding: Encoding, depth: Depth, mean: Vec<f32>, channels: Vec<Channel>, groups: Vec<Group>, credit: String; patches }
     Group { name: String, kind: GroupKind }
     Channel { colour: Vec<f32>, curve: Curve, components: Vec<Component>, ellipses: Vec<Ellipse> }
     Curve { knots: Vec<Knot> }

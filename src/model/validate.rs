@@ -7,7 +7,7 @@ use crate::error::{Error, Result};
 
 /// The coarsest band. Its kernel is 24,576 exemplar pixels wide.
 pub(crate) const MAX_LEVEL: u8 = 14;
-const MAX_CHANNELS: usize = 16;
+pub(super) const MAX_CHANNELS: usize = 16;
 const MAX_COMPONENTS: usize = 64;
 const MAX_GAUSSIANS: usize = 16_384;
 const MAX_MODEL_GAUSSIANS: usize = 65_536;
@@ -27,9 +27,9 @@ pub(crate) const MAX_CREDIT_BYTES: usize = 4096;
 const MAX_VARIANCE: f64 = 4.0;
 const MAX_FREQUENCY: f32 = 8.0;
 /// Of means, colours and knots. Sums of their products stay finite in `f32`.
-const MAX_VALUE: f32 = 1e12;
+pub(super) const MAX_VALUE: f32 = 1e12;
 
-type Check = std::result::Result<(), String>;
+pub(super) type Check = std::result::Result<(), String>;
 
 impl Model {
     /// Checks the model against the limits in `docs/model-format.md`.
@@ -50,6 +50,14 @@ impl Model {
 fn check_model(model: &Model) -> Check {
     count("outputs", model.outputs(), 1..=MAX_CHANNELS)?;
     count("channels", model.channels.len(), 0..=MAX_CHANNELS)?;
+    if let Some(patches) = &model.patches {
+        count(
+            "channels and groups beside its patches",
+            model.channels.len() + model.groups.len(),
+            0..=0,
+        )?;
+        patches.check(model.outputs())?;
+    }
     count("bytes of credit", model.credit.len(), 0..=MAX_CREDIT_BYTES)?;
     magnitudes("mean", &model.mean, MAX_VALUE)?;
     count("Gaussians", model.gaussian_count(), 0..=MAX_MODEL_GAUSSIANS)?;
@@ -179,14 +187,14 @@ fn check_pattern(pattern: &Pattern) -> Check {
     })
 }
 
-fn count(what: &str, found: usize, allowed: RangeInclusive<usize>) -> Check {
+pub(super) fn count(what: &str, found: usize, allowed: RangeInclusive<usize>) -> Check {
     if allowed.contains(&found) {
         return Ok(());
     }
     Err(format!("it has {found} {what}, not {} to {}", allowed.start(), allowed.end()))
 }
 
-fn magnitudes(what: &str, values: &[f32], limit: f32) -> Check {
+pub(super) fn magnitudes(what: &str, values: &[f32], limit: f32) -> Check {
     match values.iter().find(|value| !(-limit..=limit).contains(*value)) {
         Some(value) => Err(format!("{what} {value} is not in -{limit} to {limit}")),
         None => Ok(()),

@@ -6,10 +6,12 @@ mod factors;
 mod identity;
 mod normals;
 mod options;
+pub(crate) mod patches;
 mod plan;
 mod reference;
 mod shown;
 mod stream;
+mod texture;
 mod window;
 
 use std::fmt;
@@ -29,9 +31,10 @@ pub(crate) use normals::LUMINANCE;
 pub use normals::{Green, NormalMap};
 use options::MAX_COORDINATE;
 pub use options::{Animation, Backend, Budget, Region, RenderOptions};
-use plan::Plan;
-pub(crate) use plan::{check_tiling, fix_budgets, seed_shift};
+pub(crate) use plan::{fix_budgets, seed_shift};
 pub(crate) use shown::shown;
+use texture::Texture;
+pub(crate) use texture::check_options;
 
 /// The most that [`Renderer::render`] holds in memory.
 const MAX_IMAGE_BYTES: u64 = 16 << 30;
@@ -50,7 +53,7 @@ impl Sample for f32 {}
 ///
 /// Work runs on rayon's current thread pool.
 pub struct Renderer {
-    plan: Plan,
+    texture: Texture,
     engine: Engine,
     pub(crate) identity: Identity,
     /// From bakes. The GPUs keep their own.
@@ -59,9 +62,9 @@ pub struct Renderer {
 
 enum Engine {
     Reference,
-    Cpu(cpu::Engine),
+    Cpu,
     /// GPUs, if any can be used, with the CPU behind them.
-    Cuda(cpu::Engine, Box<cuda::Engine>),
+    Cuda(Box<cuda::Engine>),
 }
 
 impl Renderer {
@@ -69,19 +72,16 @@ impl Renderer {
     pub fn new(model: &Model, options: &RenderOptions) -> Result<Self> {
         options.validate()?;
         model.validate()?;
-        let cpu = Cpu::choose(options.isa)?;
-        let plan = Plan::new(model, options)?;
+        let texture = Texture::new(model, options, Cpu::choose(options.isa)?)?;
         let engine = match options.backend {
             Backend::Reference => Engine::Reference,
-            Backend::Cpu => Engine::Cpu(cpu::Engine::new(&plan, cpu)),
+            Backend::Cpu => Engine::Cpu,
             Backend::Auto | Backend::Cuda => {
-                let cpu = cpu::Engine::new(&plan, cpu);
-                let gpus = cuda::Engine::new(&plan, &cpu, options)?;
-                Engine::Cuda(cpu, Box::new(gpus))
+                Engine::Cuda(Box::new(cuda::Engine::new(&texture, options)?))
             }
         };
         Ok(Self {
-            plan,
+            texture,
             engine,
             identity: Identity::new(model, options)?,
             warnings: Mutex::default(),
@@ -90,15 +90,15 @@ impl Renderer {
 
     /// The number of samples in a pixel.
     pub fn outputs(&self) -> usize {
-        self.plan.mean.len()
+        self.texture.outputs()
     }
 
     /// What computes the samples, in words for a person.
     pub fn description(&self) -> String {
         match &self.engine {
             Engine::Reference => "the reference back end".into(),
-            Engine::Cpu(cpu) => cpu.description(),
-            Engine::Cuda(cpu, gpus) => gpus.description(cpu),
+            Engine::Cpu => self.texture.description(),
+            Engine::Cuda(gpus) => gpus.description(&self.texture),
         }
     }
 
@@ -107,7 +107,7 @@ impl Renderer {
     pub fn take_warnings(&self) -> Vec<String> {
         let mut warnings =
             std::mem::take(&mut *self.warnings.lock().unwrap_or_else(PoisonError::into_inner));
-        if let Engine::Cuda(_, gpus) = &self.engine {
+        if let Engine::Cuda(gpus) = &self.engine {
             warnings.extend(gpus.take_warnings());
         }
         warnings
@@ -165,12 +165,7 @@ impl Renderer {
             let [x, y, z] = point.map(|at| (at * f64::from(TICKS)).round() as i128);
             [[x, y], [z, centre(frame)]]
         });
-        Ok(match &self.engine {
-            Engine::Reference => positions
-                .flat_map_iter(|[at, deep]| reference::outputs(&self.plan, at, deep))
-                .collect(),
-            Engine::Cpu(cpu) | Engine::Cuda(cpu, _) => cpu.sample(&self.plan, positions),
-        })
+        Ok(self.texture.sample(positions, matches!(self.engine, Engine::Reference)))
     }
 
     /// How many Gabor kernels overlap a point, on average, in all channels.
@@ -181,7 +176,9 @@ impl Renderer {
                 count * 2.0 * f64::from(axis.radius) / axis.grid.pitch()
             })
         };
-        self.plan
+        let Texture::Noise(noise) = &self.texture else { return 0.0 };
+        noise
+            .plan
             .channels
             .iter()
             .flat_map(|channel| &channel.layers)
@@ -191,11 +188,7 @@ impl Renderer {
 
     /// The first GPU's own account of a region's time, if there is a GPU.
     pub(crate) fn time_on_gpu(&self, region: Region) -> Result<Option<cuda::Timing>> {
-        if let Engine::Cuda(_, gpus) = &self.engine {
-            gpus.time(&self.plan, region)
-        } else {
-            Ok(None)
-        }
+        if let Engine::Cuda(gpus) = &self.engine { gpus.time(region) } else { Ok(None) }
     }
 
     /// Renders a region, and does `meanwhile` at the same time if a processor is free for it.
@@ -205,16 +198,16 @@ impl Renderer {
         samples: &mut [T],
         meanwhile: impl FnOnce() -> Result<()> + Send,
     ) -> Result<()> {
-        let plan = &self.plan;
+        let texture = &self.texture;
         match &self.engine {
-            Engine::Cuda(cpu, gpus) if gpus.is_active() => {
-                gpus.fill(plan, cpu, region, samples, meanwhile)
+            Engine::Cuda(gpus) if gpus.is_active() => {
+                gpus.fill(texture, region, samples, meanwhile)
             }
-            Engine::Cpu(cpu) | Engine::Cuda(cpu, _) => {
-                rayon::join(meanwhile, || cpu.fill(plan, region, samples)).0
+            Engine::Cpu | Engine::Cuda(_) => {
+                rayon::join(meanwhile, || texture.fill(region, samples)).0
             }
             Engine::Reference => {
-                rayon::join(meanwhile, || reference::fill(plan, region, samples)).0
+                rayon::join(meanwhile, || texture.fill_reference(region, samples)).0
             }
         }
     }

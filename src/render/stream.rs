@@ -39,7 +39,7 @@ impl Renderer {
     fn strip_rows(&self, width: usize, row_bytes: usize) -> usize {
         let tiles = match &self.engine {
             // GPUs drain at the end of each strip, so theirs are as large as memory allows.
-            Engine::Cuda(_, gpus) if gpus.is_active() => MAX_STRIP_BYTES / (TILE[0] * TILE[1]),
+            Engine::Cuda(gpus) if gpus.is_active() => MAX_STRIP_BYTES / (TILE[0] * TILE[1]),
             _ => TILES_PER_THREAD * rayon::current_num_threads(),
         };
         let wanted = tiles.div_ceil(width.div_ceil(TILE[0])) * TILE[1];

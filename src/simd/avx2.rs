@@ -58,8 +58,30 @@ impl Simd for Avx2 {
         fn sar(a: __m256i, bits: u32) = _mm256_srav_epi32(a, _mm256_set1_epi32(bits as i32));
         fn if_less(a: __m256i, b: __m256i, yes: __m256i, no: __m256i) =
             _mm256_blendv_epi8(no, yes, _mm256_cmpgt_epi32(b, a));
+        fn add_floats(a: __m256i, b: __m256i) =
+            _mm256_castps_si256(_mm256_add_ps(_mm256_castsi256_ps(a), _mm256_castsi256_ps(b)));
+        fn sub_floats(a: __m256i, b: __m256i) =
+            _mm256_castps_si256(_mm256_sub_ps(_mm256_castsi256_ps(a), _mm256_castsi256_ps(b)));
+        fn mul_floats(a: __m256i, b: __m256i) =
+            _mm256_castps_si256(_mm256_mul_ps(_mm256_castsi256_ps(a), _mm256_castsi256_ps(b)));
+        fn floats_from_u8(from: &[u8]) = _mm256_castps_si256(_mm256_cvtepi32_ps(_mm256_cvtepu8_epi32(
+            _mm_cvtsi64_si128(bytemuck::pod_read_unaligned(&from[..8])))));
+        fn floats_from_u16(from: &[u16]) = _mm256_castps_si256(_mm256_cvtepi32_ps(_mm256_cvtepu16_epi32(
+            bytemuck::pod_read_unaligned(bytemuck::cast_slice(&from[..8])))));
         fn add_product(sum: __m256i, u: __m256i, v: __m256i) =
             _mm256_add_epi32(sum, _mm256_madd_epi16(u, v));
+    }
+
+    #[inline(always)]
+    fn prefetch<T>(self, from: &[T], index: usize) {
+        // SAFETY: a prefetch reads nothing, and cannot fault.
+        unsafe { _mm_prefetch::<_MM_HINT_T0>(from.as_ptr().wrapping_add(index).cast()) }
+    }
+
+    #[inline(always)]
+    fn split_bytes(self, a: __m256i) -> [__m256i; 2] {
+        // SAFETY: `self` exists only where `detect` found the instruction set.
+        unsafe { [_mm256_srai_epi16::<8>(_mm256_slli_epi16::<8>(a)), _mm256_srai_epi16::<8>(a)] }
     }
 
     #[inline(always)]

@@ -48,7 +48,28 @@ impl Simd for Avx512 {
         fn sar(a: __m512i, bits: u32) = _mm512_srav_epi32(a, _mm512_set1_epi32(bits as i32));
         fn if_less(a: __m512i, b: __m512i, yes: __m512i, no: __m512i) =
             _mm512_mask_blend_epi32(_mm512_cmplt_epi32_mask(a, b), no, yes);
+        fn add_floats(a: __m512i, b: __m512i) =
+            _mm512_castps_si512(_mm512_add_ps(_mm512_castsi512_ps(a), _mm512_castsi512_ps(b)));
+        fn sub_floats(a: __m512i, b: __m512i) =
+            _mm512_castps_si512(_mm512_sub_ps(_mm512_castsi512_ps(a), _mm512_castsi512_ps(b)));
+        fn mul_floats(a: __m512i, b: __m512i) =
+            _mm512_castps_si512(_mm512_mul_ps(_mm512_castsi512_ps(a), _mm512_castsi512_ps(b)));
+        fn floats_from_u8(from: &[u8]) = _mm512_castps_si512(_mm512_cvtepi32_ps(_mm512_cvtepu8_epi32(
+            bytemuck::pod_read_unaligned(&from[..16]))));
+        fn floats_from_u16(from: &[u16]) = _mm512_castps_si512(_mm512_cvtepi32_ps(_mm512_cvtepu16_epi32(
+            bytemuck::pod_read_unaligned(bytemuck::cast_slice(&from[..16])))));
         fn add_product(sum: __m512i, u: __m512i, v: __m512i) = _mm512_dpwssd_epi32(sum, u, v);
+    }
+
+    #[inline(always)]
+    fn prefetch<T>(self, from: &[T], index: usize) {
+        self.0.prefetch(from, index);
+    }
+
+    #[inline(always)]
+    fn split_bytes(self, a: __m512i) -> [__m512i; 2] {
+        // SAFETY: `self` exists only where `detect` found the instruction set.
+        unsafe { [_mm512_srai_epi16::<8>(_mm512_slli_epi16::<8>(a)), _mm512_srai_epi16::<8>(a)] }
     }
 
     #[inline(always)]

@@ -155,6 +155,17 @@ pub(crate) trait Simd: Copy {
     fn if_less(self, a: Self::V, b: Self::V, yes: Self::V, no: Self::V) -> Self::V;
     /// `table[index % table.len()]`. The length is a power of two, at least [`LANES`](Self::LANES).
     fn lookup(self, table: &[u32], index: Self::V) -> Self::V;
+    /// Lanes also hold the bits of floats, which these round as scalar arithmetic does.
+    fn add_floats(self, a: Self::V, b: Self::V) -> Self::V;
+    fn sub_floats(self, a: Self::V, b: Self::V) -> Self::V;
+    fn mul_floats(self, a: Self::V, b: Self::V) -> Self::V;
+    /// A lane of floats for each of the first numbers.
+    fn floats_from_u8(self, from: &[u8]) -> Self::V;
+    fn floats_from_u16(self, from: &[u16]) -> Self::V;
+    /// A hint that `from[index]` will soon be read. It may lie outside the slice.
+    fn prefetch<T>(self, from: &[T], index: usize);
+    /// The even bytes and the odd ones, each widened to a signed 16-bit number.
+    fn split_bytes(self, a: Self::V) -> [Self::V; 2];
     /// `sum + product(u, v)`, as in `noise::factor`.
     fn add_product(self, sum: Self::V, u: Self::V, v: Self::V) -> Self::V;
     /// The same for one short row: `N` is 4 or 8.
@@ -163,6 +174,22 @@ pub(crate) trait Simd: Copy {
     fn fold(self, u: Self::V, twist: Self::V) -> Self::V;
     /// The same for one short row.
     fn fold_row<const N: usize>(self, u: [u32; N], twist: u32) -> [u32; N];
+    #[inline(always)]
+    fn load_floats(self, from: &[f32]) -> Self::V {
+        self.load(bytemuck::cast_slice(from))
+    }
+
+    #[inline(always)]
+    fn store_floats(self, value: Self::V, to: &mut [f32]) {
+        self.store(value, bytemuck::cast_slice_mut(to));
+    }
+
+    /// `from + share * (to - from)`, in floats.
+    #[inline(always)]
+    fn lerp(self, from: Self::V, to: Self::V, share: Self::V) -> Self::V {
+        self.add_floats(from, self.mul_floats(share, self.sub_floats(to, from)))
+    }
+
     /// Moves the lanes where `key < bound` (unsigned) to the front of each value, and counts them.
     fn keep_below<const N: usize>(
         self,

@@ -32,6 +32,46 @@ impl<const L: usize> Simd for Portable<L> {
     }
 
     #[inline(always)]
+    fn add_floats(self, a: [u32; L], b: [u32; L]) -> [u32; L] {
+        from_fn(|i| (f32::from_bits(a[i]) + f32::from_bits(b[i])).to_bits())
+    }
+
+    #[inline(always)]
+    fn sub_floats(self, a: [u32; L], b: [u32; L]) -> [u32; L] {
+        from_fn(|i| (f32::from_bits(a[i]) - f32::from_bits(b[i])).to_bits())
+    }
+
+    #[inline(always)]
+    fn mul_floats(self, a: [u32; L], b: [u32; L]) -> [u32; L] {
+        from_fn(|i| (f32::from_bits(a[i]) * f32::from_bits(b[i])).to_bits())
+    }
+
+    #[inline(always)]
+    fn floats_from_u8(self, from: &[u8]) -> [u32; L] {
+        let from = &from[..L];
+        from_fn(|i| f32::from(from[i]).to_bits())
+    }
+
+    #[inline(always)]
+    fn floats_from_u16(self, from: &[u16]) -> [u32; L] {
+        let from = &from[..L];
+        from_fn(|i| f32::from(from[i]).to_bits())
+    }
+
+    #[inline(always)]
+    fn prefetch<T>(self, _: &[T], _: usize) {}
+
+    #[inline(always)]
+    fn split_bytes(self, a: [u32; L]) -> [[u32; L]; 2] {
+        let [mut even, mut odd] = [a; 2];
+        bytemuck::cast_slice_mut::<_, i16>(&mut even)
+            .iter_mut()
+            .for_each(|half| *half = *half << 8 >> 8);
+        bytemuck::cast_slice_mut::<_, i16>(&mut odd).iter_mut().for_each(|half| *half >>= 8);
+        [even, odd]
+    }
+
+    #[inline(always)]
     fn load(self, from: &[u32]) -> [u32; L] {
         let from = &from[..L];
         from_fn(|i| from[i])

@@ -40,10 +40,10 @@ fn renders_are_like_their_photos() {
 }
 
 #[test]
-fn models_are_small_and_only_the_shaped_photos_draw_a_warning() {
+fn models_are_small_and_all_but_the_plainest_photos_draw_a_warning() {
     let Some(folder) = exemplars() else { return };
     let paths = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
-    let mut warned = Vec::new();
+    let mut plain = Vec::new();
     for path in paths.filter(|path| path.extension().is_some_and(|e| e == "png")) {
         let analysis = analyze(&Photo::open(&path).unwrap(), &AnalyzeOptions::default()).unwrap();
         assert!(analysis.model.to_bytes().unwrap().len() <= 32 << 10, "{path:?}");
@@ -52,10 +52,12 @@ fn models_are_small_and_only_the_shaped_photos_draw_a_warning() {
             .any(|name| path.file_stem().unwrap() == *name);
         assert_eq!(analysis.model.cosine_count() > 0, is_regular, "{path:?}");
         assert!(analysis.dependence.ajd <= analysis.dependence.pca, "{path:?}");
-        warned.extend(analysis.warnings.first().map(|_| path.file_stem().unwrap().to_owned()));
+        if !analysis.warnings.iter().any(|warning| warning.contains("--method auto")) {
+            plain.push(path.file_stem().unwrap().to_owned());
+        }
     }
-    warned.sort();
-    assert_eq!(warned, FAR_FROM_GAUSSIAN);
+    plain.sort();
+    assert_eq!(plain, ["granite", "paper", "paper_laid", "paper_rough", "sand"]);
 }
 
 #[test]

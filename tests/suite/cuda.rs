@@ -132,6 +132,23 @@ fn a_real_gpu_gives_the_released_bits() {
 }
 
 #[test]
+fn patches_span_many_blocks_pieces_and_devices() {
+    let Some(rig) = Rig::new() else { return };
+    let model = format!("{}/tests/released/v2/patches.grain", crate::support::ROOT);
+    std::fs::copy(model, rig.folder.path("m.grain")).unwrap();
+    for flags in ["--depth 16", "--scale 0.8 --period 90x70"] {
+        let job = format!("m.grain --size 300x200 --origin -70,-9 {flags}");
+        rig.matches(&job, "--backend cuda", &[("DEVICES", "2")]);
+    }
+    let resamples = |device| {
+        rig.launches()
+            .iter()
+            .any(|launch| launch.kernel == "resample_patches" && launch.device == device)
+    };
+    assert!(resamples(0) && resamples(1));
+}
+
+#[test]
 fn the_benchmark_checks_each_device_and_gives_no_time_for_the_stand_in() {
     let Some(rig) = Rig::new() else { return };
     planted(&[(2, 0.5, [0.1, 0.0]), (5, 0.5, [0.0, 0.1])])
@@ -143,7 +160,7 @@ fn the_benchmark_checks_each_device_and_gives_no_time_for_the_stand_in() {
     let results = report["results"].as_array().unwrap();
     assert!(
         said.is_empty()
-            && results.len() == 4 * 3
+            && results.len() == 5 * 3
             && report["cuda"]["driver_cuda_version"].is_string(),
         "{said}"
     );
@@ -350,7 +367,7 @@ fn ptxas_reports_no_spills_and_room_for_half_of_the_threads() {
     let Some(_) = Rig::new() else { return };
     let report = std::fs::read_to_string(concat!(env!("OUT_DIR"), "/ptxas.txt")).unwrap();
     let entries: Vec<&str> = report.split("Compiling entry function").skip(1).collect();
-    assert_eq!(entries.len(), 7 * env!("GRAINCAST_BUILT_ARCHS").split(',').count());
+    assert_eq!(entries.len(), 9 * env!("GRAINCAST_BUILT_ARCHS").split(',').count());
     for entry in entries {
         let before = |words: &str| {
             Some(entry.split_once(words)?.0.split_whitespace().last()?.parse::<u32>().unwrap())

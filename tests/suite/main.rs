@@ -23,6 +23,8 @@ mod other_programs;
 #[cfg(unix)]
 mod overwriting;
 mod parity;
+mod patch_models;
+mod patches;
 mod photo_content;
 mod photo_files;
 mod refusals;

@@ -41,13 +41,17 @@ fn the_reference_and_every_instruction_set_give_the_released_bits() {
 #[test]
 fn released_models_open_whole() {
     let mut methods = Vec::new();
-    for file in std::fs::read_dir(path("v1")).unwrap().map(|entry| entry.unwrap().path()) {
+    let folders = ["v1", "v2"].map(|version| std::fs::read_dir(path(version)).unwrap());
+    for file in folders.into_iter().flatten().map(|entry| entry.unwrap().path()) {
         let model = Model::load(&file).unwrap();
+        assert!(file.parent().unwrap().ends_with(format!("v{}", model.format_version())));
         assert!(model.to_bytes().unwrap() == std::fs::read(&file).unwrap(), "{file:?}");
         methods.push(model.method().name());
     }
     assert!(
-        ["gabor", "wavelet", "ellipse", "library"].iter().all(|method| methods.contains(method))
+        ["gabor", "wavelet", "ellipse", "library", "patches"]
+            .iter()
+            .all(|method| methods.contains(method))
     );
 }
 

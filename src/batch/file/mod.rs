@@ -51,6 +51,8 @@ pub(crate) const JOB_KEYS: &[&str] = &[
     "colorspace",
     "crop",
     "flatten",
+    "patch_size",
+    "flips",
 ];
 
 /// A job file, with its models loaded and its outputs checked.
@@ -194,7 +196,8 @@ fn entries<'a>(
     for table in tables {
         let own = table.table(JOB_KEYS)?;
         let for_normals = own.get("normal_strength").or(own.get("normal_green"));
-        let own_fitting = fitting(&own)?.first_given().and_then(|key| own.get(key));
+        let own_fitting =
+            fitting(&own)?.first_given().and_then(|key| own.get(&key.replace('-', "_")));
         let fields = own.over(defaults.as_ref());
         if let Some(field) = for_normals.filter(|_| fields.get("normal_map").is_none()) {
             return Err(field.problem("it is for a normal map; name one with normal_map"));
@@ -224,7 +227,12 @@ fn fitting(fields: &Fields) -> fields::Result<Fitting> {
         crop: fields.parsed("crop", values::crop)?,
         flatten: fields.parsed("flatten", values::choose(values::BOOLEANS))?.unwrap_or(false),
     };
-    Ok(Fitting { reading, method: fields.parsed("method", values::choose(values::METHODS))? })
+    Ok(Fitting {
+        reading,
+        method: fields.parsed("method", values::choose(values::METHODS))?,
+        patch_size: fields.parsed("patch_size", |text| values::patch_size(&as_sides(text)))?,
+        flips: fields.parsed("flips", values::flips)?,
+    })
 }
 
 fn job(fields: &Fields, folder: &Path, engine: &RenderOptions) -> fields::Result<Job> {

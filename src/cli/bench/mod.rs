@@ -50,7 +50,7 @@ impl Bench {
         let (engine, model) = (self.engine.options()?, load_model(&self.model)?);
         self.engine.threads.start()?;
         let cuda = CudaInfo::detect()?;
-        let (subjects, workloads) = (subjects(&engine, &cuda)?, workloads::all(&model, self.load));
+        let (subjects, workloads) = (subjects(&engine, &cuda)?, workloads::all(&model, self.load)?);
         let outcomes = console::with_progress("Measuring", false, |progress| {
             let mut outcomes = Vec::new();
             for workload in &workloads {
@@ -83,6 +83,14 @@ impl Bench {
         (outcome.sha256, outcome.matches_cpu) = (Some(format!("{sha256:x}")), *sha256 == *expected);
         for _ in 0..self.runs {
             samples.fill(0);
+            // A renderer remembers its layout, and making that is part of the work.
+            let fresh = workload
+                .model
+                .patches
+                .is_some()
+                .then(|| self::renderer(workload, &subject.engine))
+                .transpose()?;
+            let renderer = fresh.as_ref().unwrap_or(&renderer);
             let start = Instant::now();
             renderer.render_into(region, &mut samples)?;
             let (whole, timing) = (start.elapsed().as_secs_f64(), renderer.time_on_gpu(region)?);

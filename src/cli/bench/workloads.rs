@@ -1,6 +1,7 @@
 //! The benchmark's fixed workloads.
 
-use crate::{Budget, Model, Region, RenderOptions};
+use crate::model::{Raster, Samples};
+use crate::{Backend, Budget, Depth, Model, Region, RenderOptions, Renderer, Result};
 
 /// The paper's budget.
 const PAPER: Budget = Budget::Kernels(1024);
@@ -9,7 +10,7 @@ const PAPER: Budget = Budget::Kernels(1024);
 pub(super) enum Load {
     /// A tile or two, as a check
     Small,
-    /// Up to 4 million pixels
+    /// Up to 4 million pixels of noise, and 16 million of patches
     Medium,
     /// 16 times that, to fill the largest GPUs
     Large,
@@ -22,8 +23,43 @@ pub(super) struct Workload {
     pub(super) region: Region,
 }
 
+/// Those of noise, and then one of patches. With a model of noise, they are cut from a render of it.
+pub(super) fn all(model: &Model, load: Load) -> Result<Vec<Workload>> {
+    let (mut workloads, model) = match model.patches {
+        Some(_) => (Vec::new(), model.clone()),
+        None if ![1, 3].contains(&model.outputs()) => return Ok(of_noise(model, load)),
+        None => (
+            of_noise(model, load),
+            patches_of(model, if load == Load::Small { 128 } else { 1024 })?,
+        ),
+    };
+    let region = match load {
+        Load::Small => Region::new(48, 16),
+        Load::Medium => Region::new(4096, 4096),
+        Load::Large => Region::new(16_384, 16_384),
+    };
+    let name = format!("2D {}, patches", if model.outputs() == 1 { "grey" } else { "colour" });
+    workloads.push(Workload { name, model, options: RenderOptions::default(), region });
+    Ok(workloads)
+}
+
+/// The rules are fixed, and not analysed, so that every machine has the same hash.
+fn patches_of(model: &Model, side: u32) -> Result<Model> {
+    let options = RenderOptions {
+        backend: Backend::Cpu,
+        period: model.channels.iter().all(|c| c.pattern().is_none()).then_some([side; 2]),
+        ..Default::default()
+    };
+    let samples = Samples::U8(Renderer::new(model, &options)?.render(Region::new(side, side))?);
+    Model::of_patches(
+        Raster { size: [side as usize; 2], outputs: model.outputs(), samples },
+        Depth::U8,
+        |_| (),
+    )
+}
+
 /// Grey is the model's first channel alone.
-pub(super) fn all(model: &Model, load: Load) -> Vec<Workload> {
+fn of_noise(model: &Model, load: Load) -> Vec<Workload> {
     let grey = model.grey();
     let kinds = [("grey", &grey), ("colour", model)];
     let shapes = [

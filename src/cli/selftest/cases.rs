@@ -16,7 +16,7 @@ pub(super) struct Case {
 
 impl Case {
     /// By default, floats over a corner where four GPU tiles meet.
-    fn new(name: String, model: &Model, change: impl FnOnce(&mut Self)) -> Self {
+    pub(super) fn new(name: String, model: &Model, change: impl FnOnce(&mut Self)) -> Self {
         let (options, region) = (RenderOptions::default(), Region::new(67, 65).at(-40, -21));
         let mut case = Self { name, model: model.clone(), options, region, depth: Depth::F32 };
         change(&mut case);
@@ -185,6 +185,7 @@ pub(super) fn all() -> Result<Vec<Case>> {
             }));
         }
     }
+    cases.extend(super::patches::all()?);
     for number in 0..16 {
         cases.push(Case::new(format!("random model {number}"), &dice.model(), |c| {
             (c.options.seed, c.options.scale) =

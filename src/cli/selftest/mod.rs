@@ -1,6 +1,7 @@
 //! `graincast selftest`.
 
 mod cases;
+mod patches;
 
 use crate::{Backend, CudaInfo, Depth, RenderOptions, Renderer, Result, Sample};
 

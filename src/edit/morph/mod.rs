@@ -90,6 +90,9 @@ fn alike(models: [&Model; 2]) -> Result<[Model; 2]> {
     models.iter().try_for_each(|model| model.validate())?;
     let [a, b] = models.map(|model| model.method());
     let has_noise = models.iter().all(|model| !model.channels.is_empty());
+    if [a, b].contains(&Method::Patches) {
+        return refuse("a model of patches, since only noise has a spectrum to blend; analyse both photos with --method gabor".into());
+    }
     if [a, b].contains(&Method::Library) {
         return refuse("a pattern of the library; analyse both photos with --method gabor".into());
     }

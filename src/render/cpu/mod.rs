@@ -28,7 +28,7 @@ pub(super) const TILE: [usize; 2] = [256, 128];
 const TILE_AREA: usize = TILE[0] * TILE[1];
 
 pub(super) struct Engine {
-    cpu: Cpu,
+    pub(super) cpu: Cpu,
     pub(super) factors: Factors,
     /// Buffers that no thread is using.
     spare: Mutex<Vec<Scratch>>,
@@ -47,10 +47,6 @@ struct Scratch {
 impl Engine {
     pub(super) fn new(plan: &Plan, cpu: Cpu) -> Self {
         Self { cpu, factors: Factors::new(plan, cpu), spare: Mutex::default() }
-    }
-
-    pub(super) fn description(&self) -> String {
-        format!("the CPU ({})", self.cpu.isa().name())
     }
 
     /// The outputs at positions in ticks: x and y, then z and time.

@@ -10,6 +10,10 @@ pub(crate) const NARROW_TAPS: u32 = 12;
 /// The fraction bits of `Axis::site_step`.
 pub(crate) const SITE_STEP_BITS: u32 = 16;
 
+/// Of patches: the nodes of corrections along a block, and the most texels along a pixel's filter.
+pub(crate) const NODES: u32 = 9;
+pub(crate) const MAX_TAPS: u32 = 12;
+
 /// Declares structs for Rust, and records the same fields for C++.
 macro_rules! shared_structs {
     ($($(#[$doc:meta])* struct $name:ident { $($(#[$note:meta])* $field:ident: $rust:ty = $cpp:literal,)* })*) => {
@@ -181,5 +185,56 @@ shared_structs! {
         /// This launch adds the impulses numbered `pass` modulo `passes`.
         pass: u32 = "u32",
         passes: u32 = "u32",
+    }
+
+    /// A column of texels, or a row: its blocks, and its place in them.
+    struct Line {
+        block: u32 = "u32",
+        texel: u32 = "u32",
+    }
+
+    /// `patches::Block`, with places in `Patchwork::floats` for its lists.
+    struct Block {
+        corners: [i32; 8] = "Array<i32, 8>",
+        size: [u32; 2] = "Array<u32, 2>",
+        seams: [u32; 2] = "Array<u32, 2>",
+        corrections: u32 = "u32",
+    }
+
+    struct Taps {
+        first: u32 = "u32",
+        weights: [f32; 12] = "Array<float, MAX_TAPS>",
+    }
+
+    struct Grade {
+        gain: f32 = "float",
+        least: f32 = "float",
+        most: f32 = "float",
+    }
+
+    /// A piece of patches.
+    struct Patchwork {
+        atlas: u64 = "const void*",
+        columns: u64 = "const Line*",
+        rows: u64 = "const Line*",
+        blocks: u64 = "const Block*",
+        floats: u64 = "const float*",
+        across: u64 = "const Taps*",
+        down: u64 = "const Taps*",
+        grades: u64 = "const Grade*",
+        /// The texels in linear light, or null if they are the samples themselves.
+        light: u64 = "float*",
+        samples: u64 = "void*",
+        atlas_width: u32 = "u32",
+        /// The size of a number in the atlas, and of one in `samples`.
+        atlas_bytes: u32 = "u32",
+        sample_bytes: u32 = "u32",
+        outputs: u32 = "u32",
+        block_columns: u32 = "u32",
+        texel_width: u32 = "u32",
+        width: u32 = "u32",
+        is_srgb: u32 = "u32",
+        taps: [u32; 2] = "Array<u32, 2>",
+        sharpness: [f32; 2] = "Array<float, 2>",
     }
 }

@@ -4,11 +4,11 @@ use super::built;
 use super::driver::{self, Attribute, Handle};
 use super::fault::{Fault, STATUS_NO_DEVICE, STATUS_STUB, version_text};
 use super::gpu::Gpu;
-use super::upload::Upload;
+use super::program::program;
 use crate::error::Result;
 use crate::model::Model;
-use crate::render::plan::Plan;
-use crate::render::{RenderOptions, cpu};
+use crate::render::RenderOptions;
+use crate::render::texture::Texture;
 use crate::simd::Cpu;
 
 /// What this build and this machine offer for CUDA.
@@ -46,12 +46,12 @@ pub struct Device {
 impl CudaInfo {
     /// Loads the driver if there is one, and tries a small render on each device.
     pub fn detect() -> Result<Self> {
-        let plan = Plan::new(&Model::preset("rock")?, &RenderOptions::default())?;
-        let cpu = cpu::Engine::new(&plan, Cpu::fastest());
-        let upload = Upload::new(&plan, &cpu.factors);
+        let texture =
+            Texture::new(&Model::preset("rock")?, &RenderOptions::default(), Cpu::fastest())?;
+        let program = program(&texture);
         let examine = |number: usize| {
             let mut device = Device { number, ..Device::default() };
-            let tried = device.describe().and_then(|()| Gpu::open(number, &plan, &cpu, &upload));
+            let tried = device.describe().and_then(|()| Gpu::open(number, &texture, &*program));
             Device { problem: tried.err().map(|fault| fault.to_string()), ..device }
         };
         let count = count();

@@ -220,8 +220,15 @@ impl Current<'_> {
         unsafe { std::slice::from_raw_parts_mut(memory, length) }
     }
 
-    pub(super) fn queue_upload(&mut self, stream: Stream, from: Pinned, to: u64) -> Result<()> {
-        let (memory, length) = self.0.pinned[from.0];
+    pub(super) fn queue_upload(
+        &mut self,
+        stream: Stream,
+        from: Pinned,
+        to: u64,
+        length: usize,
+    ) -> Result<()> {
+        let (memory, pinned) = self.0.pinned[from.0];
+        assert!(length <= pinned);
         if length == 0 {
             return Ok(());
         }
@@ -249,15 +256,16 @@ impl Current<'_> {
     }
 
     /// # Safety
-    /// The kernel must take exactly an `A` and a `B`.
-    pub(super) unsafe fn queue_kernel<A, B>(
+    /// The kernel must take exactly these arguments.
+    pub(super) unsafe fn queue_kernel(
         &mut self,
         stream: Stream,
         name: &CStr,
         ([x, y, z], threads): ([u32; 3], u32),
-        (mut a, mut b): (A, B),
+        arguments: &mut [Vec<u8>],
     ) -> Result<()> {
-        let mut arguments = [(&raw mut a).cast::<c_void>(), (&raw mut b).cast()];
+        let mut arguments: Vec<*mut c_void> =
+            arguments.iter_mut().map(|bytes| bytes.as_mut_ptr().cast()).collect();
         let (mut kernel, stream) = (null_mut(), self.0.streams[stream.0].0);
         // SAFETY: the driver copies the arguments before it returns, by the kernel's own sizes.
         unsafe {

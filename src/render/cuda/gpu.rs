@@ -4,22 +4,18 @@
 use std::collections::VecDeque;
 use std::sync::Mutex;
 
-use super::abi::{self, THREADS, TILE};
+use super::abi::{THREADS, TILE};
 use super::driver::{Attribute, Context, Current, Handle, Pinned, Result, Stream, Timer};
 use super::fault::Fault;
-use super::upload::Upload;
+use super::program::{Buffers, LANE_BYTES, Launch, Program, Sizing};
 use super::{built, lock};
 use crate::noise::colour::Quantise;
-use crate::noise::{centre, wrapped};
-use crate::render::plan::Plan;
+use crate::render::Region;
+use crate::render::texture::Texture;
 use crate::render::window::{Window, split};
-use crate::render::{Region, cpu};
 
 /// Pieces in flight: one computing, one being copied back, and one being read by the host.
 pub(super) const LANES: usize = 3;
-/// A lane holds this many tiles of one channel, or of one output: 16 MiB of each.
-const LANE_TILES: usize = 1024;
-const LANE_BYTES: usize = LANE_TILES * (TILE * TILE) as usize * 4;
 /// `finish` has a row of blocks per row of pixels, and a grid has at most 65,535.
 const MAX_PIECE_TILES: usize = 512;
 /// A launch aims to be this short. Display watchdogs allow 2 seconds or more.
@@ -33,12 +29,10 @@ pub(super) type Queue<'a, T> = Mutex<VecDeque<Window<'a, T>>>;
 pub(super) struct Gpu {
     /// As in `GPU 0 (its name)`.
     pub(super) label: String,
-    /// How many tiles a piece may have.
-    pub(super) piece_tiles: usize,
-    /// A tile that would outlast one launch has its impulses dealt over this many.
-    passes: u32,
+    pub(super) sizing: Sizing,
     context: Context,
-    plan: abi::Plan,
+    /// Samples in a pixel.
+    outputs: usize,
     lanes: Vec<Lane>,
     /// Before a piece, after its upload, after its kernels, and after its download.
     timers: Option<[Timer; 4]>,
@@ -54,21 +48,14 @@ pub(crate) struct Timing {
 #[derive(Clone, Copy)]
 struct Lane {
     stream: Stream,
-    host_anchors: Pinned,
+    host_tables: Pinned,
     host_samples: Pinned,
-    anchors: u64,
-    sums: u64,
-    samples: u64,
+    buffers: Buffers,
 }
 
 impl Gpu {
     /// Uploads the plan, and trusts the device only if a probe of it matches the CPU.
-    pub(super) fn open(
-        number: usize,
-        plan: &Plan,
-        cpu: &cpu::Engine,
-        upload: &Upload,
-    ) -> Result<Self> {
+    pub(super) fn open(number: usize, texture: &Texture, program: &dyn Program) -> Result<Self> {
         let handle = Handle::new(number)?;
         let processors = handle.attribute(Attribute::CU_DEVICE_ATTRIBUTE_MULTIPROCESSOR_COUNT)?;
         // Some virtual GPUs report no clock.
@@ -78,41 +65,35 @@ impl Gpu {
             * INSTRUCTIONS_PER_CLOCK
             * 1e3
             * f64::from(kilohertz.unwrap_or(1_000_000));
-        let channels = plan.channels.len().max(1);
-        let passes = (upload.tile_work * channels.div_ceil(processors.max(1) as usize) as f64
-            / allowance)
-            .ceil();
-        let affordable =
-            f64::from(processors) * allowance * passes / (upload.tile_work * channels as f64);
-        let most = (LANE_TILES / channels.max(plan.mean.len())).min(MAX_PIECE_TILES);
+        let mut sizing = program.sizing(processors, allowance);
+        sizing.piece_tiles = sizing.piece_tiles.min(MAX_PIECE_TILES);
 
         let mut context = Context::new(handle, built::fatbin())?;
         let mut current = context.enter()?;
-        let base = current.upload(&upload.bytes)?;
-        let anchor_bytes = size_of_val(&upload.anchors(plan, Region::new(1, 1))[..]);
-        let lanes =
-            (0..LANES).map(|_| Lane::new(&mut current, anchor_bytes)).collect::<Result<_>>()?;
+        let constants = current.upload(program.constants())?;
+        let lanes = (0..LANES)
+            .map(|_| Lane::new(&mut current, constants, program.table_bytes()))
+            .collect::<Result<_>>()?;
         drop(current);
         let mut gpu = Self {
             label: format!("GPU {number} ({})", handle.name()?),
-            piece_tiles: (affordable as usize).clamp(1, most),
-            passes: passes as u32,
+            sizing,
             context,
-            plan: upload.at(base),
+            outputs: texture.outputs(),
             lanes,
             timers: None,
         };
-        gpu.probe(plan, cpu, upload)?;
+        gpu.probe(texture, program)?;
         Ok(gpu)
     }
 
-    fn probe(&mut self, plan: &Plan, cpu: &cpu::Engine, upload: &Upload) -> Result<()> {
+    fn probe(&mut self, texture: &Texture, program: &dyn Program) -> Result<()> {
         let region = Region::new(TILE, TILE).at(-31, -(1 << 33));
-        let mut expected = vec![0f32; region.pixels() as usize * plan.mean.len()];
+        let mut expected = vec![0f32; region.pixels() as usize * self.outputs];
         let mut found = expected.clone();
-        cpu.fill(plan, region, &mut expected);
+        texture.fill(region, &mut expected);
         let queue = Mutex::new(split(region, &mut found, [TILE as usize, TILE as usize, 1]).into());
-        self.drain(plan, upload, &queue)?;
+        self.drain(program, &queue)?;
         drop(queue);
         let same = expected.iter().zip(&found).all(|(a, b)| a.to_bits() == b.to_bits());
         if same { Ok(()) } else { Err(Fault::WrongBits) }
@@ -122,23 +103,17 @@ impl Gpu {
     /// and the device must not be used again: CUDA's faults stick to the context.
     pub(super) fn drain<T: Quantise>(
         &mut self,
-        plan: &Plan,
-        upload: &Upload,
+        program: &dyn Program,
         queue: &Queue<T>,
     ) -> Result<()> {
         let mut in_flight = VecDeque::new();
-        let result = self.pipeline(plan, upload, queue, &mut in_flight);
+        let result = self.pipeline(program, queue, &mut in_flight);
         lock(queue).extend(in_flight.into_iter().map(|(_, window)| window));
         result
     }
 
     /// Renders pieces one at a time, so that nothing overlaps, and keeps only their times.
-    pub(super) fn time(
-        &mut self,
-        plan: &Plan,
-        upload: &Upload,
-        pieces: &[Region],
-    ) -> Result<Timing> {
+    pub(super) fn time(&mut self, program: &dyn Program, pieces: &[Region]) -> Result<Timing> {
         let (mut current, mut timing) = (self.context.enter()?, Timing::default());
         let timers = match self.timers {
             Some(timers) => timers,
@@ -149,7 +124,7 @@ impl Gpu {
                 current.timer()?,
             ]),
         };
-        let job = Job { plan, upload, header: self.plan, passes: self.passes };
+        let job = Job { program, sizing: self.sizing, outputs: self.outputs };
         for &piece in pieces {
             // SAFETY: all lanes are idle between calls, and each piece is waited for.
             unsafe { self.lanes[0].start::<u8>(&mut current, &job, piece, Some(timers)) }?;
@@ -162,14 +137,13 @@ impl Gpu {
 
     fn pipeline<'a, T: Quantise>(
         &mut self,
-        plan: &Plan,
-        upload: &Upload,
+        program: &dyn Program,
         queue: &Queue<'a, T>,
         in_flight: &mut VecDeque<(Lane, Window<'a, T>)>,
     ) -> Result<()> {
         let mut current = self.context.enter()?;
         let (mut idle, job) =
-            (self.lanes.clone(), Job { plan, upload, header: self.plan, passes: self.passes });
+            (self.lanes.clone(), Job { program, sizing: self.sizing, outputs: self.outputs });
         loop {
             while let Some(&lane) = idle.last() {
                 let Some(window) = lock(queue).pop_front() else { break };
@@ -191,21 +165,23 @@ impl Gpu {
 
 /// What all the pieces of a render share.
 struct Job<'a> {
-    plan: &'a Plan,
-    upload: &'a Upload,
-    header: abi::Plan,
-    passes: u32,
+    program: &'a dyn Program,
+    sizing: Sizing,
+    outputs: usize,
 }
 
 impl Lane {
-    fn new(current: &mut Current, anchor_bytes: usize) -> Result<Self> {
+    fn new(current: &mut Current, constants: u64, table_bytes: usize) -> Result<Self> {
         Ok(Self {
             stream: current.stream()?,
-            host_anchors: current.pin(anchor_bytes)?,
+            host_tables: current.pin(table_bytes)?,
             host_samples: current.pin(LANE_BYTES)?,
-            anchors: current.allocate(anchor_bytes)?,
-            sums: current.allocate(LANE_BYTES)?,
-            samples: current.allocate(LANE_BYTES)?,
+            buffers: Buffers {
+                constants,
+                tables: current.allocate(table_bytes)?,
+                sums: current.allocate(LANE_BYTES)?,
+                samples: current.allocate(LANE_BYTES)?,
+            },
         })
     }
 
@@ -220,62 +196,24 @@ impl Lane {
         region: Region,
         timers: Option<[Timer; 4]>,
     ) -> Result<()> {
-        let Job { upload, header: plan, passes, .. } = *job;
+        let Self { stream, host_tables, host_samples, buffers } = self;
+        let (tables, launches) = job.program.work(region, size_of::<T>(), buffers, job.sizing);
         // SAFETY: the caller's condition.
-        unsafe { current.bytes(self.host_anchors) }
-            .copy_from_slice(bytemuck::cast_slice(&upload.anchors(job.plan, region)));
+        let pinned = unsafe { current.bytes(host_tables) };
+        pinned[..tables.len()].copy_from_slice(&tables);
         let mark = |current: &mut Current, stage: usize| {
-            timers.map_or(Ok(()), |timers| current.queue_timer(self.stream, timers[stage]))
-        };
-        let Self { stream, anchors, sums, samples, .. } = self;
-        let ([width, height], depth) = (region.size, region.depth);
-        let [x, y] = [0, 1].map(|axis| {
-            wrapped(
-                centre(region.origin[axis]),
-                Some(plan.periods[axis]).filter(|&period| period > 0),
-            )
-        });
-        let piece = |pass: u32, adds: bool| abi::Piece {
-            anchors,
-            sums,
-            samples,
-            corner: [x, y],
-            width,
-            height,
-            depth,
-            adds: adds.into(),
-            pass,
-            passes,
+            timers.map_or(Ok(()), |timers| current.queue_timer(stream, timers[stage]))
         };
         mark(current, 0)?;
-        current.queue_upload(stream, self.host_anchors, anchors)?;
+        current.queue_upload(stream, host_tables, buffers.tables, tables.len())?;
         mark(current, 1)?;
-        let tiles = [width.div_ceil(TILE), height.div_ceil(TILE) * depth, plan.channel_count];
-        let launches = (upload.kernels.iter()).flat_map(|&(name, shares)| {
-            (0..if shares { passes } else { 1 }).map(move |pass| (name, pass))
-        });
-        for (earlier, (name, pass)) in launches.enumerate() {
-            // SAFETY: abi.rs declares both arguments for both languages.
-            unsafe {
-                current.queue_kernel(
-                    stream,
-                    name,
-                    (tiles, THREADS),
-                    (plan, piece(pass, earlier > 0)),
-                )
-            }?;
+        for Launch { kernel, blocks, mut arguments } in launches {
+            // SAFETY: abi.rs declares the arguments for both languages.
+            unsafe { current.queue_kernel(stream, kernel, (blocks, THREADS), &mut arguments) }?;
         }
-        let finish = match size_of::<T>() {
-            1 => c"finish_8",
-            2 => c"finish_16",
-            _ => c"finish_32f",
-        };
-        let rows = [(width * plan.outputs).div_ceil(THREADS), height, depth];
-        // SAFETY: as above.
-        unsafe { current.queue_kernel(stream, finish, (rows, THREADS), (plan, piece(0, false))) }?;
-        let bytes = region.pixels() as usize * plan.outputs as usize * size_of::<T>();
+        let bytes = region.pixels() as usize * job.outputs * size_of::<T>();
         mark(current, 2)?;
-        current.queue_download(stream, samples, self.host_samples, bytes)?;
+        current.queue_download(stream, buffers.samples, host_samples, bytes)?;
         mark(current, 3)
     }
 }

@@ -9,27 +9,29 @@ mod driver;
 mod fault;
 mod fields;
 mod gpu;
-mod upload;
+mod noise;
+mod patches;
+mod program;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::thread;
 
-use super::plan::Plan;
+use super::texture::Texture;
 use super::window::{Window, pieces, split};
-use super::{Backend, Region, RenderOptions, cpu};
+use super::{Backend, Region, RenderOptions};
 use crate::error::{Error, Result};
 use crate::noise::colour::Quantise;
 pub use devices::{CudaInfo, Device};
 use fault::Fault;
 use gpu::Gpu;
 pub(crate) use gpu::Timing;
-use upload::Upload;
+use program::{Program, program};
 
 pub(super) struct Engine {
     /// Whether the CPU may not stand in.
     strict: bool,
     /// Present if any device was opened.
-    upload: Option<Upload>,
+    program: Option<Box<dyn Program>>,
     /// Locked only on threads of our own. A rayon thread that held it could steal a job that wants it.
     gpus: Mutex<Vec<Gpu>>,
     state: Mutex<State>,
@@ -51,10 +53,10 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 }
 
 impl Engine {
-    pub(super) fn new(plan: &Plan, cpu: &cpu::Engine, options: &RenderOptions) -> Result<Self> {
+    pub(super) fn new(texture: &Texture, options: &RenderOptions) -> Result<Self> {
         let strict = options.backend == Backend::Cuda;
         let mut state = State { absence: "no GPU is usable".into(), ..State::default() };
-        let (mut gpus, mut upload) = (Vec::new(), None);
+        let (mut gpus, mut opened) = (Vec::new(), None);
         match devices::count() {
             Err(fault) => {
                 state.absence = fault.cause();
@@ -63,7 +65,7 @@ impl Engine {
                 }
             }
             Ok(count) => {
-                let upload = upload.insert(Upload::new(plan, &cpu.factors));
+                let program = &**opened.insert(program(texture));
                 let mut numbers = if options.devices.is_empty() {
                     (0..count).collect()
                 } else {
@@ -73,7 +75,7 @@ impl Engine {
                 numbers.dedup();
                 for number in numbers {
                     let opened = if number < count {
-                        Gpu::open(number, plan, cpu, upload)
+                        Gpu::open(number, texture, program)
                     } else {
                         Err(Fault::NoSuchDevice(count))
                     };
@@ -92,7 +94,7 @@ impl Engine {
             return Err(Error::Cuda(state.warnings.join(". And ")));
         }
         state.labels = gpus.iter().map(|gpu| gpu.label.clone()).collect();
-        Ok(Self { strict, upload, gpus: Mutex::new(gpus), state: Mutex::new(state) })
+        Ok(Self { strict, program: opened, gpus: Mutex::new(gpus), state: Mutex::new(state) })
     }
 
     /// False once the CPU has all the work.
@@ -100,10 +102,10 @@ impl Engine {
         self.strict || !lock(&self.state).labels.is_empty()
     }
 
-    pub(super) fn description(&self, cpu: &cpu::Engine) -> String {
+    pub(super) fn description(&self, texture: &Texture) -> String {
         match &*lock(&self.state) {
             State { labels, absence, .. } if labels.is_empty() => {
-                format!("{}, since {absence}", cpu.description())
+                format!("{}, since {absence}", texture.description())
             }
             State { labels, .. } => labels.join(" and "),
         }
@@ -116,40 +118,40 @@ impl Engine {
     /// Renders a region, while the calling thread does `meanwhile`.
     pub(super) fn fill<T: Quantise>(
         &self,
-        plan: &Plan,
-        cpu: &cpu::Engine,
+        texture: &Texture,
         region: Region,
         samples: &mut [T],
         meanwhile: impl FnOnce() -> Result<()>,
     ) -> Result<()> {
+        self.program.iter().for_each(|program| program.prepare(region));
         let left = thread::scope(|scope| {
-            let rendering = scope.spawn(|| self.on_devices(plan, region, samples));
+            let rendering = scope.spawn(|| self.on_devices(region, samples));
             meanwhile()?;
             rendering.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
         })?;
         for mut window in left {
-            let mut samples = vec![T::zeroed(); window.region.pixels() as usize * plan.mean.len()];
-            cpu.fill(plan, window.region, &mut samples);
+            let mut samples =
+                vec![T::zeroed(); window.region.pixels() as usize * texture.outputs()];
+            texture.fill(window.region, &mut samples);
             window.copy_from(&samples);
         }
         Ok(())
     }
 
     /// Times 8-bit samples of a region on the first device, if there is one.
-    pub(super) fn time(&self, plan: &Plan, region: Region) -> Result<Option<Timing>> {
+    pub(super) fn time(&self, region: Region) -> Result<Option<Timing>> {
         let mut gpus = lock(&self.gpus);
         let pieces = pieces(region, piece_size(&gpus, region));
         let timing = gpus
             .first_mut()
-            .zip(self.upload.as_ref())
-            .map(|(gpu, upload)| gpu.time(plan, upload, &pieces));
+            .zip(self.program.as_deref())
+            .map(|(gpu, program)| gpu.time(program, &pieces));
         timing.transpose().map_err(|fault| Error::Cuda(format!("cannot time the GPU: {fault}")))
     }
 
     /// Returns the windows that were left when the last device failed.
     fn on_devices<'a, T: Quantise>(
         &self,
-        plan: &Plan,
         region: Region,
         samples: &'a mut [T],
     ) -> Result<Vec<Window<'a, T>>> {
@@ -160,15 +162,14 @@ impl Engine {
             if let Some(failure) = &lock(&self.state).failure {
                 return Err(Error::Cuda(failure.clone()));
             }
-            let (Some(upload), false) = (&self.upload, gpus.is_empty() || lock(&queue).is_empty())
+            let (Some(program), false) =
+                (self.program.as_deref(), gpus.is_empty() || lock(&queue).is_empty())
             else {
                 return Ok(queue.into_inner().unwrap_or_else(PoisonError::into_inner).into());
             };
             let results: Vec<_> = thread::scope(|scope| {
-                let workers: Vec<_> = gpus
-                    .iter_mut()
-                    .map(|gpu| scope.spawn(|| gpu.drain(plan, upload, &queue)))
-                    .collect();
+                let workers: Vec<_> =
+                    gpus.iter_mut().map(|gpu| scope.spawn(|| gpu.drain(program, &queue))).collect();
                 workers
                     .into_iter()
                     .map(|worker| {
@@ -205,7 +206,7 @@ impl Engine {
 fn piece_size(gpus: &[Gpu], region: Region) -> [usize; 3] {
     let [across, down] = region.size.map(|side| side.div_ceil(abi::TILE) as usize);
     let fair = (across * down * region.depth as usize).div_ceil(gpu::LANES * gpus.len().max(1));
-    let tiles = gpus.iter().map(|gpu| gpu.piece_tiles).fold(fair, usize::min);
+    let tiles = gpus.iter().map(|gpu| gpu.sizing.piece_tiles).fold(fair, usize::min);
     let width = across.min(tiles);
     let height = down.min(tiles / width);
     [width * abi::TILE as usize, height * abi::TILE as usize, tiles / (width * height)]

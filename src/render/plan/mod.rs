@@ -23,7 +23,7 @@ use crate::noise::seed::{band_key, mix};
 use crate::noise::wavelet::Octave;
 pub(crate) use budget::fix_budgets;
 use draft::Draft;
-pub(crate) use pattern::check_tiling;
+pub(super) use pattern::check_tiling;
 pub(crate) use weave::seed_shift;
 
 #[derive(Debug)]

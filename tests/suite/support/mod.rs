@@ -2,6 +2,7 @@
 
 pub mod driver;
 pub mod models;
+pub mod photos;
 pub mod signal;
 
 use std::collections::BTreeMap;

@@ -1,17 +1,20 @@
-//! A plan, laid out for the kernels as one block of bytes.
+//! A plan of noise, laid out for the kernels as one block of bytes.
 
 use std::ffi::CStr;
+use std::sync::Arc;
 
-use bytemuck::{Pod, Zeroable};
+use bytemuck::{Zeroable, bytes_of};
 
 use super::abi::{self, NARROW_TAPS, SITE_STEP_BITS, THREADS, TILE};
 use super::fields;
+use super::program::{Buffers, LANE_TILES, Launch, Program, Sizing, append};
 use crate::noise::impulse::{DRAW_SHIFT, Layer};
 use crate::noise::seed::TABLES;
-use crate::noise::{TICKS, centre};
+use crate::noise::{TICKS, centre, wrapped};
 use crate::render::Region;
-use crate::render::factors::{self, Factors, Kind, Table};
-use crate::render::plan::{ChannelPlan, Plan};
+use crate::render::factors::{self, Kind, Table};
+use crate::render::plan::ChannelPlan;
+use crate::render::texture::Noise;
 
 const _: () = assert!(NARROW_TAPS as usize == factors::NARROW_TAPS);
 
@@ -19,19 +22,21 @@ const _: () = assert!(NARROW_TAPS as usize == factors::NARROW_TAPS);
 type Place = (usize, usize);
 
 pub(super) struct Upload {
-    pub(super) bytes: Vec<u8>,
+    noise: Arc<Noise>,
+    bytes: Vec<u8>,
     /// With offsets into `bytes` for addresses.
     header: abi::Plan,
     /// The layers in the kernels' order.
     order: Vec<Place>,
     /// About how many instructions the threads of the dearest channel's block run, in all.
-    pub(super) tile_work: f64,
+    tile_work: f64,
     /// The kernels that set the sums, in order, and whether they can share impulses among passes.
-    pub(super) kernels: Vec<(&'static CStr, bool)>,
+    kernels: Vec<(&'static CStr, bool)>,
 }
 
 impl Upload {
-    pub(super) fn new(plan: &Plan, factors: &Factors) -> Self {
+    pub(super) fn new(noise: Arc<Noise>) -> Self {
+        let (plan, factors) = (&noise.plan, &noise.engine.factors);
         let (mut channels, mut layers, mut slots, mut waves) =
             (Vec::new(), Vec::new(), Vec::new(), Vec::new());
         let (mut order, mut tile_work) = (Vec::new(), 1f64);
@@ -80,11 +85,11 @@ impl Upload {
         };
         let kernels = splats.iter().map(|&name| (name, true));
         let kernels = kernels.chain(has_fields.then_some((c"fields", false))).collect();
-        Self { bytes, header, order, tile_work, kernels }
+        Self { noise, bytes, header, order, tile_work, kernels }
     }
 
     /// The kernels' argument, once the bytes are at `base`.
-    pub(super) fn at(&self, base: u64) -> abi::Plan {
+    fn at(&self, base: u64) -> abi::Plan {
         let mut plan = self.header;
         // The addresses come first.
         let addresses = std::mem::offset_of!(abi::Plan, periods) / size_of::<u64>();
@@ -96,7 +101,8 @@ impl Upload {
         plan
     }
 
-    pub(super) fn anchors(&self, plan: &Plan, piece: Region) -> Vec<[abi::Anchor; 4]> {
+    fn anchors(&self, piece: Region) -> Vec<[abi::Anchor; 4]> {
+        let plan = &self.noise.plan;
         let anchor = |&(channel, place): &Place, axis: usize| {
             let Some(along) = plan.channels[channel].layers[place].all_axes()[axis] else {
                 return Zeroable::zeroed();
@@ -118,12 +124,76 @@ impl Upload {
     }
 }
 
-/// Returns the offset of the items, which start on a cache line.
-fn append<T: Pod>(bytes: &mut Vec<u8>, items: &[T]) -> u64 {
-    let offset = bytes.len().next_multiple_of(128);
-    bytes.resize(offset, 0);
-    bytes.extend_from_slice(bytemuck::cast_slice(items));
-    offset as u64
+impl Program for Upload {
+    fn constants(&self) -> &[u8] {
+        &self.bytes
+    }
+
+    fn table_bytes(&self) -> usize {
+        size_of_val(&self.anchors(Region::new(1, 1))[..])
+    }
+
+    fn sizing(&self, processors: u32, allowance: f64) -> Sizing {
+        let plan = &self.noise.plan;
+        let channels = plan.channels.len().max(1);
+        let passes = (self.tile_work * channels.div_ceil(processors.max(1) as usize) as f64
+            / allowance)
+            .ceil();
+        let affordable =
+            f64::from(processors) * allowance * passes / (self.tile_work * channels as f64);
+        let most = LANE_TILES / channels.max(plan.mean.len());
+        Sizing { piece_tiles: (affordable as usize).clamp(1, most), passes: passes as u32 }
+    }
+
+    fn work(
+        &self,
+        region: Region,
+        sample_bytes: usize,
+        buffers: Buffers,
+        Sizing { passes, .. }: Sizing,
+    ) -> (Vec<u8>, Vec<Launch>) {
+        let (plan, [width, height], depth) =
+            (self.at(buffers.constants), region.size, region.depth);
+        let Buffers { tables: anchors, sums, samples, .. } = buffers;
+        let corner =
+            [0, 1].map(|axis| wrapped(centre(region.origin[axis]), self.noise.plan.periods[axis]));
+        let launch = |kernel, blocks, pass: u32, adds: bool| {
+            let piece = abi::Piece {
+                anchors,
+                sums,
+                samples,
+                corner,
+                width,
+                height,
+                depth,
+                adds: adds.into(),
+                pass,
+                passes,
+            };
+            Launch {
+                kernel,
+                blocks,
+                arguments: vec![bytes_of(&plan).into(), bytes_of(&piece).into()],
+            }
+        };
+        let tiles = [width.div_ceil(TILE), height.div_ceil(TILE) * depth, plan.channel_count];
+        let splats = (self.kernels.iter()).flat_map(|&(name, shares)| {
+            (0..if shares { passes } else { 1 }).map(move |pass| (name, pass))
+        });
+        let finish = match sample_bytes {
+            1 => c"finish_8",
+            2 => c"finish_16",
+            _ => c"finish_32f",
+        };
+        let rows = [(width * plan.outputs).div_ceil(THREADS), height, depth];
+        let launches = splats
+            .enumerate()
+            .map(|(earlier, (name, pass))| launch(name, tiles, pass, earlier > 0));
+        (
+            bytemuck::cast_slice(&self.anchors(region)).into(),
+            launches.chain([launch(finish, rows, 0, false)]).collect(),
+        )
+    }
 }
 
 /// How many cells reach a tile, on average.

@@ -1,0 +1,89 @@
+//! A model and options, prepared for the host: noise, or patches.
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::patches::{self, Painter};
+use super::plan::{Plan, check_tiling};
+use super::{Region, RenderOptions, cpu, reference};
+use crate::error::Result;
+use crate::model::Model;
+use crate::noise::colour::Quantise;
+use crate::simd::Cpu;
+
+pub(super) enum Texture {
+    Noise(Arc<Noise>),
+    Patches(Arc<Painter>),
+}
+
+pub(super) struct Noise {
+    pub(super) plan: Plan,
+    pub(super) engine: cpu::Engine,
+}
+
+/// Refuses options that are valid, but not for this model. It is far quicker than making a renderer.
+pub(crate) fn check_options(model: &Model, options: &RenderOptions) -> Result<()> {
+    if model.patches.is_some() {
+        patches::check_options(options)
+    } else {
+        check_tiling(model, options)
+    }
+}
+
+impl Texture {
+    /// The model and the options must be valid.
+    pub(super) fn new(model: &Model, options: &RenderOptions, cpu: Cpu) -> Result<Self> {
+        if let Some(own) = &model.patches {
+            return Ok(Self::Patches(Arc::new(patches::plan(model, own, options, cpu)?.remove(0))));
+        }
+        let plan = Plan::new(model, options)?;
+        Ok(Self::Noise(Arc::new(Noise { engine: cpu::Engine::new(&plan, cpu), plan })))
+    }
+
+    pub(super) fn outputs(&self) -> usize {
+        match self {
+            Self::Noise(noise) => noise.plan.mean.len(),
+            Self::Patches(painter) => painter.grades.len(),
+        }
+    }
+
+    /// Of the CPU back end.
+    pub(super) fn description(&self) -> String {
+        let cpu = match self {
+            Self::Noise(noise) => noise.engine.cpu,
+            Self::Patches(painter) => painter.layout.cpu,
+        };
+        format!("the CPU ({})", cpu.isa().name())
+    }
+
+    /// Renders a region on the CPU.
+    pub(super) fn fill<T: Quantise>(&self, region: Region, samples: &mut [T]) {
+        match self {
+            Self::Noise(noise) => noise.engine.fill(&noise.plan, region, samples),
+            Self::Patches(painter) => painter.fill(region, samples),
+        }
+    }
+
+    pub(super) fn fill_reference<T: Quantise>(&self, region: Region, samples: &mut [T]) {
+        match self {
+            Self::Noise(noise) => reference::fill(&noise.plan, region, samples),
+            Self::Patches(painter) => painter.fill_reference(region, samples),
+        }
+    }
+
+    /// The outputs at positions in ticks: x and y, then z and time.
+    pub(super) fn sample(
+        &self,
+        positions: impl ParallelIterator<Item = [[i128; 2]; 2]>,
+        by_reference: bool,
+    ) -> Vec<f32> {
+        match self {
+            Self::Noise(noise) if by_reference => positions
+                .flat_map_iter(|[at, deep]| reference::outputs(&noise.plan, at, deep))
+                .collect(),
+            Self::Noise(noise) => noise.engine.sample(&noise.plan, positions),
+            Self::Patches(painter) => painter.sample_all(positions.map(|[at, _]| at).collect()),
+        }
+    }
+}

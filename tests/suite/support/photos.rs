@@ -1,0 +1,44 @@
+//! Photos with shapes, drawn for the tests.
+
+use graincast::{AnalyzeOptions, Method, Model, Photo, analyze};
+
+use super::ROOT;
+
+/// The example's pebbles, which tile.
+pub fn pebbles() -> Photo {
+    Photo::open(format!("{ROOT}/examples/pebbles/pebbles_color.jpg")).unwrap()
+}
+
+/// From 0 to 1, and unrelated from place to place.
+pub fn hashed(x: i64, y: i64) -> f32 {
+    let bits = (x as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15)
+        ^ (y as u64).wrapping_mul(0xc2b2_ae3d_27d4_eb4f);
+    ((bits ^ bits >> 29).wrapping_mul(0xbf58_476d_1ce4_e5b9) >> 40) as f32 / (1 << 24) as f32
+}
+
+pub fn drawn<const N: usize>(
+    width: u32,
+    height: u32,
+    pixel: impl Fn(i64, i64) -> [f32; N],
+) -> Photo {
+    let places = (0..i64::from(height)).flat_map(|y| (0..i64::from(width)).map(move |x| (x, y)));
+    Photo::new(width, height, &places.flat_map(|(x, y)| pixel(x, y)).collect::<Vec<_>>()).unwrap()
+}
+
+/// Grey bricks of many tones, 40 by `course` pixels, in white mortar. The courses fall by `slope`.
+pub fn bricks(side: u32, course: f64, slope: f64) -> Photo {
+    drawn(side, side, |x, y| {
+        let down = (y as f64 - slope * x as f64) / course;
+        let across = x as f64 / 40.0 + down.floor() / 2.0;
+        let is_mortar = down.rem_euclid(1.0) * course < 3.0 || across.rem_euclid(1.0) < 0.075;
+        let tone = 0.2 + 0.2 * hashed(across.floor() as i64, down.floor() as i64);
+        [0.05 * hashed(x, y) + if is_mortar { 0.9 } else { tone }]
+    })
+}
+
+pub fn patches(photo: &Photo, change: impl FnOnce(&mut AnalyzeOptions)) -> Model {
+    let mut options = AnalyzeOptions::default();
+    options.method = Method::Patches;
+    change(&mut options);
+    analyze(photo, &options).unwrap().model
+}
