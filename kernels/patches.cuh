@@ -2,6 +2,7 @@
 // sample is a gather and a blend. Each kernel has a thread per sample, and a row of blocks per row.
 #pragma once
 #include "colour.cuh"
+#include "normal.cuh"
 #include "transfer.cuh"
 
 namespace patches {
@@ -64,12 +65,25 @@ DEVICE float texel(const Patchwork& work, Line column, Line row, u32 output) {
     return limit(blend(lower, pair), grade);
 }
 
+// A pixel's output, from a function that gives each as it is blended. A normal needs all three.
+template <class Output> DEVICE float finished(float green, u32 output, Output blended) {
+    bool is_normal = green != 0.0f;
+    float3 last = {};
+#pragma unroll 1
+    for (u32 part = is_normal ? 0 : output; part <= (is_normal ? 2 : output); part++) last = {last.y, last.z, blended(part)};
+    return is_normal ? unit(last, green, output) : last.z;
+}
+
 } // namespace patches
 
 extern "C" __global__ void __launch_bounds__(THREADS) blend_patches(Patchwork work) {
     u32 index = blockIdx.x * THREADS + threadIdx.x, x = index / work.outputs;
     if (x >= work.texel_width) return;
-    float value = patches::texel(work, work.columns[x], work.rows[blockIdx.y], index % work.outputs);
+    Line column = work.columns[x], row = work.rows[blockIdx.y];
+    // Texels that will be filtered are made unit vectors after that.
+    float green = work.light ? 0.0f : work.green;
+    float value = patches::finished(green, index % work.outputs,
+                                    [&](u32 output) { return patches::texel(work, column, row, output); });
     index += blockIdx.y * work.texel_width * work.outputs;
     if (work.light) work.light[index] = work.is_srgb ? srgb_to_linear(value) : value;
     else patches::store(work, index, value);
@@ -80,15 +94,17 @@ extern "C" __global__ void __launch_bounds__(THREADS) resample_patches(Patchwork
     if (x >= work.width) return;
     const Taps &across = work.across[x], &down = work.down[blockIdx.y];
     u32 stride = work.texel_width * work.outputs;
-    const float* first = work.light + (down.first * stride + across.first * work.outputs + output);
-    float light = 0.0f;
+    auto filtered = [&](u32 output) {
+        const float* first = work.light + (down.first * stride + across.first * work.outputs + output);
+        float light = 0.0f;
 #pragma unroll 1
-    for (u32 i = 0; i < work.taps[0]; i++) {
-        float column = 0.0f;
+        for (u32 i = 0; i < work.taps[0]; i++) {
+            float column = 0.0f;
 #pragma unroll 1
-        for (u32 j = 0; j < work.taps[1]; j++) column += down.weights[j] * first[j * stride + i * work.outputs];
-        light += across.weights[i] * column;
-    }
-    float value = patches::limit(work.is_srgb ? linear_to_srgb(light) : light, work.grades[output]);
-    patches::store(work, blockIdx.y * work.width * work.outputs + index, value);
+            for (u32 j = 0; j < work.taps[1]; j++) column += down.weights[j] * first[j * stride + i * work.outputs];
+            light += across.weights[i] * column;
+        }
+        return patches::limit(work.is_srgb ? linear_to_srgb(light) : light, work.grades[output]);
+    };
+    patches::store(work, blockIdx.y * work.width * work.outputs + index, patches::finished(work.green, output, filtered));
 }

@@ -52,7 +52,7 @@ pub use error::{Error, Result};
 pub use input::PhotoOptions;
 pub use model::{
     Band, Channel, Component, Cosine, Curve, Depth, Ellipse, Encoding, Gaussian, Group, GroupKind,
-    Knot, Lift, Method, Model, Patches, Pattern, Preset, Wavelet, Weave,
+    Knot, Lift, Map, Method, Model, Patches, Pattern, Preset, Wavelet, Weave,
 };
 pub use output::{BakeOptions, Compression, VoxelGrid};
 pub use render::{

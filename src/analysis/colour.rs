@@ -17,7 +17,6 @@ type Matrix = DMatrix<f64>;
 const NEGLIGIBLE: f64 = 1e-9;
 
 pub(super) struct ColourSpace {
-    pub(super) mean: Vec<f64>,
     /// Strongest first.
     pub(super) axes: Vec<ColourAxis>,
     pub(super) dependence: Dependence,
@@ -63,7 +62,7 @@ impl ColourSpace {
         for axis in &mut axes {
             axis.offset = axis.unmix.iter().zip(&mean).map(|(weight, mean)| weight * mean).sum();
         }
-        Self { mean, axes, dependence }
+        Self { axes, dependence }
     }
 }
 

@@ -13,6 +13,8 @@ mod holes;
 mod library;
 mod lift;
 mod lighting;
+mod maps;
+mod material;
 mod options;
 mod patches;
 mod photo;
@@ -20,6 +22,7 @@ mod plane;
 mod report;
 mod shapes;
 mod spectrum;
+mod verdict;
 mod wavelet;
 mod weave;
 
@@ -27,12 +30,13 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rayon::prelude::*;
 
-use crate::error::Result;
+use crate::error::{Error, Result};
+use crate::model::map::{COLOR, HEIGHT};
 use crate::model::{Channel, Cosine, Method, Model};
 use coarse::Coarse;
 use colour::{ColourAxis, ColourSpace};
 use exemplar::Exemplar;
-use gaussianity::{FAR_FROM_GAUSSIAN, gaussianity};
+use gaussianity::gaussianity;
 pub(crate) use groups::{regroup, settle_groups};
 pub use library::Candidate;
 pub use lift::Solid;
@@ -40,7 +44,7 @@ pub use options::{AnalyzeOptions, Decorrelation, Fit};
 pub use photo::Photo;
 use plane::{Fitted, Plane};
 pub(crate) use report::Sheet;
-use shapes::{SHAPED, shapes};
+use verdict::Verdict;
 
 /// Photos of stochastic textures come within 1 dB.
 const POOR_FIT_DB: f64 = 3.0;
@@ -96,45 +100,106 @@ pub fn analyze_with_progress(
     progress: impl Fn(f64) + Sync,
 ) -> Result<Analysis> {
     options.validate()?;
+    if !photo.maps.is_empty() && options.sides.iter().any(Option::is_some) {
+        return Err(Error::Photo("photos of a solid's sides go with one picture, and not with a material; leave them out".into()));
+    }
+    // A seam, or a lost shape, that shows in neither colour nor height shows nowhere.
+    let mut telling: Vec<Photo> =
+        [COLOR, HEIGHT].into_iter().filter_map(|name| photo.map(name)).collect();
+    telling.extend(
+        photo.maps.first().filter(|_| telling.is_empty()).and_then(|map| photo.map(&map.name)),
+    );
+    let judged = if telling.is_empty() {
+        vec![Verdict::of(photo)]
+    } else {
+        telling.iter().map(Verdict::of).collect()
+    };
+    let verdict = judged
+        .into_iter()
+        .collect::<Result<Vec<_>>>()?
+        .into_iter()
+        .reduce(Verdict::or)
+        .unwrap_or_default();
+    drop(telling);
+
+    let chosen = (options.method == Method::Auto)
+        .then(|| AnalyzeOptions { method: verdict.method(), ..options.clone() });
+    let options = chosen.as_ref().unwrap_or(options);
+    let mut analysis = match options.method {
+        Method::Patches => of_patches(photo, options)?,
+        _ if photo.maps.is_empty() => of_picture(photo, options, true, &progress)?,
+        _ => material::fit(photo, options, &progress)?,
+    };
+    (analysis.shapes, analysis.choice) = (verdict.score, chosen.as_ref().map(|_| verdict.choice()));
+    (analysis.model.encoding, analysis.model.depth) = (photo.encoding, photo.depth);
+    let has_warning =
+        verdict.has_shapes && !matches!(options.method, Method::Patches | Method::Library);
+    analysis
+        .warnings
+        .splice(0..0, photo.warnings.iter().cloned().chain(has_warning.then(|| verdict.warning())));
+    analysis.model.validate()?;
+    Ok(analysis)
+}
+
+impl Analysis {
+    /// With a model of the photo's mean colour.
+    fn new(exemplar: &Exemplar, is_checked: bool) -> Self {
+        let (photo, population) = (&exemplar.whole, &exemplar.population);
+        let mean = population.planes.iter().map(|plane| photo::moments(plane).0 as f32).collect();
+        let unevenness = if is_checked { lighting::unevenness(photo, population) } else { 0.0 };
+        let gradient = (unevenness > lighting::DOMINANT).then(|| {
+            let percent = 100.0 * unevenness.min(1.0);
+            format!("a gradient has {percent:.0}% of the photo's variance, and will become blotches; if it is uneven lighting, use --flatten")
+        });
+        Self {
+            model: Model {
+                encoding: photo.encoding,
+                depth: photo.depth,
+                maps: photo.model_maps(),
+                ..Model::new(mean, Vec::new())
+            },
+            fit_error_db: 0.0,
+            dependence: Dependence { rgb: 0.0, pca: 0.0, ajd: 0.0 },
+            gaussianity: gaussianity(&exemplar.detail),
+            shapes: 0.0,
+            choice: None,
+            solid: None,
+            candidates: Vec::new(),
+            warnings: gradient.into_iter().collect(),
+        }
+    }
+}
+
+fn of_patches(photo: &Photo, options: &AnalyzeOptions) -> Result<Analysis> {
+    let exemplar = Exemplar::new(photo)?;
+    let mut analysis = Analysis::new(&exemplar, true);
+    patches::fit(&exemplar, options, &mut analysis.model, &mut analysis.warnings)?;
+    Ok(analysis)
+}
+
+/// Fits noise or a pattern to all of a photo's planes. Unless `is_checked`, its lighting is not looked at.
+fn of_picture(
+    photo: &Photo,
+    options: &AnalyzeOptions,
+    is_checked: bool,
+    progress: &(dyn Fn(f64) + Sync),
+) -> Result<Analysis> {
     let exemplar = Exemplar::new(photo)?;
     let space = ColourSpace::new(&exemplar, options.colour_space());
-    let mut model = Model::new(space.mean.iter().map(|&mean| mean as f32).collect(), Vec::new());
-    (model.encoding, model.depth) = (photo.encoding, photo.depth);
     let mut analysis = Analysis {
-        model,
-        fit_error_db: 0.0,
         dependence: space.dependence,
-        gaussianity: gaussianity(&exemplar.detail),
-        shapes: shapes(&exemplar, &space),
-        choice: None,
-        solid: None,
-        candidates: Vec::new(),
-        warnings: photo.warnings.clone(),
+        ..Analysis::new(&exemplar, is_checked && !space.axes.is_empty())
     };
-    let unevenness = lighting::unevenness(&exemplar.whole, &exemplar.population);
-    if unevenness > lighting::DOMINANT && !space.axes.is_empty() {
-        let percent = 100.0 * unevenness.min(1.0);
-        analysis.warnings.push(format!("a gradient has {percent:.0}% of the photo's variance, and will become blotches; if it is uneven lighting, use --flatten"));
-    }
-    let has_shapes = analysis.has_shapes(&exemplar, &space);
-    let method = match options.method {
-        Method::Auto => analysis.choose(has_shapes),
-        asked => asked,
-    };
-    let chosen = (method != options.method).then(|| AnalyzeOptions { method, ..options.clone() });
-    let options = chosen.as_ref().unwrap_or(options);
-    if method == Method::Patches {
-        patches::fit(&exemplar, options, &mut analysis.model, &mut analysis.warnings)?;
-    } else if space.axes.is_empty() {
-        let warning = "the photo is one flat colour, so every render will be that colour";
-        analysis.warnings.push(warning.into());
-    } else if method == Method::Library {
+    if space.axes.is_empty() {
+        analysis
+            .warnings
+            .push("the photo is one flat colour, so every render will be that colour".into());
+    } else if options.method == Method::Library {
         library::fit(&exemplar.whole, &space, &mut analysis, &progress)?;
     } else {
-        fit_noise(&exemplar, &space, options, &mut analysis, &progress)?;
-        analysis.warn(options, has_shapes);
+        fit_noise(&exemplar, &space, options, &mut analysis, progress)?;
+        analysis.warn(options);
     }
-    analysis.model.validate()?;
     Ok(analysis)
 }
 
@@ -205,50 +270,7 @@ fn fit_noise(
 }
 
 impl Analysis {
-    /// Whether noise would lose what the photo looks like.
-    fn has_shapes(&self, exemplar: &Exemplar, space: &ColourSpace) -> bool {
-        // Cosines keep their phases, and so the edges of a pattern that is nearly all cosines.
-        let is_woven = || {
-            let planes: Vec<Plane> = space
-                .axes
-                .iter()
-                .take(1)
-                .map(|axis| Plane::new(exemplar, axis, &AnalyzeOptions::default()))
-                .collect();
-            let threads = weave::find(&planes, &exemplar.windows);
-            !threads.is_empty()
-                && is_all_cosines(&Channel::with_components(
-                    Vec::new(),
-                    weave::take_out(&planes[0], &exemplar.windows, &threads, weave::MAX_COSINES).0,
-                ))
-        };
-        !space.axes.is_empty()
-            && (self.shapes > SHAPED || self.gaussianity < FAR_FROM_GAUSSIAN)
-            && !is_woven()
-    }
-
-    fn choose(&mut self, has_shapes: bool) -> Method {
-        let (method, reason) = match has_shapes {
-            true => (Method::Patches, "the photo has shapes that noise would lose"),
-            false => (Method::Gabor, "noise is faithful to the photo"),
-        };
-        self.choice = Some(format!(
-            "{}, since {reason} (its shapes score {:.3}; noise keeps up to {SHAPED})",
-            method.name(),
-            self.shapes
-        ));
-        method
-    }
-
-    fn warn(&mut self, options: &AnalyzeOptions, has_shapes: bool) {
-        if has_shapes {
-            self.warnings.push(format!(
-                "the photo is far from Gaussian (its shapes score {:.3}; noise keeps up to {SHAPED}): \
-                 renders will keep its colours and grain but not its edges and shapes; \
-                 use --method auto or --method patches to keep them",
-                self.shapes
-            ));
-        }
+    fn warn(&mut self, options: &AnalyzeOptions) {
         // Between the peaks of cosines there is nothing to miss.
         let error = if is_all_cosines(&self.model.channels[0]) { 0.0 } else { self.fit_error_db };
         if error > POOR_FIT_DB && options.fit == Fit::Weighted {

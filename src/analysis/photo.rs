@@ -3,17 +3,18 @@
 use rayon::prelude::*;
 
 use crate::error::{Error, Result};
-use crate::model::{Depth, Encoding};
+use crate::model::{Depth, Encoding, Map};
 use crate::render::shown;
 
 pub(super) const MIN_SIDE: usize = 16;
-const MIN_VISIBLE: usize = 32;
+pub(super) const MIN_VISIBLE: usize = 32;
 /// 16,384 pixels square.
 const MAX_PIXELS: u64 = 1 << 28;
 /// Squares and sums of values up to this stay far within `f64`, and models within their limits.
 const MAX_VALUE: f32 = 1e9;
 
-/// A picture to analyse: grey or RGB, with white at 1, and perhaps with some pixels masked.
+/// A picture to analyse: grey or RGB, with white at 1, and perhaps with some pixels masked. It may
+/// also be a material, with several aligned [maps](Self::maps).
 #[derive(Clone, PartialEq)]
 pub struct Photo {
     pub(crate) size: [usize; 2],
@@ -25,6 +26,9 @@ pub struct Photo {
     pub(crate) depth: Depth,
     /// What the reader had to leave out.
     pub(crate) warnings: Vec<String>,
+    /// They take the planes in turn. A plain picture has none.
+    pub(crate) maps: Vec<Map>,
+    pub(crate) remarks: Vec<String>,
 }
 
 impl Photo {
@@ -81,7 +85,16 @@ impl Photo {
         if planes.windows(2).all(|pair| pair[0] == pair[1]) {
             planes.truncate(1);
         }
-        Ok(Self { size, planes, mask, encoding: Encoding::Srgb, depth: Depth::U8, warnings })
+        Ok(Self {
+            size,
+            planes,
+            mask,
+            encoding: Encoding::Srgb,
+            depth: Depth::U8,
+            warnings,
+            maps: Vec::new(),
+            remarks: Vec::new(),
+        })
     }
 
     /// Other pixels, of the same meaning.
@@ -91,7 +104,15 @@ impl Photo {
         planes: Vec<Vec<f32>>,
         mask: Option<Vec<bool>>,
     ) -> Self {
-        Self { size, planes, mask, warnings: Vec::new(), ..*self }
+        Self {
+            size,
+            planes,
+            mask,
+            warnings: Vec::new(),
+            maps: self.maps.clone(),
+            remarks: Vec::new(),
+            ..*self
+        }
     }
 
     pub(crate) fn counts(&self, pixel: usize) -> bool {
@@ -128,7 +149,7 @@ impl Photo {
         self.size[1] as u32
     }
 
-    /// Samples in a pixel: 1 for grey, and 3 for RGB.
+    /// Samples in a pixel: 1 for grey, 3 for RGB, and for a material those of all its maps.
     pub fn outputs(&self) -> usize {
         self.planes.len()
     }
@@ -187,7 +208,9 @@ impl Photo {
         (
             size,
             places
-                .map(|at| shown(self.encoding, self.planes.len(), |plane| self.planes[plane][at]))
+                .map(|at| {
+                    shown(self.encoding, self.first_outputs(), |plane| self.planes[plane][at])
+                })
                 .collect(),
         )
     }
@@ -249,8 +272,13 @@ impl Photo {
         self.like([width, height], planes.collect(), mask)
     }
 
+    /// Of a material, those of its first map.
+    fn first_outputs(&self) -> usize {
+        self.maps.first().map_or(self.planes.len(), |map| map.outputs)
+    }
+
     pub(crate) fn luma(&self) -> Vec<f32> {
-        self.mix(if self.planes.len() == 1 { &[1.0] } else { &[0.299, 0.587, 0.114] }, 0.0)
+        self.mix(if self.first_outputs() == 1 { &[1.0] } else { &[0.299, 0.587, 0.114] }, 0.0)
     }
 }
 
@@ -289,4 +317,11 @@ pub(crate) fn standardised(plane: &[f32]) -> Vec<f32> {
     let (mean, variance) = moments(plane);
     let gain = if variance > 1e-12 { 1.0 / variance.sqrt() } else { 0.0 };
     plane.iter().map(|&value| ((f64::from(value) - mean) * gain) as f32).collect()
+}
+
+/// The least and the greatest value.
+pub(crate) fn range(plane: &[f32]) -> [f32; 2] {
+    plane
+        .iter()
+        .fold([f32::MAX, f32::MIN], |[least, most], &value| [least.min(value), most.max(value)])
 }

@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::job::Output;
 use crate::disk::resolve;
@@ -9,26 +10,30 @@ use crate::error::Error;
 
 /// The first output that would replace another, one of the sources, or `also`; and the error.
 pub(crate) fn first_clash(outputs: &[Output], also: Option<&Path>) -> Option<(usize, Error)> {
-    let mut sources: Vec<&Path> =
-        outputs.iter().filter_map(|o| o.source.path.as_deref()).chain(also).collect();
+    let mut sources: Vec<&Path> = outputs
+        .chunk_by(|a, b| Arc::ptr_eq(&a.source, &b.source))
+        .flat_map(|run| run[0].source.files())
+        .chain(also)
+        .collect();
     sources.dedup();
     let mut taken: HashMap<PathBuf, &str> =
         sources.into_iter().map(|path| (resolve(path), "is an input")).collect();
-    outputs.iter().enumerate().find_map(|(index, output)| {
-        let is_blocked = output.path.ancestors().skip(1).any(Path::is_file);
+    let mut paths = outputs
+        .iter()
+        .enumerate()
+        .flat_map(|(index, output)| output.paths().map(move |path| (index, output, path)));
+    paths.find_map(|(index, output, path)| {
+        let is_blocked = path.ancestors().skip(1).any(Path::is_file);
         let clash = if is_blocked {
             Some("lies under a file, where a folder should be")
-        } else if output.path.is_dir() && !output.is_store() {
+        } else if path.is_dir() && !output.is_store() {
             Some("is a folder")
         } else {
-            taken.insert(resolve(&output.path), "is already an output")
+            taken.insert(resolve(path), "is already an output")
         };
         Some((
             index,
-            Error::usage(
-                &output.path,
-                format!("this {}; name a file to write, with another name", clash?),
-            ),
+            Error::usage(path, format!("this {}; name a file to write, with another name", clash?)),
         ))
     })
 }

@@ -8,7 +8,7 @@ use super::job::Output;
 use super::tasks::Task;
 use crate::disk::space::{Need, check_writable, disk_of, free_bytes, nearest_folder};
 use crate::error::{Error, Result};
-use crate::output::upper_bound;
+use crate::output::{Target, upper_bound};
 use crate::render::{Backend, RenderOptions, Renderer};
 
 pub(crate) struct Disk {
@@ -22,8 +22,11 @@ pub(crate) struct Disk {
 pub(crate) fn survey(tasks: &[Task]) -> Result<(Vec<Disk>, Vec<Error>)> {
     let (mut disks, mut folders, mut errors) = (BTreeMap::new(), HashMap::new(), Vec::new());
     let mut estimates = Estimates::default();
-    for task in tasks {
-        let (path, folder) = (task.path(), nearest_folder(&task.path()));
+    for (task, (target, (path, _))) in tasks
+        .iter()
+        .flat_map(|task| task.output.targets.iter().zip(task.files()).map(move |file| (task, file)))
+    {
+        let folder = nearest_folder(&path);
         let id = folders.entry(folder.clone()).or_insert_with(|| {
             errors.extend(check_writable(&folder).err());
             disk_of(&folder)
@@ -33,11 +36,11 @@ pub(crate) fn survey(tasks: &[Task]) -> Result<(Vec<Disk>, Vec<Error>)> {
             need: Need::default(),
             free: free_bytes(&path),
         });
-        let whole = estimates.of(task.output)?;
+        let whole = estimates.of(task.output, target)?;
         let share = whole.map(|bytes| bytes / task.part.map_or(1, |part| part.count.into()));
         // Parts are still there while the whole is assembled from them.
         let part_bytes =
-            if task.part.is_some() && !task.output.is_store() { task.bytes() } else { 0 };
+            if task.part.is_some() && !task.output.is_store() { task.bytes_of(target) } else { 0 };
         // What it replaces gives its space back.
         let old_bytes = path.metadata().map_or(0, |old| old.len());
         let need = Need {
@@ -54,24 +57,22 @@ pub(crate) fn survey(tasks: &[Task]) -> Result<(Vec<Disk>, Vec<Error>)> {
 struct Estimates(HashMap<String, Need>);
 
 impl Estimates {
-    fn of(&mut self, output: &Output) -> Result<Need> {
-        let Output { source, options, target, path, .. } = output;
+    fn of(&mut self, Output { source, options, .. }: &Output, target: &Target) -> Result<Need> {
         let bound = upper_bound(target.layout, &target.notes);
         let kind = (
             Arc::as_ptr(source),
             options.scale,
             target.layout,
             target.normal_map,
+            &target.maps,
+            &options.maps,
             target.notes.threshold,
         );
         let kind = format!("{kind:?}");
         if bound.least < bound.most && !self.0.contains_key(&kind) {
             let on_cpu =
                 RenderOptions { backend: Backend::Cpu, devices: Vec::new(), ..options.clone() };
-            self.0.insert(
-                kind.clone(),
-                Renderer::new(&source.model, &on_cpu)?.estimate(target, path)?,
-            );
+            self.0.insert(kind.clone(), Renderer::new(&source.model, &on_cpu)?.estimate(target)?);
         }
         Ok(self.0.get(&kind).copied().unwrap_or(bound))
     }

@@ -8,11 +8,11 @@ use super::sources::Source;
 use super::values::{Looping, Numbers, Period, Size};
 use crate::error::{Error, Result};
 use crate::output::format::Format;
-use crate::output::{BakeOptions, Target};
+use crate::output::{BakeOptions, MAP, Target, has_map, mtlx};
 use crate::render::{Animation, NormalMap, Region, RenderOptions, check_options};
 
-pub(super) const PLACEHOLDERS: [&str; 6] =
-    ["<MODEL>", "<SEED>", "<REGION>", "<UDIM>", "<FRAME>", "<SLICE>"];
+pub(super) const PLACEHOLDERS: [&str; 7] =
+    ["<MODEL>", "<SEED>", "<REGION>", "<UDIM>", "<FRAME>", "<SLICE>", MAP];
 /// Files and parts together.
 pub(crate) const MAX_TASKS: u64 = 1_000_000;
 const FIRST_UDIM: u64 = 1001;
@@ -23,6 +23,8 @@ pub(crate) struct Job {
     pub(crate) folder: PathBuf,
     pub(crate) output: Option<PathBuf>,
     pub(crate) normal_output: Option<PathBuf>,
+    /// The MaterialX document that names the files.
+    pub(crate) mtlx: Option<PathBuf>,
     pub(crate) seeds: Numbers,
     pub(crate) regions: Vec<Place>,
     pub(crate) frames: Option<Numbers>,
@@ -65,31 +67,44 @@ impl Place {
     }
 }
 
-/// One file to make.
+/// Files that are made together: one picture, or the maps of a material.
 #[derive(Clone)]
 pub(crate) struct Output {
-    pub(crate) path: PathBuf,
     pub(crate) source: Arc<Source>,
     pub(crate) options: RenderOptions,
-    pub(crate) target: Target,
+    /// All have one region and one format.
+    pub(crate) targets: Vec<Target>,
     pub(crate) parts: Option<u32>,
+    /// A MaterialX document and its text. It comes with the last of the tiles that it names.
+    pub(crate) document: Option<(PathBuf, String)>,
 }
 
 impl Output {
-    /// Whether it is a Zarr store, which shards write into with no assembly.
+    pub(crate) fn first(&self) -> &Target {
+        &self.targets[0]
+    }
+
+    /// Whether its files are Zarr stores, which shards write into with no assembly.
     pub(crate) fn is_store(&self) -> bool {
-        self.target.layout.format == Format::Zarr
+        self.first().layout.format == Format::Zarr
+    }
+
+    pub(crate) fn paths(&self) -> impl Iterator<Item = &Path> {
+        self.targets
+            .iter()
+            .map(|target| &*target.path)
+            .chain(self.document.as_ref().map(|document| &*document.0))
     }
 }
 
 /// What other programs will get wrong about these files. Each is said once, of the first file.
 pub(crate) fn pitfalls(outputs: &[Output]) -> Vec<String> {
     let mut said = std::collections::HashSet::new();
-    let warning = |output: &Output| {
-        let pitfall = output.target.layout.pitfall().filter(|&pitfall| said.insert(pitfall))?;
+    let warning = |output: &Target| {
+        let pitfall = output.layout.pitfall().filter(|&pitfall| said.insert(pitfall))?;
         Some(format!("{}: {pitfall}", output.path.display()))
     };
-    outputs.iter().filter_map(warning).collect()
+    outputs.iter().flat_map(|output| &output.targets).filter_map(warning).collect()
 }
 
 impl Job {
@@ -116,6 +131,7 @@ impl Job {
             animation,
             period,
             z_period,
+            normal_green: self.normal_map.green,
             ..self.options.clone()
         }
     }
@@ -186,6 +202,7 @@ impl Job {
                 "it wraps each file at its own size; give a period alone",
             ));
         }
+        self.check_mtlx(models)?;
         let varies = [
             models > 1,
             self.seeds.count() > 1,
@@ -235,13 +252,48 @@ impl Job {
         Ok(())
     }
 
+    fn check_mtlx(&self, models: usize) -> Result<()> {
+        let Some(path) = &self.mtlx else { return Ok(()) };
+        let (text, varies) =
+            (path.to_string_lossy(), [models > 1, self.seeds.count() > 1, self.regions.len() > 1]);
+        let refuse = |remedy: &str| Err(Error::option("mtlx", &text, remedy));
+        match PLACEHOLDERS
+            .iter()
+            .zip(varies)
+            .find(|(word, varies)| *varies && !text.contains(*word))
+        {
+            _ if !path
+                .extension()
+                .is_some_and(|extension| extension.eq_ignore_ascii_case("mtlx")) =>
+            {
+                refuse("end the name in .mtlx")
+            }
+            Some((missing, _)) => {
+                refuse(&format!("several documents would get this name; put {missing} in it"))
+            }
+            _ if PLACEHOLDERS[3..].iter().any(|word| text.contains(word)) => {
+                refuse("one document names all the maps and tiles; take <MAP> and <UDIM> out")
+            }
+            _ if self.frames.is_some() || self.regions.iter().any(|place| place.solid) => {
+                refuse("it describes a flat, still material; leave it out")
+            }
+            _ if self
+                .kinds()
+                .any(|(_, pattern, _)| !Format::of(pattern).is_ok_and(Format::is_picture)) =>
+            {
+                refuse("it names pictures; write .exr, .tif, .png, .jpg, .webp, .tga or .dds")
+            }
+            _ => Ok(()),
+        }
+    }
+
     /// The job's files for one model. Those that share a renderer come together.
     pub(crate) fn outputs(&self, source: &Arc<Source>) -> Result<Vec<Output>> {
         let udims: Vec<u64> =
             self.udims.as_ref().map_or(vec![FIRST_UDIM], |udims| udims.iter().collect());
-        let mut outputs = Vec::new();
         let frames: Vec<u64> =
             self.frames.as_ref().map_or(vec![0], |frames| frames.iter().collect());
+        let mut outputs = Vec::new();
         for (seed, place) in
             self.seeds.iter().flat_map(|seed| self.regions.iter().map(move |place| (seed, place)))
         {
@@ -252,7 +304,21 @@ impl Job {
                 }
                 other => other,
             })?;
-            let texture = source.identity.with(&options);
+            let (texture, seed) = (source.identity.with(&options)?, seed.to_string());
+            // The files of one region, with `udim` in their names.
+            let targets = |pattern: &Path, storage: &BakeOptions, region: Region, udim: &str| {
+                let [frame, slice] = [region.frame, region.z].map(|number| format!("{number:04}"));
+                let number =
+                    self.frames.as_ref().map(|_| region.frame).or(place.solid.then_some(region.z));
+                let path = |map: &str| {
+                    self.folder.join(fill(
+                        pattern,
+                        [&source.name, &seed, &place.name, udim, &frame, &slice, map],
+                        number,
+                    ))
+                };
+                Target::all(has_map(pattern), path, &texture, region, storage)
+            };
             for (&frame, &udim) in
                 frames.iter().flat_map(|frame| udims.iter().map(move |udim| (frame, udim)))
             {
@@ -265,35 +331,40 @@ impl Job {
                     .at_frame(frame as i64);
                 for (_, pattern, storage) in self.kinds() {
                     let thickness = if self.numbers_slices(pattern) { 1 } else { whole.depth };
-                    for region in (0..whole.depth)
-                        .step_by(thickness as usize)
-                        .map(|z| whole.slices(z, thickness))
-                    {
-                        let [seed, udim] = [seed, udim].map(|number| number.to_string());
-                        let values = [
-                            &source.name,
-                            &seed,
-                            &place.name,
-                            &udim,
-                            &format!("{frame:04}"),
-                            &format!("{:04}", region.z),
-                        ];
-                        let number = self
-                            .frames
-                            .as_ref()
-                            .map(|_| region.frame)
-                            .or(place.solid.then_some(region.z));
-                        let path = self.folder.join(fill(pattern, values, number));
-                        let target = Target::new(&path, &texture, region, &storage)?;
+                    for z in (0..whole.depth).step_by(thickness as usize) {
+                        let targets = targets(
+                            pattern,
+                            &storage,
+                            whole.slices(z, thickness),
+                            &udim.to_string(),
+                        )?;
                         outputs.push(Output {
-                            path,
                             source: source.clone(),
                             options: options.clone(),
-                            target,
+                            targets,
                             parts: self.parts,
+                            document: None,
                         });
                     }
                 }
+            }
+            if let Some((pattern, last)) = self.mtlx.as_ref().zip(outputs.last_mut()) {
+                let path = self.folder.join(fill(
+                    pattern,
+                    [&source.name, &seed, &place.name, "", "", "", ""],
+                    None,
+                ));
+                let named = self
+                    .kinds()
+                    .map(|(_, pattern, storage)| targets(pattern, &storage, first, "<UDIM>"));
+                let named = named.collect::<Result<Vec<_>>>()?.concat();
+                let textures: Vec<_> =
+                    named.iter().flat_map(|target| target.textures(&texture)).collect();
+                let tiles = if self.udims.is_some() { &udims[..] } else { &[] };
+                last.document = Some((
+                    path.clone(),
+                    mtlx::document(&path, &textures, tiles, options.normal_green)?,
+                ));
             }
         }
         Ok(outputs)
@@ -307,14 +378,14 @@ fn has_hashes(pattern: &Path) -> bool {
 /// Replaces the placeholders in one pass, so that a name that looks like one stays as it is.
 ///
 /// In the file's own name, a run of `#` becomes `number`, padded to the run's length.
-fn fill(pattern: &Path, values: [&String; 6], number: Option<i64>) -> PathBuf {
+fn fill(pattern: &Path, values: [&str; 7], number: Option<i64>) -> PathBuf {
     let fill_text = |mut rest: &str, number: Option<i64>| {
         let mut filled = String::new();
         while let Some(next) = rest.chars().next() {
             let hashes = rest.len() - rest.trim_start_matches('#').len();
             let (length, value) =
                 match (PLACEHOLDERS.iter().position(|word| rest.starts_with(word)), number) {
-                    (Some(found), _) => (PLACEHOLDERS[found].len(), values[found].clone()),
+                    (Some(found), _) => (PLACEHOLDERS[found].len(), values[found].into()),
                     (None, Some(number)) if hashes > 0 => (hashes, format!("{number:0hashes$}")),
                     _ => (next.len_utf8(), next.into()),
                 };

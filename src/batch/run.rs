@@ -5,10 +5,10 @@ use std::sync::Arc;
 
 use super::job::Output;
 use super::tasks::Task;
-use crate::disk::{folder_of, record, sweep};
+use crate::disk::{Staged, folder_of, read_start, record, sweep};
 use crate::error::{Error, Result};
 use crate::output::parts::Assembly;
-use crate::output::{Evidence, Policy, zarr};
+use crate::output::{Evidence, Policy, Target, zarr};
 use crate::render::Renderer;
 
 /// Keeps a renderer from task to task, since tiles of one texture come together.
@@ -42,63 +42,86 @@ impl<'a> Runner<'a> {
         policy: Policy,
         progress: &(dyn Fn(f64) + Sync),
     ) -> Result<()> {
-        let (path, target, renderer) =
-            (task.path(), &task.output.target, self.renderer(task.output)?);
-        if resumable {
-            std::fs::create_dir_all(folder_of(&path)).map_err(Error::writing(&path))?;
+        let (targets, renderer) = (&task.output.targets, self.renderer(task.output)?);
+        for path in task.output.paths().filter(|_| resumable) {
+            std::fs::create_dir_all(folder_of(path)).map_err(Error::writing(path))?;
         }
         if task.output.is_store() {
-            return renderer.bake_zarr(target, &path, task.part, policy, progress);
+            return renderer.bake_zarr(targets, task.part, policy, progress);
         }
+        let document = task
+            .document()
+            .map(|(path, text)| Staged::with_content(path, text.as_bytes()))
+            .transpose()?;
         let staged = match task.part {
-            Some(part) => renderer.stage_part(target, part, &path, policy, progress)?,
-            None => renderer.stage(target, &path, policy, progress)?,
+            Some(part) => renderer.stage_parts(targets, part, policy, progress)?,
+            None => renderer.stage(targets, policy, progress)?,
         };
-        policy.publish(
-            staged,
-            &task.recipe(),
-            if resumable { Evidence::Record } else { Evidence::Mark },
-        )
+        let files = staged
+            .into_iter()
+            .zip(task.files().map(|file| file.1))
+            .chain(document.map(|staged| (staged, String::new())));
+        policy
+            .publish_all(files.collect(), if resumable { Evidence::Record } else { Evidence::Mark })
     }
 }
 
-/// Whether the task's file is finished, or the whole that it is a part of.
+/// Whether the task's files are finished, or the wholes that they are parts of.
 pub(crate) fn is_finished(task: Task) -> bool {
-    if let output @ Output { target, path, .. } = task.output
-        && output.is_store()
-    {
-        return zarr::is_finished(target, path)
-            || task.part.is_some_and(|part| zarr::has_shard(target, path, part));
+    let has_document = |(path, text): &(PathBuf, String)| {
+        read_start(path, text.len() + 1).is_ok_and(|found| found == text.as_bytes())
+    };
+    has_files(task) && task.document().is_none_or(has_document)
+}
+
+fn has_files(task: Task) -> bool {
+    if task.output.is_store() {
+        return task.output.targets.iter().all(|target| {
+            zarr::is_finished(target, &target.path)
+                || task.part.is_some_and(|part| zarr::has_shard(target, &target.path, part))
+        });
     }
-    let whole = Task { part: None, ..task };
-    [Some(task), task.part.map(|_| whole)]
+    let whole = task.part.map(|_| Task { part: None, ..task });
+    [Some(task), whole]
         .into_iter()
         .flatten()
-        .any(|task| record::is_finished(&task.path(), &task.recipe()))
+        .any(|task| task.files().all(|(path, recipe)| record::is_finished(&path, &recipe)))
 }
 
-/// Clears away what killed runs left beside a task's file.
+/// Clears away what killed runs left beside a task's files.
 pub(crate) fn tidy(task: Task) {
-    sweep(folder_of(&task.output.path));
+    task.output.paths().for_each(|path| sweep(folder_of(path)));
 }
 
-/// Makes sure that an output is finished, by assembling `parts` if need be.
+/// Makes sure that an output is finished, by assembling each file's `parts` if need be.
 pub(crate) fn complete(
     output: &Output,
-    parts: &[PathBuf],
+    parts: &[Vec<PathBuf>],
     policy: Policy,
     progress: &(dyn Fn(f64) + Sync),
 ) -> Result<()> {
-    let (path, recipe) = (&output.path, &output.target.notes.recipe);
-    if is_finished(Task { output, part: None }) {
-        return Ok(());
+    let mut files = Vec::new();
+    for (index, (target @ Target { path, notes, .. }, parts)) in
+        output.targets.iter().zip(parts).enumerate()
+    {
+        if if output.is_store() {
+            zarr::is_finished(target, path)
+        } else {
+            record::is_finished(path, &notes.recipe)
+        } {
+            continue;
+        }
+        if parts.is_empty() {
+            return Err(Error::file(
+                path,
+                "it is not finished, and has no parts; run the batch again",
+            ));
+        }
+        let progress = |share: f64| progress((index as f64 + share) / output.targets.len() as f64);
+        files.push((
+            Assembly::new(path, parts, Some(&notes.recipe))?.stage(policy, &progress)?,
+            notes.recipe.clone(),
+        ));
     }
-    if parts.is_empty() {
-        return Err(Error::file(path, "it is not finished, and has no parts; run the batch again"));
-    }
-    policy.publish(
-        Assembly::new(path, parts, Some(recipe))?.stage(policy, progress)?,
-        recipe,
-        Evidence::Record,
-    )
+    policy.publish_all(files, Evidence::Record)
 }

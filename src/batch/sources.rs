@@ -7,7 +7,7 @@ use sha2::{Digest, Sha256};
 use crate::analysis::{AnalyzeOptions, Photo, analyze_with_progress};
 use crate::disk::{Staged, sweep};
 use crate::error::{Error, Result};
-use crate::input::PhotoOptions;
+use crate::input::{PhotoOptions, material_files};
 use crate::model::{Method, Model, Preset};
 use crate::render::{Identity, RenderOptions};
 
@@ -19,8 +19,10 @@ pub(crate) struct Source {
     pub(crate) is_photo: bool,
     pub(crate) model: Model,
     pub(crate) identity: Identity,
-    /// What `--method auto` chose and why, if the photo has just been analysed.
-    pub(crate) choice: Option<String>,
+    /// Which file was taken as which map, and what `--method auto` chose, if the photo has just been analysed.
+    pub(crate) remarks: Vec<String>,
+    /// The files of a material's maps.
+    pub(crate) maps: Vec<PathBuf>,
     pub(crate) warnings: Vec<String>,
 }
 
@@ -28,7 +30,7 @@ pub(crate) struct Source {
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Fitting {
     pub(crate) reading: PhotoOptions,
-    /// `None` is the default.
+    /// `None` is the default for the photo.
     pub(crate) method: Option<Method>,
     pub(crate) patch_size: Option<[u32; 2]>,
     pub(crate) flips: Option<[bool; 2]>,
@@ -37,12 +39,14 @@ pub(crate) struct Fitting {
 impl Fitting {
     /// The first option that is given, by its name.
     pub(crate) fn first_given(&self) -> Option<&'static str> {
-        let PhotoOptions { encoding, crop, flatten } = self.reading;
+        let PhotoOptions { encoding, crop, flatten, is_normal_map, ref maps } = self.reading;
         let given = [
             ("method", self.method.is_some()),
             ("colorspace", encoding.is_some()),
             ("crop", crop.is_some()),
             ("flatten", flatten),
+            ("kind", is_normal_map.is_some()),
+            ("map", !maps.is_empty()),
             ("patch-size", self.patch_size.is_some()),
             ("flips", self.flips.is_some()),
         ];
@@ -51,14 +55,27 @@ impl Fitting {
 
     /// What tells its model from others of the same photo. It is empty for the defaults.
     pub(crate) fn key(&self) -> String {
-        let PhotoOptions { encoding, crop, flatten } = self.reading;
+        let PhotoOptions { encoding, crop, flatten, is_normal_map, ref maps } = self.reading;
         let parts = [
-            self.method
-                .filter(|&method| method != Method::Gabor)
-                .map(|method| format!("-{}", method.name())),
+            self.method.map(|method| format!("-{}", method.name())),
             encoding.map(|encoding| format!("-{}", encoding.name())),
             crop.map(|[x, y, width, height]| format!("-{width}x{height}+{x}+{y}")),
             flatten.then(|| "-flat".into()),
+            is_normal_map.map(|is| if is { "-normal" } else { "-picture" }.into()),
+            (!maps.is_empty()).then(|| {
+                format!(
+                    "-maps{:08x}",
+                    crc32fast::hash(
+                        format!(
+                            "{:?}",
+                            maps.iter()
+                                .map(|(name, path)| (name, path.file_name()))
+                                .collect::<Vec<_>>()
+                        )
+                        .as_bytes()
+                    )
+                )
+            }),
             self.patch_size.map(|[width, height]| format!("-patches{width}x{height}")),
             self.flips.map(|[x, y]| format!("-flips{}{}", u8::from(x), u8::from(y))),
         ];
@@ -86,6 +103,17 @@ fn preset_name(source: &Path) -> Option<&str> {
     source.to_str()?.strip_prefix("preset:")
 }
 
+/// A file's name without its extension, or a folder's whole name.
+fn own_name(path: &Path) -> String {
+    let folder = path.is_dir().then(|| crate::disk::resolve(path));
+    folder
+        .as_deref()
+        .map_or(path.file_stem(), Path::file_name)
+        .unwrap_or_default()
+        .to_string_lossy()
+        .into()
+}
+
 /// A model file, or `preset:NAME`.
 pub(crate) fn load_model(source: &Path) -> Result<Model> {
     preset_name(source).map_or_else(
@@ -103,28 +131,34 @@ impl Source {
         store: Option<&Store>,
         progress: &(dyn Fn(f64) + Sync),
     ) -> Result<Self> {
-        let (path, mut warnings, mut choice) = (folder.join(given), Vec::new(), None);
+        let (path, mut warnings, mut remarks) = (folder.join(given), Vec::new(), Vec::new());
         let mut analyse = || {
+            let photo = Photo::open_with(&path, &fitting.reading)?;
             let options = AnalyzeOptions {
-                method: fitting.method.unwrap_or(Method::Gabor),
+                method: fitting.method.unwrap_or(photo.default_method()),
                 patch_size: fitting.patch_size,
                 flips: fitting.flips.unwrap_or_default(),
                 ..Default::default()
             };
-            options.validate()?;
-            let photo = Photo::open_with(&path, &fitting.reading)?;
             let analysis =
                 analyze_with_progress(&photo, &options, progress).map_err(Error::about(&path))?;
             warnings.extend(
                 analysis.warnings.iter().map(|warning| format!("{}: {warning}", path.display())),
             );
-            choice = analysis.choice;
+            remarks.extend(
+                photo
+                    .remarks()
+                    .iter()
+                    .cloned()
+                    .chain(analysis.choice.map(|choice| format!("Method: {choice}"))),
+            );
             Ok(analysis.model)
         };
         // A damaged `.grain` file must not be taken for a photo.
         let is_model = path.extension().is_some_and(|e| e.eq_ignore_ascii_case("grain"))
             || Model::is_model_file(&path);
         let is_photo = !is_model && preset_name(given).is_none();
+        let maps = if is_photo { material_files(&path, &fitting.reading) } else { Vec::new() };
         let model = if preset_name(given).is_some() {
             load_model(given)?
         } else if Preset::all().iter().any(|preset| given == Path::new(preset.name()))
@@ -136,18 +170,22 @@ impl Source {
             ));
         } else if is_model {
             Model::load(&path)?
-        } else if let Some(store) = store.filter(|_| path.is_file()) {
-            store.model(&path, fitting, analyse)?
+        } else if let Some(store) = store.filter(|_| path.is_file() || path.is_dir()) {
+            store.model(&path, &maps, fitting, analyse)?
         } else {
             analyse()?
         };
-        let name = preset_name(given)
-            .map_or_else(|| given.file_stem().unwrap_or_default().to_string_lossy(), Into::into);
+        let name = preset_name(given).map_or_else(|| own_name(&path), Into::into);
         let (identity, path) = (
             Identity::new(&model, &RenderOptions::default())?,
             preset_name(given).is_none().then_some(path),
         );
-        Ok(Self { name: name.into(), path, is_photo, model, identity, choice, warnings })
+        Ok(Self { name, path, is_photo, model, maps, identity, remarks, warnings })
+    }
+
+    /// The files that no output may replace.
+    pub(crate) fn files(&self) -> impl Iterator<Item = &Path> {
+        self.path.iter().chain(&self.maps).map(PathBuf::as_path)
     }
 
     /// A source that is named on the command line, where `fitting` must have a use.
@@ -171,12 +209,21 @@ impl Store {
     fn model(
         &self,
         photo: &Path,
+        maps: &[PathBuf],
         fitting: &Fitting,
         analyse: impl FnOnce() -> Result<Model>,
     ) -> Result<Model> {
         let mut hasher = Sha256::new();
-        std::io::copy(&mut crate::disk::open(photo)?, &mut hasher)
-            .map_err(Error::reading(photo))?;
+        for file in
+            photo.is_file().then_some(photo).into_iter().chain(maps.iter().map(PathBuf::as_path))
+        {
+            // A map's name says what it is.
+            hasher.update(
+                file.file_name().filter(|_| file != photo).unwrap_or_default().as_encoded_bytes(),
+            );
+            std::io::copy(&mut crate::disk::open(file)?, &mut hasher)
+                .map_err(Error::reading(file))?;
+        }
         let path = self.folder.join(format!("{:x}{}.grain", hasher.finalize(), fitting.key()));
         if self.writing != Writing::Never {
             sweep(&self.folder);

@@ -6,6 +6,7 @@ use std::path::PathBuf;
 
 use super::job::Output;
 
+use crate::output::Target;
 use crate::output::parts::Shard;
 
 /// Unless a job says otherwise, an output smaller than this is never rendered in parts.
@@ -19,24 +20,38 @@ pub(crate) struct Task<'a> {
 }
 
 impl Task<'_> {
-    pub(crate) fn path(&self) -> PathBuf {
-        let part = self.part.filter(|_| !self.output.is_store());
-        part.map_or_else(|| self.output.path.clone(), |part| part.path(&self.output.path))
+    /// Each file that it writes, and its recipe.
+    pub(crate) fn files(&self) -> impl Iterator<Item = (PathBuf, String)> {
+        self.output.targets.iter().map(|Target { path, notes, .. }| match self.part {
+            Some(part) if self.output.is_store() => {
+                (path.clone(), format!("{} --shard {part}", notes.recipe))
+            }
+            Some(part) => (part.path(path), format!("{} --shard {part}", notes.recipe)),
+            None => (path.clone(), notes.recipe.clone()),
+        })
     }
 
-    pub(crate) fn recipe(&self) -> String {
-        let recipe = &self.output.target.notes.recipe;
-        self.part.map_or_else(|| recipe.clone(), |part| format!("{recipe} --shard {part}"))
+    /// Of its first file, which stands for the task in messages.
+    pub(crate) fn path(&self) -> PathBuf {
+        self.files().next().unwrap_or_default().0
+    }
+
+    /// The MaterialX document that comes with it. Of an output's parts, the first brings it.
+    pub(crate) fn document(&self) -> Option<&(PathBuf, String)> {
+        self.output.document.as_ref().filter(|_| self.part.is_none_or(|part| part.number == 1))
     }
 
     fn lines(&self) -> u64 {
-        let height = self.output.target.layout.lines();
+        let height = self.output.first().layout.lines();
         self.part.map_or(height.into(), |part| part.rows(height).len() as u64)
     }
 
     /// Before compression.
     pub(crate) fn bytes(&self) -> u64 {
-        let layout = self.output.target.layout;
+        self.output.targets.iter().map(|target| self.bytes_of(target)).sum()
+    }
+
+    pub(crate) fn bytes_of(&self, Target { layout, .. }: &Target) -> u64 {
         if self.part.is_some() { self.lines() * layout.line_bytes() } else { layout.raw_bytes() }
     }
 
@@ -53,9 +68,10 @@ fn cost_per_line(output: &Output) -> u64 {
     };
     let further_axes =
         u32::from(output.options.solid) + u32::from(output.options.animation.is_some());
-    output.target.lines(0..1).pixels()
+    output.first().lines(0..1).pixels()
         * 3u64.pow(further_axes)
-        * (8 + per_channel * output.source.model.channels.len() as u64
+        * (8 * output.targets.len() as u64
+            + per_channel * output.source.model.channels.len() as u64
             + 4 * u64::from(output.source.model.patches.is_some()))
 }
 
@@ -66,7 +82,7 @@ pub(crate) fn part_counts(outputs: &[Output], shards: u32) -> Vec<u32> {
     let count = |output: &Output| {
         // A share's worth of work is cut small enough to even out.
         let quarter_shares = (4 * cost(output) * u128::from(shards) / total) as u32;
-        let is_huge = output.target.region.pixels() >= MIN_SPLIT_PIXELS && quarter_shares > 4;
+        let is_huge = output.first().region.pixels() >= MIN_SPLIT_PIXELS && quarter_shares > 4;
         output.parts.unwrap_or(if is_huge { quarter_shares.min(Shard::MAX_COUNT) } else { 1 })
     };
     outputs.iter().map(count).collect()

@@ -23,6 +23,9 @@ pub(crate) const ENCODINGS: &[(&str, Encoding)] =
     &[("srgb", Encoding::Srgb), ("linear", Encoding::Linear), ("raw", Encoding::Raw)];
 pub(crate) const FLIPS: &[(&str, [bool; 2])] =
     &[("none", [false; 2]), ("x", [true, false]), ("y", [false, true]), ("both", [true; 2])];
+/// Whether a photo is a normal map.
+pub(crate) const KINDS: &[(&str, Option<bool>)] =
+    &[("auto", None), ("picture", Some(false)), ("normal", Some(true))];
 pub(crate) const GREENS: &[(&str, Green)] =
     &[("up", Green::Up), ("down", Green::Down), ("opengl", Green::Up), ("directx", Green::Down)];
 
@@ -211,4 +214,22 @@ pub(crate) fn patch_size(text: &str) -> Result<[u32; 2], &'static str> {
 /// A job file may also say `true` or `false`.
 pub(crate) fn flips(text: &str) -> Result<[bool; 2], String> {
     choose(BOOLEANS)(text).map(|both| [both; 2]).or_else(|_| choose(FLIPS)(text))
+}
+
+pub(crate) fn map(text: &str) -> Result<(String, std::path::PathBuf), &'static str> {
+    let parts = text.split_once('=').filter(|(name, file)| !name.is_empty() && !file.is_empty());
+    parts
+        .map(|(name, file)| (name.into(), file.into()))
+        .ok_or("give a name and a file, as in height=bumps.png")
+}
+
+/// A standard map may be called by any of its usual names.
+pub(crate) fn maps(text: &str) -> Result<Vec<String>, &'static str> {
+    let name = |name: &str| {
+        Some(name.trim()).filter(|name| !name.is_empty()).map(crate::input::standard_name)
+    };
+    text.split(',')
+        .map(name)
+        .collect::<Option<_>>()
+        .ok_or("give names with commas between, as in color,normal,orm")
 }

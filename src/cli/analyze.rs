@@ -16,7 +16,7 @@ use crate::model::MAX_CREDIT_BYTES;
 
 #[derive(clap::Args)]
 pub(super) struct Analyze {
-    /// A PNG, JPEG, TIFF, EXR, HDR, WebP, BMP or TGA picture of at least 16x16 pixels; alpha is a mask
+    /// A PNG, JPEG, TIFF, EXR, HDR, WebP, BMP or TGA picture of at least 16x16 pixels, or a folder or zip of a material's maps
     photo: PathBuf,
     /// Photos of the same material's xz and yz planes, with z downward, for volumes
     #[arg(value_name = "XZ_PHOTO [YZ_PHOTO]", num_args = 0..=2)]
@@ -24,9 +24,9 @@ pub(super) struct Analyze {
     /// The model to write
     #[arg(short, long, value_name = "MODEL.grain")]
     output: PathBuf,
-    /// auto takes Gabor noise where that is faithful, and otherwise patches of the photo, which keep its shapes; wavelet noise is the fastest noise, ellipses the simplest, and the library has bricks and clouds
-    #[arg(long, default_value = "gabor", value_parser = choice(values::METHODS))]
-    method: Method,
+    /// auto takes Gabor noise where that is faithful, and otherwise patches of the photo, which keep its shapes; wavelet noise is the fastest noise, ellipses the simplest, and the library has bricks and clouds [default: gabor, or auto for a material]
+    #[arg(long, value_parser = choice(values::METHODS))]
+    method: Option<Method>,
     /// Match the photo's histogram, as well as its spectrum
     #[arg(long, value_name = "on|off", default_value = "on", action = clap::ArgAction::Set, value_parser = choice(SWITCH))]
     histogram: bool,
@@ -74,7 +74,8 @@ const SPACES: &[(&str, Decorrelation)] =
 impl Analyze {
     pub(super) fn run(self) -> Result<()> {
         let mut options = AnalyzeOptions {
-            method: self.method,
+            // `auto` refuses only what every method would. The default is known once the photo is read.
+            method: self.method.unwrap_or(Method::Auto),
             cosines: self.cosines,
             histogram: self.histogram,
             fit: self.fit,
@@ -103,10 +104,12 @@ impl Analyze {
         super::allocator::working_on(&self.photo);
 
         let photo = Photo::open_with(&self.photo, &self.reading.options())?;
+        options.method = self.method.unwrap_or(photo.default_method());
+        photo.remarks().iter().try_for_each(|remark| console::print(&console::plain(remark)))?;
         for (side, path) in options.sides.iter_mut().zip(&self.sides) {
             *side = Some(Photo::open_with(
                 path,
-                &PhotoOptions { crop: None, ..self.reading.options() },
+                &PhotoOptions { crop: None, maps: Vec::new(), ..self.reading.options() },
             )?);
         }
         let mut analysis = console::with_progress("Analysing", false, |progress| {

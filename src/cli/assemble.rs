@@ -8,9 +8,9 @@ use crate::batch::run;
 use crate::batch::sources::Writing;
 use crate::batch::tasks::Task;
 use crate::disk::{flush_name, record};
-use crate::output::Evidence;
 use crate::output::format::Format;
 use crate::output::parts::{self, Assembly};
+use crate::output::{Evidence, has_map};
 use crate::{Error, RenderOptions, Result};
 
 #[derive(clap::Args)]
@@ -41,12 +41,10 @@ impl Assemble {
                 self.batch(jobs)
             }
             (None, outputs) if !outputs.iter().any(|output| parts::is_part_name(output)) => {
-                outputs.iter().try_for_each(|output| {
-                    self.one(output, &parts::Finder::default().parts_of(output)?)
-                })
+                outputs.iter().try_for_each(|output| self.named(output))
             }
-            (Some(output), []) => self.one(output, &parts::Finder::default().parts_of(output)?),
-            (Some(output), parts) => self.one(output, parts),
+            (Some(output), []) => self.named(output),
+            (Some(output), parts) => self.together(&[(output.clone(), parts.into())]),
             (None, _) => Err(Error::option(
                 "output",
                 "(none)",
@@ -55,34 +53,46 @@ impl Assemble {
         }
     }
 
-    fn one(&self, output: &Path, parts: &[PathBuf]) -> Result<()> {
-        if Format::of(output)? == Format::Zarr {
-            return Err(Error::usage(
-                output,
-                "a Zarr store needs no assembly; it opens once all its shards have run",
-            ));
-        }
-        super::allocator::working_on(output);
-        let assembly = match Assembly::new(output, parts, None) {
-            // A scheduler runs a step again if it missed its end, by when some or all parts are gone.
-            Err(_) if parts::is_assembled(output, parts) => {
-                console::tell(&format!("{} is already assembled", output.display()));
-                return self.remove(output, parts);
+    /// An output whose parts lie beside it. With `<MAP>` in its name it is all the maps that do.
+    fn named(&self, name: &Path) -> Result<()> {
+        let mut finder = parts::Finder::default();
+        let outputs = if has_map(name) { finder.maps_of(name)? } else { vec![name.into()] };
+        let with_parts = |output: PathBuf| finder.parts_of(&output).map(|parts| (output, parts));
+        self.together(&outputs.into_iter().map(with_parts).collect::<Result<Vec<_>>>()?)
+    }
+
+    /// Outputs, each with its parts, that appear together or not at all.
+    fn together(&self, outputs: &[(PathBuf, Vec<PathBuf>)]) -> Result<()> {
+        let (policy, mut assemblies) = (self.overwriting.policy(), Vec::new());
+        for (output, parts) in outputs {
+            if Format::of(output)? == Format::Zarr {
+                return Err(Error::usage(
+                    output,
+                    "a Zarr store needs no assembly; it opens once all its shards have run",
+                ));
             }
-            assembly => assembly?,
+            match Assembly::new(output, parts, None) {
+                // A scheduler runs a step again if it missed its end, by when some or all parts are gone.
+                Err(_) if parts::is_assembled(output, parts) => {
+                    console::tell(&format!("{} is already assembled", output.display()))
+                }
+                assembly => assemblies.push((output, assembly?)),
+            }
+        }
+        let stage = |(output, assembly): (&PathBuf, Assembly)| {
+            super::allocator::working_on(output);
+            let staged = console::with_progress("Assembling", false, |progress| {
+                assembly.stage(policy, progress)
+            })?;
+            Ok((staged, assembly.recipe().into()))
         };
-        let policy = self.overwriting.policy();
-        let staged = console::with_progress("Assembling", false, |progress| {
-            assembly.stage(policy, progress)
-        })?;
+        let files = assemblies.into_iter().map(stage).collect::<Result<_>>()?;
         // Parts from a batch have records, and their batch must then find the output finished.
-        let is_batched = parts.iter().any(|part| record::exists(part));
-        policy.publish(
-            staged,
-            assembly.recipe(),
-            if is_batched { Evidence::Record } else { Evidence::Assembled },
-        )?;
-        self.remove(output, parts)
+        let is_batched =
+            outputs.iter().flat_map(|output| &output.1).any(|part| record::exists(part));
+        policy
+            .publish_all(files, if is_batched { Evidence::Record } else { Evidence::Assembled })?;
+        outputs.iter().try_for_each(|(output, parts)| self.remove(output, parts))
     }
 
     fn batch(&self, jobs: &Path) -> Result<()> {
@@ -90,11 +100,19 @@ impl Assemble {
         let mut finder = parts::Finder::default();
         let results = outputs.iter().map(|output| {
             run::tidy(Task { output, part: None });
-            let parts = finder.parts_of(&output.path).unwrap_or_default();
+            let parts: Vec<_> = output
+                .targets
+                .iter()
+                .map(|target| finder.parts_of(&target.path).unwrap_or_default())
+                .collect();
             console::with_progress("Assembling", false, |progress| {
                 run::complete(output, &parts, self.overwriting.policy(), progress)
             })?;
-            self.remove(&output.path, &parts)
+            output
+                .targets
+                .iter()
+                .zip(&parts)
+                .try_for_each(|(target, parts)| self.remove(&target.path, parts))
         });
         let failed = results
             .filter_map(Result::err)

@@ -99,7 +99,7 @@ impl Batch {
             let say = |event: &str, details: Value, remark: String| {
                 let path = task.path().to_string_lossy().into_owned();
                 let text = format!("[{number}/{count}] {event} {}{remark}", console::plain(&path));
-                let mut line = json!({"event": event, "task": number, "path": path});
+                let mut line = json!({"event": event, "task": number, "path": path, "paths": task.files().map(|file| file.0.to_string_lossy().into_owned()).collect::<Vec<_>>()});
                 details
                     .as_object()
                     .into_iter()
@@ -118,10 +118,10 @@ impl Batch {
                 say("skipped", Value::Null, ", which is finished".into());
             } else if self.dry_run {
                 planned.push(task);
-                let (bytes, size) = (task.bytes(), task.output.target.region);
+                let (bytes, size) = (task.bytes(), task.output.first().region);
                 say(
                     "planned",
-                    json!({"bytes": bytes, "recipe": task.recipe()}),
+                    json!({"bytes": bytes, "recipe": task.files().next().map(|file| file.1)}),
                     format!(", {size}, {bytes} bytes"),
                 );
             } else {

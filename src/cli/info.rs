@@ -86,6 +86,7 @@ fn as_json(model: &Model, bytes: usize, hash: &str) -> Value {
         "mean": mean(model),
         "credit": model.credit,
         "method": model.method().name(),
+        "maps": model.maps.iter().map(|map| json!({"name": map.name, "outputs": map.outputs, "colorspace": map.encoding.name(), "depth": map.depth.name()})).collect::<Vec<_>>(),
         "contains_photo": model.patches.is_some(),
         "patches": model.patches.as_ref().map(patches),
         "gaussians": model.gaussian_count(),
@@ -155,6 +156,12 @@ fn as_text(model: &Model, bytes: usize, hash: &str) -> String {
         format!("Mean       {}", numbers(&mean(model))),
         format!("Method     {}: {}", model.method().name(), model.summary()),
     ];
+    if !model.maps.is_empty() {
+        lines.push(format!(
+            "Maps       {}",
+            model.maps.iter().map(|map| &map.name[..]).collect::<Vec<_>>().join(", ")
+        ));
+    }
     if let Some(patches) = &model.patches {
         lines.extend(patches_as_text(patches).map(|(name, value)| format!("{name:<11}{value}")));
     }

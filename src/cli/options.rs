@@ -84,11 +84,23 @@ pub(super) struct Reading {
     /// Remove uneven lighting, or the tilt of a height map
     #[arg(long)]
     flatten: bool,
+    /// Take this file as a map of a material: color, normal, roughness, gloss, height, ao, metalness, orm, opacity, emission, or a name of your own; may be repeated
+    #[arg(long, value_name = "NAME=FILE", value_parser = values::map)]
+    map: Vec<(String, std::path::PathBuf)>,
+    /// Whether a single photo is a normal map [default: auto, by its values]
+    #[arg(long, value_parser = choice(values::KINDS))]
+    kind: Option<std::option::Option<bool>>,
 }
 
 impl Reading {
     pub(super) fn options(&self) -> PhotoOptions {
-        PhotoOptions { encoding: self.colorspace, crop: self.crop, flatten: self.flatten }
+        PhotoOptions {
+            encoding: self.colorspace,
+            crop: self.crop,
+            flatten: self.flatten,
+            maps: self.map.clone(),
+            is_normal_map: self.kind.flatten(),
+        }
     }
 }
 

@@ -15,16 +15,16 @@ use crate::batch::tasks::{self, Task};
 use crate::batch::values::{self, Looping, Numbers, Period, Size};
 use crate::output::parts::Shard;
 use crate::{
-    Backend, BakeOptions, Budget, Compression, Depth, Error, Green, Method, NormalMap,
+    Backend, BakeOptions, Budget, Compression, Depth, Error, Green, Map, Method, NormalMap,
     RenderOptions, Renderer, Result, VoxelGrid,
 };
 
 #[derive(clap::Args)]
 pub(super) struct Render {
-    /// A model, a photo to analyse, or a preset (see `graincast presets`)
+    /// A model, a photo or a material's folder or zip to analyse, or a preset (see `graincast presets`)
     #[arg(value_name = "MODEL.grain|PHOTO|preset:NAME")]
     source: PathBuf,
-    /// The file to write: .exr, .tif, .tx, .png, .jpg, .webp, .tga, .npy, .vdb, .nrrd, .zarr or .dds. #### numbers the frames, or else a volume's slices; with both, add <SLICE>
+    /// The file to write: .exr, .tif, .tx, .png, .jpg, .webp, .tga, .npy, .vdb, .nrrd, .zarr or .dds. #### numbers the frames, or else a volume's slices; with both, add <SLICE>. For a material, <MAP> gives a file for each map
     #[arg(short, long, value_name = "OUT", required_unless_present_any = ["normal_map", "preview"])]
     output: Option<PathBuf>,
     /// Width and height in pixels; one number gives a square, and three a volume
@@ -48,7 +48,7 @@ pub(super) struct Render {
     /// Wrap seamlessly at this size, whatever the output's is; one number is for every axis
     #[arg(long, value_name = "W[xH[xD]]", value_parser = values::period)]
     period: Option<Period>,
-    /// How a photo is analysed; auto takes patches if it has shapes that noise would lose [default: gabor]
+    /// How a photo is analysed; auto takes patches if it has shapes that noise would lose [default: gabor, or auto for a material]
     #[arg(long, value_parser = choice(values::METHODS))]
     method: Option<Method>,
     /// Print only warnings and errors
@@ -81,6 +81,12 @@ struct Files {
     /// Write these tiles of one continuous field, each of --size; put <UDIM> in the name
     #[arg(long, value_name = "1001-1024[,...]", value_parser = values::udims)]
     udims: Option<Numbers>,
+    /// The maps of a material to write; orm packs occlusion, roughness and metalness [default: all]
+    #[arg(long, value_name = "NAME[,NAME...]", value_parser = values::maps)]
+    maps: Option<std::vec::Vec<String>>,
+    /// Also write a MaterialX document that wires the files to a standard surface
+    #[arg(long, value_name = "OUT.mtlx")]
+    mtlx: Option<PathBuf>,
     /// Write a tangent-space normal map of the luminance
     #[arg(long, value_name = "OUT")]
     normal_map: Option<PathBuf>,
@@ -88,7 +94,7 @@ struct Files {
     #[arg(long, value_name = "S", requires = "normal_map", allow_negative_numbers = true, value_parser = values::number)]
     normal_strength: Option<f64>,
     /// Which way green points: up as in OpenGL, or down as in DirectX [default: up]
-    #[arg(long, value_name = "WAY", requires = "normal_map", value_parser = choice(values::GREENS))]
+    #[arg(long, value_name = "WAY", value_parser = choice(values::GREENS))]
     normal_green: Option<Green>,
     /// Do share I of N, from 1: some rows as a part for `assemble`, or some of many files
     #[arg(long, value_name = "I/N", value_parser = values::shard)]
@@ -136,6 +142,7 @@ impl Render {
             folder: PathBuf::new(),
             output: self.output.clone(),
             normal_output: files.normal_map.clone(),
+            mtlx: files.mtlx.clone(),
             seeds: Numbers::one(self.seed),
             regions: vec![Place::new("1".into(), self.size, self.origin)?],
             frames: deep.frames.clone(),
@@ -147,6 +154,7 @@ impl Render {
             options: RenderOptions {
                 scale: self.scale,
                 budget: self.budget,
+                maps: files.maps.clone().unwrap_or_default(),
                 ..self.engine.options()?
             },
             storage: BakeOptions {
@@ -198,16 +206,21 @@ impl Render {
             )
         })?;
         console::warn(source.warnings.clone());
-        source
-            .choice
-            .iter()
-            .filter(|_| !self.quiet)
-            .for_each(|choice| console::tell(&format!("Method: {choice}")));
+        source.remarks.iter().filter(|_| !self.quiet).for_each(|remark| console::tell(remark));
+        let has_normals =
+            job.normal_output.is_some() || source.model.maps.iter().any(Map::is_normal);
+        if let Some(green) = self.files.normal_green.filter(|_| !has_normals) {
+            return Err(Error::option(
+                "normal-green",
+                green.name(),
+                "the model has no normal map; ask for one with --normal-map",
+            ));
+        }
         let source = Arc::new(source);
         let outputs = job.outputs(&source)?;
         clash::first_clash(&outputs, self.deep.preview.as_deref())
             .map_or(Ok(()), |(_, error)| Err(error))?;
-        outputs.iter().try_for_each(|output| check_folder(&output.path))?;
+        outputs.iter().flat_map(|output| output.paths()).try_for_each(check_folder)?;
         console::warn(pitfalls(&outputs));
         let policy = self.files.overwriting.policy();
         if let Some(preview) = &self.deep.preview {
@@ -253,7 +266,10 @@ impl Render {
             if result.is_ok() && is_watched {
                 console::tell(&format!(
                     "Wrote {} in {:.2} s",
-                    task.path().display(),
+                    task.files()
+                        .map(|file| file.0.display().to_string())
+                        .collect::<Vec<_>>()
+                        .join(", "),
                     start.elapsed().as_secs_f64()
                 ));
             }

@@ -56,7 +56,7 @@ impl Staged {
 
     /// Has the disk work while `work` does. Left to the end, the flush of a huge file takes a
     /// quarter as long as its render.
-    pub(crate) fn while_flushing(&self, work: impl FnOnce() -> Result<()>) -> Result<()> {
+    pub(crate) fn while_flushing(files: &[Self], work: impl FnOnce() -> Result<()>) -> Result<()> {
         let (working, ended) = mpsc::channel::<()>();
         std::thread::scope(|scope| {
             let flusher = std::thread::Builder::new().spawn_scoped(scope, move || {
@@ -64,7 +64,9 @@ impl Staged {
                 let pause = || (start.elapsed() / 32).clamp(least, most);
                 while ended.recv_timeout(pause()) == Err(mpsc::RecvTimeoutError::Timeout) {
                     // The system reports a failed write only once, so this must not lose it.
-                    self.file().sync_data()?;
+                    files.iter().try_for_each(|own| {
+                        own.file.sync_data().map_err(Error::writing(&own.name))
+                    })?;
                 }
                 Ok(())
             });
@@ -74,7 +76,7 @@ impl Staged {
             let flushed = flusher.map_or(Ok(()), |flusher| {
                 flusher.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
             });
-            result.and(flushed.map_err(Error::writing(&self.name)))
+            result.and(flushed)
         })
     }
 
@@ -89,30 +91,63 @@ impl Staged {
 
     /// Takes the name, and the permissions of any file that had it. That file is lost.
     pub(crate) fn commit(self) -> Result<()> {
-        self.replace(|| false).map(drop)
+        Self::replace_all(vec![self], |_| false).map(drop)
     }
 
-    /// Takes the name. If `keeps_old` says so, the file that had it becomes a backup, whose name
-    /// is returned. That is asked after the flush, which can take minutes.
-    pub(crate) fn replace(self, keeps_old: impl FnOnce() -> bool) -> Result<Option<PathBuf>> {
-        self.flush()?;
-        let old = fs::metadata(&self.target).ok();
-        let keeps_old = old.is_some() && keeps_old();
-        // If what replaces a read-only file were read-only too, every rerun would back it up.
-        old.inspect(|old| inherit(self.temporary.path(), old, keeps_old));
-        let exchange = || {
-            let backup = keeps_old.then(|| back_up(&self.target)).transpose()?;
-            fs::rename(self.temporary.path(), &self.target).inspect_err(|_| {
-                if let Some(backup) = &backup {
-                    let _ = match self.target.exists() {
-                        true => fs::remove_file(backup),
-                        false => fs::rename(backup, &self.target),
-                    };
+    /// Gives all the files their names, or none of them. Where `keeps_old` says so of a file's
+    /// index, what had its name becomes a backup. That is asked after the flush, which can take
+    /// minutes. The backups' names are returned.
+    pub(crate) fn replace_all(
+        files: Vec<Self>,
+        mut keeps_old: impl FnMut(usize) -> bool,
+    ) -> Result<Vec<Option<PathBuf>>> {
+        files.iter().try_for_each(Self::flush)?;
+        let mut plans = Vec::new();
+        for (index, own) in files.iter().enumerate() {
+            let old = fs::metadata(&own.target).ok();
+            let keeps_old = old.is_some() && keeps_old(index);
+            // A second name for the old file, by which it comes back if a later one fails.
+            // It is not locked, since another program may hold a lock on that file.
+            let link = |name: &Path| fs::hard_link(&own.target, name).map(|()| None);
+            let spare = (old.is_some() && !keeps_old && index + 1 < files.len())
+                .then(|| Temporary::new(folder_of(&own.target), link).ok());
+            // If what replaces a read-only file were read-only too, every rerun would back it up.
+            old.inspect(|old| inherit(own.temporary.path(), old, keeps_old));
+            plans.push((keeps_old, spare.flatten()));
+        }
+        uninterrupted(|| {
+            let mut backups: Vec<Option<PathBuf>> = Vec::new();
+            for (own, (keeps_old, _)) in files.iter().zip(&plans) {
+                match own.exchange(*keeps_old) {
+                    Ok(backup) => backups.push(backup),
+                    Err(cause) => {
+                        for ((done, backup), (_, spare)) in files.iter().zip(&backups).zip(&plans) {
+                            let old = backup.as_deref().or(spare.as_ref().map(Temporary::path));
+                            let _ = old.map_or_else(
+                                || fs::remove_file(&done.target),
+                                |old| fs::rename(old, &done.target),
+                            );
+                        }
+                        return Err(Error::writing(&own.name)(cause));
+                    }
                 }
-            })?;
-            Ok(backup)
-        };
-        uninterrupted(exchange).map_err(Error::writing(&self.name))
+            }
+            Ok(backups)
+        })
+    }
+
+    fn exchange(&self, keeps_old: bool) -> io::Result<Option<PathBuf>> {
+        let backup = keeps_old.then(|| back_up(&self.target)).transpose()?;
+        fs::rename(self.temporary.path(), &self.target).inspect_err(|_| {
+            if let Some(backup) = &backup {
+                let _ = if self.target.exists() {
+                    fs::remove_file(backup)
+                } else {
+                    fs::rename(backup, &self.target)
+                };
+            }
+        })?;
+        Ok(backup)
     }
 
     /// Commits, unless the name is taken. Of several nodes, the first then wins.

@@ -5,7 +5,7 @@ use crate::noise::transfer::srgb_to_linear;
 use crate::render::{Backend, RenderOptions, Renderer};
 
 pub(super) fn tint(model: &mut Model, gains: [f64; 3]) {
-    model.widen(3);
+    model.widen(model.outputs().max(3));
     for (output, gain) in gains.into_iter().enumerate() {
         model.mean[output] *= gain as f32;
         model.channels.iter_mut().for_each(|channel| channel.colour[output] *= gain as f32);

@@ -11,6 +11,7 @@ use std::ops::RangeInclusive;
 
 use crate::analysis::{regroup, settle_groups};
 use crate::error::{Error, Result};
+use crate::model::map::{COLOR, outputs_of};
 use crate::model::{Channel, Curve, Method, Model};
 
 pub(crate) use colour::middle;
@@ -138,7 +139,15 @@ impl Edit {
             | Self::Name(_)
             | Self::Lasso { .. } => (has_groups, true),
             Self::Regroup => (has_groups, false),
-            Self::Tint(_) | Self::Colour(_) => ([1, 3].contains(&model.outputs()), false),
+            Self::Tint(_) | Self::Colour(_) if model.maps.is_empty() => {
+                ([1, 3].contains(&model.outputs()), false)
+            }
+            Self::Tint(_) | Self::Colour(_) if outputs_of(&model.maps, COLOR) != Some(0..3) => {
+                return Err(
+                    self.refusal("the material has no RGB colour map; leave the option out")
+                );
+            }
+            Self::Tint(_) | Self::Colour(_) => (true, false),
             Self::Contrast(_) => (true, false),
             Self::BandGains(_) | Self::Weights { .. } => (method == Method::Wavelet, false),
             Self::Parameter { .. } => (method == Method::Library, false),

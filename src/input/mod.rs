@@ -1,7 +1,9 @@
-//! Reads photos and models.
+//! Reads photos, materials and models.
 
+mod material;
 mod model;
 mod photo;
 
+pub(crate) use material::{material_files, standard_name};
 pub use photo::PhotoOptions;
 pub(crate) use photo::is_decoding;

@@ -4,8 +4,9 @@
 use serde::{Deserialize, Serialize};
 
 use super::file::damaged;
-use super::stored::{DepthForm, Stored};
-use super::{Depth, Grade, Model, Patches, Picture, Rules};
+use super::map::{MAX_OUTPUTS, Relief};
+use super::stored::{DepthForm, EncodingForm, Stored};
+use super::{Depth, Encoding, Grade, Map, Model, Patches, Picture, Rules};
 use crate::error::Result;
 
 /// A model has each kind at most once, in this order.
@@ -17,6 +18,8 @@ pub(super) enum Extension {
         rules: Rules,
         outputs: Vec<Grade>,
     },
+    /// Each one's name, outputs, encoding, depth and relief.
+    Maps(Vec<(String, u8, EncodingForm, DepthForm, Relief)>),
 }
 
 /// A model's extensions, and the PNGs that follow them.
@@ -32,6 +35,18 @@ pub(super) fn store(model: &Model) -> (Vec<Extension>, Vec<&[u8]>) {
             outputs: outputs.clone(),
         });
     }
+    if !model.maps.is_empty() {
+        let store = |map: &Map| {
+            (
+                map.name.clone(),
+                map.outputs as u8,
+                map.encoding.store(),
+                map.depth.store(),
+                map.relief,
+            )
+        };
+        extensions.push(Extension::Maps(model.maps.iter().map(store).collect()));
+    }
     (extensions, files)
 }
 
@@ -43,6 +58,7 @@ pub(super) fn restore(
 ) -> Result<()> {
     let order = |extension: &Extension| match extension {
         Extension::Patches { .. } => 0,
+        Extension::Maps(_) => 1,
     };
     if extensions.is_empty() || !extensions.is_sorted_by(|a, b| order(a) < order(b)) {
         return Err(damaged("its extensions are missing, repeated or out of order"));
@@ -50,7 +66,7 @@ pub(super) fn restore(
     for extension in extensions {
         match extension {
             Extension::Patches { pictures, rules, outputs } => {
-                if pictures.len() > model.outputs().min(super::validate::MAX_CHANNELS) {
+                if pictures.len() > model.outputs().min(MAX_OUTPUTS) {
                     return Err(damaged("it has more pictures than outputs"));
                 }
                 let mut picture = |(depth, length): (DepthForm, u64)| {
@@ -62,6 +78,20 @@ pub(super) fn restore(
                 };
                 let pictures = pictures.into_iter().map(&mut picture).collect::<Result<_>>()?;
                 model.patches = Some(Patches { pictures, rules, outputs });
+            }
+            Extension::Maps(maps) if maps.is_empty() => {
+                return Err(damaged("its list of maps is empty"));
+            }
+            Extension::Maps(maps) => {
+                let restore =
+                    |(name, outputs, encoding, depth, relief): (String, u8, _, _, Relief)| Map {
+                        name,
+                        outputs: outputs.into(),
+                        encoding: Encoding::restore(encoding),
+                        depth: Depth::restore(depth),
+                        relief,
+                    };
+                model.maps = maps.into_iter().map(restore).collect();
             }
         }
     }

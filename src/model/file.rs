@@ -133,7 +133,7 @@ fn payload(bytes: &[u8]) -> Result<(u32, &[u8])> {
 fn check_size(bytes: usize, version: u32) -> Result<()> {
     let (limit, remedy) = match version {
         ..=1 => (MAX_NUMBER_BYTES, "use fewer Gaussians"),
-        _ => (MAX_FILE_BYTES, "use a smaller photo, or a part of it with --crop"),
+        _ => (MAX_FILE_BYTES, "use smaller or fewer pictures, or a part of them with --crop"),
     };
     if bytes <= limit {
         return Ok(());

@@ -8,6 +8,7 @@ mod curve;
 mod extension;
 mod file;
 mod group;
+pub(crate) mod map;
 mod patches;
 mod picture;
 mod presets;
@@ -21,12 +22,13 @@ pub use curve::{Curve, Knot};
 pub(crate) use file::{MAGIC, max_bytes};
 pub(crate) use group::Part;
 pub use group::{Group, GroupKind};
+pub use map::Map;
 pub use patches::Patches;
 pub(crate) use patches::{BINS, CANDIDATES, Grade, MAX_NODES, MAX_PITCH, MIN_PITCH, Rules};
 pub(crate) use picture::{MAX_PICTURE_PIXELS, Picture};
 pub use presets::Preset;
 pub(crate) use raster::{Raster, Samples, Texel, with_samples};
-pub(crate) use validate::{MAX_AMPLITUDES, MAX_CREDIT_BYTES, MAX_LEVEL};
+pub(crate) use validate::{MAX_AMPLITUDES, MAX_CHANNELS, MAX_CREDIT_BYTES, MAX_LEVEL};
 
 /// An endless texture: noise in a few kilobytes, or patches of a photo.
 #[derive(Clone, Debug, PartialEq)]
@@ -46,6 +48,8 @@ pub struct Model {
     pub credit: String,
     /// The photo that the texture is made of, if it is not noise. `mean` then only describes it.
     pub patches: Option<Patches>,
+    /// A material's maps, which take the outputs in turn. A plain picture has none.
+    pub maps: Vec<Map>,
 }
 
 /// A way from a photo to a model. `docs/methods.md` compares them.
@@ -117,6 +121,7 @@ impl Model {
             groups: Vec::new(),
             credit: String::new(),
             patches: None,
+            maps: Vec::new(),
         }
     }
 
@@ -153,6 +158,7 @@ impl Model {
     /// The first output of the first channel alone.
     pub(crate) fn grey(&self) -> Self {
         let mut grey = self.clone();
+        grey.maps.clear();
         grey.mean.truncate(1);
         grey.channels.truncate(1);
         grey.channels.iter_mut().for_each(|channel| channel.colour.truncate(1));

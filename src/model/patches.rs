@@ -91,11 +91,13 @@ impl Rules {
 
 impl Patches {
     /// With grades that only keep each output within the picture's range.
-    pub(crate) fn new(picture: Picture, rules: Rules) -> Self {
-        let grade = |output| Grade { gain: 1.0, offset: 0.0, range: picture.raster.range(output) };
+    pub(crate) fn new(pictures: Vec<Picture>, rules: Rules) -> Self {
+        let ranges = pictures.iter().flat_map(|Picture { raster, .. }| {
+            (0..raster.outputs).map(|output| raster.range(output))
+        });
         Self {
-            outputs: (0..picture.raster.outputs).map(grade).collect(),
-            pictures: vec![picture],
+            outputs: ranges.map(|range| Grade { gain: 1.0, offset: 0.0, range }).collect(),
+            pictures,
             rules,
         }
     }
@@ -124,14 +126,21 @@ impl Patches {
         ["none", "courses", "lattice"][self.rules.waves.len()]
     }
 
-    pub(super) fn check(&self, outputs: usize) -> Check {
-        count("pictures", self.pictures.len(), 1..=1)?;
+    pub(super) fn check(&self, model: &Model) -> Check {
+        let (outputs, pictures) = (model.outputs(), model.maps.len().max(1));
+        count("pictures", self.pictures.len(), pictures..=pictures)?;
         let (rules, size) = (&self.rules, self.size());
-        let own = self.pictures.iter().map(|picture| picture.raster.outputs).sum();
-        // A tint gives a grey photo three outputs.
-        if (own, outputs) != (1, 3) {
-            count("outputs in its photo", own, outputs..=outputs)?;
+        for (index, Picture { raster, .. }) in self.pictures.iter().enumerate() {
+            // A tint gives a grey photo three outputs.
+            let fits =
+                model.maps.get(index).map_or([raster.outputs, 3].contains(&outputs), |map| {
+                    map.outputs == raster.outputs
+                });
+            if !fits || raster.size != size {
+                return Err("a picture has the wrong size, or the wrong number of outputs".into());
+            }
         }
+        let own = self.pictures.iter().map(|picture| picture.raster.outputs).sum();
         count("grades", self.outputs.len(), outputs..=outputs)?;
         count("features", rules.features.len(), own..=own)?;
         magnitudes("feature", rules.features.as_flattened(), MAX_VALUE)?;
@@ -216,7 +225,7 @@ impl Model {
         };
         change(&mut rules);
         let mut model = Self { depth, ..Self::new(vec![0.5; raster.outputs], Vec::new()) };
-        model.patches = Some(Patches::new(Picture::new(raster.into(), depth)?, rules));
+        model.patches = Some(Patches::new(vec![Picture::new(raster.into(), depth)?], rules));
         Ok(model)
     }
 }

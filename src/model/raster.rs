@@ -30,6 +30,9 @@ pub(crate) trait Texel: bytemuck::Pod + Into<f32> + Send + Sync {
 
     fn gather(values: Vec<Self>) -> Samples;
 
+    /// White less this.
+    fn inverted(self) -> Self;
+
     /// As it is stored.
     #[inline(always)]
     fn number(self) -> f32 {
@@ -49,6 +52,10 @@ impl Texel for u8 {
     fn gather(values: Vec<Self>) -> Samples {
         Samples::U8(values)
     }
+
+    fn inverted(self) -> Self {
+        !self
+    }
 }
 
 impl Texel for u16 {
@@ -57,6 +64,10 @@ impl Texel for u16 {
     fn gather(values: Vec<Self>) -> Samples {
         Samples::U16(values)
     }
+
+    fn inverted(self) -> Self {
+        !self
+    }
 }
 
 impl Texel for f32 {
@@ -64,6 +75,10 @@ impl Texel for f32 {
 
     fn gather(values: Vec<Self>) -> Samples {
         Samples::F32(values)
+    }
+
+    fn inverted(self) -> Self {
+        1.0 - self
     }
 }
 

@@ -2,12 +2,12 @@
 
 use std::ops::RangeInclusive;
 
-use super::{Band, Channel, Component, Curve, Model, Pattern, Weave};
+use super::{Band, Channel, Component, Curve, Model, Pattern, Weave, map};
 use crate::error::{Error, Result};
 
 /// The coarsest band. Its kernel is 24,576 exemplar pixels wide.
 pub(crate) const MAX_LEVEL: u8 = 14;
-pub(super) const MAX_CHANNELS: usize = 16;
+pub(crate) const MAX_CHANNELS: usize = 16;
 const MAX_COMPONENTS: usize = 64;
 const MAX_GAUSSIANS: usize = 16_384;
 const MAX_MODEL_GAUSSIANS: usize = 65_536;
@@ -48,7 +48,12 @@ impl Model {
 }
 
 fn check_model(model: &Model) -> Check {
-    count("outputs", model.outputs(), 1..=MAX_CHANNELS)?;
+    count(
+        "outputs",
+        model.outputs(),
+        1..=if model.maps.is_empty() { MAX_CHANNELS } else { map::MAX_OUTPUTS },
+    )?;
+    map::check(model)?;
     count("channels", model.channels.len(), 0..=MAX_CHANNELS)?;
     if let Some(patches) = &model.patches {
         count(
@@ -56,7 +61,7 @@ fn check_model(model: &Model) -> Check {
             model.channels.len() + model.groups.len(),
             0..=0,
         )?;
-        patches.check(model.outputs())?;
+        patches.check(model)?;
     }
     count("bytes of credit", model.credit.len(), 0..=MAX_CREDIT_BYTES)?;
     magnitudes("mean", &model.mean, MAX_VALUE)?;

@@ -13,6 +13,7 @@ pub(crate) mod factor;
 pub(crate) mod grid;
 pub(crate) mod impulse;
 pub(crate) mod math;
+pub(crate) mod normal;
 pub(crate) mod pattern;
 pub(crate) mod seed;
 pub(crate) mod transfer;

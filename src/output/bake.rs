@@ -2,25 +2,21 @@
 
 use std::path::Path;
 
-use rayon::prelude::*;
-
-use super::format::{Format, Layout, Writer};
-use super::{BakeOptions, Evidence, Policy, Target, estimate, samples, stage};
+use super::format::Format;
+use super::{BakeOptions, Evidence, Policy, Target, estimate, has_map, stage, with_map};
 use crate::disk::Staged;
 use crate::disk::space::Need;
-use crate::error::{Error, Result};
-use crate::model::{Depth, Encoding};
-use crate::noise::transfer::{linear_to_srgb, srgb_to_linear};
+use crate::error::Result;
 use crate::render::{Region, Renderer};
-
-/// Samples that a thread converts at a time.
-const CHUNK: usize = 1 << 14;
 
 impl Renderer {
     /// Writes a region in the format that the path's extension names: EXR, TIFF, PNG, JPEG, WebP,
     /// TGA, DDS, `.npy`, VDB, NRRD or Zarr.
     ///
-    /// The file appears whole or not at all. If anything fails, an earlier file stays as it was.
+    /// For a material, `<MAP>` in the path gives a file for each map. Without it the maps are the
+    /// layers of one EXR.
+    ///
+    /// The files appear whole and together, or not at all. If anything fails, an earlier file stays as it was.
     /// One that Graincast did not write is kept as `NAME.~1~`, and
     /// [`take_warnings`](Self::take_warnings) then says so.
     pub fn bake(&self, path: impl AsRef<Path>, region: Region) -> Result<()> {
@@ -36,90 +32,67 @@ impl Renderer {
         progress: impl Fn(f64) + Sync,
     ) -> Result<()> {
         let path = path.as_ref();
-        let target = Target::new(path, &self.identity, region, options)?;
+        let targets = Target::all(
+            has_map(path),
+            |name| with_map(path, name),
+            &self.identity,
+            region,
+            options,
+        )?;
         let policy = Policy { backups: !options.no_backup, warn: &|warning| self.warn(warning) };
-        target
-            .layout
-            .pitfall()
-            .inspect(|pitfall| self.warn(format!("{}: {pitfall}", path.display())));
-        if target.layout.format == Format::Zarr {
-            return self.bake_zarr(&target, path, None, policy, &progress);
+        for Target { layout, path, .. } in &targets {
+            layout.pitfall().inspect(|pitfall| self.warn(format!("{}: {pitfall}", path.display())));
         }
-        let staged = self.stage(&target, path, policy, &progress)?;
-        policy.publish(staged, &target.notes.recipe, Evidence::Mark)
+        if targets[0].layout.format == Format::Zarr {
+            return self.bake_zarr(&targets, None, policy, &progress);
+        }
+        let recipes = targets.iter().map(|target| target.notes.recipe.clone());
+        policy.publish_all(
+            self.stage(&targets, policy, &progress)?.into_iter().zip(recipes).collect(),
+            Evidence::Mark,
+        )
     }
 
-    /// Renders the whole of a target that is one file, to be published at `path`.
+    /// Renders the whole of some targets of one region, each a file, to be published together.
     pub(crate) fn stage(
         &self,
-        target: &Target,
-        path: &Path,
+        targets: &[Target],
         policy: Policy,
         progress: &(dyn Fn(f64) + Sync),
-    ) -> Result<Staged> {
-        let Target { layout, notes, region, .. } = target;
-        policy.check_space(path, estimate::upper_bound(*layout, notes), || {
-            self.estimate(target, path)
-        })?;
-        stage::file(path, *layout, notes, |writer| {
-            self.pour(target, *region, writer, path, progress)
+    ) -> Result<Vec<Staged>> {
+        self.check_space(targets, 1, policy)?;
+        let files = targets
+            .iter()
+            .map(|target| stage::File::new(&target.path, target.layout, &target.notes));
+        stage::all(files.collect::<Result<_>>()?, |writers| {
+            self.pour(targets, targets[0].region, writers, progress)
         })
+    }
+
+    /// Checks that there is room for one of so many `shares` of the targets.
+    pub(super) fn check_space(
+        &self,
+        targets: &[Target],
+        shares: u32,
+        policy: Policy,
+    ) -> Result<()> {
+        let total = |need: &dyn Fn(&Target) -> Result<Need>| {
+            let sum = targets
+                .iter()
+                .try_fold(Need::default(), |sum, target| need(target).map(|own| sum.plus(own)));
+            sum.map(|sum| sum.map(|bytes| bytes / u64::from(shares)))
+        };
+        let bound = total(&|target| Ok(estimate::upper_bound(target.layout, &target.notes)))?;
+        policy.check_space(&targets[0].path, bound, || total(&|target| self.estimate(target)))
     }
 
     /// The disk space that a target will take, judged by some samples of it.
-    pub(crate) fn estimate(&self, target: &Target, path: &Path) -> Result<Need> {
-        estimate::by_samples(target.layout, &target.notes, path, &|corner, size| {
+    pub(crate) fn estimate(&self, target: &Target) -> Result<Need> {
+        estimate::by_samples(target.layout, &target.notes, &target.path, &|corner, size| {
             let (mut rows, [x, y, z]) = (Vec::new(), corner);
             let region = target.region.slices(z, 1).part([x, y], size);
-            self.pour(target, region, &mut rows, path, &|_| ()).map(|()| rows)
+            self.pour(std::slice::from_ref(target), region, &mut [&mut rows], &|_| ())
+                .map(|()| rows)
         })
-    }
-
-    /// Gives `writer` the stored samples of `rows`, which is all of the target or a part of it.
-    pub(crate) fn pour(
-        &self,
-        target: &Target,
-        rows: Region,
-        writer: &mut dyn Writer,
-        path: &Path,
-        progress: &(dyn Fn(f64) + Sync),
-    ) -> Result<()> {
-        let Layout { depth, encoding, .. } = target.layout;
-        let (mut done, total) = (0, target.layout.pixel_bytes() as u64 * rows.pixels());
-        let mut write = |bytes: &[u8]| {
-            writer.write_rows(bytes).map_err(Error::writing(path))?;
-            done += bytes.len() as u64;
-            progress(done as f64 / total as f64);
-            Ok(())
-        };
-        let rendered =
-            if target.normal_map.is_some() { Encoding::Raw } else { self.identity.encoding };
-        match (depth, target.normal_map) {
-            _ if rendered != encoding => {}
-            (Depth::U8, None) => return self.stream(rows, |samples: &mut [u8]| write(samples)),
-            (Depth::U16, None) => {
-                return self.stream(rows, |s: &mut [u16]| write(bytemuck::cast_slice(s)));
-            }
-            _ => {}
-        }
-        let mut bytes = Vec::new();
-        let convert = |values: &mut [f32]| {
-            bytes.resize(values.len() * depth.bytes(), 0);
-            let chunks =
-                values.par_chunks_mut(CHUNK).zip(bytes.par_chunks_mut(CHUNK * depth.bytes()));
-            chunks.for_each(|(values, bytes)| {
-                match (rendered, encoding) {
-                    (Encoding::Srgb, Encoding::Linear) => samples::map(values, srgb_to_linear),
-                    (Encoding::Linear, Encoding::Srgb) => samples::map(values, linear_to_srgb),
-                    _ => {}
-                }
-                samples::store(values, depth, bytes);
-            });
-            write(&bytes)
-        };
-        match target.normal_map {
-            Some(map) => self.stream_normals(rows, map, convert),
-            None => self.stream(rows, convert),
-        }
     }
 }

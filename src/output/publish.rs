@@ -40,18 +40,37 @@ impl Policy<'_> {
 
     /// `recipe` is empty for what is not a render.
     pub(crate) fn publish(self, staged: Staged, recipe: &str, evidence: Evidence) -> Result<()> {
-        let path = &staged.name().to_owned();
-        let mut file = staged.file().try_clone().map_err(Error::writing(path))?;
-        let record = (evidence == Evidence::Record)
-            .then(|| record::stage(&file, path, recipe))
-            .transpose()?;
-        let backup = staged.replace(|| self.backups && is_worth_keeping(path, &mut file))?;
-        self.report(path, backup);
-        record.map_or(Ok(()), Staged::commit)?;
-        if evidence == Evidence::Assembled {
-            note::write(&file, path, &format!("{recipe}{ASSEMBLED}"));
-        } else if marked_recipe(path).is_none_or(|held| held != recipe) {
-            note::write(&file, path, recipe);
+        self.publish_all(vec![(staged, recipe.into())], evidence)
+    }
+
+    /// The same for files that appear together or not at all, each with its recipe.
+    pub(crate) fn publish_all(
+        self,
+        files: Vec<(Staged, String)>,
+        evidence: Evidence,
+    ) -> Result<()> {
+        let (mut staged, mut about, mut records) = (Vec::new(), Vec::new(), Vec::new());
+        for (own, recipe) in files {
+            let path = own.name().to_owned();
+            let file = own.file().try_clone().map_err(Error::writing(&path))?;
+            if evidence == Evidence::Record && !recipe.is_empty() {
+                records.push(record::stage(&file, &path, &recipe)?);
+            }
+            staged.push(own);
+            about.push((path, file, recipe));
+        }
+        let backups = Staged::replace_all(staged, |index| {
+            let (path, file, _) = &mut about[index];
+            self.backups && is_worth_keeping(path, file)
+        })?;
+        about.iter().zip(backups).for_each(|((path, ..), backup)| self.report(path, backup));
+        records.into_iter().try_for_each(Staged::commit)?;
+        for (path, file, recipe) in about {
+            if evidence == Evidence::Assembled {
+                note::write(&file, &path, &format!("{recipe}{ASSEMBLED}"));
+            } else if marked_recipe(&path).is_none_or(|held| held != recipe) {
+                note::write(&file, &path, &recipe);
+            }
         }
         Ok(())
     }

@@ -48,8 +48,7 @@ pub(super) fn save_picture(
         mipmaps: false,
         wraps: false,
     };
-    let staged = stage::file(path, layout, &Notes::default(), |writer| {
-        writer.write_rows(pixels.as_flattened()).map_err(Error::writing(path))
-    })?;
+    let staged = stage::File::new(path, layout, &Notes::default())?
+        .fill(|writer| writer.write_rows(pixels.as_flattened()).map_err(Error::writing(path)))?;
     policy.publish(staged, "", Evidence::Mark)
 }

@@ -1,4 +1,4 @@
-//! Streams rows through a writer into a staged file.
+//! Streams rows through writers into staged files.
 
 use std::io;
 use std::path::Path;
@@ -7,30 +7,45 @@ use super::format::{self, Layout, Notes, Sink, Writer};
 use crate::disk::{Staged, destination, folder_of};
 use crate::error::{Error, Result};
 
-/// Lets `fill` write all the rows of a file in `layout`'s format.
-pub(super) fn file(
-    path: &Path,
-    layout: Layout,
-    notes: &Notes,
-    fill: impl FnOnce(&mut dyn Writer) -> Result<()>,
-) -> Result<Staged> {
-    crate::memory::check(layout.memory_bytes()).map_err(Error::writing(path))?;
-    with_writer(
-        path,
-        |sink| format::writer(layout, notes, sink, folder_of(&destination(path))),
-        fill,
-    )
+/// A staged file, and the writer that fills it.
+pub(super) struct File(Staged, Box<dyn Writer>);
+
+impl File {
+    /// In `layout`'s format.
+    pub(super) fn new(path: &Path, layout: Layout, notes: &Notes) -> Result<Self> {
+        crate::memory::check(layout.memory_bytes()).map_err(Error::writing(path))?;
+        Self::with_writer(path, |sink| {
+            format::writer(layout, notes, sink, folder_of(&destination(path)))
+        })
+    }
+
+    pub(super) fn with_writer(
+        path: &Path,
+        writer: impl FnOnce(Sink) -> io::Result<Box<dyn Writer>>,
+    ) -> Result<Self> {
+        let staged = Staged::create(path)?;
+        let writer = staged.file().try_clone().and_then(|file| writer(Box::new(file)));
+        Ok(Self(staged, writer.map_err(Error::writing(path))?))
+    }
+
+    /// Lets `fill` write all its rows.
+    pub(super) fn fill(self, fill: impl FnOnce(&mut dyn Writer) -> Result<()>) -> Result<Staged> {
+        Ok(all(vec![self], |writers| fill(writers[0]))?.remove(0))
+    }
 }
 
-pub(super) fn with_writer(
-    path: &Path,
-    writer: impl FnOnce(Sink) -> io::Result<Box<dyn Writer>>,
-    fill: impl FnOnce(&mut dyn Writer) -> Result<()>,
-) -> Result<Staged> {
-    let staged = Staged::create(path)?;
-    let file = staged.file().try_clone();
-    let mut writer = file.and_then(|file| writer(Box::new(file))).map_err(Error::writing(path))?;
-    staged.while_flushing(|| fill(writer.as_mut()))?;
-    writer.finish().map_err(Error::writing(path))?;
+/// Lets `fill` write all the rows of some files.
+pub(super) fn all(
+    files: Vec<File>,
+    fill: impl FnOnce(&mut [&mut dyn Writer]) -> Result<()>,
+) -> Result<Vec<Staged>> {
+    let (staged, mut writers): (Vec<Staged>, Vec<Box<dyn Writer>>) =
+        files.into_iter().map(|file| (file.0, file.1)).unzip();
+    let mut borrowed: Vec<&mut dyn Writer> =
+        writers.iter_mut().map(|writer| &mut **writer as &mut dyn Writer).collect();
+    Staged::while_flushing(&staged, || fill(&mut borrowed))?;
+    for (writer, staged) in writers.into_iter().zip(&staged) {
+        writer.finish().map_err(Error::writing(staged.name()))?;
+    }
     Ok(staged)
 }

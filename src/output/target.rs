@@ -1,44 +1,94 @@
 //! One file to bake, with its options resolved.
 
-use std::path::Path;
+use std::ops::Range;
+use std::path::{Path, PathBuf};
 
-use super::format::{Format, Layout, Notes, is_texture_name};
-use super::{BakeOptions, VoxelGrid};
+use super::format::{Format, Layer, Layout, Notes, is_texture_name};
+use super::{BakeOptions, VoxelGrid, mtlx};
 use crate::error::{Error, Result};
-use crate::model::Encoding;
-use crate::render::{Green, Identity, NormalMap, Region};
+use crate::model::map::{COLOR, HEIGHT, NORMAL};
+use crate::model::{Depth, Encoding, Map};
+use crate::render::{Identity, NormalMap, Region};
+
+/// In an output's name, it stands for each map's name.
+pub(crate) const MAP: &str = "<MAP>";
 
 /// A file to bake, checked and with every default resolved.
 #[derive(Clone, Debug)]
 pub(crate) struct Target {
+    pub(crate) path: PathBuf,
     pub(crate) layout: Layout,
     pub(crate) notes: Notes,
     pub(crate) region: Region,
     pub(crate) normal_map: Option<NormalMap>,
+    /// Which of a material's rendered maps it holds. A plain picture has none.
+    pub(crate) maps: Range<usize>,
 }
 
 impl Target {
-    pub(crate) fn new(
-        path: &Path,
+    /// The files of one bake: one for each map if the name `has_map`, and otherwise one in all.
+    /// `path` gives a file's name, from what stands for `<MAP>`.
+    pub(crate) fn all(
+        has_map: bool,
+        path: impl Fn(&str) -> PathBuf,
         texture: &Identity,
         region: Region,
         options: &BakeOptions,
-    ) -> Result<Self> {
+    ) -> Result<Vec<Self>> {
         texture.check(region)?;
-        options.validate(path)?;
-        let (format, normal_map) = (Format::of(path)?, options.normal_map);
+        let new = |name: &str, maps| Self::new(path(name), texture, maps, region, options);
+        match &texture.maps[..] {
+            maps @ [_, ..] if has_map && options.normal_map.is_none() => maps
+                .iter()
+                .enumerate()
+                .map(|(index, map)| new(&map.name, index..index + 1))
+                .collect(),
+            _ if options.normal_map.is_some() => Ok(vec![new(NORMAL, 0..0)?]),
+            maps => Ok(vec![new(
+                if texture.encoding == Encoding::Raw { "data" } else { COLOR },
+                0..maps.len(),
+            )?]),
+        }
+    }
+
+    fn new(
+        path: PathBuf,
+        texture: &Identity,
+        own: Range<usize>,
+        region: Region,
+        options: &BakeOptions,
+    ) -> Result<Self> {
+        options.validate(&path)?;
+        let (format, normal_map, maps) =
+            (Format::of(&path)?, options.normal_map, &texture.maps[own.clone()]);
         let (compression, mipmaps) =
-            (format.compression(options.compression), options.mipmaps || is_texture_name(path));
+            (format.compression(options.compression), options.mipmaps || is_texture_name(&path));
+        if normal_map.is_some() && texture.maps.len() > 1 {
+            return Err(Error::usage(
+                &path,
+                "--normal-map makes normals from one picture; use --maps normal, or --maps height with it",
+            ));
+        }
         if normal_map.is_some() && (![1, 3].contains(&texture.outputs) || region.depth > 1) {
             return Err(Error::usage(
-                path,
+                &path,
                 "a normal map needs a grey or RGB image; of a volume, write slices with #### in the name",
             ));
         }
-        let depth = format.depth(options.depth, texture.depth)?;
+        let plain = [Map::new("", texture.outputs, texture.encoding, texture.depth)];
+        let pictures = if maps.is_empty() { &plain[..] } else { maps };
+        let depths = pictures
+            .iter()
+            .map(|map| format.depth(options.depth, map.depth))
+            .collect::<Result<Vec<_>>>()?;
+        let depth = if depths.iter().all(|&own| own == depths[0]) { depths[0] } else { Depth::F32 };
+        let light = pictures
+            .iter()
+            .map(|map| format.encoding(map.encoding, depth, map.outputs))
+            .find(|&own| own != Encoding::Raw);
         let (outputs, encoding) = match normal_map {
             Some(_) => (3, Encoding::Raw),
-            None => (texture.outputs, format.encoding(texture.encoding, depth, texture.outputs)),
+            None => (pictures.iter().map(|map| map.outputs).sum(), light.unwrap_or(Encoding::Raw)),
         };
         let (size, wraps) = (region.size, texture.options.period == Some(region.size));
         // One slice of a solid is an image, to a format that holds only those.
@@ -46,39 +96,105 @@ impl Target {
         let slices = is_volume.then_some(region.depth);
         let layout =
             Layout { format, size, slices, outputs, depth, encoding, compression, mipmaps, wraps };
-        layout.problem().map_or(Ok(()), |problem| Err(Error::usage(path, problem)))?;
+
+        let layer = |(map, &depth): (&Map, &Depth)| Layer {
+            name: map.name.clone(),
+            outputs: map.outputs,
+            is_half: depth == Depth::F16,
+        };
+        let layers = maps
+            .iter()
+            .zip(&depths)
+            .filter(|(map, _)| maps.len() > 1 || map.is_normal())
+            .map(layer)
+            .collect();
         let VoxelGrid { name, voxel_size, threshold } = options.grid.clone();
         let grid_name = name.unwrap_or(if outputs == 1 { "density" } else { "Cd" }.into());
+        let notes = Notes {
+            recipe: String::new(),
+            origin: region.origin(),
+            voxel_size,
+            grid_name,
+            threshold,
+            layers,
+        };
+        layout.problem(&notes).map_or(Ok(()), |problem| Err(Error::usage(&path, problem)))?;
+        let mut target = Self { path, layout, notes, region, normal_map, maps: own };
+        target.notes.recipe = target.recipe(texture, depths.iter().all(|&own| own == depth));
+        Ok(target)
+    }
 
-        let mut recipe = format!(
-            "{} --depth {} --compression {}",
-            texture.command(region),
-            depth.name(),
-            compression.name()
-        );
-        recipe += if mipmaps { " --mipmaps" } else { "" };
-        recipe.extend(format.has_voxel_size().then(|| format!(" --voxel-size {voxel_size}")));
-        recipe.extend((format == Format::Vdb).then(|| format!(" --grid-name {grid_name}")));
-        recipe.extend(threshold.map(|threshold| format!(" --threshold {threshold}")));
-        recipe += &normal_map.map_or(" -o".into(), |NormalMap { strength, green }| {
-            let green = if green == Green::Up { "up" } else { "down" };
-            format!(" --normal-strength {strength} --normal-green {green} --normal-map")
-        });
-        recipe += &format!(" out.{}", format.extension());
-        let origin = region.origin();
-        Ok(Self {
-            layout,
-            notes: Notes { recipe, origin, voxel_size, grid_name, threshold },
-            region,
-            normal_map,
-        })
+    /// Layers of different depths have them by default, so their recipe names none.
+    fn recipe(&self, texture: &Identity, has_one_depth: bool) -> String {
+        let (
+            Layout { format, depth, compression, mipmaps, .. },
+            Notes { voxel_size, grid_name, threshold, .. },
+        ) = (self.layout, &self.notes);
+        let maps = if self.normal_map.is_some() {
+            &texture.maps[..]
+        } else {
+            &texture.maps[self.maps.clone()]
+        };
+        let names: Vec<&str> = maps.iter().map(|map| &map.name[..]).collect();
+        let parts = [
+            Some(texture.command(self.region)),
+            (!maps.is_empty()).then(|| format!("--maps {}", names.join(","))),
+            self.notes
+                .normal()
+                .map(|_| format!("--normal-green {}", texture.options.normal_green.name())),
+            has_one_depth.then(|| format!("--depth {}", depth.name())),
+            Some(format!("--compression {}", compression.name())),
+            mipmaps.then(|| "--mipmaps".into()),
+            format.has_voxel_size().then(|| format!("--voxel-size {voxel_size}")),
+            (format == Format::Vdb).then(|| format!("--grid-name {grid_name}")),
+            threshold.map(|threshold| format!("--threshold {threshold}")),
+            Some(self.normal_map.map_or("-o".into(), |NormalMap { strength, green }| {
+                format!("--normal-strength {strength} --normal-green {} --normal-map", green.name())
+            })),
+            Some(format!("out.{}", format.extension())),
+        ];
+        parts.into_iter().flatten().collect::<Vec<_>>().join(" ")
+    }
+
+    /// What it holds, as a MaterialX document names it. A plain picture is a colour, or if it is
+    /// grey data, a height.
+    pub(crate) fn textures(&self, texture: &Identity) -> Vec<mtlx::Texture> {
+        let Layout { outputs, encoding, wraps, .. } = self.layout;
+        let role = match self.normal_map {
+            Some(_) => NORMAL,
+            None if (outputs, encoding) == (1, Encoding::Raw) => HEIGHT,
+            None => COLOR,
+        };
+        let plain = [Map::new(role, outputs, encoding, self.layout.depth)];
+        let maps = if self.maps.is_empty() { &plain[..] } else { &texture.maps[self.maps.clone()] };
+        let describe = |map: &Map| mtlx::Texture {
+            name: map.name.clone(),
+            outputs: map.outputs,
+            path: self.path.clone(),
+            encoding: if map.encoding == Encoding::Raw { Encoding::Raw } else { encoding },
+            is_layer: maps.len() > 1,
+            wraps,
+        };
+        maps.iter().map(describe).collect()
     }
 
     /// Some of its lines: slices of a volume, or rows of an image.
-    pub(crate) fn lines(&self, lines: std::ops::Range<u32>) -> Region {
+    pub(crate) fn lines(&self, lines: Range<u32>) -> Region {
         match self.layout.slices {
             Some(_) => self.region.slices(lines.start, lines.len() as u32),
             None => self.region.part([0, lines.start], [self.region.width(), lines.len() as u32]),
         }
     }
+}
+
+/// Whether a name has `<MAP>` in it.
+pub(crate) fn has_map(path: &Path) -> bool {
+    path.to_string_lossy().contains(MAP)
+}
+
+/// The name with `name` for each `<MAP>`.
+pub(crate) fn with_map(path: &Path, name: &str) -> PathBuf {
+    path.iter()
+        .map(|part| part.to_str().map_or(part.to_owned(), |text| text.replace(MAP, name).into()))
+        .collect()
 }

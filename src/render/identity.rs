@@ -1,8 +1,8 @@
 //! All that decides a texture's samples, which a file records so that it can be made again.
 
-use super::{Region, RenderOptions};
+use super::{Region, RenderOptions, maps};
 use crate::error::{Error, Result};
-use crate::model::{Depth, Encoding, Model};
+use crate::model::{Depth, Encoding, Map, Model};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Identity {
@@ -11,12 +11,25 @@ pub(crate) struct Identity {
     pub(crate) encoding: Encoding,
     pub(crate) depth: Depth,
     pub(crate) options: RenderOptions,
+    /// The model's own maps, and those that are rendered.
+    stored_maps: Vec<Map>,
+    pub(crate) maps: Vec<Map>,
 }
 
 impl Identity {
     pub(crate) fn new(model: &Model, options: &RenderOptions) -> Result<Self> {
-        let (encoding, depth, options) = (model.encoding, model.depth, options.clone());
-        Ok(Self { hash: model.hash()?, outputs: model.outputs(), encoding, depth, options })
+        let (encoding, depth, stored_maps) = (model.encoding, model.depth, model.maps.clone());
+        let (hash, outputs) = (model.hash()?, model.outputs());
+        Self {
+            hash,
+            outputs,
+            encoding,
+            depth,
+            options: options.clone(),
+            stored_maps,
+            maps: Vec::new(),
+        }
+        .with(options)
     }
 
     /// The SHA-256 of the model's file.
@@ -25,8 +38,14 @@ impl Identity {
     }
 
     /// The same model, with other options.
-    pub(crate) fn with(&self, options: &RenderOptions) -> Self {
-        Self { options: options.clone(), ..self.clone() }
+    pub(crate) fn with(&self, options: &RenderOptions) -> Result<Self> {
+        let maps = maps::chosen(&self.stored_maps, options)?;
+        let mut identity = Self { options: options.clone(), ..self.clone() };
+        if let Some(first) = maps.first() {
+            (identity.encoding, identity.depth) = (first.encoding, first.depth);
+            identity.outputs = maps.iter().map(|map| map.outputs).sum();
+        }
+        Ok(Self { maps, ..identity })
     }
 
     /// Refuses a region along an axis that the texture does not have.

@@ -4,6 +4,7 @@ mod cpu;
 mod cuda;
 mod factors;
 mod identity;
+mod maps;
 mod normals;
 mod options;
 pub(crate) mod patches;
@@ -20,7 +21,7 @@ use std::sync::{Mutex, PoisonError};
 use rayon::prelude::*;
 
 use crate::error::{Error, Result};
-use crate::model::Model;
+use crate::model::{Map, Model};
 use crate::noise::colour::Quantise;
 use crate::noise::impulse::Layer;
 use crate::noise::{TICKS, centre};
@@ -53,7 +54,9 @@ impl Sample for f32 {}
 ///
 /// Work runs on rayon's current thread pool.
 pub struct Renderer {
-    texture: Texture,
+    textures: Vec<Texture>,
+    /// One for each map of a material. A plain picture has none, and is its one texture.
+    feeds: Vec<maps::Feed>,
     engine: Engine,
     pub(crate) identity: Identity,
     /// From bakes. The GPUs keep their own.
@@ -72,33 +75,37 @@ impl Renderer {
     pub fn new(model: &Model, options: &RenderOptions) -> Result<Self> {
         options.validate()?;
         model.validate()?;
-        let texture = Texture::new(model, options, Cpu::choose(options.isa)?)?;
+        let identity = Identity::new(model, options)?;
+        let needed: Vec<Map> =
+            model.maps.iter().filter(|map| maps::is_needed(map, &identity.maps)).cloned().collect();
+        let textures = Texture::all(model, &needed, options, Cpu::choose(options.isa)?)?;
+        let feeds = maps::feeds(&needed, &identity.maps, model.patches.is_some());
         let engine = match options.backend {
             Backend::Reference => Engine::Reference,
             Backend::Cpu => Engine::Cpu,
             Backend::Auto | Backend::Cuda => {
-                Engine::Cuda(Box::new(cuda::Engine::new(&texture, options)?))
+                Engine::Cuda(Box::new(cuda::Engine::new(&textures, options)?))
             }
         };
-        Ok(Self {
-            texture,
-            engine,
-            identity: Identity::new(model, options)?,
-            warnings: Mutex::default(),
-        })
+        Ok(Self { textures, feeds, engine, identity, warnings: Mutex::default() })
     }
 
     /// The number of samples in a pixel.
     pub fn outputs(&self) -> usize {
-        self.texture.outputs()
+        self.identity.outputs
+    }
+
+    /// The maps that a material's samples hold, in order. A plain picture has none.
+    pub fn maps(&self) -> &[Map] {
+        &self.identity.maps
     }
 
     /// What computes the samples, in words for a person.
     pub fn description(&self) -> String {
         match &self.engine {
             Engine::Reference => "the reference back end".into(),
-            Engine::Cpu => self.texture.description(),
-            Engine::Cuda(gpus) => gpus.description(&self.texture),
+            Engine::Cpu => self.textures[0].description(),
+            Engine::Cuda(gpus) => gpus.description(&self.textures[0]),
         }
     }
 
@@ -165,7 +172,15 @@ impl Renderer {
             let [x, y, z] = point.map(|at| (at * f64::from(TICKS)).round() as i128);
             [[x, y], [z, centre(frame)]]
         });
-        Ok(self.texture.sample(positions, matches!(self.engine, Engine::Reference)))
+        let positions: Vec<_> = positions.collect();
+        let sample = |texture: usize, at: &[_]| {
+            self.textures[texture].sample(at, matches!(self.engine, Engine::Reference))
+        };
+        Ok(if self.feeds.is_empty() {
+            sample(0, &positions)
+        } else {
+            self.sample_maps(&positions, sample)
+        })
     }
 
     /// How many Gabor kernels overlap a point, on average, in all channels.
@@ -176,7 +191,7 @@ impl Renderer {
                 count * 2.0 * f64::from(axis.radius) / axis.grid.pitch()
             })
         };
-        let Texture::Noise(noise) = &self.texture else { return 0.0 };
+        let Texture::Noise(noise) = &self.textures[0] else { return 0.0 };
         noise
             .plan
             .channels
@@ -198,10 +213,24 @@ impl Renderer {
         samples: &mut [T],
         meanwhile: impl FnOnce() -> Result<()> + Send,
     ) -> Result<()> {
-        let texture = &self.texture;
+        if self.feeds.is_empty() {
+            return self.fill_texture(0, region, samples, meanwhile);
+        }
+        let (done, filled) = rayon::join(meanwhile, || self.fill_interleaved(region, samples));
+        done.and(filled)
+    }
+
+    fn fill_texture<T: Quantise>(
+        &self,
+        index: usize,
+        region: Region,
+        samples: &mut [T],
+        meanwhile: impl FnOnce() -> Result<()> + Send,
+    ) -> Result<()> {
+        let texture = &self.textures[index];
         match &self.engine {
             Engine::Cuda(gpus) if gpus.is_active() => {
-                gpus.fill(texture, region, samples, meanwhile)
+                gpus.fill(index, texture, region, samples, meanwhile)
             }
             Engine::Cpu | Engine::Cuda(_) => {
                 rayon::join(meanwhile, || texture.fill(region, samples)).0

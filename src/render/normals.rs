@@ -30,6 +30,17 @@ pub enum Green {
     Down,
 }
 
+impl Green {
+    /// What an OpenGL normal's green part is multiplied by.
+    pub(crate) fn sign(self) -> f32 {
+        if self == Self::Up { 1.0 } else { -1.0 }
+    }
+
+    pub(crate) fn name(self) -> &'static str {
+        if self == Self::Up { "up" } else { "down" }
+    }
+}
+
 impl Default for NormalMap {
     fn default() -> Self {
         Self { strength: 8.0, green: Green::Up }
@@ -62,7 +73,7 @@ impl Renderer {
         let weights: &[f32] = if outputs == 3 { &LUMINANCE } else { &[1.0] };
         // Half of a difference over two pixels, and a slope that does not change with the scale.
         let across = -0.5 * map.strength * self.identity.options.scale as f32;
-        let down = if map.green == Green::Up { -across } else { across };
+        let down = -across * map.green.sign();
         let (mut heights, mut normals) = (Vec::<f32>::new(), Vec::new());
         self.stream(padded, |samples: &mut [f32]| {
             let height = |pixel: &[f32]| pixel.iter().zip(weights).map(|(v, w)| v * w).sum::<f32>();
@@ -89,7 +100,7 @@ impl Renderer {
     }
 }
 
-fn encode(x: f32, y: f32) -> [f32; 3] {
+pub(super) fn encode(x: f32, y: f32) -> [f32; 3] {
     // The bound keeps the squares finite, whatever the model's colours are.
     let [x, y] = [x, y].map(|slope| slope.clamp(-1e18, 1e18));
     let half = 0.5 / (x * x + y * y + 1.0).sqrt();

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use super::Green;
 use crate::error::{Error, Result};
 use crate::simd::Isa;
 
@@ -34,6 +35,11 @@ pub struct RenderOptions {
     pub z_period: Option<u32>,
     /// Let the texture evolve from frame to frame.
     pub animation: Option<Animation>,
+    /// The maps of a material to render, in this order. `orm` packs occlusion, roughness and
+    /// metalness. Empty means all of them, less the normal map in a solid or an animation.
+    pub maps: Vec<String>,
+    /// Which way green points in a material's normal map.
+    pub normal_green: Green,
     /// What computes the samples.
     pub backend: Backend,
     /// The GPUs to use, numbered as in [`CudaInfo`](super::CudaInfo). Empty means all.
@@ -53,6 +59,8 @@ impl Default for RenderOptions {
             solid: false,
             z_period: None,
             animation: None,
+            maps: Vec::new(),
+            normal_green: Green::Up,
             backend,
             devices: Vec::new(),
             isa: None,

@@ -15,18 +15,20 @@ pub(crate) fn shown(encoding: Encoding, outputs: usize, value: impl Fn(usize) ->
 
 impl Renderer {
     pub(crate) fn shown(&self, region: Region) -> Result<Vec<[u8; 3]>> {
+        // Of a material, its first map.
         let (encoding, outputs) = (self.identity.encoding, self.outputs());
+        let own = self.maps().first().map_or(outputs, |map| map.outputs);
         if encoding != Encoding::Linear {
             let samples = self.render::<u8>(region)?;
             return Ok(samples
                 .chunks(outputs)
-                .map(|pixel| [0, 1, 2].map(|colour| pixel[colour.min(outputs - 1)]))
+                .map(|pixel| [0, 1, 2].map(|colour| pixel[colour.min(own - 1)]))
                 .collect());
         }
         Ok(self
             .render::<f32>(region)?
             .chunks(outputs)
-            .map(|pixel| shown(encoding, outputs, |output| pixel[output]))
+            .map(|pixel| shown(encoding, own, |output| pixel[output]))
             .collect())
     }
 }

@@ -3,6 +3,7 @@
 use super::cpu::TILE;
 use super::{Engine, Region, Renderer, Sample};
 use crate::error::Result;
+use crate::model::Samples;
 
 /// A strip's size, unless a single row is larger. Two are in memory at a time.
 const MAX_STRIP_BYTES: usize = 32 << 20;
@@ -16,24 +17,48 @@ impl Renderer {
         region: Region,
         mut sink: impl FnMut(&mut [T]) -> Result<()> + Send,
     ) -> Result<()> {
-        let row_length = region.width() as usize * self.outputs();
-        let rows = self.strip_rows(region.width() as usize, row_length * size_of::<T>());
         let (mut finished, mut next) = (Vec::new(), Vec::new());
-        // A strip is some rows of one slice, or some whole slices.
-        let slices = (rows / region.height() as usize).max(1);
-        let slabs = (0..region.depth).step_by(slices).map(|z| region.slices(z, slices as u32));
-        let strips = slabs.flat_map(|slab| {
-            (0..region.height())
-                .step_by(rows)
-                .map(move |top| slab.part([0, top], [region.width(), rows as u32]))
-        });
-        for strip in strips {
+        for strip in self.strips(region, self.outputs() * size_of::<T>()) {
             next.resize(strip.pixels() as usize * self.outputs(), T::zeroed());
             let deliver = || if finished.is_empty() { Ok(()) } else { sink(&mut finished) };
             self.fill(strip, &mut next, deliver)?;
             std::mem::swap(&mut finished, &mut next);
         }
         sink(&mut finished)
+    }
+
+    /// The same for a material. `buffers` has an empty one of the wanted type for each wanted map.
+    pub(crate) fn stream_maps(
+        &self,
+        region: Region,
+        buffers: Vec<Option<Samples>>,
+        mut sink: impl FnMut(&mut [Option<Samples>]) -> Result<()> + Send,
+    ) -> Result<()> {
+        let (mut finished, mut next) = (buffers.clone(), buffers);
+        // Each map's strip is about as large as a picture's would be.
+        for (index, strip) in self.strips(region, 4 * self.outputs().min(4)).enumerate() {
+            let deliver = || if index == 0 { Ok(()) } else { sink(&mut finished) };
+            let (delivered, filled) = rayon::join(deliver, || self.fill_maps(strip, &mut next));
+            delivered.and(filled)?;
+            std::mem::swap(&mut finished, &mut next);
+        }
+        sink(&mut finished)
+    }
+
+    /// A strip is some rows of one slice, or some whole slices.
+    pub(super) fn strips(
+        &self,
+        region: Region,
+        pixel_bytes: usize,
+    ) -> impl Iterator<Item = Region> + use<> {
+        let rows = self.strip_rows(region.width() as usize, region.width() as usize * pixel_bytes);
+        let slices = (rows / region.height() as usize).max(1);
+        let slabs = (0..region.depth).step_by(slices).map(move |z| region.slices(z, slices as u32));
+        slabs.flat_map(move |slab| {
+            (0..region.height())
+                .step_by(rows)
+                .map(move |top| slab.part([0, top], [region.width(), rows as u32]))
+        })
     }
 
     fn strip_rows(&self, width: usize, row_bytes: usize) -> usize {

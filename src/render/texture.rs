@@ -8,7 +8,8 @@ use super::patches::{self, Painter};
 use super::plan::{Plan, check_tiling};
 use super::{Region, RenderOptions, cpu, reference};
 use crate::error::Result;
-use crate::model::Model;
+use crate::model::map::outputs_of;
+use crate::model::{Map, Model};
 use crate::noise::colour::Quantise;
 use crate::simd::Cpu;
 
@@ -32,13 +33,39 @@ pub(crate) fn check_options(model: &Model, options: &RenderOptions) -> Result<()
 }
 
 impl Texture {
-    /// The model and the options must be valid.
-    pub(super) fn new(model: &Model, options: &RenderOptions, cpu: Cpu) -> Result<Self> {
+    /// The textures that have a model's `needed` maps, or all of a plain model: one of noise, or one
+    /// of patches for each picture. The model and the options must be valid.
+    pub(super) fn all(
+        model: &Model,
+        needed: &[Map],
+        options: &RenderOptions,
+        cpu: Cpu,
+    ) -> Result<Vec<Self>> {
         if let Some(own) = &model.patches {
-            return Ok(Self::Patches(Arc::new(patches::plan(model, own, options, cpu)?.remove(0))));
+            let painters = patches::plan(model, own, needed, options, cpu)?;
+            return Ok(painters
+                .into_iter()
+                .map(|painter| Self::Patches(Arc::new(painter)))
+                .collect());
         }
-        let plan = Plan::new(model, options)?;
-        Ok(Self::Noise(Arc::new(Noise { engine: cpu::Engine::new(&plan, cpu), plan })))
+        let mut plan = Plan::new(model, options)?;
+        if !needed.is_empty() {
+            plan.keep_outputs(
+                &needed
+                    .iter()
+                    .filter_map(|map| outputs_of(&model.maps, &map.name))
+                    .flatten()
+                    .collect::<Vec<_>>(),
+            );
+        }
+        Ok(vec![Self::Noise(Arc::new(Noise { engine: cpu::Engine::new(&plan, cpu), plan }))])
+    }
+
+    /// Remembers the layout of a whole region, so that other maps need not make it again.
+    pub(super) fn keep_layout(&self, region: Region) {
+        if let Self::Patches(painter) = self {
+            painter.reserve(region.width(), region.height());
+        }
     }
 
     pub(super) fn outputs(&self) -> usize {
@@ -73,11 +100,8 @@ impl Texture {
     }
 
     /// The outputs at positions in ticks: x and y, then z and time.
-    pub(super) fn sample(
-        &self,
-        positions: impl ParallelIterator<Item = [[i128; 2]; 2]>,
-        by_reference: bool,
-    ) -> Vec<f32> {
+    pub(super) fn sample(&self, positions: &[[[i128; 2]; 2]], by_reference: bool) -> Vec<f32> {
+        let positions = positions.par_iter().copied();
         match self {
             Self::Noise(noise) if by_reference => positions
                 .flat_map_iter(|[at, deep]| reference::outputs(&noise.plan, at, deep))

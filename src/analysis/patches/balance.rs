@@ -35,7 +35,15 @@ fn covered(rules: &Rules, size: [usize; 2], axis: usize, centre: f64) -> Vec<usi
 
 pub(super) fn reweight(model: &Model, patches: &Patches) -> Result<Vec<u8>> {
     let (rules, size) = (&patches.rules, patches.size());
-    let layout = plan(model, patches, &RenderOptions::default(), Cpu::fastest())?.remove(0).layout;
+    let layout = plan(
+        model,
+        patches,
+        &model.maps[..model.maps.len().min(1)],
+        &RenderOptions::default(),
+        Cpu::fastest(),
+    )?
+    .remove(0)
+    .layout;
     let squares = |[x, y]: [f64; 2]| {
         let columns = covered(rules, size, 0, x);
         covered(rules, size, 1, y)

@@ -2,7 +2,8 @@
 
 use crate::analysis::Photo;
 use crate::analysis::fft::{Complex, Fft};
-use crate::analysis::photo::standardised;
+use crate::analysis::photo::{moments, standardised};
+use crate::model::map::{HEIGHT, outputs_of};
 
 const MAX_SIDE: usize = 512;
 
@@ -21,13 +22,23 @@ impl Small {
         let factor = photo.size[0].max(photo.size[1]).div_ceil(MAX_SIDE);
         let size = photo.size.map(|side| (side / factor).max(side.min(16)));
         let small = photo.resized(size);
-        let luma = small.luma();
-        let chroma = match &small.planes[..] {
+        let mut luma = small.luma();
+        let own = small.maps.first().map_or(small.planes.len(), |map| map.outputs);
+        let mut chroma = match &small.planes[..own] {
             [red, green, blue] => (0..luma.len())
                 .map(|at| 0.4 * (red[at] - blue[at]) + 0.3 * (red[at] - green[at]))
                 .collect(),
             _ => vec![0.0; luma.len()],
         };
+        // A material's shapes may show only in its height.
+        if let Some(height) = outputs_of(&small.maps, HEIGHT).filter(|outputs| outputs.start > 0) {
+            let deviation = moments(&luma).1.sqrt().max(0.01) as f32;
+            luma.iter_mut().chain(&mut chroma).for_each(|value| *value /= deviation);
+            chroma
+                .iter_mut()
+                .zip(standardised(&small.planes[height.start]))
+                .for_each(|(value, height)| *value += height);
+        }
         Self {
             size,
             ratio: [0, 1].map(|axis| photo.size[axis] as f64 / size[axis] as f64),

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use crate::analysis::Photo;
 use crate::analysis::holes::filled;
-use crate::analysis::photo::moments;
+use crate::analysis::photo::{moments, range};
 use crate::model::{BINS, Rules};
 
 /// Holes are filled from the square of this side that they lie in.
@@ -37,7 +37,7 @@ pub(super) fn fill(photo: &Photo, population: &Photo) -> Photo {
     {
         for ((plane, own), all) in whole.planes.iter_mut().zip(&part.planes).zip(&population.planes)
         {
-            let [least, most] = super::range(all);
+            let [least, most] = range(all);
             for (at, &value) in own.iter().enumerate() {
                 let at = (top + at / part.size[0]) * photo.size[0] + left + at % part.size[0];
                 if !photo.counts(at) {

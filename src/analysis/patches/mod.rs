@@ -10,16 +10,20 @@ mod size;
 mod tiling;
 
 use std::borrow::Cow;
+use std::ops::Range;
 use std::sync::Arc;
 
 use nalgebra::DMatrix;
+use rayon::prelude::*;
 
 use super::exemplar::Exemplar;
 use super::photo::moments;
 use super::{AnalyzeOptions, Photo};
 use crate::error::{Error, Result};
+use crate::model::map::{COLOR, EMISSION, HEIGHT, NORMAL, OPACITY, with_outputs};
 use crate::model::{
-    BINS, CANDIDATES, Grade, MAX_PICTURE_PIXELS, MIN_PITCH, Model, Patches, Picture, Raster, Rules,
+    BINS, CANDIDATES, Depth, Grade, MAX_PICTURE_PIXELS, MIN_PITCH, Map, Model, Patches, Picture,
+    Raster, Rules,
 };
 use correlation::{Correlation, Small};
 use regularity::Regularity;
@@ -27,11 +31,13 @@ use regularity::Regularity;
 /// A difference from the photo's mean or contrast, in deviations, that is not worth correcting.
 const NEGLIGIBLE: f64 = 0.015;
 
-/// The least and the greatest value.
-fn range(plane: &[f32]) -> [f32; 2] {
-    plane
-        .iter()
-        .fold([f32::MAX, f32::MIN], |[least, most], &value| [least.min(value), most.max(value)])
+/// A material's maps, or one that stands for a plain picture.
+fn pictures(photo: &Photo) -> Vec<Map> {
+    if photo.maps.is_empty() {
+        vec![Map::new(COLOR, photo.planes.len(), photo.encoding, photo.depth)]
+    } else {
+        photo.maps.clone()
+    }
 }
 
 /// Gives `model` its patches, and adds to `warnings`.
@@ -90,14 +96,38 @@ pub(super) fn fit(
         options,
         warnings,
     )?;
-    let raster = Arc::new(Raster::from_planes(photo.size, &photo.planes, photo.depth));
-    let mut patches = Patches::new(Picture::new(raster, photo.depth)?, rules);
+    let picture = |(map, outputs): (&Map, Range<usize>)| {
+        Picture::new(
+            Arc::new(Raster::from_planes(photo.size, &photo.planes[outputs], map.depth)),
+            map.depth,
+        )
+    };
+    let maps = pictures(&photo);
+    let mut patches = Patches::new(
+        with_outputs(&maps)
+            .collect::<Vec<_>>()
+            .into_par_iter()
+            .map(picture)
+            .collect::<Result<_>>()?,
+        rules,
+    );
     model.patches = Some(patches.clone());
     model.validate()?;
     patches.rules.weights = balance::reweight(model, &patches)?;
     model.patches = Some(patches.clone());
     let found = balance::moments(model, patches.rules.pitch)?;
-    correct(&mut patches.outputs, &found, &exemplar.population);
+    for (map, own) in with_outputs(&maps) {
+        if map.is_normal() {
+            // A mirrored patch's normals lean the other way.
+            patches.outputs[own].iter_mut().for_each(|grade| grade.range = [0.0, 1.0]);
+        } else {
+            correct(
+                &mut patches.outputs[own.clone()],
+                &found[own.clone()],
+                &exemplar.population.planes[own],
+            );
+        }
+    }
     model.patches = Some(patches);
     Ok(())
 }
@@ -178,29 +208,59 @@ fn rules(
     Ok(rules)
 }
 
+/// How much a map counts when patches are matched. A seam that shows in neither colour nor height
+/// shows nowhere, so the others count only if one of those is missing.
+fn importance(map: &Map, all: &[Map]) -> f64 {
+    let has = |name: &str| all.iter().any(|map| map.name == name);
+    match &map.name[..] {
+        COLOR | HEIGHT | OPACITY | EMISSION => 1.0,
+        NORMAL => f64::from(!has(HEIGHT)),
+        _ => f64::from(!has(COLOR)),
+    }
+}
+
 /// The three principal components of the outputs, with a total variance of 1.
 fn features(population: &Photo) -> Vec<[f32; 3]> {
-    let (planes, count) = (&population.planes, population.planes[0].len());
-    let means: Vec<f64> = planes.iter().map(|plane| moments(plane).0).collect();
+    let (planes, count, maps) =
+        (&population.planes, population.planes[0].len(), pictures(population));
+    let (means, variances): (Vec<f64>, Vec<f64>) =
+        planes.iter().map(|plane| moments(plane)).unzip();
+    let scale = |(map, own): (&Map, Range<usize>)| {
+        // A map that is nearly flat has no seams to show.
+        let least = if map.depth == Depth::U8 { 1e-4 } else { 1e-20 };
+        vec![
+            importance(map, &maps) / variances[own].iter().sum::<f64>().max(least).sqrt();
+            map.outputs
+        ]
+    };
+    let scales: Vec<f64> = with_outputs(&maps).flat_map(scale).collect();
     let covariance = DMatrix::from_fn(planes.len(), planes.len(), |a, b| {
-        let pairs = planes[a].iter().zip(&planes[b]);
-        pairs.map(|(&x, &y)| (f64::from(x) - means[a]) * (f64::from(y) - means[b])).sum::<f64>()
-            / count as f64
+        let pairs = planes[a].iter().zip(&planes[b]).take(if scales[a] * scales[b] > 0.0 {
+            count
+        } else {
+            0
+        });
+        let sum = pairs
+            .map(|(&x, &y)| (f64::from(x) - means[a]) * (f64::from(y) - means[b]))
+            .sum::<f64>();
+        sum * scales[a] * scales[b] / count as f64
     });
-    let gain = 1.0 / covariance.trace().max(1e-20).sqrt();
+    let gain = 1.0 / covariance.trace().max(1e-2).sqrt();
     let eigen = covariance.symmetric_eigen();
     let mut order: Vec<usize> = (0..planes.len()).collect();
     order.sort_by(|&a, &b| eigen.eigenvalues[b].total_cmp(&eigen.eigenvalues[a]));
     let weight = |output: usize, rank: usize| {
-        order.get(rank).map_or(0.0, |&axis| (gain * eigen.eigenvectors[(output, axis)]) as f32)
+        order.get(rank).map_or(0.0, |&axis| {
+            (gain * scales[output] * eigen.eigenvectors[(output, axis)]) as f32
+        })
     };
     (0..planes.len()).map(|output| [0, 1, 2].map(|rank| weight(output, rank))).collect()
 }
 
-/// Makes up for the mean and the contrast that a render still lacks. All outputs get one gain,
+/// Makes up for the mean and the contrast that a render still lacks. All outputs of a map get one gain,
 /// which keeps the hues.
-fn correct(grades: &mut [Grade], found: &[(f64, f64)], population: &Photo) {
-    let wanted: Vec<(f64, f64)> = population.planes.iter().map(|plane| moments(plane)).collect();
+fn correct(grades: &mut [Grade], found: &[(f64, f64)], population: &[Vec<f32>]) {
+    let wanted: Vec<(f64, f64)> = population.iter().map(|plane| moments(plane)).collect();
     let [variance, lacking] =
         [&wanted[..], found].map(|all| all.iter().map(|own| own.1).sum::<f64>());
     let gain = (variance / lacking.max(f64::MIN_POSITIVE)).sqrt().clamp(0.8, 1.25);

@@ -2,8 +2,6 @@
 //!
 //! Left as it is, the slope would run on for ever, and no period could close it.
 
-use rayon::prelude::*;
-
 use crate::analysis::Photo;
 
 /// A steeper slope than this, which is 6 degrees, is taken to be meant.
@@ -61,40 +59,5 @@ pub(super) fn sheared(photo: &Photo, [fall, lean]: [f64; 2]) -> Photo {
     let source = |x: usize, y: usize| {
         [start[0] + x as f64 + lean * y as f64, start[1] + y as f64 + fall * x as f64]
     };
-    let taps = |at: f64, side: usize| {
-        let t = (at - at.floor()) as f32;
-        let weights = [
-            t * (t * (1.0 - 0.5 * t) - 0.5),
-            1.0 + t * t * (1.5 * t - 2.5),
-            t * (0.5 + t * (2.0 - 1.5 * t)),
-            t * t * (0.5 * t - 0.5),
-        ];
-        std::array::from_fn::<_, 4, _>(|tap| {
-            (((at as usize + tap).saturating_sub(1)).min(side - 1), weights[tap])
-        })
-    };
-    let plane = |plane: &Vec<f32>| {
-        let [least, most] = super::range(plane);
-        let pixel = |at: usize| {
-            let [x, y] = source(at % size[0], at / size[0]);
-            let columns = taps(x, photo.size[0]);
-            let row = |y: usize| {
-                columns
-                    .iter()
-                    .map(|&(x, weight)| weight * plane[y * photo.size[0] + x])
-                    .sum::<f32>()
-            };
-            taps(y, photo.size[1])
-                .iter()
-                .map(|&(y, weight)| weight * row(y))
-                .sum::<f32>()
-                .clamp(least, most)
-        };
-        (0..size[0] * size[1]).into_par_iter().map(pixel).collect()
-    };
-    let mask = photo.mask.as_ref().map(|mask| {
-        let nearest = |at: usize| source(at % size[0], at / size[0]).map(|at| at as usize);
-        (0..size[0] * size[1]).map(nearest).map(|[x, y]| mask[y * photo.size[0] + x]).collect()
-    });
-    photo.like(size, photo.planes.iter().map(plane).collect(), mask)
+    photo.warped(photo, size, source)
 }

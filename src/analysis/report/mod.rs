@@ -35,13 +35,21 @@ const HEAT: [Colour; 5] =
 
 impl Analysis {
     pub(crate) fn sheet(&self, whole: &Photo) -> Result<Sheet> {
+        // Of a material, its first map.
+        let first = whole.maps.first().map(|map| map.name.clone());
+        let own = first.as_ref().and_then(|name| whole.map(name));
+        let whole = own.as_ref().unwrap_or(whole);
         let exemplar = Exemplar::new(whole)?;
         let photo = &exemplar.detail.part([0, 0], exemplar.windows.fft.size);
         let windows = Windows::new(photo.size);
         let (width, height) = (windows.fft.size[0] as u32, windows.fft.size[1] as u32);
         let render = Renderer::new(
             &self.model,
-            &RenderOptions { backend: Backend::Cpu, ..Default::default() },
+            &RenderOptions {
+                backend: Backend::Cpu,
+                maps: first.into_iter().collect(),
+                ..Default::default()
+            },
         )?
         .render::<f32>(Region::new(width, height))?;
         let (gaussian, render) = (

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use glob::{MatchOptions, Pattern};
 
 use crate::batch::job::PLACEHOLDERS;
+use crate::input::material_files;
 use crate::output::recipe_of;
 
 /// As in a shell, `*` passes neither a slash nor the dot of a hidden file.
@@ -44,6 +45,8 @@ pub(super) fn expand(name: &str, folder: &Path, outputs: &[&Path]) -> Result<Vec
         is_backup
             || outputs.iter().any(|output| output.matches_path(path)) && recipe_of(path).is_some()
     };
+    let is_material =
+        |path: &Path| path.is_dir() && !material_files(path, &Default::default()).is_empty();
     let mut paths = Vec::new();
     for path in found {
         let path = path.map_err(|cause| {
@@ -53,7 +56,7 @@ pub(super) fn expand(name: &str, folder: &Path, outputs: &[&Path]) -> Result<Vec
                 cause.error()
             )
         })?;
-        if path.is_file() && !is_own_work(&path) {
+        if (path.is_file() || is_material(&path)) && !is_own_work(&path) {
             paths.push(path.strip_prefix(folder).unwrap_or(&path).to_owned());
         }
     }

@@ -53,6 +53,10 @@ pub(crate) const JOB_KEYS: &[&str] = &[
     "flatten",
     "patch_size",
     "flips",
+    "kind",
+    "map",
+    "maps",
+    "mtlx",
 ];
 
 /// A job file, with its models loaded and its outputs checked.
@@ -146,7 +150,7 @@ fn open_sources(
             for name in
                 glob::expand(&model.text()?, folder, &outputs).map_err(|e| model.problem(e))?
             {
-                let key = (name, entry.fitting.key());
+                let key = (name, format!("{:?}", entry.fitting));
                 if !opened.contains_key(&key) {
                     let source =
                         Source::open(&key.0, folder, &entry.fitting, Some(store), progress);
@@ -195,9 +199,9 @@ fn entries<'a>(
     let (mut entries, mut tasks) = (Vec::new(), 0u64);
     for table in tables {
         let own = table.table(JOB_KEYS)?;
-        let for_normals = own.get("normal_strength").or(own.get("normal_green"));
+        let for_normals = own.get("normal_strength");
         let own_fitting =
-            fitting(&own)?.first_given().and_then(|key| own.get(&key.replace('-', "_")));
+            fitting(&own, folder)?.first_given().and_then(|key| own.get(&key.replace('-', "_")));
         let fields = own.over(defaults.as_ref());
         if let Some(field) = for_normals.filter(|_| fields.get("normal_map").is_none()) {
             return Err(field.problem("it is for a normal map; name one with normal_map"));
@@ -210,7 +214,7 @@ fn entries<'a>(
         }
         let entry = Entry {
             job: job(&fields, folder, engine)?,
-            fitting: fitting(&fields)?,
+            fitting: fitting(&fields, folder)?,
             fields,
             own_fitting,
             models,
@@ -221,8 +225,19 @@ fn entries<'a>(
     Ok(entries)
 }
 
-fn fitting(fields: &Fields) -> fields::Result<Fitting> {
+fn fitting(fields: &Fields, folder: &Path) -> fields::Result<Fitting> {
+    let map = |item: Field| {
+        let (name, path) = values::map(&item.text()?).map_err(|remedy| item.problem(remedy))?;
+        Ok((name, folder.join(path)))
+    };
     let reading = PhotoOptions {
+        maps: fields
+            .get("map")
+            .map_or(Vec::new(), Field::items)
+            .into_iter()
+            .map(map)
+            .collect::<fields::Result<_>>()?,
+        is_normal_map: fields.parsed("kind", values::choose(values::KINDS))?.flatten(),
         encoding: fields.parsed("colorspace", values::choose(values::ENCODINGS))?,
         crop: fields.parsed("crop", values::crop)?,
         flatten: fields.parsed("flatten", values::choose(values::BOOLEANS))?.unwrap_or(false),
@@ -248,6 +263,7 @@ fn job(fields: &Fields, folder: &Path, engine: &RenderOptions) -> fields::Result
         folder: folder.into(),
         output,
         normal_output,
+        mtlx: path("mtlx")?,
         seeds: fields.parsed("seed", values::seeds)?.unwrap_or(Numbers::one(0)),
         regions: regions(fields)?,
         udims: fields.parsed("udims", values::udims)?,
@@ -259,6 +275,7 @@ fn job(fields: &Fields, folder: &Path, engine: &RenderOptions) -> fields::Result
         options: RenderOptions {
             scale: fields.parsed("scale", values::number)?.unwrap_or(usual.scale),
             budget: fields.parsed("budget", values::budget)?.unwrap_or(usual.budget),
+            maps: fields.parsed("maps", values::maps)?.unwrap_or_default(),
             ..engine.clone()
         },
         storage: BakeOptions {

@@ -27,7 +27,9 @@ pub(super) struct Workload {
 pub(super) fn all(model: &Model, load: Load) -> Result<Vec<Workload>> {
     let (mut workloads, model) = match model.patches {
         Some(_) => (Vec::new(), model.clone()),
-        None if ![1, 3].contains(&model.outputs()) => return Ok(of_noise(model, load)),
+        None if ![1, 3].contains(&model.outputs()) || !model.maps.is_empty() => {
+            return Ok(of_noise(model, load));
+        }
         None => (
             of_noise(model, load),
             patches_of(model, if load == Load::Small { 128 } else { 1024 })?,
@@ -60,7 +62,7 @@ fn patches_of(model: &Model, side: u32) -> Result<Model> {
 
 /// Grey is the model's first channel alone.
 fn of_noise(model: &Model, load: Load) -> Vec<Workload> {
-    let grey = model.grey();
+    let (grey, model) = (model.grey(), &Model { maps: Vec::new(), ..model.clone() });
     let kinds = [("grey", &grey), ("colour", model)];
     let shapes = [
         (Budget::Auto, [2048, 1]),

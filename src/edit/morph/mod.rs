@@ -93,6 +93,11 @@ fn alike(models: [&Model; 2]) -> Result<[Model; 2]> {
     if [a, b].contains(&Method::Patches) {
         return refuse("a model of patches, since only noise has a spectrum to blend; analyse both photos with --method gabor".into());
     }
+    if models.iter().any(|model| !model.maps.is_empty()) {
+        return refuse(
+            "a material or a normal map; analyse single pictures, with --kind picture".into(),
+        );
+    }
     if [a, b].contains(&Method::Library) {
         return refuse("a pattern of the library; analyse both photos with --method gabor".into());
     }

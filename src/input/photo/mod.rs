@@ -11,11 +11,12 @@ use std::cell::Cell;
 use std::fmt::Display;
 use std::io::{BufRead, BufReader, Cursor, Seek};
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use image::metadata::Orientation;
 use rayon::prelude::*;
 
+use super::material;
 use crate::analysis::Photo;
 use crate::disk::open;
 use crate::error::{Error, Result};
@@ -36,6 +37,11 @@ pub struct PhotoOptions {
     pub crop: Option<[u32; 4]>,
     /// Whether to remove uneven lighting.
     pub flatten: bool,
+    /// Files to take as maps of a material, each with its name. A standard map may be called by any
+    /// of its usual names, and `gloss` and `orm` are unpacked. Any other name is a map of the user's own.
+    pub maps: Vec<(String, PathBuf)>,
+    /// Whether a single photo is a normal map. `None` goes by its values.
+    pub is_normal_map: Option<bool>,
 }
 
 trait Input: BufRead + Seek + Send {}
@@ -59,6 +65,8 @@ impl Photo {
     ///
     /// It is turned upright. Integers become sRGB and floats linear, by the file's colour profile
     /// if it has one. Transparent pixels are masked.
+    ///
+    /// A folder or a zip is a material, whose [maps](Self::maps) are known by their files' names.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         Self::open_with(path, &PhotoOptions::default())
     }
@@ -66,6 +74,14 @@ impl Photo {
     /// [`open`](Self::open), with options.
     pub fn open_with(path: impl AsRef<Path>, options: &PhotoOptions) -> Result<Self> {
         let path = path.as_ref();
+        if material::is_material(path, options) {
+            material::read(path, options)
+        } else {
+            Self::open_picture(path, options)
+        }
+    }
+
+    pub(super) fn open_picture(path: &Path, options: &PhotoOptions) -> Result<Self> {
         let file = open(path)?;
         match file.metadata().map_err(Error::reading(path))? {
             about if !about.is_file() => {
@@ -86,6 +102,14 @@ impl Photo {
 
     /// [`open_with`](Self::open_with), for a file's content.
     pub fn from_bytes(bytes: &[u8], options: &PhotoOptions) -> Result<Self> {
+        if material::is_zip(bytes) {
+            material::read_zip(bytes, options)
+        } else {
+            Self::decode_picture(bytes, options)
+        }
+    }
+
+    pub(super) fn decode_picture(bytes: &[u8], options: &PhotoOptions) -> Result<Self> {
         read(&mut Cursor::new(bytes), options)
     }
 }
@@ -144,6 +168,14 @@ fn decode(input: &mut dyn Input) -> Result<Raster> {
 
 fn read(input: &mut dyn Input, options: &PhotoOptions) -> Result<Photo> {
     let mut raster = decode(input)?;
+    let may_be_normals = options.encoding.is_none_or(|encoding| encoding == Encoding::Raw);
+    let is_normal_map = options
+        .is_normal_map
+        .unwrap_or_else(|| may_be_normals && material::looks_like_normals(&raster.some_pixels()));
+    let options = &PhotoOptions {
+        encoding: is_normal_map.then_some(Encoding::Raw).or(options.encoding),
+        ..options.clone()
+    };
     if options.encoding.is_none() {
         raster = raster.linearised();
     }
@@ -193,6 +225,9 @@ fn read(input: &mut dyn Input, options: &PhotoOptions) -> Result<Photo> {
     )?;
     photo.warnings.extend(warnings);
     let photo = photo.with_depth(depth).with_encoding(options.encoding.unwrap_or(usual));
+    if is_normal_map {
+        return material::lone_normals(photo);
+    }
     Ok(if options.flatten { photo.flattened() } else { photo })
 }
 
@@ -207,6 +242,12 @@ impl Raster {
             [space.light(red), space.light(green), space.light(blue), alpha]
         });
         Self { pixels, profile, ..self }
+    }
+
+    /// A few thousand from all over, as they are stored.
+    fn some_pixels(&self) -> Vec<[f32; 4]> {
+        let along = |axis: usize| (0..61).map(move |step| step * self.size[axis] / 61);
+        along(1).flat_map(|y| along(0).map(move |x| (self.pixels)(x, y))).collect()
     }
 
     fn is_on_its_side(&self) -> bool {
@@ -227,15 +268,20 @@ impl Raster {
     fn area(&self, crop: Option<[u32; 4]>) -> Result<[usize; 4]> {
         let [width, height] =
             if self.is_on_its_side() { [self.size[1], self.size[0]] } else { self.size };
-        let Some(crop @ [x, y, w, h]) = crop else { return Ok([0, 0, width, height]) };
-        let is_within = u64::from(x) + u64::from(w) <= width as u64
-            && u64::from(y) + u64::from(h) <= height as u64;
-        if is_within && Photo::check_size(w.into(), h.into()).is_ok() {
-            return Ok(crop.map(|number| number as usize));
-        }
-        let remedy = format!(
-            "the photo is {width}x{height}; give a part that lies within it, and is at least 16x16"
-        );
-        Err(Error::option("crop", format_args!("{x},{y},{w},{h}"), remedy))
+        area([width, height], crop)
     }
+}
+
+/// The left, top, width and height of what is taken from an upright picture.
+pub(super) fn area([width, height]: [usize; 2], crop: Option<[u32; 4]>) -> Result<[usize; 4]> {
+    let Some(crop @ [x, y, w, h]) = crop else { return Ok([0, 0, width, height]) };
+    let is_within =
+        u64::from(x) + u64::from(w) <= width as u64 && u64::from(y) + u64::from(h) <= height as u64;
+    if is_within && Photo::check_size(w.into(), h.into()).is_ok() {
+        return Ok(crop.map(|number| number as usize));
+    }
+    let remedy = format!(
+        "the photo is {width}x{height}; give a part that lies within it, and is at least 16x16"
+    );
+    Err(Error::option("crop", format_args!("{x},{y},{w},{h}"), remedy))
 }

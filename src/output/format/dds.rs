@@ -3,7 +3,7 @@
 use std::io::{self, Seek, SeekFrom, Write};
 
 use super::mipmap::Pyramid;
-use super::{Layout, Sink, Writer};
+use super::{Layout, Notes, Sink, Writer};
 use crate::model::{Depth, Encoding};
 use crate::output::samples;
 
@@ -84,7 +84,7 @@ pub(super) fn recipe(start: &[u8]) -> Option<&[u8]> {
 }
 
 impl DdsWriter {
-    pub(super) fn new(mut file: Sink, layout: Layout) -> io::Result<Self> {
+    pub(super) fn new(mut file: Sink, layout: Layout, notes: &Notes) -> io::Result<Self> {
         let mut alpha = vec![0; if layout.outputs == 1 { 0 } else { layout.depth.bytes() }];
         if layout.outputs > 1 {
             samples::store(&[1.0], layout.depth, &mut alpha);
@@ -101,7 +101,7 @@ impl DdsWriter {
             pixel_bytes,
             is_bgra: is_bgra(layout),
             alpha,
-            pyramid: Pyramid::new(layout),
+            pyramid: Pyramid::new(layout, notes),
             places: places.collect(),
         })
     }

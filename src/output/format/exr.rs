@@ -4,14 +4,17 @@ use std::io;
 
 use super::deflate::Deflater;
 use super::tiled::{Container, Extent, TILE, Tile, byte_of, differences};
-use super::{Compression, Layout, counted_bytes, split};
+use super::{Compression, Layer, Layout, Notes, counted_bytes, split};
 use crate::disk::RECIPE_KEY;
 use crate::model::{Depth, Encoding};
+use crate::output::samples;
 
 /// The magic number, then version 2 with the flag for tiles.
 const START: [u8; 8] = [0x76, 0x2f, 0x31, 0x01, 2, 2, 0, 0];
 /// Red, green, blue and white, as x and y.
 const REC_709: [f32; 8] = [0.64, 0.33, 0.3, 0.6, 0.15, 0.06, 0.3127, 0.329];
+/// In the version's second byte.
+const LONG_NAMES: u8 = 4;
 const ZIP: u8 = 3;
 /// The line order that lets tiles of different levels lie mixed.
 const RANDOM_Y: u8 = 2;
@@ -19,6 +22,38 @@ const RANDOM_Y: u8 = 2;
 pub(super) struct Exr {
     layout: Layout,
     header: Vec<u8>,
+    /// In the file's order, which is that of their names.
+    channels: Vec<Channel>,
+}
+
+struct Channel {
+    name: String,
+    /// Its place in a pixel.
+    output: usize,
+    is_half: bool,
+}
+
+/// Several maps are layers, as in `color.R` and `height.Y`.
+fn channels(layout: Layout, notes: &Notes) -> Vec<Channel> {
+    let plain = [Layer {
+        name: String::new(),
+        outputs: layout.outputs,
+        is_half: layout.depth == Depth::F16,
+    }];
+    let layers = if notes.layers.len() > 1 { &notes.layers[..] } else { &plain };
+    let named = layers.iter().flat_map(|layer| {
+        let (parts, dot) = (
+            if layer.outputs == 1 { "Y" } else { "RGB" },
+            if layer.name.is_empty() { "" } else { "." },
+        );
+        parts.chars().map(move |part| (format!("{}{dot}{part}", layer.name), layer.is_half))
+    });
+    let mut channels: Vec<Channel> = named
+        .enumerate()
+        .map(|(output, (name, is_half))| Channel { name, output, is_half })
+        .collect();
+    channels.sort_by(|a, b| a.name.cmp(&b.name));
+    channels
 }
 
 fn integers(values: &[usize]) -> Vec<u8> {
@@ -30,21 +65,25 @@ fn floats(values: &[f32]) -> Vec<u8> {
 }
 
 impl Exr {
-    pub(super) fn new(layout: Layout, recipe: &str) -> Self {
-        let mut header = START.to_vec();
+    pub(super) fn new(layout: Layout, notes: &Notes) -> Self {
+        let (mut header, channels, recipe) =
+            (START.to_vec(), channels(layout, notes), &notes.recipe);
+        if channels.iter().any(|channel| channel.name.len() > 31) {
+            header[5] |= LONG_NAMES;
+        }
         let mut attribute = |name: &str, kind: &str, value: &[u8]| {
             header.extend(
                 [format!("{name}\0{kind}\0").as_bytes(), &integers(&[value.len()]), value].concat(),
             );
         };
-        // Channels are stored in alphabetical order.
-        let names: &[u8] = if layout.outputs == 1 { b"Y" } else { b"BGR" };
-        let kind = if layout.depth == Depth::F16 { 1 } else { 2 };
-        let channel = |&name: &u8| [vec![name, 0], integers(&[kind, 0, 1, 1])].concat();
+        let channel = |own: &Channel| {
+            [own.name.as_bytes(), &[0], &integers(&[if own.is_half { 1 } else { 2 }, 0, 1, 1])]
+                .concat()
+        };
         attribute(
             "channels",
             "chlist",
-            &names.iter().flat_map(channel).chain([0]).collect::<Vec<_>>(),
+            &channels.iter().flat_map(channel).chain([0]).collect::<Vec<_>>(),
         );
         attribute(
             "compression",
@@ -76,28 +115,41 @@ impl Exr {
         );
         attribute(RECIPE_KEY, "string", recipe.as_bytes());
         header.push(0);
-        Self { layout, header }
+        Self { layout, header, channels }
     }
 
     /// Each row's channels apart, with little-endian samples of `SIZE` bytes.
     fn planar<const SIZE: usize>(&self, tile: &Tile) -> Vec<u8> {
         let outputs = self.layout.outputs;
-        let mut samples: Vec<[u8; SIZE]> = Vec::with_capacity(TILE * TILE * outputs);
-        for row in &tile.rows {
-            for channel in (0..outputs).rev() {
-                let pixels = row.as_chunks::<SIZE>().0.chunks_exact(outputs);
-                samples.extend(
-                    pixels.map(|pixel| std::array::from_fn(|i| byte_of(&pixel[channel], i))),
+        let mut bytes = Vec::with_capacity(TILE * TILE * outputs * SIZE);
+        for (row, channel) in
+            tile.rows.iter().flat_map(|row| self.channels.iter().map(move |channel| (row, channel)))
+        {
+            let mut line = [[0; SIZE]; TILE];
+            let (pixels, count) =
+                (row.as_chunks::<SIZE>().0.chunks_exact(outputs), row.len() / SIZE / outputs);
+            for (sample, pixel) in line.iter_mut().zip(pixels) {
+                *sample = std::array::from_fn(|i| byte_of(&pixel[channel.output], i));
+            }
+            if SIZE == 4 && channel.is_half {
+                let start = bytes.len();
+                bytes.resize(start + 2 * count, 0);
+                samples::store(
+                    &samples::load(line[..count].as_flattened(), Depth::F32),
+                    Depth::F16,
+                    &mut bytes[start..],
                 );
+            } else {
+                bytes.extend_from_slice(line[..count].as_flattened());
             }
         }
-        samples.into_flattened()
+        bytes
     }
 }
 
 /// The recipe is our last attribute. OpenEXR's own library sorts them by name.
 pub(super) fn recipe(start: &[u8]) -> Option<&[u8]> {
-    let (_, wrap) = split(start.strip_prefix(&START)?, b"wrapmodes\0string\0")?;
+    let (_, wrap) = split(start.strip_prefix(&START[..5])?, b"wrapmodes\0string\0")?;
     let name = format!("{RECIPE_KEY}\0string\0");
     let (recipe, rest) = counted_bytes(counted_bytes(wrap)?.1.strip_prefix(name.as_bytes())?)?;
     rest.starts_with(&[0]).then_some(recipe)

@@ -69,6 +69,11 @@ impl Format {
         self.is_array() || matches!(self, Self::Vdb | Self::Dds)
     }
 
+    /// Whether a renderer can take it as a texture.
+    pub(crate) fn is_picture(self) -> bool {
+        !self.is_array() && self != Self::Vdb
+    }
+
     /// Whether it holds only 8-bit pictures, which every reader takes as sRGB.
     fn is_for_display(self) -> bool {
         matches!(self, Self::Jpeg | Self::Tga | Self::WebP)

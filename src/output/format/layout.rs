@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::{Compression, Format, dds, deflate, jpeg, tga, tiled, vdb, webp};
+use crate::model::map::NORMAL;
 use crate::model::{Depth, Encoding};
 
 /// What a writer will be given, and how it stores that. Part files hold it.
@@ -34,9 +35,28 @@ pub(crate) struct Notes {
     pub(crate) voxel_size: f64,
     pub(crate) grid_name: String,
     pub(crate) threshold: Option<f32>,
+    /// The maps of a material that the file holds, if there are several, or if it is a normal map.
+    /// Only version 2 of a part file has them.
+    #[serde(skip)]
+    pub(crate) layers: Vec<Layer>,
+}
+
+/// One map in a file.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Layer {
+    pub(crate) name: String,
+    pub(crate) outputs: usize,
+    /// Whether an EXR stores it as half floats. Its writer is given floats if any layer needs them.
+    pub(crate) is_half: bool,
 }
 
 impl Notes {
+    /// The first of the three outputs that are a unit vector.
+    pub(crate) fn normal(&self) -> Option<usize> {
+        let index = self.layers.iter().position(|layer| layer.name == NORMAL)?;
+        Some(self.layers[..index].iter().map(|layer| layer.outputs).sum())
+    }
+
     /// Where the centre of the first voxel lies, so that blocks of one field meet.
     pub(crate) fn first_centre(&self) -> [f64; 3] {
         self.origin.map(|at| (at as f64 + 0.5) * self.voxel_size)
@@ -45,7 +65,7 @@ impl Notes {
 
 impl Layout {
     /// Why the format cannot hold this, and the remedy.
-    pub(crate) fn problem(&self) -> Option<String> {
+    pub(crate) fn problem(&self, notes: &Notes) -> Option<String> {
         let (format, outputs, [width, height]) = (self.format, self.outputs, self.size);
         let longest = width.max(height).max(self.slices.unwrap_or(1));
         let max_side = match format {
@@ -56,7 +76,10 @@ impl Layout {
             _ => u32::MAX,
         };
         Some(match format {
-            _ if ![1, 3].contains(&outputs) && !format.is_array() => {
+            _ if notes.layers.len() > 1 && format != Format::Exr => {
+                "only EXR holds several maps; put <MAP> in the name, or choose one map with --maps".into()
+            }
+            _ if ![1, 3].contains(&outputs) && !format.is_array() && notes.layers.len() < 2 => {
                 format!("the model has {outputs} outputs, not 1 or 3; write them as .npy")
             }
             _ if self.slices.is_some() && !format.holds_volumes() => {

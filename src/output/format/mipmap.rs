@@ -7,28 +7,35 @@ use std::collections::VecDeque;
 
 use rayon::prelude::*;
 
-use super::Layout;
+use super::{Layout, Notes};
 use crate::model::Encoding;
+use crate::noise::normal::unit;
 use crate::noise::transfer::{linear_to_srgb, srgb_to_linear};
 use crate::output::samples;
 
 /// All the levels below the first. With no mip levels it does nothing.
 pub(super) struct Pyramid {
     layout: Layout,
+    /// Where a pixel has a normal, which is made a unit vector again in each level.
+    normal: Option<usize>,
     reducers: Vec<Reducer>,
 }
 
 impl Pyramid {
-    pub(super) fn new(layout: Layout) -> Self {
+    pub(super) fn new(layout: Layout, notes: &Notes) -> Self {
         let sizes = layout.levels();
         let reducer = |&size: &[usize; 2]| Reducer::new(size, layout.outputs);
-        Self { layout, reducers: sizes[..sizes.len() - 1].iter().map(reducer).collect() }
+        Self {
+            layout,
+            normal: notes.normal(),
+            reducers: sizes[..sizes.len() - 1].iter().map(reducer).collect(),
+        }
     }
 
     /// Takes stored rows of level 0, and returns the stored rows that they complete in each later
     /// level. From level to level they stay unrounded floats.
     pub(super) fn reduce(&mut self, band: &[u8]) -> Vec<Vec<u8>> {
-        let Layout { depth, encoding, .. } = self.layout;
+        let (Layout { depth, encoding, outputs, .. }, normal) = (self.layout, self.normal);
         let Some((first, later)) = self.reducers.split_first_mut() else { return Vec::new() };
         let mut rows = first.push(band.par_chunks(self.layout.row_bytes()).map(|row| {
             let mut values = samples::load(row, depth);
@@ -44,6 +51,10 @@ impl Pyramid {
                 let mut values = row.clone();
                 if encoding == Encoding::Srgb {
                     samples::map(&mut values, linear_to_srgb);
+                }
+                for (pixel, first) in values.chunks_mut(outputs).zip(normal.iter().cycle()) {
+                    let [x, y, z] = [0, 1, 2].map(|part| pixel[first + part]);
+                    pixel[*first..first + 3].copy_from_slice(&unit([x, y, z], 1.0));
                 }
                 samples::store(&values, depth, bytes);
             });
@@ -93,7 +104,8 @@ impl Reducer {
         let ([width, height], outputs) = (self.from, self.outputs);
         self.narrowed.par_extend(rows.map(|row| match outputs {
             1 => narrow::<1>(&row, width),
-            _ => narrow::<3>(&row, width),
+            3 => narrow::<3>(&row, width),
+            _ => narrow_layers(&row, width, outputs),
         }));
         let ready = (self.narrowed.len() + 2).saturating_sub(taps(height)) / 2;
         let blend = |index: usize| {
@@ -120,4 +132,17 @@ fn narrow<const OUTPUTS: usize>(row: &[f32], width: usize) -> Vec<f32> {
         })
     };
     (0..(width / 2).max(1)).map(blend).collect::<Vec<_>>().into_flattened()
+}
+
+/// The same, for any number of outputs.
+fn narrow_layers(row: &[f32], width: usize, outputs: usize) -> Vec<f32> {
+    let mut narrowed = vec![0.0; (width / 2).max(1) * outputs];
+    for (index, sums) in narrowed.chunks_mut(outputs).enumerate() {
+        for (pixel, weight) in
+            row[2 * index * outputs..].chunks(outputs).zip(weights(width, index)).take(taps(width))
+        {
+            sums.iter_mut().zip(pixel).for_each(|(sum, value)| *sum += weight * value);
+        }
+    }
+    narrowed
 }

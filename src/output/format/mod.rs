@@ -27,7 +27,7 @@ use std::path::Path;
 use crate::disk::RECIPE_START;
 pub use deflate::Compression;
 pub(crate) use kind::{Format, is_texture_name};
-pub(crate) use layout::{Layout, Notes};
+pub(crate) use layout::{Layer, Layout, Notes};
 use tiled::TiledWriter;
 pub(super) use vdb::bytes_on_disk as vdb_bytes;
 
@@ -70,11 +70,15 @@ pub(super) fn writer(
     Ok(match layout.format {
         Format::Png => Box::new(png::PngWriter::new(sink, layout, recipe)?),
         Format::Npy => Box::new(npy::writer(sink, layout)?),
-        Format::Exr => Box::new(TiledWriter::new(sink, layout, exr::Exr::new(layout, recipe))?),
-        Format::Tiff => Box::new(TiledWriter::new(sink, layout, tiff::Tiff::new(layout, recipe)?)?),
+        Format::Exr => {
+            Box::new(TiledWriter::new(sink, layout, notes, exr::Exr::new(layout, notes))?)
+        }
+        Format::Tiff => {
+            Box::new(TiledWriter::new(sink, layout, notes, tiff::Tiff::new(layout, recipe)?)?)
+        }
         Format::Vdb => Box::new(vdb::VdbWriter::new(sink, folder, layout, notes)?),
         Format::Nrrd => nrrd::writer(sink, layout, notes)?,
-        Format::Dds => Box::new(dds::DdsWriter::new(sink, layout)?),
+        Format::Dds => Box::new(dds::DdsWriter::new(sink, layout, notes)?),
         Format::Jpeg => Box::new(jpeg::JpegWriter::new(sink, layout, recipe)?),
         Format::Tga => Box::new(tga::TgaWriter::new(sink, layout, recipe)?),
         Format::WebP => Box::new(webp::WebPWriter::new(sink, layout, recipe)),

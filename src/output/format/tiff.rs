@@ -285,8 +285,15 @@ mod tests {
         for (classic_limit, version) in [(u32::MAX.into(), 42), (1000, 43)] {
             let file = tempfile::NamedTempFile::new().unwrap();
             let tiff = Tiff { classic_limit, ..Tiff::new(layout, "recipe").unwrap() };
-            let mut writer =
-                Box::new(TiledWriter::new(Box::new(file.reopen().unwrap()), layout, tiff).unwrap());
+            let mut writer = Box::new(
+                TiledWriter::new(
+                    Box::new(file.reopen().unwrap()),
+                    layout,
+                    &Default::default(),
+                    tiff,
+                )
+                .unwrap(),
+            );
             writer.write_rows(&samples).unwrap();
             writer.finish().unwrap();
             let bytes = std::fs::read(file.path()).unwrap();

@@ -10,7 +10,7 @@ use rayon::prelude::*;
 
 use super::deflate::Deflater;
 use super::mipmap::Pyramid;
-use super::{Layout, Sink, Writer};
+use super::{Layout, Notes, Sink, Writer};
 
 /// What `maketx` uses, and texture caches are tuned for.
 pub(super) const TILE: usize = 64;
@@ -53,7 +53,12 @@ pub(super) struct TiledWriter<C> {
 }
 
 impl<C: Container> TiledWriter<C> {
-    pub(super) fn new(mut file: Sink, layout: Layout, container: C) -> io::Result<Self> {
+    pub(super) fn new(
+        mut file: Sink,
+        layout: Layout,
+        notes: &Notes,
+        container: C,
+    ) -> io::Result<Self> {
         let (end, sizes) = (file.seek(SeekFrom::Start(container.header_bytes()))?, layout.levels());
         let (waiting, extents) = (vec![Vec::new(); sizes.len()], vec![Vec::new(); sizes.len()]);
         let file = BufWriter::with_capacity(1 << 20, file);
@@ -65,7 +70,7 @@ impl<C: Container> TiledWriter<C> {
             sizes,
             waiting,
             extents,
-            pyramid: Pyramid::new(layout),
+            pyramid: Pyramid::new(layout, notes),
         })
     }
 

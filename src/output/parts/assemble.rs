@@ -8,9 +8,10 @@ use std::path::{Path, PathBuf};
 use super::{Header, Shard, open};
 use crate::disk::{Staged, folder_of};
 use crate::error::{Error, Result};
+use crate::model::Map;
 use crate::output::format::{Format, Writer, is_texture_name};
 use crate::output::publish::assembled_recipe;
-use crate::output::{Policy, estimate, stage};
+use crate::output::{MAP, Policy, estimate, stage, with_map};
 
 /// About how much is read at a time.
 const READ_BYTES: usize = 16 << 20;
@@ -41,7 +42,35 @@ pub(crate) fn is_part_name(path: &Path) -> bool {
 
 impl Finder {
     pub(crate) fn parts_of(&mut self, output: &Path) -> Result<Vec<PathBuf>> {
-        let folder = folder_of(output);
+        let own = self
+            .names(folder_of(output))?
+            .iter()
+            .filter(|name| whole_of(name) == output.file_name());
+        Ok(own.map(|name| output.with_file_name(name)).collect())
+    }
+
+    /// The outputs that a name with `<MAP>` stands for: those that have parts, or are assembled.
+    pub(crate) fn maps_of(&mut self, pattern: &Path) -> Result<Vec<PathBuf>> {
+        let text = pattern.file_name().unwrap_or_default().to_string_lossy();
+        let (before, after) = text.split_once(MAP).unwrap_or_default();
+        let listed =
+            std::fs::read_dir(folder_of(pattern)).map_err(Error::reading(folder_of(pattern)))?;
+        let output = |entry: std::fs::DirEntry| {
+            let name = PathBuf::from(entry.file_name());
+            let map = whole_of(&name)
+                .unwrap_or(name.as_os_str())
+                .to_str()?
+                .strip_prefix(before)?
+                .strip_suffix(after)?;
+            let is_ours = is_part_name(&name) || assembled_recipe(&entry.path()).is_some();
+            (Map::is_plain(map) && is_ours).then(|| with_map(pattern, map))
+        };
+        let found: std::collections::BTreeSet<PathBuf> =
+            listed.flatten().filter_map(output).collect();
+        Ok(if found.is_empty() { vec![pattern.into()] } else { found.into_iter().collect() })
+    }
+
+    fn names(&mut self, folder: &Path) -> Result<&[PathBuf]> {
         if !self.0.contains_key(folder) {
             let entries = std::fs::read_dir(folder).map_err(Error::reading(folder))?;
             let names = entries.flatten().map(|entry| PathBuf::from(entry.file_name()));
@@ -49,8 +78,7 @@ impl Finder {
             names.sort();
             self.0.insert(folder.into(), names);
         }
-        let own = self.0[folder].iter().filter(|name| whole_of(name) == output.file_name());
-        Ok(own.map(|name| output.with_file_name(name)).collect())
+        Ok(&self.0[folder])
     }
 }
 
@@ -147,7 +175,7 @@ impl Assembly {
             })
         })?;
         let (mut done, total) = (0, layout.line_bytes() * u64::from(layout.lines()));
-        stage::file(&self.output, *layout, notes, |writer| {
+        stage::File::new(&self.output, *layout, notes)?.fill(|writer| {
             self.parts.iter().try_for_each(|(path, header)| {
                 self.copy(path, header, writer, |bytes| {
                     done += bytes as u64;

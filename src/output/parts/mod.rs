@@ -13,18 +13,20 @@ use std::path::{Path, PathBuf};
 use bincode::config::Config;
 use serde::{Deserialize, Serialize};
 
-use super::format::{Format, Layout, Notes, Sink, Writer};
+use super::format::{Format, Layer, Layout, Notes, Sink, Writer};
 use super::{Policy, Target, stage};
 use crate::disk::Staged;
 use crate::disk::space::Need;
 use crate::error::{Error, Result};
+use crate::model::map::{MAX_OUTPUTS, NORMAL};
+use crate::model::{Depth, Map};
 use crate::render::{Region, Renderer};
 pub(crate) use assemble::{Assembly, Finder, is_assembled, is_part_name};
 
 pub(crate) const MAGIC: [u8; 8] = *b"\x89GPART\r\n";
 /// The latest. A part is written in the earliest version that holds it.
 const VERSION: u32 = 2;
-const MAX_HEADER_BYTES: usize = 4096;
+const MAX_HEADER_BYTES: usize = 8192;
 const _: () = assert!(cfg!(target_endian = "little"), "parts hold samples as they lie in memory");
 
 /// One of several fixed shares of some work.
@@ -90,6 +92,7 @@ pub(crate) fn claims(mut bytes: &[u8]) -> Option<(u64, &'static str)> {
 impl Header {
     fn version(&self) -> u32 {
         match self.layout.format {
+            _ if !self.notes.layers.is_empty() => 2,
             Format::Jpeg | Format::Tga | Format::WebP => 2,
             Format::Dds if self.layout.mipmaps => 2,
             _ => 1,
@@ -101,7 +104,11 @@ impl Header {
     }
 
     fn to_bytes(&self) -> io::Result<Vec<u8>> {
-        let payload = bincode::serde::encode_to_vec(self, config()).map_err(io::Error::other)?;
+        let payload = match self.version() {
+            1 => bincode::serde::encode_to_vec(self, config()),
+            _ => bincode::serde::encode_to_vec((self, &self.notes.layers), config()),
+        };
+        let payload = payload.map_err(io::Error::other)?;
         let words =
             [self.version(), crc32fast::hash(&payload), payload.len() as u32].map(u32::to_le_bytes);
         Ok([&MAGIC[..], words.as_flattened(), &payload].concat())
@@ -122,12 +129,31 @@ impl Header {
         }
         let mut payload = vec![0; MAX_HEADER_BYTES.min(length as usize)];
         reader.read_exact(&mut payload).map_err(|_| damaged("it is truncated"))?;
-        let decoded = bincode::serde::decode_from_slice::<Self, _>(&payload, config()).ok();
+        let decoded = bincode::serde::decode_from_slice::<Self, _>(&payload, config())
+            .ok()
+            .and_then(|(mut header, used)| {
+                if version > 1 {
+                    header.notes.layers =
+                        bincode::serde::decode_from_slice(&payload[used..], config()).ok()?.0;
+                }
+                Some(header)
+            });
         let is_sound = payload.len() == length as usize && crc32fast::hash(&payload) == checksum;
         decoded
-            .map(|(header, _)| header)
             .filter(|header| is_sound && header.version() == version && header.is_valid())
             .ok_or_else(|| damaged("its header is corrupt"))
+    }
+
+    fn has_sound_layers(&self) -> bool {
+        let (layers, depth) = (&self.notes.layers, self.layout.depth);
+        let is_sound = |layer: &Layer| {
+            Map::is_plain(&layer.name)
+                && (layer.outputs == 3 || layer.outputs == 1 && layer.name != NORMAL)
+                && (layer.is_half || depth != Depth::F16)
+        };
+        layers.is_empty()
+            || layers.iter().all(is_sound)
+                && layers.iter().map(|layer| layer.outputs).sum::<usize>() == self.layout.outputs
     }
 
     fn is_valid(&self) -> bool {
@@ -135,9 +161,10 @@ impl Header {
             self.layout;
         self.shard.is_valid()
             && Region::block(width, height, slices.unwrap_or(1)).validate().is_ok()
-            && (1..=16).contains(&outputs)
+            && (1..=MAX_OUTPUTS).contains(&outputs)
+            && self.has_sound_layers()
             && format != Format::Zarr
-            && self.layout.problem().is_none()
+            && self.layout.problem(&self.notes).is_none()
             && format.depth(Some(depth), depth).is_ok()
             && (!mipmaps || format.has_mipmaps())
             && self.notes.recipe.bytes().all(|byte| (b' '..=b'~').contains(&byte))
@@ -158,30 +185,33 @@ impl Writer for PartWriter {
 }
 
 impl Renderer {
-    /// Renders a shard's rows of `target`, to be committed at `path`.
-    pub(crate) fn stage_part(
+    /// Renders a shard's rows of some targets of one region, to be published together.
+    pub(crate) fn stage_parts(
         &self,
-        target: &Target,
+        targets: &[Target],
         shard: Shard,
-        path: &Path,
         policy: Policy,
         progress: &(dyn Fn(f64) + Sync),
-    ) -> Result<Staged> {
-        let header = Header { shard, layout: target.layout, notes: target.notes.clone() };
-        let rows = shard.rows(target.layout.lines());
-        let region = target.lines(rows.clone());
-        let start = |mut file: Sink| -> io::Result<Box<dyn Writer>> {
-            // The last checksum covers the header too, so rows cannot pass as another part's.
-            let (bytes, mut checksum) = (header.to_bytes()?, crc32fast::Hasher::new());
-            checksum.update(&bytes);
-            file.write_all(&bytes)?;
-            Ok(Box::new(PartWriter(file, checksum)))
+    ) -> Result<Vec<Staged>> {
+        let header =
+            |target: &Target| Header { shard, layout: target.layout, notes: target.notes.clone() };
+        let need = Need::exactly(targets.iter().map(|target| header(target).sample_bytes()).sum());
+        policy.check_space(&shard.path(&targets[0].path), need, || Ok(need))?;
+        let file = |target: &Target| {
+            stage::File::with_writer(&shard.path(&target.path), |mut file| {
+                // The last checksum covers the header too, so rows cannot pass as another part's.
+                let (bytes, mut checksum) = (header(target).to_bytes()?, crc32fast::Hasher::new());
+                checksum.update(&bytes);
+                file.write_all(&bytes)?;
+                Ok(Box::new(PartWriter(file, checksum)))
+            })
         };
-        let need = Need::exactly(header.sample_bytes());
-        policy.check_space(path, need, || Ok(need))?;
-        stage::with_writer(path, start, |writer| match rows.is_empty() {
-            true => Ok(()),
-            false => self.pour(target, region, writer, path, progress),
+        let rows = shard.rows(targets[0].layout.lines());
+        stage::all(targets.iter().map(file).collect::<Result<_>>()?, |writers| {
+            match rows.is_empty() {
+                true => Ok(()),
+                false => self.pour(targets, targets[0].lines(rows.clone()), writers, progress),
+            }
         })
     }
 }

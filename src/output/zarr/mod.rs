@@ -8,11 +8,10 @@ mod store;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use super::format::Compression;
 use super::format::gzip::Gzip;
+use super::format::{Compression, Layout, Writer};
 use super::parts::Shard;
-use super::{Policy, Target, upper_bound};
-use crate::disk::space::Need;
+use super::{Policy, Target};
 use crate::disk::{Staged, StagedFolder, destination, folder_of, lost, sweep};
 use crate::error::{Error, Result};
 use crate::render::{Region, Renderer};
@@ -23,117 +22,144 @@ use store::{
 pub(crate) use store::{finished_recipe, has_shard, is_finished};
 
 impl Renderer {
-    /// Writes a whole store, which replaces an earlier one; or one shard's chunks, in place.
+    /// Writes the whole stores of some targets of one region, which replace earlier ones; or one
+    /// shard's chunks of them, in place.
     pub(crate) fn bake_zarr(
         &self,
-        target: &Target,
-        store: &Path,
+        targets: &[Target],
         shard: Option<Shard>,
         policy: Policy,
         progress: &(dyn Fn(f64) + Sync),
     ) -> Result<()> {
-        check_ours(store)?;
-        let own_share =
-            |need: Need| need.map(|bytes| bytes / shard.map_or(1, |shard| shard.count.into()));
-        let bound = own_share(upper_bound(target.layout, &target.notes));
-        policy.check_space(store, bound, || self.estimate(target, store).map(own_share))?;
+        targets.iter().try_for_each(|target| check_ours(&target.path))?;
+        self.check_space(targets, shard.map_or(1, |shard| shard.count), policy)?;
         if let Some(shard) = shard {
-            return self.bake_zarr_shard(target, store, shard, progress);
+            targets.iter().try_for_each(claim)?;
+            let stores: Vec<&Path> = targets.iter().map(|target| &*target.path).collect();
+            self.write_chunks(targets, shard, &stores, progress)?;
+            return targets.iter().try_for_each(|target| end_shard(target, shard));
         }
-        let (all, staged) = (chunks(target), StagedFolder::create(store)?);
-        let written = self.write_chunks(target, &all, staged.path(), progress).and_then(|()| {
-            Staged::with_content(&staged.path().join(METADATA), metadata(target).as_bytes())?
-                .commit()
-        });
-        // The user knows the store by its own name, and not by the temporary one.
-        written.map_err(|error| match error {
-            Error::Io { cause, .. } => Error::writing(store)(cause),
-            other => other,
-        })?;
-        policy.report(store, staged.replace(policy.backups && holds_others_work(store))?);
-        Ok(())
-    }
-
-    fn bake_zarr_shard(
-        &self,
-        target: &Target,
-        store: &Path,
-        shard: Shard,
-        progress: &(dyn Fn(f64) + Sync),
-    ) -> Result<()> {
-        let (all, recipe) = (chunks(target), &target.notes.recipe);
-        fs::create_dir_all(destination(store)).map_err(Error::writing(store))?;
-        sweep(store);
-        if finished_recipe(store).is_none() {
-            Staged::with_content(&store.join(CLAIM), recipe.as_bytes())?.commit_if_first()?;
+        let staged = targets
+            .iter()
+            .map(|target| StagedFolder::create(&target.path))
+            .collect::<Result<Vec<_>>>()?;
+        let stores: Vec<&Path> = staged.iter().map(StagedFolder::path).collect();
+        self.write_chunks(targets, Shard { number: 1, count: 1 }, &stores, progress)?;
+        for (target, store) in targets.iter().zip(stores) {
+            write(target, &store.join(METADATA), metadata(target).as_bytes())?;
         }
-        if [finished_recipe(store), claimed_recipe(store)]
-            .into_iter()
-            .flatten()
-            .any(|other| other != *recipe)
-        {
-            return Err(Error::file(
-                store,
-                "the store holds a render of another model or other options; remove it first",
-            ));
-        }
-        self.write_chunks(target, share(&all, shard), store, progress)?;
-        Staged::with_content(&mark(store, shard), &[])?.commit()?;
-        if Shard::all(shard.count).all(|shard| mark(store, shard).exists()) {
-            if let Some(short) =
-                Shard::all(shard.count).find(|&shard| !has_all(store, share(&all, shard)))
-            {
-                let _ = fs::remove_file(mark(store, short));
-                return Err(Error::file(
-                    store,
-                    format!("chunks of shard {short} have been removed; run that shard again"),
-                ));
-            }
-            if finished_recipe(store).is_none() {
-                Staged::with_content(&store.join(METADATA), metadata(target).as_bytes())?
-                    .commit()?;
-            }
-        }
-        if finished_recipe(store).is_some() {
-            // Another shard may be removing them too.
-            Shard::all(shard.count)
-                .map(|shard| mark(store, shard))
-                .chain([store.join(CLAIM)])
-                .for_each(|path| _ = fs::remove_file(path));
+        for (Target { path, .. }, staged) in targets.iter().zip(staged) {
+            policy.report(path, staged.replace(policy.backups && holds_others_work(path))?);
         }
         Ok(())
     }
 
-    /// Fails if any of them is gone by the end.
+    /// Writes a shard's chunks of each target into its folder. It fails if any is gone by the end.
     fn write_chunks(
         &self,
-        target: &Target,
-        chunks: &[(PathBuf, Region)],
-        store: &Path,
+        targets: &[Target],
+        shard: Shard,
+        stores: &[&Path],
         progress: &(dyn Fn(f64) + Sync),
     ) -> Result<()> {
-        let ([width, height, depth], pixel) =
-            (chunk_size(target.layout).map(|side| side as usize), target.layout.pixel_bytes());
-        for (done, (key, region)) in (1..).zip(chunks) {
-            let (path, mut rows) = (store.join(key), Vec::new());
-            self.pour(target, *region, &mut rows, &path, &|_| ())?;
-            let mut bytes = vec![0; width * height * depth * pixel];
-            for (index, row) in rows.chunks(region.width() as usize * pixel).enumerate() {
-                let (z, y) = (index / region.height() as usize, index % region.height() as usize);
-                bytes[(z * height + y) * width * pixel..][..row.len()].copy_from_slice(row);
-            }
-            if target.layout.compression != Compression::None {
-                let zipped = Gzip::new(Vec::new(), target.layout.compression)
-                    .and_then(|mut gzip| gzip.write(&bytes).and_then(|()| gzip.finish()));
-                bytes = zipped.map_err(Error::writing(&path))?;
-            }
-            if !store.exists() {
+        let all: Vec<_> = targets.iter().map(chunks).collect();
+        let own: Vec<&[(PathBuf, Region)]> =
+            all.iter().map(|chunks| share(chunks, shard)).collect();
+        for (index, &(_, region)) in own[0].iter().enumerate() {
+            let mut rows = vec![Vec::new(); targets.len()];
+            self.pour(
+                targets,
+                region,
+                &mut rows.iter_mut().map(|rows| rows as &mut dyn Writer).collect::<Vec<_>>(),
+                &|_| (),
+            )?;
+            if !stores.iter().all(|store| store.exists()) {
                 break;
             }
-            fs::create_dir_all(folder_of(&path)).map_err(Error::writing(&path))?;
-            Staged::with_content(&path, &bytes)?.commit()?;
-            progress(f64::from(done) / chunks.len() as f64);
+            for (((target, rows), store), chunks) in targets.iter().zip(rows).zip(stores).zip(&own)
+            {
+                let bytes =
+                    encode(target.layout, region, &rows).map_err(Error::writing(&target.path))?;
+                write(target, &store.join(&chunks[index].0), &bytes)?;
+            }
+            progress((index + 1) as f64 / own[0].len() as f64);
         }
-        if has_all(store, chunks) { Ok(()) } else { Err(Error::writing(store)(lost())) }
+        let short = targets
+            .iter()
+            .zip(stores)
+            .zip(&own)
+            .find(|((_, store), chunks)| !has_all(store, chunks));
+        short.map_or(Ok(()), |((target, _), _)| Err(Error::writing(&target.path)(lost())))
     }
+}
+
+/// A chunk's file. One at an edge is stored whole, padded with zeros.
+fn encode(layout: Layout, region: Region, rows: &[u8]) -> std::io::Result<Vec<u8>> {
+    let ([width, height, depth], pixel) =
+        (chunk_size(layout).map(|side| side as usize), layout.pixel_bytes());
+    let mut bytes = vec![0; width * height * depth * pixel];
+    for (index, row) in rows.chunks(region.width() as usize * pixel).enumerate() {
+        let (z, y) = (index / region.height() as usize, index % region.height() as usize);
+        bytes[(z * height + y) * width * pixel..][..row.len()].copy_from_slice(row);
+    }
+    if layout.compression == Compression::None {
+        return Ok(bytes);
+    }
+    let mut gzip = Gzip::new(Vec::new(), layout.compression)?;
+    gzip.write(&bytes).and_then(|()| gzip.finish())
+}
+
+/// Writes a file of a store. An error names the store, and not the temporary folder that it may be in.
+fn write(target: &Target, path: &Path, bytes: &[u8]) -> Result<()> {
+    fs::create_dir_all(folder_of(path)).map_err(Error::writing(&target.path))?;
+    Staged::with_content(path, bytes).and_then(Staged::commit).map_err(|error| match error {
+        Error::Io { cause, .. } => Error::writing(&target.path)(cause),
+        other => other,
+    })
+}
+
+/// Makes sure that the store is there, and is this render's.
+fn claim(Target { path: store, notes, .. }: &Target) -> Result<()> {
+    fs::create_dir_all(destination(store)).map_err(Error::writing(store))?;
+    sweep(store);
+    if finished_recipe(store).is_none() {
+        Staged::with_content(&store.join(CLAIM), notes.recipe.as_bytes())?.commit_if_first()?;
+    }
+    if [finished_recipe(store), claimed_recipe(store)]
+        .into_iter()
+        .flatten()
+        .any(|other| other != notes.recipe)
+    {
+        return Err(Error::file(
+            store,
+            "the store holds a render of another model or other options; remove it first",
+        ));
+    }
+    Ok(())
+}
+
+/// Leaves a shard's mark, and finishes the store if it was the last.
+fn end_shard(target: &Target, shard: Shard) -> Result<()> {
+    let (store, all) = (&target.path, chunks(target));
+    write(target, &mark(store, shard), &[])?;
+    if Shard::all(shard.count).all(|shard| mark(store, shard).exists()) {
+        if let Some(short) =
+            Shard::all(shard.count).find(|&shard| !has_all(store, share(&all, shard)))
+        {
+            let _ = fs::remove_file(mark(store, short));
+            return Err(Error::file(
+                store,
+                format!("chunks of shard {short} have been removed; run that shard again"),
+            ));
+        }
+        if finished_recipe(store).is_none() {
+            write(target, &store.join(METADATA), metadata(target).as_bytes())?;
+        }
+    }
+    if finished_recipe(store).is_some() {
+        // Another shard may be removing them too.
+        let marks = Shard::all(shard.count).map(|shard| mark(store, shard));
+        marks.chain([store.join(CLAIM)]).for_each(|path| _ = fs::remove_file(path));
+    }
+    Ok(())
 }

@@ -236,5 +236,8 @@ shared_structs! {
         is_srgb: u32 = "u32",
         taps: [u32; 2] = "Array<u32, 2>",
         sharpness: [f32; 2] = "Array<float, 2>",
+        /// For a normal map, what its green part is multiplied by. Otherwise 0.
+        green: f32 = "float",
+        padding: u32 = "u32",
     }
 }

@@ -46,12 +46,12 @@ pub struct Device {
 impl CudaInfo {
     /// Loads the driver if there is one, and tries a small render on each device.
     pub fn detect() -> Result<Self> {
-        let texture =
-            Texture::new(&Model::preset("rock")?, &RenderOptions::default(), Cpu::fastest())?;
-        let program = program(&texture);
+        let textures =
+            Texture::all(&Model::preset("rock")?, &[], &RenderOptions::default(), Cpu::fastest())?;
+        let programs: Vec<_> = textures.iter().map(program).collect();
         let examine = |number: usize| {
             let mut device = Device { number, ..Device::default() };
-            let tried = device.describe().and_then(|()| Gpu::open(number, &texture, &*program));
+            let tried = device.describe().and_then(|()| Gpu::open(number, &textures, &programs));
             Device { problem: tried.err().map(|fault| fault.to_string()), ..device }
         };
         let count = count();

@@ -29,13 +29,21 @@ pub(super) type Queue<'a, T> = Mutex<VecDeque<Window<'a, T>>>;
 pub(super) struct Gpu {
     /// As in `GPU 0 (its name)`.
     pub(super) label: String,
-    pub(super) sizing: Sizing,
+    /// One for each texture.
+    pub(super) loaded: Vec<Loaded>,
     context: Context,
-    /// Samples in a pixel.
-    outputs: usize,
     lanes: Vec<Lane>,
     /// Before a piece, after its upload, after its kernels, and after its download.
     timers: Option<[Timer; 4]>,
+}
+
+/// A texture whose constants are on a device.
+#[derive(Clone, Copy)]
+pub(super) struct Loaded {
+    pub(super) sizing: Sizing,
+    constants: u64,
+    /// Samples in a pixel.
+    outputs: usize,
 }
 
 /// Seconds that a device spent on a region, by its own clock.
@@ -55,7 +63,11 @@ struct Lane {
 
 impl Gpu {
     /// Uploads the plan, and trusts the device only if a probe of it matches the CPU.
-    pub(super) fn open(number: usize, texture: &Texture, program: &dyn Program) -> Result<Self> {
+    pub(super) fn open(
+        number: usize,
+        textures: &[Texture],
+        programs: &[Box<dyn Program>],
+    ) -> Result<Self> {
         let handle = Handle::new(number)?;
         let processors = handle.attribute(Attribute::CU_DEVICE_ATTRIBUTE_MULTIPROCESSOR_COUNT)?;
         // Some virtual GPUs report no clock.
@@ -65,35 +77,42 @@ impl Gpu {
             * INSTRUCTIONS_PER_CLOCK
             * 1e3
             * f64::from(kilohertz.unwrap_or(1_000_000));
-        let mut sizing = program.sizing(processors, allowance);
-        sizing.piece_tiles = sizing.piece_tiles.min(MAX_PIECE_TILES);
-
         let mut context = Context::new(handle, built::fatbin())?;
         let mut current = context.enter()?;
-        let constants = current.upload(program.constants())?;
-        let lanes = (0..LANES)
-            .map(|_| Lane::new(&mut current, constants, program.table_bytes()))
-            .collect::<Result<_>>()?;
+        let mut loaded = Vec::new();
+        for (texture, program) in textures.iter().zip(programs) {
+            let mut sizing = program.sizing(processors, allowance);
+            sizing.piece_tiles = sizing.piece_tiles.min(MAX_PIECE_TILES);
+            loaded.push(Loaded {
+                sizing,
+                constants: current.upload(program.constants())?,
+                outputs: texture.outputs(),
+            });
+        }
+        let table_bytes = programs.iter().map(|program| program.table_bytes()).max().unwrap_or(0);
+        let lanes =
+            (0..LANES).map(|_| Lane::new(&mut current, table_bytes)).collect::<Result<_>>()?;
         drop(current);
         let mut gpu = Self {
             label: format!("GPU {number} ({})", handle.name()?),
-            sizing,
+            loaded,
             context,
-            outputs: texture.outputs(),
             lanes,
             timers: None,
         };
-        gpu.probe(texture, program)?;
+        for (index, (texture, program)) in textures.iter().zip(programs).enumerate() {
+            gpu.probe(index, texture, &**program)?;
+        }
         Ok(gpu)
     }
 
-    fn probe(&mut self, texture: &Texture, program: &dyn Program) -> Result<()> {
+    fn probe(&mut self, index: usize, texture: &Texture, program: &dyn Program) -> Result<()> {
         let region = Region::new(TILE, TILE).at(-31, -(1 << 33));
-        let mut expected = vec![0f32; region.pixels() as usize * self.outputs];
+        let mut expected = vec![0f32; region.pixels() as usize * texture.outputs()];
         let mut found = expected.clone();
         texture.fill(region, &mut expected);
         let queue = Mutex::new(split(region, &mut found, [TILE as usize, TILE as usize, 1]).into());
-        self.drain(program, &queue)?;
+        self.drain(index, program, &queue)?;
         drop(queue);
         let same = expected.iter().zip(&found).all(|(a, b)| a.to_bits() == b.to_bits());
         if same { Ok(()) } else { Err(Fault::WrongBits) }
@@ -103,11 +122,13 @@ impl Gpu {
     /// and the device must not be used again: CUDA's faults stick to the context.
     pub(super) fn drain<T: Quantise>(
         &mut self,
+        index: usize,
         program: &dyn Program,
         queue: &Queue<T>,
     ) -> Result<()> {
         let mut in_flight = VecDeque::new();
-        let result = self.pipeline(program, queue, &mut in_flight);
+        let result =
+            self.pipeline(Job { program, loaded: self.loaded[index] }, queue, &mut in_flight);
         lock(queue).extend(in_flight.into_iter().map(|(_, window)| window));
         result
     }
@@ -124,7 +145,7 @@ impl Gpu {
                 current.timer()?,
             ]),
         };
-        let job = Job { program, sizing: self.sizing, outputs: self.outputs };
+        let job = Job { program, loaded: self.loaded[0] };
         for &piece in pieces {
             // SAFETY: all lanes are idle between calls, and each piece is waited for.
             unsafe { self.lanes[0].start::<u8>(&mut current, &job, piece, Some(timers)) }?;
@@ -137,13 +158,12 @@ impl Gpu {
 
     fn pipeline<'a, T: Quantise>(
         &mut self,
-        program: &dyn Program,
+        job: Job,
         queue: &Queue<'a, T>,
         in_flight: &mut VecDeque<(Lane, Window<'a, T>)>,
     ) -> Result<()> {
         let mut current = self.context.enter()?;
-        let (mut idle, job) =
-            (self.lanes.clone(), Job { program, sizing: self.sizing, outputs: self.outputs });
+        let mut idle = self.lanes.clone();
         loop {
             while let Some(&lane) = idle.last() {
                 let Some(window) = lock(queue).pop_front() else { break };
@@ -166,18 +186,17 @@ impl Gpu {
 /// What all the pieces of a render share.
 struct Job<'a> {
     program: &'a dyn Program,
-    sizing: Sizing,
-    outputs: usize,
+    loaded: Loaded,
 }
 
 impl Lane {
-    fn new(current: &mut Current, constants: u64, table_bytes: usize) -> Result<Self> {
+    fn new(current: &mut Current, table_bytes: usize) -> Result<Self> {
         Ok(Self {
             stream: current.stream()?,
             host_tables: current.pin(table_bytes)?,
             host_samples: current.pin(LANE_BYTES)?,
             buffers: Buffers {
-                constants,
+                constants: 0,
                 tables: current.allocate(table_bytes)?,
                 sums: current.allocate(LANE_BYTES)?,
                 samples: current.allocate(LANE_BYTES)?,
@@ -197,7 +216,9 @@ impl Lane {
         timers: Option<[Timer; 4]>,
     ) -> Result<()> {
         let Self { stream, host_tables, host_samples, buffers } = self;
-        let (tables, launches) = job.program.work(region, size_of::<T>(), buffers, job.sizing);
+        let Loaded { sizing, constants, outputs } = job.loaded;
+        let (tables, launches) =
+            job.program.work(region, size_of::<T>(), Buffers { constants, ..buffers }, sizing);
         // SAFETY: the caller's condition.
         let pinned = unsafe { current.bytes(host_tables) };
         pinned[..tables.len()].copy_from_slice(&tables);
@@ -211,7 +232,7 @@ impl Lane {
             // SAFETY: abi.rs declares the arguments for both languages.
             unsafe { current.queue_kernel(stream, kernel, (blocks, THREADS), &mut arguments) }?;
         }
-        let bytes = region.pixels() as usize * job.outputs * size_of::<T>();
+        let bytes = region.pixels() as usize * outputs * size_of::<T>();
         mark(current, 2)?;
         current.queue_download(stream, buffers.samples, host_samples, bytes)?;
         mark(current, 3)

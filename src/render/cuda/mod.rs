@@ -30,8 +30,8 @@ use program::{Program, program};
 pub(super) struct Engine {
     /// Whether the CPU may not stand in.
     strict: bool,
-    /// Present if any device was opened.
-    program: Option<Box<dyn Program>>,
+    /// One for each texture, if any device was opened.
+    programs: Vec<Box<dyn Program>>,
     /// Locked only on threads of our own. A rayon thread that held it could steal a job that wants it.
     gpus: Mutex<Vec<Gpu>>,
     state: Mutex<State>,
@@ -53,10 +53,10 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 }
 
 impl Engine {
-    pub(super) fn new(texture: &Texture, options: &RenderOptions) -> Result<Self> {
+    pub(super) fn new(textures: &[Texture], options: &RenderOptions) -> Result<Self> {
         let strict = options.backend == Backend::Cuda;
         let mut state = State { absence: "no GPU is usable".into(), ..State::default() };
-        let (mut gpus, mut opened) = (Vec::new(), None);
+        let (mut gpus, mut programs) = (Vec::new(), Vec::new());
         match devices::count() {
             Err(fault) => {
                 state.absence = fault.cause();
@@ -65,7 +65,7 @@ impl Engine {
                 }
             }
             Ok(count) => {
-                let program = &**opened.insert(program(texture));
+                programs.extend(textures.iter().map(program));
                 let mut numbers = if options.devices.is_empty() {
                     (0..count).collect()
                 } else {
@@ -75,7 +75,7 @@ impl Engine {
                 numbers.dedup();
                 for number in numbers {
                     let opened = if number < count {
-                        Gpu::open(number, texture, program)
+                        Gpu::open(number, textures, &programs)
                     } else {
                         Err(Fault::NoSuchDevice(count))
                     };
@@ -94,7 +94,7 @@ impl Engine {
             return Err(Error::Cuda(state.warnings.join(". And ")));
         }
         state.labels = gpus.iter().map(|gpu| gpu.label.clone()).collect();
-        Ok(Self { strict, program: opened, gpus: Mutex::new(gpus), state: Mutex::new(state) })
+        Ok(Self { strict, programs, gpus: Mutex::new(gpus), state: Mutex::new(state) })
     }
 
     /// False once the CPU has all the work.
@@ -115,17 +115,18 @@ impl Engine {
         std::mem::take(&mut lock(&self.state).warnings)
     }
 
-    /// Renders a region, while the calling thread does `meanwhile`.
+    /// Renders a region of texture number `index`, while the calling thread does `meanwhile`.
     pub(super) fn fill<T: Quantise>(
         &self,
+        index: usize,
         texture: &Texture,
         region: Region,
         samples: &mut [T],
         meanwhile: impl FnOnce() -> Result<()>,
     ) -> Result<()> {
-        self.program.iter().for_each(|program| program.prepare(region));
+        self.programs.get(index).inspect(|program| program.prepare(region));
         let left = thread::scope(|scope| {
-            let rendering = scope.spawn(|| self.on_devices(region, samples));
+            let rendering = scope.spawn(|| self.on_devices(index, region, samples));
             meanwhile()?;
             rendering.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
         })?;
@@ -141,35 +142,38 @@ impl Engine {
     /// Times 8-bit samples of a region on the first device, if there is one.
     pub(super) fn time(&self, region: Region) -> Result<Option<Timing>> {
         let mut gpus = lock(&self.gpus);
-        let pieces = pieces(region, piece_size(&gpus, region));
+        let pieces = pieces(region, piece_size(&gpus, 0, region));
         let timing = gpus
             .first_mut()
-            .zip(self.program.as_deref())
-            .map(|(gpu, program)| gpu.time(program, &pieces));
+            .zip(self.programs.first())
+            .map(|(gpu, program)| gpu.time(&**program, &pieces));
         timing.transpose().map_err(|fault| Error::Cuda(format!("cannot time the GPU: {fault}")))
     }
 
     /// Returns the windows that were left when the last device failed.
     fn on_devices<'a, T: Quantise>(
         &self,
+        index: usize,
         region: Region,
         samples: &'a mut [T],
     ) -> Result<Vec<Window<'a, T>>> {
         let mut gpus = lock(&self.gpus);
         let queue: gpu::Queue<T> =
-            Mutex::new(split(region, samples, piece_size(&gpus, region)).into());
+            Mutex::new(split(region, samples, piece_size(&gpus, index, region)).into());
         loop {
             if let Some(failure) = &lock(&self.state).failure {
                 return Err(Error::Cuda(failure.clone()));
             }
             let (Some(program), false) =
-                (self.program.as_deref(), gpus.is_empty() || lock(&queue).is_empty())
+                (self.programs.get(index), gpus.is_empty() || lock(&queue).is_empty())
             else {
                 return Ok(queue.into_inner().unwrap_or_else(PoisonError::into_inner).into());
             };
             let results: Vec<_> = thread::scope(|scope| {
-                let workers: Vec<_> =
-                    gpus.iter_mut().map(|gpu| scope.spawn(|| gpu.drain(program, &queue))).collect();
+                let workers: Vec<_> = gpus
+                    .iter_mut()
+                    .map(|gpu| scope.spawn(|| gpu.drain(index, &**program, &queue)))
+                    .collect();
                 workers
                     .into_iter()
                     .map(|worker| {
@@ -203,10 +207,10 @@ impl Engine {
 }
 
 /// Pixels across and down, and slices. Every device can take such a piece, and each gets some.
-fn piece_size(gpus: &[Gpu], region: Region) -> [usize; 3] {
+fn piece_size(gpus: &[Gpu], index: usize, region: Region) -> [usize; 3] {
     let [across, down] = region.size.map(|side| side.div_ceil(abi::TILE) as usize);
     let fair = (across * down * region.depth as usize).div_ceil(gpu::LANES * gpus.len().max(1));
-    let tiles = gpus.iter().map(|gpu| gpu.sizing.piece_tiles).fold(fair, usize::min);
+    let tiles = gpus.iter().map(|gpu| gpu.loaded[index].sizing.piece_tiles).fold(fair, usize::min);
     let width = across.min(tiles);
     let height = down.min(tiles / width);
     [width * abi::TILE as usize, height * abi::TILE as usize, tiles / (width * height)]

@@ -142,6 +142,7 @@ impl Program for Upload {
             taps: painter.views.map(|view| view.tap_count() as u32),
             is_srgb: painter.is_srgb.into(),
             sharpness: painter.sharpness,
+            green: painter.green.unwrap_or(0.0),
             ..Zeroable::zeroed()
         };
         let grades: Vec<abi::Grade> = (painter.grades.iter().zip(&painter.gains))

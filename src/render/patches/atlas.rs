@@ -6,6 +6,7 @@ use rayon::prelude::*;
 use super::guide::mirrors;
 use super::layout::Place;
 use super::low_band::within;
+use super::{Kind, Source};
 use crate::error::{Error, Result};
 use crate::model::{Raster, Rules, Samples, Texel, with_samples};
 use crate::noise::transfer::{linear_to_srgb, srgb_to_linear};
@@ -26,15 +27,10 @@ pub(crate) struct Atlas {
 }
 
 impl Atlas {
-    /// A grey picture is repeated for each of `outputs`. Mip levels are means in linear light.
-    pub(super) fn new(
-        raster: &Raster,
-        outputs: usize,
-        rules: &Rules,
-        levels: [u32; 2],
-        is_srgb: bool,
-        cpu: Cpu,
-    ) -> Result<Self> {
+    /// A grey picture is repeated for each output. Mip levels are means in linear light.
+    pub(super) fn new(source: &Source, rules: &Rules, levels: [u32; 2], cpu: Cpu) -> Result<Self> {
+        let (raster, outputs, is_srgb) =
+            (&*source.raster, source.grades.len(), source.kind == Kind::Srgb);
         let margins = [0, 1].map(|axis| SPARE + (rules.overhang(axis) as usize >> levels[axis]));
         let size = [0, 1].map(|axis| (raster.size[axis] >> levels[axis]) + 2 * margins[axis]);
         let mirrors = mirrors(rules.flips);
@@ -64,13 +60,22 @@ impl Atlas {
                 .collect()
             })
         };
-        let pixels: Vec<[Vec<usize>; 2]> = mirrors.into_iter().map(pixels).collect();
-        let samples = match levels {
+        let pixels: Vec<[Vec<usize>; 2]> = mirrors.iter().copied().map(pixels).collect();
+        let mut samples = match levels {
             [0, 0] => {
                 with_samples!(&raster.samples, values => copied(raster, values, outputs, &pixels))
             }
             _ => shrunk(raster, outputs, &pixels, levels, is_srgb, cpu),
         };
+        // A mirrored surface leans the other way.
+        for (index, flips) in mirrors.iter().enumerate().filter(|_| source.kind == Kind::Normal) {
+            for part in (0..2).filter(|&axis| flips[axis]) {
+                with_samples!(&mut samples, values => {
+                    let own = values[index * length / mirrors.len()..][..length / mirrors.len()].iter_mut();
+                    own.skip(part).step_by(3).for_each(|value| *value = value.inverted());
+                });
+            }
+        }
         Ok(Self { samples, size, margins, levels, photo_size: raster.size, flips: rules.flips })
     }
 

@@ -128,8 +128,11 @@ impl Painter {
             (self.source.raster.outputs, vec![0.0; 4 * NODES * NODES * outputs]);
         for (y, x) in (0..NODES).flat_map(|y| (0..NODES).map(move |x| (y, x))) {
             let mut lows = [[0.0; 4]; 4];
-            for (low, [across, down]) in lows.iter_mut().zip(&around) {
+            for ((low, [across, down]), (place, _)) in lows.iter_mut().zip(&around).zip(&patches) {
                 *low = low_band.values(across[x], down[y]);
+                for part in (0..2).filter(|&axis| self.green.is_some() && place.flips[axis]) {
+                    low[part] = 1.0 - low[part];
+                }
             }
             let faded = lerp_all(
                 lerp_all(lows[0], lows[1], FADE[x]),

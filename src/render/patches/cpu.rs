@@ -15,6 +15,7 @@ use super::low_band::lerp;
 use super::reference::{blend, limit, share};
 use crate::model::{Texel, with_samples};
 use crate::noise::colour::Quantise;
+use crate::noise::normal::unit;
 use crate::render::Region;
 use crate::render::window::{Window, split};
 use crate::simd::{Job, MAX_LANES, Simd};
@@ -251,11 +252,27 @@ impl Painter {
         tiles.into_par_iter().with_max_len(1).for_each(|Window { region, rows }| {
             let region = self.wrap(region);
             let (limits, mut rows) = (self.limits(region.width() as usize), rows.into_iter());
+            let mut normals =
+                vec![0.0; if self.green.is_some() { 3 * region.width() as usize } else { 0 }];
             let mut store = |line: &[f32]| {
                 let (to, [least, most]) = (rows.next().unwrap_or_default(), &limits);
                 self.layout.cpu.vectorise(
                     #[inline(always)]
                     || {
+                        if let Some(green) = self.green {
+                            for (((to, &value), &least), &most) in
+                                normals.iter_mut().zip(line).zip(least).zip(most)
+                            {
+                                *to = limit(value, least, most);
+                            }
+                            for normal in normals.as_chunks_mut().0 {
+                                *normal = unit(*normal, green);
+                            }
+                            return to
+                                .iter_mut()
+                                .zip(&normals)
+                                .for_each(|(to, &value)| *to = T::quantise(value));
+                        }
                         for (((to, &value), &least), &most) in
                             to.iter_mut().zip(line).zip(least).zip(most)
                         {

@@ -6,8 +6,9 @@
 
 use std::sync::Arc;
 
+use super::low_band::LowBand;
 use super::waves::closing_period;
-use super::{Design, Source, painters};
+use super::{Design, Painter, Source, painters};
 use crate::error::Result;
 use crate::model::{BINS, Grade, Raster, Rules, Samples};
 use crate::render::Region;
@@ -57,19 +58,29 @@ pub(super) fn from_afar(
         waves,
         slack: 0.0,
         weights: vec![1; BINS * BINS],
-        features: design.features(),
+        features: Vec::new(),
         flips: rules.flips,
     };
-    let (mut sources, mut grades) = (Vec::new(), Vec::new());
-    for painter in painters(design, own_scales, Some([SIDE; 2]), seed, cpu)? {
+    let source = |painter: Painter| {
         let outputs = painter.grades.len();
         let mut samples = vec![0.0; (SIDE * SIDE) as usize * outputs];
         painter.fill(Region::new(SIDE, SIDE), &mut samples);
         let raster = Raster { size: [SIDE as usize; 2], outputs, samples: Samples::F32(samples) };
-        sources.push(Source::new(Arc::new(raster), &far_rules, cpu));
-        grades.push(
-            painter.grades.iter().map(|&grade| Grade { gain: 1.0, offset: 0.0, ..grade }).collect(),
-        );
-    }
-    Ok(Design { sources, grades, rules: far_rules, is_srgb: design.is_srgb.clone() })
+        Source {
+            low_band: Arc::new(LowBand::new(&raster, &far_rules, cpu)),
+            raster: Arc::new(raster),
+            grades: painter
+                .grades
+                .iter()
+                .map(|&grade| Grade { gain: 1.0, offset: 0.0, ..grade })
+                .collect(),
+            features: painter.source.features.iter().copied().cycle().take(outputs).collect(),
+            ..painter.source
+        }
+    };
+    let sources = painters(design, |_| true, own_scales, Some([SIDE; 2]), seed, cpu)?
+        .into_iter()
+        .map(source)
+        .collect();
+    Ok(Design { sources, rules: far_rules })
 }

@@ -6,9 +6,9 @@
 
 use rayon::prelude::*;
 
-use super::Source;
 use super::layout::Place;
 use super::low_band::{block_means, edge, lerp, within};
+use super::{Source, is_guiding};
 use crate::model::Rules;
 use crate::noise::math::round;
 use crate::simd::{Cpu, MAX_LANES};
@@ -57,7 +57,7 @@ impl Guide {
             let margin = (beyond / unit + 2 * phases).next_multiple_of(phases);
             Axis { side: size[axis], nodes: size[axis] / unit, margin, wraps: rules.wraps[axis] }
         });
-        let mut samples = features(sources, rules, axes.map(|axis| axis.nodes), cpu);
+        let mut samples = features(sources, axes.map(|axis| axis.nodes), cpu);
         add_detail(&mut samples, axes, phases);
         let bytes = to_bytes(&blurred(&samples, axes, phases, cpu), cpu);
 
@@ -121,7 +121,7 @@ impl Axis {
     }
 }
 
-fn features(sources: &[Source], rules: &Rules, nodes: [usize; 2], cpu: Cpu) -> Vec<Sample> {
+fn features(sources: &[Source], nodes: [usize; 2], cpu: Cpu) -> Vec<Sample> {
     let size = sources[0].raster.size;
     let middle = |axis: usize, node: usize| {
         ((edge(node, nodes[axis], size[axis]) + edge(node + 1, nodes[axis], size[axis])) / 2) as i32
@@ -130,17 +130,19 @@ fn features(sources: &[Source], rules: &Rules, nodes: [usize; 2], cpu: Cpu) -> V
         (0..nodes[0]).map(|x| sources[0].low_band.around(0, middle(0, x))).collect();
     let mut samples = vec![Sample::default(); nodes[0] * nodes[1]];
     samples.par_chunks_mut(nodes[0]).enumerate().for_each(|(y, row)| {
-        let (mut sums, mut weights) = (vec![[0.0f32; 4]; nodes[0]], rules.features.iter());
-        for Source { raster, low_band, middle: usual } in sources {
+        let mut sums = vec![[0.0f32; 4]; nodes[0]];
+        for Source { raster, low_band, features, .. } in
+            sources.iter().filter(|source| is_guiding(&source.features))
+        {
             let mut means = vec![0.0; nodes[0] * raster.outputs];
             cpu.vectorise(
                 #[inline(always)]
                 || block_means(raster, nodes, y, &mut means),
             );
-            for (output, &[a, b, c]) in (0..raster.outputs).zip(&mut weights) {
+            for (output, &[a, b, c]) in features.iter().enumerate() {
                 let low: Vec<f32> = low_band
                     .row(middle(1, y), output)
-                    .map(|low| lerp(usual[output], low, LOW_BAND_REMOVED))
+                    .map(|low| lerp(low_band.middle[output], low, LOW_BAND_REMOVED))
                     .collect();
                 let weights = [a, b, c, 0.0].map(|weight| weight * FIXED_ONE);
                 for ((sum, pixel), &([left, right], share)) in

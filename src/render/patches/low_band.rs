@@ -13,6 +13,8 @@ pub(super) struct LowBand {
     wraps: [bool; 2],
     /// Each block's outputs, padded to fill a vector.
     values: Vec<[f32; 4]>,
+    /// About each output's mean.
+    pub(super) middle: Vec<f32>,
 }
 
 /// Where part `index` of `parts` starts, along a side.
@@ -77,12 +79,12 @@ impl LowBand {
         }
         let padded =
             |block: &[f32]| std::array::from_fn(|output| block.get(output).copied().unwrap_or(0.0));
-        Self { size, blocks, wraps, values: values.chunks(outputs).map(padded).collect() }
-    }
-
-    pub(super) fn mean(&self, output: usize) -> f32 {
-        (self.values.iter().map(|block| f64::from(block[output])).sum::<f64>()
-            / self.values.len() as f64) as f32
+        let values: Vec<[f32; 4]> = values.chunks(outputs).map(padded).collect();
+        let mean = |output: usize| {
+            (values.iter().map(|block| f64::from(block[output])).sum::<f64>() / values.len() as f64)
+                as f32
+        };
+        Self { size, blocks, wraps, middle: (0..outputs).map(mean).collect(), values }
     }
 
     /// The two blocks around a position along an axis, and the share of the second.

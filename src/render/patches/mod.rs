@@ -20,11 +20,15 @@ mod search;
 mod view;
 mod waves;
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use super::{Region, RenderOptions};
 use crate::error::{Error, Result};
-use crate::model::{Encoding, Grade, Model, Patches, Raster, Rules, Texel, with_samples};
+use crate::model::map::{HEIGHT, NORMAL, with_outputs};
+use crate::model::{
+    Encoding, Grade, Map, Model, Patches, Picture, Raster, Rules, Texel, with_samples,
+};
 use crate::simd::Cpu;
 use atlas::Atlas;
 use block::Block;
@@ -43,47 +47,58 @@ const MAX_BLOCKS: usize = 1 << 14;
 struct Source {
     raster: Arc<Raster>,
     low_band: Arc<LowBand>,
-    /// About each output's mean.
-    middle: Vec<f32>,
+    /// One for each output that is drawn. A grey picture may have three.
+    grades: Vec<Grade>,
+    /// For each of the raster's outputs, its part in the guide.
+    features: Vec<[f32; 3]>,
+    kind: Kind,
+    /// If not, it only guides the layout.
+    is_drawn: bool,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Kind {
+    Srgb,
+    /// Linear light, or data.
+    Plain,
+    Height,
+    Normal,
 }
 
 impl Source {
-    fn new(raster: Arc<Raster>, rules: &Rules, cpu: Cpu) -> Self {
-        let low_band = Arc::new(LowBand::new(&raster, rules, cpu));
-        Self {
-            middle: (0..raster.outputs).map(|output| low_band.mean(output)).collect(),
-            raster,
-            low_band,
-        }
+    /// The pictures of a model that are drawn, or that guide the layout.
+    fn all(model: &Model, patches: &Patches, needed: &[Map], cpu: Cpu) -> Vec<Self> {
+        let plain = [Map::new("", model.outputs(), model.encoding, model.depth)];
+        let maps = if model.maps.is_empty() { &plain[..] } else { &model.maps };
+        let source = |(picture, (map, outputs)): (&Picture, (&Map, Range<usize>))| {
+            let features = &patches.rules.features[outputs.start..][..picture.raster.outputs];
+            let is_drawn = model.maps.is_empty() || needed.contains(map);
+            (is_drawn || is_guiding(features)).then(|| Self {
+                raster: picture.raster.clone(),
+                low_band: Arc::new(LowBand::new(&picture.raster, &patches.rules, cpu)),
+                grades: patches.outputs[outputs].into(),
+                features: features.into(),
+                kind: match &map.name[..] {
+                    NORMAL => Kind::Normal,
+                    HEIGHT => Kind::Height,
+                    _ if map.encoding == Encoding::Srgb => Kind::Srgb,
+                    _ => Kind::Plain,
+                },
+                is_drawn,
+            })
+        };
+        patches.pictures.iter().zip(with_outputs(maps)).filter_map(source).collect()
     }
 }
 
-/// What a texture is made from. Each list has an item for each picture.
+fn is_guiding(features: &[[f32; 3]]) -> bool {
+    features.as_flattened().iter().any(|&weight| weight != 0.0)
+}
+
+/// What a texture is made from.
 struct Design {
     sources: Vec<Source>,
-    grades: Vec<Vec<Grade>>,
-    is_srgb: Vec<bool>,
     rules: Rules,
-}
-
-impl Design {
-    fn new(model: &Model, patches: &Patches, cpu: Cpu) -> Self {
-        let source = |picture: &crate::model::Picture| {
-            Source::new(picture.raster.clone(), &patches.rules, cpu)
-        };
-        Self {
-            sources: patches.pictures.iter().map(source).collect(),
-            grades: vec![patches.outputs.clone()],
-            is_srgb: vec![model.encoding == Encoding::Srgb],
-            rules: patches.rules.clone(),
-        }
-    }
-
-    /// The rules' features, for each output that is drawn.
-    fn features(&self) -> Vec<[f32; 3]> {
-        let outputs = self.grades.iter().map(Vec::len).sum();
-        self.rules.features.iter().copied().cycle().take(outputs).collect()
-    }
 }
 
 /// Draws one picture by a layout.
@@ -98,6 +113,8 @@ pub(crate) struct Painter {
     /// The inverse of the feather's width in texels, across and down.
     pub(crate) sharpness: [f32; 2],
     pub(crate) is_srgb: bool,
+    /// For a normal map, what its green part is multiplied by when it is made a unit vector.
+    pub(crate) green: Option<f32>,
     blocks: Cache<Arc<Block>>,
 }
 
@@ -124,16 +141,20 @@ pub(crate) fn check_options(options: &RenderOptions) -> Result<()> {
     }
 }
 
-/// A painter for each of a model's pictures. Both the model and the options must be valid.
+/// A painter for a model's picture, or for each of its `needed` maps. Both the model and the options must be valid.
 pub(crate) fn plan(
     model: &Model,
     patches: &Patches,
+    needed: &[Map],
     options: &RenderOptions,
     cpu: Cpu,
 ) -> Result<Vec<Painter>> {
     check_options(options)?;
-    let (mut design, mut scales, mut seed) =
-        (Design::new(model, patches, cpu), [options.scale; 2], options.seed);
+    let (mut design, mut scales, mut seed) = (
+        Design { sources: Source::all(model, patches, needed, cpu), rules: patches.rules.clone() },
+        [options.scale; 2],
+        options.seed,
+    );
     let cell = |design: &Design, scales: [f64; 2]| {
         (0..2).map(|axis| f64::from(design.rules.pitch[axis]) * scales[axis]).product::<f64>()
     };
@@ -142,11 +163,18 @@ pub(crate) fn plan(
         design = far::from_afar(&design, &mut scales, seed, cpu)?;
         seed = seed.wrapping_add(1);
     }
-    painters(&design, scales, options.period, seed, cpu)
+    let mut painters =
+        painters(&design, |source| source.is_drawn, scales, options.period, seed, cpu)?;
+    painters
+        .iter_mut()
+        .filter_map(|painter| painter.green.as_mut())
+        .for_each(|green| *green = options.normal_green.sign());
+    Ok(painters)
 }
 
 fn painters(
     design: &Design,
+    is_wanted: impl Fn(&&Source) -> bool,
     scales: [f64; 2],
     period: Option<[u32; 2]>,
     seed: u64,
@@ -158,11 +186,12 @@ fn painters(
     let levels = views.map(|view| view.level);
     let layout =
         Arc::new(Layout::new(&design.sources, rules, views.map(|view| view.period()), seed, cpu));
-    let painter = |((source, grades), &is_srgb): ((&Source, &Vec<Grade>), &bool)| {
+    let painter = |source: &Source| {
+        let grades = &source.grades;
         fn unit<T: Texel>(_: &[T]) -> f32 {
             T::UNIT
         }
-        let atlas = Atlas::new(&source.raster, grades.len(), rules, levels, is_srgb, cpu)?;
+        let atlas = Atlas::new(source, rules, levels, cpu)?;
         let unit = with_samples!(&atlas.samples, values => unit(values));
         Ok(Painter {
             layout: layout.clone(),
@@ -171,12 +200,15 @@ fn painters(
             source: source.clone(),
             grades: grades.clone(),
             gains: grades.iter().map(|grade| grade.gain * unit).collect(),
-            sharpness: levels.map(|level| ((1 << level) as f32 / layout.feather() as f32).min(1.0)),
-            is_srgb,
+            sharpness: levels.map(|level| {
+                ((1 << level) as f32 / layout.feather(source.kind == Kind::Height) as f32).min(1.0)
+            }),
+            is_srgb: source.kind == Kind::Srgb,
+            green: (source.kind == Kind::Normal).then_some(1.0),
             blocks: Cache::new(),
         })
     };
-    design.sources.iter().zip(&design.grades).zip(&design.is_srgb).map(painter).collect()
+    design.sources.iter().filter(is_wanted).map(painter).collect()
 }
 
 impl Painter {

@@ -7,6 +7,7 @@ use super::block::{Block, NODES, node_at};
 use super::low_band::lerp;
 use crate::model::{Texel, with_samples};
 use crate::noise::colour::Quantise;
+use crate::noise::normal::unit;
 use crate::noise::transfer::{linear_to_srgb, srgb_to_linear};
 use crate::noise::{TICKS, centre};
 use crate::render::Region;
@@ -93,6 +94,13 @@ impl Painter {
 
     /// The outputs at a position in ticks.
     fn sample(&self, at: [i128; 2]) -> Vec<f32> {
+        match (self.filtered(at), self.green) {
+            (stored, Some(green)) => unit([stored[0], stored[1], stored[2]], green).into(),
+            (outputs, None) => outputs,
+        }
+    }
+
+    fn filtered(&self, at: [i128; 2]) -> Vec<f32> {
         let pixel = at.map(|tick| tick.div_euclid(TICKS.into()) as i64);
         let wrapped = [0, 1].map(|axis| self.views[axis].wrap(pixel[axis]));
         if self.is_one_to_one() && at == pixel.map(centre) {

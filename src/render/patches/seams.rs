@@ -36,13 +36,15 @@ impl Seam {
 
 impl Layout {
     /// The width over which fine detail changes sides, in pixels.
-    pub(super) fn feather(&self) -> i32 {
-        (self.rules.step as i32 / 2 + 1).max(2)
+    ///
+    /// A height gets twice as much, since a short step in it would be a cliff that no normal shows.
+    pub(super) fn feather(&self, is_height: bool) -> i32 {
+        (self.rules.step as i32 / 2 + 1).max(2) << u32::from(is_height)
     }
 
     /// How many samples a seam may stray from the grid's line, along an axis.
     fn reach(&self, axis: usize) -> i32 {
-        ((self.grids[axis].pitch() / 4 - self.feather()) / self.rules.step as i32).max(0)
+        ((self.grids[axis].pitch() / 4 - self.feather(false)) / self.rules.step as i32).max(0)
     }
 
     /// Where the grid's line lies after a cell's centre.

@@ -62,6 +62,16 @@ impl Plan {
         let [x, y, ..] = options.periods();
         Ok(Self { mean: model.mean, channels, periods: [x, y] })
     }
+
+    /// Leaves out all other outputs, and the channels that add nothing to these. Budgets have been
+    /// shared by then, so what remains keeps its bits.
+    pub(crate) fn keep_outputs(&mut self, outputs: &[usize]) {
+        let kept =
+            |values: &[f32]| outputs.iter().map(|&output| values[output]).collect::<Vec<f32>>();
+        self.mean = kept(&self.mean);
+        self.channels.iter_mut().for_each(|channel| channel.colour = kept(&channel.colour));
+        self.channels.retain(|channel| channel.colour.iter().any(|&weight| weight != 0.0));
+    }
 }
 
 impl ChannelPlan {

@@ -1,0 +1,69 @@
+//! Whether noise would lose what a photo looks like. `--method auto` and the warning both go by it.
+
+use super::colour::ColourSpace;
+use super::exemplar::Exemplar;
+use super::gaussianity::{FAR_FROM_GAUSSIAN, gaussianity};
+use super::plane::Plane;
+use super::shapes::{SHAPED, shapes};
+use super::{AnalyzeOptions, Decorrelation, Photo, is_all_cosines, weave};
+use crate::error::Result;
+use crate::model::{Channel, Method};
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Verdict {
+    pub(super) score: f64,
+    pub(super) has_shapes: bool,
+}
+
+impl Verdict {
+    pub(super) fn of(photo: &Photo) -> Result<Self> {
+        let exemplar = Exemplar::new(photo)?;
+        let space = ColourSpace::new(&exemplar, Decorrelation::Ajd);
+        let Some(axis) = space.axes.first() else { return Ok(Self::default()) };
+        // Cosines keep their phases, and so the edges of a pattern that is nearly all cosines.
+        let is_woven = || {
+            let planes = [Plane::new(&exemplar, axis, &AnalyzeOptions::default())];
+            let threads = weave::find(&planes, &exemplar.windows);
+            let weaves =
+                || weave::take_out(&planes[0], &exemplar.windows, &threads, weave::MAX_COSINES).0;
+            !threads.is_empty() && is_all_cosines(&Channel::with_components(Vec::new(), weaves()))
+        };
+        let score = shapes(&exemplar, &space);
+        let is_far = score > SHAPED || gaussianity(&exemplar.detail) < FAR_FROM_GAUSSIAN;
+        Ok(Self { score, has_shapes: is_far && !is_woven() })
+    }
+
+    /// Of two maps of one material.
+    pub(super) fn or(self, other: Self) -> Self {
+        Self { score: self.score.max(other.score), has_shapes: self.has_shapes || other.has_shapes }
+    }
+
+    pub(super) fn method(self) -> Method {
+        if self.has_shapes { Method::Patches } else { Method::Gabor }
+    }
+
+    fn evidence(self) -> String {
+        match (self.has_shapes, self.score > SHAPED) {
+            (true, false) => "it has sharp edges".into(),
+            (false, true) => "it is a regular weave".into(),
+            _ => format!("its shapes score {:.3}; noise keeps up to {SHAPED}", self.score),
+        }
+    }
+
+    pub(super) fn choice(self) -> String {
+        let reason = if self.has_shapes {
+            "the photo has shapes that noise would lose"
+        } else {
+            "noise is faithful to the photo"
+        };
+        format!("{}, since {reason} ({})", self.method().name(), self.evidence())
+    }
+
+    pub(super) fn warning(self) -> String {
+        format!(
+            "the photo is far from Gaussian ({}): renders will keep its colours and grain but not its edges and shapes; \
+             use --method auto or --method patches to keep them",
+            self.evidence()
+        )
+    }
+}

@@ -1,0 +1,130 @@
+//! The files of a material, in a folder or in a zip.
+//!
+//! A zip is read in memory. Its names are only matched and shown, and never used as paths.
+
+use std::io::{Read, Seek};
+use std::path::{Path, PathBuf};
+
+use zip::ZipArchive;
+
+use crate::analysis::Photo;
+use crate::error::{Error, Result};
+use crate::input::PhotoOptions;
+
+const MAX_FILES: usize = 10_000;
+/// Of one file in a zip, once inflated.
+const MAX_INFLATED_BYTES: u64 = 2 << 30;
+/// Poly Haven's maps lie in `textures`, and a zip may add a folder of its own around that.
+const MAX_DEPTH: usize = 2;
+
+pub(super) trait Archive: Read + Seek {}
+impl<T: Read + Seek> Archive for T {}
+
+pub(super) enum Listing<'a> {
+    /// Each file's path, and the folder that its name is relative to.
+    Files(Vec<PathBuf>, PathBuf),
+    Zip(ZipArchive<Box<dyn Archive + 'a>>),
+}
+
+fn too_many() -> Error {
+    Error::Photo(format!("it has over {MAX_FILES} files; give a folder or a zip of one material"))
+}
+
+fn damaged(cause: impl std::fmt::Display) -> Error {
+    Error::Photo(format!(
+        "cannot read the zip ({cause}); download it again, or unpack it and give the folder"
+    ))
+}
+
+/// Hidden files, and the copies of Finder's data that macOS adds.
+pub(super) fn is_hidden(name: &str) -> bool {
+    name.split(['/', '\\'])
+        .any(|part| part.starts_with('.') && part != "." && part != ".." || part == "__MACOSX")
+}
+
+impl<'a> Listing<'a> {
+    /// Subfolders are searched only as far as the first level that has a map.
+    pub(super) fn of_folder(folder: &Path) -> Result<Self> {
+        let (mut files, mut level) = (Vec::new(), vec![folder.to_owned()]);
+        for _ in 0..=MAX_DEPTH {
+            for folder in std::mem::take(&mut level) {
+                for entry in std::fs::read_dir(&folder).map_err(Error::reading(&folder))?.flatten()
+                {
+                    if !is_hidden(&entry.file_name().to_string_lossy()) {
+                        if entry.path().is_dir() { &mut level } else { &mut files }
+                            .push(entry.path());
+                    }
+                    if files.len() + level.len() > MAX_FILES {
+                        return Err(too_many());
+                    }
+                }
+            }
+            let is_map =
+                |name: &str| super::names::is_picture(name) && super::names::tag(name).is_some();
+            // One alone may be the preview of a material that is called `rusty_metal`.
+            if files.iter().filter(|file| is_map(&file.to_string_lossy())).count() > 1 {
+                break;
+            }
+        }
+        files.sort();
+        Ok(Self::Files(files, folder.into()))
+    }
+
+    pub(super) fn of_zip(file: impl Archive + 'a) -> Result<Self> {
+        let archive = ZipArchive::new(Box::new(file) as Box<dyn Archive>).map_err(damaged)?;
+        if archive.len() > MAX_FILES { Err(too_many()) } else { Ok(Self::Zip(archive)) }
+    }
+
+    pub(super) fn names(&mut self) -> Vec<String> {
+        match self {
+            Self::Files(paths, folder) => paths
+                .iter()
+                .map(|path| path.strip_prefix(&folder).unwrap_or(path).to_string_lossy().into())
+                .collect(),
+            Self::Zip(archive) => {
+                let mut name = |index| {
+                    Some(
+                        String::from_utf8_lossy(archive.by_index_raw(index).ok()?.name_raw())
+                            .into_owned(),
+                    )
+                };
+                (0..MAX_FILES).map_while(&mut name).collect()
+            }
+        }
+    }
+
+    pub(super) fn path(&self, index: usize) -> Option<&Path> {
+        if let Self::Files(paths, _) = self { Some(&paths[index]) } else { None }
+    }
+
+    /// `name` is for errors.
+    pub(super) fn read(
+        &mut self,
+        index: usize,
+        name: &str,
+        options: &PhotoOptions,
+    ) -> Result<Photo> {
+        let archive = match self {
+            Self::Files(paths, _) => return Photo::open_picture(&paths[index], options),
+            Self::Zip(archive) => archive,
+        };
+        let mut read = || {
+            let file = archive.by_index(index).map_err(damaged)?;
+            let size = file.size();
+            if size > MAX_INFLATED_BYTES {
+                return Err(Error::Photo("it is over the limit of 2 GiB for a file in a zip; unpack it and give the folder".into()));
+            }
+            crate::memory::check(size).map_err(|cause| {
+                Error::Photo(format!("{cause}; unpack the zip and give the folder"))
+            })?;
+            let mut bytes = Vec::with_capacity(size as usize);
+            // The stated size may be a lie. One more byte shows that, and reaches the checksum.
+            file.take(size + 1).read_to_end(&mut bytes).map_err(damaged)?;
+            if bytes.len() as u64 != size {
+                return Err(damaged("a file is not of its stated size"));
+            }
+            Photo::decode_picture(&bytes, options)
+        };
+        read().map_err(|problem| Error::Photo(format!("{name:.200}: {problem}")))
+    }
+}

@@ -1,0 +1,298 @@
+//! Reads a material: a folder or a zip of aligned maps, as one photo with a plane for each output.
+
+mod choice;
+mod listing;
+mod names;
+mod normals;
+
+use std::io::{BufReader, Cursor};
+use std::path::{Path, PathBuf};
+
+use super::PhotoOptions;
+use crate::analysis::Photo;
+use crate::disk::{open, read_start};
+use crate::error::{Error, Result};
+use crate::model::map::{
+    AO, COLOR, EMISSION, HEIGHT, MAX_OUTPUTS, METALNESS, NORMAL, ORM, ROUGHNESS, STANDARD,
+};
+use crate::model::{Encoding, Map};
+use crate::render::Green;
+use choice::{Choice, choose, listed};
+use listing::Listing;
+use names::GLOSS;
+pub(crate) use names::standard_name;
+pub(super) use normals::looks_like_normals;
+
+/// A map that has been read.
+struct Layer {
+    name: String,
+    photo: Photo,
+    /// The file's name, and then whatever was done to it.
+    story: Vec<String>,
+    green: Option<Green>,
+}
+
+pub(super) fn is_zip(start: &[u8]) -> bool {
+    start.starts_with(b"PK\x03\x04") || start.starts_with(b"PK\x05\x06")
+}
+
+fn is_zip_file(path: &Path) -> bool {
+    path.is_file() && read_start(path, 4).is_ok_and(|start| is_zip(&start))
+}
+
+pub(super) fn is_material(path: &Path, options: &PhotoOptions) -> bool {
+    path.is_dir() || !options.maps.is_empty() || is_zip_file(path)
+}
+
+/// The files that a material's maps would be read from, other than `path` itself.
+pub(crate) fn material_files(path: &Path, options: &PhotoOptions) -> Vec<PathBuf> {
+    let in_folder = || {
+        let mut listing = Listing::of_folder(path).ok()?;
+        let Choice { taken, .. } = choose(&listing.names(), &roles(&given(options).ok()?)).ok()?;
+        Some(
+            taken
+                .iter()
+                .filter_map(|(index, _)| listing.path(*index))
+                .map(PathBuf::from)
+                .collect::<Vec<_>>(),
+        )
+    };
+    let found = path.is_dir().then(in_folder).flatten().unwrap_or_default();
+    found.into_iter().chain(options.maps.iter().map(|(_, path)| path.clone())).collect()
+}
+
+pub(super) fn read(path: &Path, options: &PhotoOptions) -> Result<Photo> {
+    let mut given = given(options)?;
+    let listing = if path.is_dir() {
+        Listing::of_folder(path)
+    } else if is_zip_file(path) {
+        Listing::of_zip(BufReader::new(open(path)?))
+    } else {
+        // A single picture with further maps is the colour, unless its name says otherwise.
+        let role = names::tag(&path.to_string_lossy())
+            .map(|tag| tag.role)
+            .filter(|role| !roles(&given).contains(role));
+        if given.iter().all(|(_, own)| *own != path) {
+            given.insert(0, (role.unwrap_or(COLOR).into(), path));
+        }
+        Ok(Listing::Files(Vec::new(), PathBuf::new()))
+    };
+    listing.and_then(|listing| gather(listing, &given, options)).map_err(Error::about(path))
+}
+
+pub(super) fn read_zip(bytes: &[u8], options: &PhotoOptions) -> Result<Photo> {
+    gather(Listing::of_zip(Cursor::new(bytes))?, &given(options)?, options)
+}
+
+/// The maps that the user has named, by their standard names.
+fn given(options: &PhotoOptions) -> Result<Vec<(String, &Path)>> {
+    let named = options.maps.iter().map(|(name, path)| match Map::is_plain(name) {
+        true => Ok((standard_name(name), &**path)),
+        false => Err(Error::option(
+            "map",
+            format_args!("{name:.40?}"),
+            "a name has up to 32 ASCII letters, digits, _ and -",
+        )),
+    });
+    named.collect()
+}
+
+fn roles<'a>(given: &'a [(String, &Path)]) -> Vec<&'a str> {
+    given.iter().map(|(name, _)| &name[..]).collect()
+}
+
+fn gather(
+    mut listing: Listing,
+    given: &[(String, &Path)],
+    options: &PhotoOptions,
+) -> Result<Photo> {
+    if options.is_normal_map.is_some() {
+        return Err(Error::option(
+            "kind",
+            "with a material",
+            "it is for a single photo; name a normal map with --map normal=FILE",
+        ));
+    }
+    let all = listing.names();
+    // A file that is named outright is no candidate for another map.
+    let is_given = |index: usize| {
+        listing.path(index).is_some_and(|path| {
+            given.iter().any(|own| crate::disk::resolve(own.1) == crate::disk::resolve(path))
+        })
+    };
+    let names: Vec<String> = all
+        .iter()
+        .enumerate()
+        .map(|(index, name)| if is_given(index) { String::new() } else { name.clone() })
+        .collect();
+    let Choice { taken, ignored } = choose(&names, &roles(given))?;
+    let reading = |role: &str| PhotoOptions {
+        encoding: if [COLOR, EMISSION].contains(&role) {
+            options.encoding
+        } else {
+            Some(Encoding::Raw)
+        },
+        is_normal_map: Some(false),
+        ..Default::default()
+    };
+    let mut layers = Vec::new();
+    for (role, path) in given {
+        let (name, photo) = (path.to_string_lossy(), Photo::open_picture(path, &reading(role))?);
+        let layer = Layer {
+            name: role.clone(),
+            photo,
+            story: vec![name.to_string()],
+            green: names::tag(&name).and_then(|tag| tag.green),
+        };
+        if layers.iter().any(|other: &Layer| other.name.eq_ignore_ascii_case(role)) {
+            return Err(Error::option("map", role, "it is named twice; give each map one file"));
+        }
+        layers.push(layer);
+    }
+    for (index, tag) in taken {
+        let photo = listing.read(index, &names[index], &reading(tag.role))?;
+        layers.push(Layer {
+            name: tag.role.into(),
+            photo,
+            story: vec![names[index].clone()],
+            green: tag.green,
+        });
+    }
+    let mut layers = unpacked(layers)?;
+    align(&mut layers, options)?;
+    if let Some(index) = layers.iter().position(|layer| layer.name == NORMAL) {
+        let mut normals = layers.remove(index);
+        let height = layers.iter().find(|layer| layer.name == HEIGHT).map(|layer| &layer.photo);
+        normals.story.push(normals::make_upright(&mut normals.photo, height, normals.green));
+        layers.insert(index, normals);
+    }
+    let mut remarks: Vec<String> = layers
+        .iter()
+        .map(|layer| format!("{:<12} {}", layer.name, layer.story.join("; ")))
+        .collect();
+    remarks.extend((!ignored.is_empty()).then(|| {
+        format!("{:<12} {}", "Ignored", listed(ignored.iter().map(|&index| &names[index])))
+    }));
+    let mut photo =
+        Photo::of_maps(layers.into_iter().map(|layer| (layer.name, layer.photo)).collect())?;
+    photo.remarks = remarks;
+    Ok(photo)
+}
+
+/// Standard maps in their order, each with its right number of planes, and then the user's own.
+fn unpacked(mut layers: Vec<Layer>) -> Result<Vec<Layer>> {
+    // A packed map gives only what no file of its own does.
+    layers.sort_by_key(|layer| layer.name == ORM);
+    let mut all: Vec<Layer> = Vec::new();
+    for mut layer in layers {
+        let planes = &mut layer.photo.planes;
+        if layer.name == NORMAL && planes.len() != 3 {
+            return Err(Error::Photo(format!(
+                "{} is grey, so it is no normal map; name it with --map height=FILE if it is a bump map",
+                layer.story[0]
+            )));
+        }
+        if layer.name == ORM {
+            for (index, (name, part)) in
+                [(AO, "red"), (ROUGHNESS, "green"), (METALNESS, "blue")].into_iter().enumerate()
+            {
+                let photo = layer.photo.like(
+                    layer.photo.size,
+                    vec![layer.photo.planes[index % layer.photo.planes.len()].clone()],
+                    layer.photo.mask.clone(),
+                );
+                if all.iter().all(|own| own.name != name) {
+                    all.push(Layer {
+                        name: name.into(),
+                        photo,
+                        story: vec![format!("{} ({part})", layer.story[0])],
+                        green: None,
+                    });
+                }
+            }
+            continue;
+        }
+        let is_grey = layer.name == GLOSS || STANDARD[2..7].contains(&&layer.name[..]);
+        if is_grey && planes.len() == 3 {
+            // A JPEG of grey data has a little colour of its own.
+            *planes = vec![
+                (0..planes[0].len())
+                    .map(|at| {
+                        planes[1][at]
+                            + 0.299 * (planes[0][at] - planes[1][at])
+                            + 0.114 * (planes[2][at] - planes[1][at])
+                    })
+                    .collect(),
+            ];
+        }
+        if layer.name == GLOSS {
+            planes[0].iter_mut().for_each(|gloss| *gloss = 1.0 - *gloss);
+            layer.story.push("one minus its gloss".into());
+            layer.name = ROUGHNESS.into();
+        }
+        if all.iter().any(|own| own.name == layer.name) {
+            return Err(Error::option(
+                "map",
+                layer.name,
+                "it is named twice; give roughness or gloss",
+            ));
+        }
+        all.push(layer);
+    }
+    all.sort_by_key(|layer| {
+        STANDARD.iter().position(|name| *name == layer.name).unwrap_or(STANDARD.len())
+    });
+    if all.iter().map(|layer| layer.photo.planes.len()).sum::<usize>() > MAX_OUTPUTS {
+        return Err(Error::Photo(format!(
+            "its maps have over {MAX_OUTPUTS} channels together; leave some out"
+        )));
+    }
+    Ok(all)
+}
+
+/// Brings all maps to the size of the largest, and then crops and flattens them.
+fn align(layers: &mut [Layer], options: &PhotoOptions) -> Result<()> {
+    let largest = layers.iter().max_by_key(|layer| layer.photo.planes[0].len());
+    let (size @ [width, height], largest) =
+        largest.map(|layer| (layer.photo.size, layer.story[0].clone())).unwrap_or_default();
+    for Layer { name, photo, story, .. } in layers {
+        let [own_width, own_height] = photo.size;
+        // Halving a side may have rounded it.
+        if (own_width * height).abs_diff(own_height * width) > width.max(height) {
+            return Err(Error::Photo(format!(
+                "{} is {own_width}x{own_height} and {largest} is {width}x{height}, so they cannot be aligned; give maps of the same proportions",
+                story[0]
+            )));
+        }
+        if photo.size != size {
+            Photo::check_memory(size, 4 * photo.planes.len() + 1)?;
+            *photo = photo.enlarged(size);
+            story.push(format!("enlarged from {own_width}x{own_height}"));
+        }
+        if let Some(crop) = options.crop {
+            let [left, top, width, height] = super::photo::area(size, Some(crop))?;
+            *photo = photo.part([left, top], [width, height]);
+        }
+        if options.flatten && [COLOR, HEIGHT].contains(&&name[..]) {
+            *photo = photo.clone().flattened();
+        }
+    }
+    Ok(())
+}
+
+/// A normal map that was given alone.
+pub(super) fn lone_normals(mut normals: Photo) -> Result<Photo> {
+    if normals.planes.len() != 3 {
+        return Err(Error::option(
+            "kind",
+            NORMAL,
+            "the photo is grey, and a normal map has three channels; leave the option out",
+        ));
+    }
+    let green = normals::make_upright(&mut normals, None, None);
+    let mut photo = Photo::of_maps(vec![(NORMAL.into(), normals)])?;
+    photo.remarks.push(format!(
+        "The photo is taken as a normal map, whose {green}. If it is not one, use --kind picture."
+    ));
+    Ok(photo)
+}

@@ -1,0 +1,114 @@
+//! The maps of a material, which divide a model's outputs among them.
+
+use serde::{Deserialize, Serialize};
+
+use super::validate::{Check, MAX_VALUE, count, magnitudes};
+use super::{Depth, Encoding, Model};
+
+pub(crate) const COLOR: &str = "color";
+pub(crate) const NORMAL: &str = "normal";
+pub(crate) const ROUGHNESS: &str = "roughness";
+pub(crate) const HEIGHT: &str = "height";
+pub(crate) const AO: &str = "ao";
+pub(crate) const METALNESS: &str = "metalness";
+pub(crate) const OPACITY: &str = "opacity";
+pub(crate) const EMISSION: &str = "emission";
+/// Occlusion, roughness and metalness in one picture. It is rendered on request, and never stored.
+pub(crate) const ORM: &str = "orm";
+/// In the order in which a model has them. The user's own follow.
+pub(crate) const STANDARD: [&str; 8] =
+    [COLOR, NORMAL, ROUGHNESS, HEIGHT, AO, METALNESS, OPACITY, EMISSION];
+/// Of all of a material's maps together.
+pub(crate) const MAX_OUTPUTS: usize = 32;
+const MAX_NAME_BYTES: usize = 32;
+
+/// One of a material's aligned pictures.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Map {
+    /// `color`, `normal`, `roughness`, `height`, `ao`, `metalness`, `opacity`, `emission`, or a name
+    /// of the user's own.
+    pub name: String,
+    /// How many outputs it takes: 1 or 3. In a model of noise the normal map takes one, a height
+    /// whose slopes become three outputs when it is rendered.
+    pub outputs: usize,
+    /// What its values mean. Only colour and emission are ever anything but raw.
+    pub encoding: Encoding,
+    /// The default depth of its files.
+    pub depth: Depth,
+    pub(crate) relief: Relief,
+}
+
+/// How the height that stands for a normal map becomes its slopes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Relief {
+    /// How high a value of 1 stands, in the photo's pixels.
+    pub(crate) gain: f32,
+    /// The mean slope, rightward and downward.
+    pub(crate) tilt: [f32; 2],
+}
+
+impl Map {
+    pub(crate) fn new(name: &str, outputs: usize, encoding: Encoding, depth: Depth) -> Self {
+        Self { name: name.into(), outputs, encoding, depth, relief: Relief::default() }
+    }
+
+    pub(crate) fn is_normal(&self) -> bool {
+        self.name == NORMAL
+    }
+
+    /// Whether a name can be part of a file's name, an EXR's channel and an XML attribute as it is.
+    pub(crate) fn is_plain(name: &str) -> bool {
+        (1..=MAX_NAME_BYTES).contains(&name.len())
+            && name.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"_-".contains(&byte))
+    }
+}
+
+/// Each map, with the outputs that it takes.
+pub(crate) fn with_outputs(
+    maps: &[Map],
+) -> impl Iterator<Item = (&Map, std::ops::Range<usize>)> + Clone {
+    maps.iter().scan(0, |end, map| {
+        *end += map.outputs;
+        Some((map, *end - map.outputs..*end))
+    })
+}
+
+/// The outputs of the map of this name.
+pub(crate) fn outputs_of(maps: &[Map], name: &str) -> Option<std::ops::Range<usize>> {
+    with_outputs(maps).find(|(map, _)| map.name == name).map(|(_, outputs)| outputs)
+}
+
+pub(super) fn check(model: &Model) -> Check {
+    count("maps", model.maps.len(), 0..=MAX_OUTPUTS)?;
+    for (index, map) in model.maps.iter().enumerate() {
+        let is_repeated =
+            model.maps[..index].iter().any(|other| other.name.eq_ignore_ascii_case(&map.name));
+        if !Map::is_plain(&map.name) || map.name == ORM || is_repeated {
+            return Err(format!("a map cannot be called {:.40?}", map.name));
+        }
+        let allowed: &[usize] = match &map.name[..] {
+            NORMAL if model.patches.is_some() => &[3],
+            NORMAL | ROUGHNESS | HEIGHT | AO | METALNESS | OPACITY => &[1],
+            _ => &[1, 3],
+        };
+        let is_light = [COLOR, EMISSION].contains(&&map.name[..]);
+        if !allowed.contains(&map.outputs) || !is_light && map.encoding != Encoding::Raw {
+            return Err(format!(
+                "its map {} has the wrong number of outputs, or the wrong encoding",
+                map.name
+            ));
+        }
+        magnitudes(
+            "relief",
+            &[map.relief.gain, map.relief.tilt[0], map.relief.tilt[1]],
+            MAX_VALUE,
+        )?;
+    }
+    let outputs = model.maps.iter().map(|map| map.outputs).sum();
+    if model.maps.is_empty() {
+        Ok(())
+    } else {
+        count("outputs in its maps", outputs, model.outputs()..=model.outputs())
+    }
+}
