@@ -26,6 +26,12 @@ for depth in 8 32f; do
     "$graincast" analyze flat.tif -o m.grain --method patches >/dev/null 2>&1
     tail -c +21 m.grain >"../model/patches-$depth"
 done
+for method in patches wavelet; do
+    "$graincast" analyze photo.png --map normal=photo.png --map height=photo.png --map color=photo.png -o m.grain --method $method >/dev/null 2>&1
+    tail -c +21 m.grain >"../model/material-$method"
+done
+"$graincast" render m.grain -o layers.exr --size 9x7 --mipmaps --shard 1/1 --quiet
+head -c 1024 layers.exr.part-1-of-1 | tail -c +21 >../part/layers.exr
 "$graincast" render preset:sand -o woven.png --size 48 --period 4 --quiet
 "$graincast" analyze woven.png -o m.grain --kappa 1/2 --histogram off >/dev/null 2>&1
 tail -c +21 m.grain >../model/woven

@@ -3,7 +3,7 @@
 
     materials.py likeness|speed FOLDER... [--method NAME]
 
-The folders have ambientCG's or Poly Haven's names. Build first with `cargo build --release`.
+The folders have ambientCG's, Poly Haven's or the example's names. Build first with `cargo build --release`.
 """
 
 import argparse
@@ -20,11 +20,11 @@ from PIL import Image
 Maps = dict[str, np.ndarray]
 # The first tag that a folder has is taken. A bare `Normal` is DirectX's.
 TAGS = {
-    "color": ["_Color.", "_diff_"],
-    "normal": ["_NormalGL.", "_nor_gl_", "_Normal."],
-    "roughness": ["_Roughness."],
-    "height": ["_Displacement.", "_disp_"],
-    "ao": ["_AmbientOcclusion."],
+    "color": ["_Color.", "_diff_", "_color."],
+    "normal": ["_NormalGL.", "_nor_gl_", "_Normal.", "_normal."],
+    "roughness": ["_Roughness.", "_roughness."],
+    "height": ["_Displacement.", "_disp_", "_height."],
+    "ao": ["_AmbientOcclusion.", "_ao."],
     "metalness": ["_Metalness."],
     "arm": ["_arm_"],
 }
@@ -36,8 +36,9 @@ def read(folder: Path) -> Maps:
     maps = {}
     for name, tags in TAGS.items():
         for tag, path in [(tag, path) for tag in tags for path in folder.glob(f"*{tag}*")][:1]:
-            mode = "RGB" if name in ("color", "normal", "arm") else "L"
-            maps[name] = np.asarray(Image.open(path).convert(mode), np.float32) / 255
+            image, mode = Image.open(path), "RGB" if name in ("color", "normal", "arm") else "L"
+            is_deep = image.mode == "I;16"
+            maps[name] = np.asarray(image if is_deep else image.convert(mode), np.float32) / (65535 if is_deep else 255)
             if tag == "_Normal.":
                 maps[name][..., 1] = 1 - maps[name][..., 1]
     if "arm" in maps:
@@ -107,7 +108,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as work:
         model = Path(work) / "model.grain"
         for folder in options.folders:
-            graincast("analyze", folder, "-o", model, "--method", options.method, "--quiet")
+            graincast("analyze", folder, "-o", model, "--method", options.method)
             rows.append((measure_speed if is_speed else measure_likeness)(read(folder), model))
             show(folder.name[:15], rows[-1])
     show("median", [statistics.median(column) for column in zip(*rows)])

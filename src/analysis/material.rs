@@ -54,6 +54,9 @@ pub(super) fn fit(
         let Analysis { model, .. } =
             analysis.insert(of_picture(&scaled, options, false, progress)?);
         model.channels.truncate(MAX_CHANNELS - 1);
+        if options.histogram {
+            standardise(model)?;
+        }
         for values in
             model.channels.iter_mut().map(|channel| &mut channel.colour).chain([&mut model.mean])
         {
@@ -82,6 +85,44 @@ pub(super) fn fit(
     });
     add_normals(&mut analysis.model, own.model, &surface, photo)?;
     Ok(analysis)
+}
+
+/// Gives each channel the mean of 0 and the variance of 1 that the colour matrix assumes.
+///
+/// Data maps are often flat with rare extremes. Their curves are so steep that a small error in the
+/// fit becomes a large one in the variance, and so in the maps' correlations.
+fn standardise(model: &mut Model) -> Result<()> {
+    let count = model.channels.len();
+    if count == 0 {
+        return Ok(());
+    }
+    let mut probe = Model::new(vec![0.0; count], model.channels.clone());
+    for (index, channel) in probe.channels.iter_mut().enumerate() {
+        channel.colour = (0..count).map(|output| f32::from(output == index)).collect();
+    }
+    // Tiles far apart, since one region would hold few of the longest waves.
+    let renderer =
+        Renderer::new(&probe, &RenderOptions { backend: Backend::Cpu, ..Default::default() })?;
+    let tile = |index: i64| {
+        renderer.render::<f32>(Region::new(32, 32).at(index % 16 * 1013, index / 16 * 1123))
+    };
+    let samples = (0..256).map(tile).collect::<Result<Vec<_>>>()?.concat();
+    for (index, channel) in model.channels.iter_mut().enumerate() {
+        let (mean, variance) =
+            moments(&samples[index..].iter().step_by(count).copied().collect::<Vec<_>>());
+        // What is left of a small error is the measurement's own.
+        let gain = if (variance - 1.0).abs() > 0.15 {
+            variance.sqrt().recip().clamp(0.3, 1.5)
+        } else {
+            1.0
+        };
+        let shift = if mean.abs() > 0.1 { mean } else { 0.0 };
+        for (weight, own) in channel.colour.iter_mut().zip(&mut model.mean) {
+            *weight *= gain as f32;
+            *own -= *weight * shift as f32;
+        }
+    }
+    Ok(())
 }
 
 /// Of the pixels that count.

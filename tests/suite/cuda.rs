@@ -7,7 +7,7 @@ use proptest::test_runner::{Config, TestRunner};
 
 use crate::support::driver::StandIn;
 use crate::support::models::{any_model, any_options, planted, seeded};
-use crate::support::{Folder, skip, skip_for_hardware, succeed};
+use crate::support::{Folder, ROOT, skip, skip_for_hardware, succeed};
 
 /// A folder to work in, and the driver that commands get there.
 struct Rig {
@@ -104,6 +104,27 @@ const JOB: &str = "preset:granite --size 200x130 --origin -70,-9 --depth 16";
 #[test]
 fn the_selftest_passes_under_the_stand_in() {
     Rig::new().inspect(|rig| rig.passes_the_selftest());
+}
+
+#[test]
+fn every_map_of_a_material_has_the_references_bits() {
+    let Some(rig) = Rig::new() else { return };
+    ["found", "expected"]
+        .iter()
+        .for_each(|name| std::fs::create_dir(rig.folder.path(name)).unwrap());
+    for name in ["material", "material-noise"] {
+        let job = format!(
+            "render {ROOT}/tests/released/v2/{name}.grain --size 70x40 --origin -9,5 --maps color,normal,height,orm"
+        );
+        rig.folder.run(&format!("{job} -o expected/<MAP>.npy --backend reference"));
+        let before = rig.launches().len();
+        succeed(&mut rig.command(&format!("{job} -o found/<MAP>.npy --backend cuda"), &[]));
+        assert!(
+            rig.launches().len() > before
+                && rig.folder.tree("found") == rig.folder.tree("expected"),
+            "{name}"
+        );
+    }
 }
 
 #[test]

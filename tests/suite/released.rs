@@ -65,6 +65,17 @@ fn released_parts_assemble_to_the_file_that_a_render_gives() {
 }
 
 #[test]
+fn released_parts_of_layers_assemble_to_the_file_that_a_render_gives() {
+    let folder = Folder::new();
+    let parts = [1, 2].map(|part| path(&format!("parts-v2/t.exr.part-{part}-of-2")));
+    succeed(folder.command("assemble -o parts.exr").args(parts));
+    succeed(
+        folder.command("render -o whole.exr --size 6x5 --mipmaps").arg(path("v2/material.grain")),
+    );
+    assert!(folder.read("parts.exr") == folder.read("whole.exr"));
+}
+
+#[test]
 fn a_patterns_parameters_keep_their_released_limits() {
     for line in include_str!("../released/parameters.txt").lines().skip(1) {
         let (name, values) = line.split_once(' ').unwrap();

@@ -1,8 +1,9 @@
 //! The self-test's cases for patches.
 
 use super::cases::Case;
+use crate::model::map::NORMAL;
 use crate::model::{Raster, Rules};
-use crate::{Backend, Depth, Encoding, Model, Region, RenderOptions, Renderer, Result};
+use crate::{Backend, Depth, Encoding, Green, Map, Model, Region, RenderOptions, Renderer, Result};
 
 /// Patches of a render of a preset, which is the same on every machine.
 fn model(outputs: usize, depth: Depth, change: impl FnOnce(&mut Rules)) -> Result<Model> {
@@ -28,6 +29,16 @@ pub(super) fn all() -> Result<Vec<Case>> {
                 format!("patches, {outputs} outputs of depth {}, scale {scale}", depth.name());
             cases.push(Case::new(name, &model, |c| (c.depth, c.options.scale) = (depth, scale)));
         }
+    }
+    let normals = Model {
+        encoding: Encoding::Raw,
+        maps: vec![Map::new(NORMAL, 3, Encoding::Raw, Depth::U8)],
+        ..model(3, Depth::U8, |rules| rules.flips = [true; 2])?
+    };
+    for (scale, green) in [(1.0, Green::Up), (0.7, Green::Down)] {
+        cases.push(Case::new(format!("patches of normals, scale {scale}"), &normals, |c| {
+            (c.options.scale, c.options.normal_green) = (scale, green)
+        }));
     }
     let kinds = [
         (

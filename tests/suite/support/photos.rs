@@ -2,11 +2,28 @@
 
 use graincast::{AnalyzeOptions, Method, Model, Photo, analyze};
 
-use super::ROOT;
+use super::{Folder, ROOT};
 
 /// The example's pebbles, which tile.
 pub fn pebbles() -> Photo {
     Photo::open(format!("{ROOT}/examples/pebbles/pebbles_color.jpg")).unwrap()
+}
+
+/// A folder with the top left `side` pixels of the example's maps, as `set/Stone_TAG.png`.
+pub fn with_material(side: u32) -> Folder {
+    let folder = Folder::new();
+    std::fs::create_dir(folder.path("set")).unwrap();
+    for (name, tag) in [
+        ("color.jpg", "Color"),
+        ("normal.jpg", "NormalGL"),
+        ("roughness.jpg", "Roughness"),
+        ("height.png", "Displacement"),
+        ("ao.jpg", "AO"),
+    ] {
+        let map = image::open(format!("{ROOT}/examples/pebbles/pebbles_{name}")).unwrap();
+        map.crop_imm(0, 0, side, side).save(folder.path(&format!("set/Stone_{tag}.png"))).unwrap();
+    }
+    folder
 }
 
 /// From 0 to 1, and unrelated from place to place.
