@@ -96,7 +96,7 @@ fn standardise(model: &mut Model) -> Result<()> {
     if count == 0 {
         return Ok(());
     }
-    let mut probe = Model::new(vec![0.0; count], model.channels.clone());
+    let mut probe = Model { mean: vec![0.0; count], maps: Vec::new(), ..model.clone() };
     for (index, channel) in probe.channels.iter_mut().enumerate() {
         channel.colour = (0..count).map(|output| f32::from(output == index)).collect();
     }

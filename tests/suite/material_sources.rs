@@ -113,6 +113,15 @@ fn a_smaller_map_is_enlarged_and_what_is_unclear_is_refused_by_name() {
 }
 
 #[test]
+fn every_method_takes_a_material() {
+    let folder = with_material(32);
+    for method in ["gabor", "wavelet", "ellipse", "library"] {
+        folder.run(&format!("analyze set -o m.grain --method {method} --report sheet.png"));
+        assert!(folder.run("info m.grain").0.contains("color, normal, roughness, height, ao"));
+    }
+}
+
+#[test]
 fn a_lone_normal_map_is_treated_as_one_by_every_method() {
     let folder = with_material(64);
     rename(folder.path("set/Stone_NormalGL.png"), folder.path("a.png")).unwrap();
