@@ -35,7 +35,7 @@ def read(folder: Path) -> Maps:
     """The source's maps, read without Graincast. Green points up."""
     maps = {}
     for name, tags in TAGS.items():
-        for tag, path in [(tag, path) for tag in tags for path in folder.glob(f"*{tag}*")][:1]:
+        for tag, path in [(own, file) for own in tags for file in folder.glob(f"*{own}*")][:1]:
             image, mode = Image.open(path), "RGB" if name in ("color", "normal", "arm") else "L"
             is_deep = image.mode == "I;16"
             maps[name] = np.asarray(image if is_deep else image.convert(mode), np.float32) / (65535 if is_deep else 255)

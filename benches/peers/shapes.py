@@ -15,7 +15,7 @@ from PIL import Image
 
 HERE = Path(__file__).resolve().parent
 sys.path.insert(0, str(HERE.parent.parent / "scripts"))
-import structure  # noqa: E402
+import structure
 
 GRAINCAST, TOOLS, *PHOTOS = map(Path, sys.argv[1:])
 SIDE, LEVELS = 512, 1024

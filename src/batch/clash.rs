@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::job::Output;
+use super::outputs::Output;
 use crate::disk::resolve;
 use crate::error::Error;
 

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashMap};
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::job::Output;
+use super::outputs::Output;
 use super::tasks::Task;
 use crate::disk::space::{Need, check_writable, disk_of, free_bytes, nearest_folder};
 use crate::error::{Error, Result};

@@ -8,6 +8,7 @@ pub(crate) mod disks;
 pub(crate) mod farm;
 pub(crate) mod file;
 pub(crate) mod job;
+pub(crate) mod outputs;
 pub(crate) mod run;
 pub(crate) mod sources;
 pub(crate) mod tasks;

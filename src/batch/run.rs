@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::job::Output;
+use super::outputs::Output;
 use super::tasks::Task;
 use crate::disk::{Staged, folder_of, read_start, record, sweep};
 use crate::error::{Error, Result};

@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::path::PathBuf;
 
-use super::job::Output;
+use super::outputs::Output;
 
 use crate::output::Target;
 use crate::output::parts::Shard;

@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 use super::console;
 use super::options::{Engine, Overwriting, choice};
 use crate::batch::disks::{self, Disk};
-use crate::batch::job::pitfalls;
+use crate::batch::outputs::pitfalls;
 use crate::batch::run::{self, Runner};
 use crate::batch::sources::Writing;
 use crate::batch::tasks::{self, Task};

@@ -186,7 +186,7 @@ fn every_depth_is_kept_whole() {
     for (depth, values) in [
         (Depth::U16, [1.0 / 65_535.0, 40_001.0 / 65_535.0]),
         (Depth::F16, [-0.333_251_95, 1000.5]),
-        (Depth::F32, [-1.234_567_9e-3, 401.123_5]),
+        (Depth::F32, [-1.0 / 777.0, 1204.0 / 3.0]),
     ] {
         let photo =
             drawn(64, 64, |x, y| [values[((x / 4 + y / 4) % 2) as usize]]).with_depth(depth);

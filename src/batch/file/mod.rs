@@ -11,7 +11,8 @@ use std::sync::Arc;
 use toml::de::{DeTable, DeValue};
 
 use super::clash::first_clash;
-use super::job::{Job, MAX_TASKS, Output, Place};
+use super::job::{Job, MAX_TASKS, Place};
+use super::outputs::Output;
 use super::sources::{Fitting, Source, Store, Writing};
 use super::text;
 use super::values::{self, Looping, Numbers};

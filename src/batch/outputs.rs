@@ -1,0 +1,164 @@
+//! The files that a job makes, and their names.
+
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::job::{FIRST_UDIM, Job, PLACEHOLDERS};
+use super::sources::Source;
+use crate::error::{Error, Result};
+use crate::output::format::Format;
+use crate::output::{BakeOptions, Target, has_map, mtlx};
+use crate::render::{Region, RenderOptions, check_options};
+
+/// Files that are made together: one picture, or the maps of a material.
+#[derive(Clone)]
+pub(crate) struct Output {
+    pub(crate) source: Arc<Source>,
+    pub(crate) options: RenderOptions,
+    /// All have one region and one format.
+    pub(crate) targets: Vec<Target>,
+    pub(crate) parts: Option<u32>,
+    /// A MaterialX document and its text. It comes with the last of the tiles that it names.
+    pub(crate) document: Option<(PathBuf, String)>,
+}
+
+impl Output {
+    pub(crate) fn first(&self) -> &Target {
+        &self.targets[0]
+    }
+
+    /// Whether its files are Zarr stores, which shards write into with no assembly.
+    pub(crate) fn is_store(&self) -> bool {
+        self.first().layout.format == Format::Zarr
+    }
+
+    pub(crate) fn paths(&self) -> impl Iterator<Item = &Path> {
+        self.targets
+            .iter()
+            .map(|target| &*target.path)
+            .chain(self.document.as_ref().map(|document| &*document.0))
+    }
+}
+
+/// What other programs will get wrong about these files. Each is said once, of the first file.
+pub(crate) fn pitfalls(outputs: &[Output]) -> Vec<String> {
+    let mut said = std::collections::HashSet::new();
+    let warning = |output: &Target| {
+        let pitfall = output.layout.pitfall().filter(|&pitfall| said.insert(pitfall))?;
+        Some(format!("{}: {pitfall}", output.path.display()))
+    };
+    outputs.iter().flat_map(|output| &output.targets).filter_map(warning).collect()
+}
+
+impl Job {
+    /// The job's files for one model. Those that share a renderer come together.
+    pub(crate) fn outputs(&self, source: &Arc<Source>) -> Result<Vec<Output>> {
+        let udims: Vec<u64> =
+            self.udims.as_ref().map_or(vec![FIRST_UDIM], |udims| udims.iter().collect());
+        let frames: Vec<u64> =
+            self.frames.as_ref().map_or(vec![0], |frames| frames.iter().collect());
+        let mut outputs = Vec::new();
+        for (seed, place) in
+            self.seeds.iter().flat_map(|seed| self.regions.iter().map(move |place| (seed, place)))
+        {
+            let (options, first) = (self.texture(place, seed), place.region);
+            check_options(&source.model, &options).map_err(|error| match error {
+                Error::Option { name: "period", value, remedy } if self.tileable => {
+                    Error::option("tileable", format!("at {value}"), remedy)
+                }
+                other => other,
+            })?;
+            let (texture, seed) = (source.identity.with(&options)?, seed.to_string());
+            // The files of one region, with `udim` in their names.
+            let targets = |pattern: &Path, storage: &BakeOptions, region: Region, udim: &str| {
+                let [frame, slice] = [region.frame, region.z].map(|number| format!("{number:04}"));
+                let number =
+                    self.frames.as_ref().map(|_| region.frame).or(place.solid.then_some(region.z));
+                let path = |map: &str| {
+                    self.folder.join(fill(
+                        pattern,
+                        [&source.name, &seed, &place.name, udim, &frame, &slice, map],
+                        number,
+                    ))
+                };
+                Target::all(has_map(pattern), path, &texture, region, storage)
+            };
+            for (&frame, &udim) in
+                frames.iter().flat_map(|frame| udims.iter().map(move |udim| (frame, udim)))
+            {
+                // U runs to the right in tens, and v upward, against the rows.
+                let [u, v] =
+                    [(udim - FIRST_UDIM) % 10, (udim - FIRST_UDIM) / 10].map(|tiles| tiles as i64);
+                let [x, y] = first.origin;
+                let whole = first
+                    .at(x + u * i64::from(first.width()), y - v * i64::from(first.height()))
+                    .at_frame(frame as i64);
+                for (_, pattern, storage) in self.kinds() {
+                    let thickness = if self.numbers_slices(pattern) { 1 } else { whole.depth };
+                    for z in (0..whole.depth).step_by(thickness as usize) {
+                        let targets = targets(
+                            pattern,
+                            &storage,
+                            whole.slices(z, thickness),
+                            &udim.to_string(),
+                        )?;
+                        outputs.push(Output {
+                            source: source.clone(),
+                            options: options.clone(),
+                            targets,
+                            parts: self.parts,
+                            document: None,
+                        });
+                    }
+                }
+            }
+            if let Some((pattern, last)) = self.mtlx.as_ref().zip(outputs.last_mut()) {
+                let path = self.folder.join(fill(
+                    pattern,
+                    [&source.name, &seed, &place.name, "", "", "", ""],
+                    None,
+                ));
+                let named = self
+                    .kinds()
+                    .map(|(_, pattern, storage)| targets(pattern, &storage, first, "<UDIM>"));
+                let named = named.collect::<Result<Vec<_>>>()?.concat();
+                let textures: Vec<_> =
+                    named.iter().flat_map(|target| target.textures(&texture)).collect();
+                let tiles = if self.udims.is_some() { &udims[..] } else { &[] };
+                last.document = Some((
+                    path.clone(),
+                    mtlx::document(&path, &textures, tiles, options.normal_green)?,
+                ));
+            }
+        }
+        Ok(outputs)
+    }
+}
+
+/// Replaces the placeholders in one pass, so that a name that looks like one stays as it is.
+///
+/// In the file's own name, a run of `#` becomes `number`, padded to the run's length.
+fn fill(pattern: &Path, values: [&str; 7], number: Option<i64>) -> PathBuf {
+    let fill_text = |mut rest: &str, number: Option<i64>| {
+        let mut filled = String::new();
+        while let Some(next) = rest.chars().next() {
+            let hashes = rest.len() - rest.trim_start_matches('#').len();
+            let (length, value) =
+                match (PLACEHOLDERS.iter().position(|word| rest.starts_with(word)), number) {
+                    (Some(found), _) => (PLACEHOLDERS[found].len(), values[found].into()),
+                    (None, Some(number)) if hashes > 0 => (hashes, format!("{number:0hashes$}")),
+                    _ => (next.len_utf8(), next.into()),
+                };
+            filled += &value;
+            rest = &rest[length..];
+        }
+        OsString::from(filled)
+    };
+    let last = pattern.iter().count() - 1;
+    let fill_part = |(index, part): (usize, &std::ffi::OsStr)| {
+        part.to_str()
+            .map_or(part.to_owned(), |text| fill_text(text, number.filter(|_| index == last)))
+    };
+    pattern.iter().enumerate().map(fill_part).collect()
+}
