@@ -49,7 +49,7 @@ pub use analysis::{
 };
 pub use edit::Edit;
 pub use error::{Error, Result};
-pub use input::PhotoOptions;
+pub use input::{Alpha, PhotoOptions};
 pub use model::{
     Band, Channel, Component, Cosine, Curve, Depth, Ellipse, Encoding, Gaussian, Group, GroupKind,
     Knot, Lift, Map, Method, Model, Patches, Pattern, Preset, Wavelet, Weave,

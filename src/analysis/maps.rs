@@ -4,8 +4,8 @@ use rayon::prelude::*;
 
 use super::Photo;
 use crate::error::{Error, Result};
-use crate::model::map::{HEIGHT, with_outputs};
-use crate::model::{Depth, Map, Method};
+use crate::model::map::{COLOR, HEIGHT, with_outputs};
+use crate::model::{Depth, Encoding, Map, Method};
 
 impl Photo {
     /// A material's maps, which take the samples of a pixel in turn. A plain picture has none.
@@ -52,6 +52,17 @@ impl Photo {
             });
         }
         Ok(all)
+    }
+
+    /// With one more map, of data. A plain picture becomes the colour.
+    pub(crate) fn with_map(mut self, name: &str, mut plane: Vec<f32>) -> Self {
+        if self.maps.is_empty() {
+            self.maps.push(Map::new(COLOR, self.planes.len(), self.encoding, self.depth));
+        }
+        (0..plane.len()).filter(|&at| !self.counts(at)).for_each(|at| plane[at] = 0.0);
+        self.maps.push(Map::new(name, 1, Encoding::Raw, self.depth));
+        self.planes.push(plane);
+        self
     }
 
     /// The maps as a model has them. An 8-bit height would show terraces once it is blended.

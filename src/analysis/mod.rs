@@ -20,6 +20,7 @@ mod patches;
 mod photo;
 mod plane;
 mod report;
+mod resemblance;
 mod shapes;
 mod spectrum;
 mod verdict;

@@ -39,13 +39,14 @@ pub(crate) struct Fitting {
 impl Fitting {
     /// The first option that is given, by its name.
     pub(crate) fn first_given(&self) -> Option<&'static str> {
-        let PhotoOptions { encoding, crop, flatten, is_normal_map, ref maps } = self.reading;
+        let PhotoOptions { encoding, crop, flatten, is_normal_map, alpha, ref maps } = self.reading;
         let given = [
             ("method", self.method.is_some()),
             ("colorspace", encoding.is_some()),
             ("crop", crop.is_some()),
             ("flatten", flatten),
             ("kind", is_normal_map.is_some()),
+            ("alpha", alpha.is_some()),
             ("map", !maps.is_empty()),
             ("patch-size", self.patch_size.is_some()),
             ("flips", self.flips.is_some()),
@@ -55,26 +56,18 @@ impl Fitting {
 
     /// What tells its model from others of the same photo. It is empty for the defaults.
     pub(crate) fn key(&self) -> String {
-        let PhotoOptions { encoding, crop, flatten, is_normal_map, ref maps } = self.reading;
+        let PhotoOptions { encoding, crop, flatten, is_normal_map, alpha, ref maps } = self.reading;
         let parts = [
             self.method.map(|method| format!("-{}", method.name())),
             encoding.map(|encoding| format!("-{}", encoding.name())),
             crop.map(|[x, y, width, height]| format!("-{width}x{height}+{x}+{y}")),
             flatten.then(|| "-flat".into()),
             is_normal_map.map(|is| if is { "-normal" } else { "-picture" }.into()),
+            alpha.map(|alpha| format!("-alpha-{}", alpha.name())),
             (!maps.is_empty()).then(|| {
-                format!(
-                    "-maps{:08x}",
-                    crc32fast::hash(
-                        format!(
-                            "{:?}",
-                            maps.iter()
-                                .map(|(name, path)| (name, path.file_name()))
-                                .collect::<Vec<_>>()
-                        )
-                        .as_bytes()
-                    )
-                )
+                let names: Vec<_> =
+                    maps.iter().map(|(name, path)| (name, path.file_name())).collect();
+                format!("-maps{:08x}", crc32fast::hash(format!("{names:?}").as_bytes()))
             }),
             self.patch_size.map(|[width, height]| format!("-patches{width}x{height}")),
             self.flips.map(|[x, y]| format!("-flips{}{}", u8::from(x), u8::from(y))),

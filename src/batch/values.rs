@@ -3,6 +3,7 @@
 use std::ops::RangeInclusive;
 use std::str::FromStr;
 
+use crate::input::Alpha;
 use crate::output::parts::Shard;
 use crate::{Budget, Compression, Depth, Encoding, Green, Method};
 
@@ -26,6 +27,12 @@ pub(crate) const FLIPS: &[(&str, [bool; 2])] =
 /// Whether a photo is a normal map.
 pub(crate) const KINDS: &[(&str, Option<bool>)] =
     &[("auto", None), ("picture", Some(false)), ("normal", Some(true))];
+pub(crate) const ALPHAS: &[(&str, Option<Alpha>)] = &[
+    ("auto", None),
+    ("mask", Some(Alpha::Mask)),
+    ("ignore", Some(Alpha::Ignore)),
+    ("data", Some(Alpha::Data)),
+];
 pub(crate) const GREENS: &[(&str, Green)] =
     &[("up", Green::Up), ("down", Green::Down), ("opengl", Green::Up), ("directx", Green::Down)];
 

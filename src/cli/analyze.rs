@@ -112,6 +112,18 @@ impl Analyze {
                 &PhotoOptions { crop: None, maps: Vec::new(), ..self.reading.options() },
             )?);
         }
+        for ((side, path), plane) in
+            options.sides.iter().flatten().zip(&self.sides).zip(["xz", "yz"])
+        {
+            let name = path.display();
+            console::print(&console::plain(&format!(
+                "Side         {name} is taken as the {plane} plane of one solid"
+            )))?;
+            console::warn(side.warnings.iter().map(|warning| format!("{name}: {warning}")));
+            console::warn((!photo.resembles(side)).then(|| {
+                format!("{name} does not look like the material of {}; to get a model of each, analyse them one at a time", self.photo.display())
+            }));
+        }
         let mut analysis = console::with_progress("Analysing", false, |progress| {
             crate::analyze_with_progress(&photo, &options, progress)
                 .map_err(Error::about(&self.photo))

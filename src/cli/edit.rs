@@ -87,7 +87,7 @@ struct Whole {
     /// Set a parameter of a pattern; may be repeated
     #[arg(long, value_name = "NAME=VALUE", value_parser = parameter)]
     set: Vec<Change>,
-    /// Multiply red, green and blue, or give the mean colour
+    /// Multiply red, green and blue, or give the mean colour, as in 176,128,80 or #b08050
     #[arg(long, value_name = "R,G,B|#RRGGBB", value_parser = tint)]
     tint: Option<Change>,
     /// Multiply the departures from the mean colour
@@ -144,7 +144,19 @@ fn tint(text: &str) -> Parsed {
         .and_then(|digits| u32::from_str_radix(digits, 16).ok());
     let colour = colour
         .map(|bits| Change::Colour([16, 8, 0].map(|shift| f64::from(bits >> shift & 255) / 255.0)));
-    let gains = || numbers(text)?.try_into().ok().map(Change::Tint);
+    // A gain of 16 would leave nothing but white, so such whole numbers are a colour's levels.
+    let are_levels = |all: &[f64; 3]| {
+        all.iter().all(|own| own.fract() == 0.0 && (0.0..=255.0).contains(own))
+            && all.iter().any(|&own| own >= 16.0)
+    };
+    let change = |all: [f64; 3]| {
+        if are_levels(&all) {
+            Change::Colour(all.map(|own| own / 255.0))
+        } else {
+            Change::Tint(all)
+        }
+    };
+    let gains = || numbers(text)?.try_into().ok().map(change);
     colour.or_else(gains).ok_or("give three gains, as in 1.2,1,0.8, or a colour, as in '#a08050'")
 }
 

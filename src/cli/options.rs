@@ -90,6 +90,9 @@ pub(super) struct Reading {
     /// Whether a single photo is a normal map [default: auto, by its values]
     #[arg(long, value_parser = choice(values::KINDS))]
     kind: Option<std::option::Option<bool>>,
+    /// Whether alpha is a cut-out, is not wanted, or is a map of its own [default: auto, by its values]
+    #[arg(long, value_name = "USE", value_parser = choice(values::ALPHAS))]
+    alpha: Option<std::option::Option<crate::Alpha>>,
 }
 
 impl Reading {
@@ -100,6 +103,7 @@ impl Reading {
             flatten: self.flatten,
             maps: self.map.clone(),
             is_normal_map: self.kind.flatten(),
+            alpha: self.alpha.flatten(),
         }
     }
 }

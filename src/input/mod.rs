@@ -5,5 +5,5 @@ mod model;
 mod photo;
 
 pub(crate) use material::{material_files, standard_name};
-pub use photo::PhotoOptions;
 pub(crate) use photo::is_decoding;
+pub use photo::{Alpha, PhotoOptions};

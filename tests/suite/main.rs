@@ -1,6 +1,7 @@
 //! Tests of the library and the command, as users meet them. One binary, to link only once.
 
 mod analysis;
+mod awkward_photos;
 mod batch;
 mod cli;
 mod corpus;

@@ -55,6 +55,7 @@ pub(crate) const JOB_KEYS: &[&str] = &[
     "patch_size",
     "flips",
     "kind",
+    "alpha",
     "map",
     "maps",
     "mtlx",
@@ -239,6 +240,7 @@ fn fitting(fields: &Fields, folder: &Path) -> fields::Result<Fitting> {
             .map(map)
             .collect::<fields::Result<_>>()?,
         is_normal_map: fields.parsed("kind", values::choose(values::KINDS))?.flatten(),
+        alpha: fields.parsed("alpha", values::choose(values::ALPHAS))?.flatten(),
         encoding: fields.parsed("colorspace", values::choose(values::ENCODINGS))?,
         crop: fields.parsed("crop", values::crop)?,
         flatten: fields.parsed("flatten", values::choose(values::BOOLEANS))?.unwrap_or(false),

@@ -9,7 +9,7 @@ use zip::ZipArchive;
 
 use crate::analysis::Photo;
 use crate::error::{Error, Result};
-use crate::input::PhotoOptions;
+use crate::input::photo::{PhotoOptions, Role};
 
 const MAX_FILES: usize = 10_000;
 /// Of one file in a zip, once inflated.
@@ -105,7 +105,7 @@ impl<'a> Listing<'a> {
         options: &PhotoOptions,
     ) -> Result<Photo> {
         let archive = match self {
-            Self::Files(paths, _) => return Photo::open_picture(&paths[index], options),
+            Self::Files(paths, _) => return Photo::open_picture(&paths[index], options, Role::Map),
             Self::Zip(archive) => archive,
         };
         let mut read = || {
@@ -123,7 +123,7 @@ impl<'a> Listing<'a> {
             if bytes.len() as u64 != size {
                 return Err(damaged("a file is not of its stated size"));
             }
-            Photo::decode_picture(&bytes, options)
+            Photo::decode_picture(&bytes, options, Role::Map)
         };
         read().map_err(|problem| Error::Photo(format!("{name:.200}: {problem}")))
     }

@@ -8,7 +8,7 @@ mod normals;
 use std::io::{BufReader, Cursor};
 use std::path::{Path, PathBuf};
 
-use super::PhotoOptions;
+use super::photo::{PhotoOptions, Role, borders};
 use crate::analysis::Photo;
 use crate::disk::{open, read_start};
 use crate::error::{Error, Result};
@@ -133,11 +133,13 @@ fn gather(
             Some(Encoding::Raw)
         },
         is_normal_map: Some(false),
+        alpha: options.alpha,
         ..Default::default()
     };
     let mut layers = Vec::new();
     for (role, path) in given {
-        let (name, photo) = (path.to_string_lossy(), Photo::open_picture(path, &reading(role))?);
+        let (name, photo) =
+            (path.to_string_lossy(), Photo::open_picture(path, &reading(role), Role::Map)?);
         let layer = Layer {
             name: role.clone(),
             photo,
@@ -158,7 +160,7 @@ fn gather(
             green: tag.green,
         });
     }
-    let mut layers = unpacked(layers)?;
+    let mut layers = unpacked(layers.into_iter().flat_map(with_packed_alpha).collect())?;
     align(&mut layers, options)?;
     if let Some(index) = layers.iter().position(|layer| layer.name == NORMAL) {
         let mut normals = layers.remove(index);
@@ -176,7 +178,21 @@ fn gather(
     let mut photo =
         Photo::of_maps(layers.into_iter().map(|layer| (layer.name, layer.photo)).collect())?;
     photo.remarks = remarks;
-    Ok(photo)
+    Ok(if options.crop.is_none() { borders::trimmed(photo) } else { photo })
+}
+
+/// A layer, and then its alpha as a map of its own, if that was read as data.
+fn with_packed_alpha(mut layer: Layer) -> impl Iterator<Item = Layer> {
+    let photo = &mut layer.photo;
+    layer.story.append(&mut photo.remarks);
+    let plane = if std::mem::take(&mut photo.maps).is_empty() { None } else { photo.planes.pop() };
+    let alpha = plane.map(|plane| Layer {
+        name: format!("{:.26}_alpha", layer.name),
+        photo: photo.like(photo.size, vec![plane], photo.mask.clone()).with_encoding(Encoding::Raw),
+        story: vec![format!("{} (alpha)", layer.story[0])],
+        green: None,
+    });
+    std::iter::once(layer).chain(alpha)
 }
 
 /// Standard maps in their order, each with its right number of planes, and then the user's own.
@@ -290,7 +306,8 @@ pub(super) fn lone_normals(mut normals: Photo) -> Result<Photo> {
         ));
     }
     let green = normals::make_upright(&mut normals, None, None);
-    let mut photo = Photo::of_maps(vec![(NORMAL.into(), normals)])?;
+    let remarks = std::mem::take(&mut normals.remarks);
+    let mut photo = Photo { remarks, ..Photo::of_maps(vec![(NORMAL.into(), normals)])? };
     photo.remarks.push(format!(
         "The photo is taken as a normal map, whose {green}. If it is not one, use --kind picture."
     ));

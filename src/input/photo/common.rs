@@ -73,7 +73,16 @@ pub(super) fn read(input: &mut dyn Input, format: ImageFormat) -> Result<Raster>
         ),
         _ => (Depth::F32, interleaved(bytes, size[0], count, f32::from_ne_bytes)),
     };
-    Ok(Raster { size, pixels, is_grey: count < 3, depth, orientation, profile })
+    Ok(Raster {
+        size,
+        pixels,
+        is_grey: count < 3,
+        is_premultiplied: false,
+        depth,
+        orientation,
+        profile,
+        marks: super::Marks::NONE,
+    })
 }
 
 fn interleaved<const N: usize>(

@@ -7,7 +7,7 @@ use exr::prelude::{ReadChannels, ReadLayers, ReadSpecificChannel};
 use image::metadata::Orientation;
 
 use super::colour::Profile;
-use super::{Input, Raster, check_decoding, damaged, interop, unpremultiplied, unsupported};
+use super::{Input, Raster, check_decoding, damaged, interop, unsupported};
 use crate::analysis::Photo;
 use crate::error::{Error, Result};
 use crate::model::Depth;
@@ -68,12 +68,14 @@ pub(super) fn read(input: &mut dyn Input) -> Result<Raster> {
         .iter()
         .any(|channel| channel.name == *red && channel.sample_type == SampleType::F16);
     Ok(Raster {
+        marks: super::Marks::NONE,
         size: [width, all.len() / width],
         pixels: Box::new(move |x, y| {
             let pixel @ [value, .., alpha] = all[y * width + x];
-            unpremultiplied(if is_grey { [value, value, value, alpha] } else { pixel })
+            if is_grey { [value, value, value, alpha] } else { pixel }
         }),
         is_grey,
+        is_premultiplied: true,
         depth: if is_half { Depth::F16 } else { Depth::F32 },
         orientation: Orientation::NoTransforms,
         profile: profile(header, primaries),

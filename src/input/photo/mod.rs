@@ -1,9 +1,12 @@
 //! The one way in for photos: any format to upright planes of known colour, with a mask.
 
+mod alpha;
+pub(super) mod borders;
 mod colour;
 mod common;
 mod exr;
 mod interop;
+mod no_data;
 mod sniff;
 mod tiff;
 
@@ -21,7 +24,9 @@ use crate::analysis::Photo;
 use crate::disk::open;
 use crate::error::{Error, Result};
 use crate::model::{Depth, Encoding};
+pub use alpha::Alpha;
 use colour::{Conversion, Profile};
+use no_data::Marks;
 use sniff::Kind;
 
 /// The largest photo, as four uncompressed floats to a pixel, with room to spare.
@@ -42,12 +47,21 @@ pub struct PhotoOptions {
     pub maps: Vec<(String, PathBuf)>,
     /// Whether a single photo is a normal map. `None` goes by its values.
     pub is_normal_map: Option<bool>,
+    /// What an alpha channel is. `None` goes by its values.
+    pub alpha: Option<Alpha>,
+}
+
+/// A map keeps its borders, since the material's are found once, for all of its maps.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Role {
+    Alone,
+    Map,
 }
 
 trait Input: BufRead + Seek + Send {}
 impl<T: BufRead + Seek + Send> Input for T {}
 
-/// Red, green, blue and straight alpha, by column and row. Grey has the first three equal.
+/// Red, green, blue and alpha, by column and row. Grey has the first three equal.
 type Pixels = Box<dyn Fn(usize, usize) -> [f32; 4] + Sync>;
 
 /// A decoded picture, as it is stored.
@@ -55,9 +69,12 @@ struct Raster {
     size: [usize; 2],
     pixels: Pixels,
     is_grey: bool,
+    /// Whether the file says that its colour is multiplied by its alpha.
+    is_premultiplied: bool,
     depth: Depth,
     orientation: Orientation,
     profile: Profile,
+    marks: Marks,
 }
 
 impl Photo {
@@ -77,11 +94,11 @@ impl Photo {
         if material::is_material(path, options) {
             material::read(path, options)
         } else {
-            Self::open_picture(path, options)
+            Self::open_picture(path, options, Role::Alone)
         }
     }
 
-    pub(super) fn open_picture(path: &Path, options: &PhotoOptions) -> Result<Self> {
+    pub(super) fn open_picture(path: &Path, options: &PhotoOptions, role: Role) -> Result<Self> {
         let file = open(path)?;
         match file.metadata().map_err(Error::reading(path))? {
             about if !about.is_file() => {
@@ -91,7 +108,7 @@ impl Photo {
                 path,
                 "the file is over the limit of 5 GiB; crop it or scale it down",
             )),
-            _ => read(&mut BufReader::new(file), options).map_err(|error| match error {
+            _ => read(&mut BufReader::new(file), options, role).map_err(|error| match error {
                 Error::Option { name, value, remedy } => {
                     Error::option(name, value, format!("{}: {remedy}", path.display()))
                 }
@@ -105,12 +122,12 @@ impl Photo {
         if material::is_zip(bytes) {
             material::read_zip(bytes, options)
         } else {
-            Self::decode_picture(bytes, options)
+            Self::decode_picture(bytes, options, Role::Alone)
         }
     }
 
-    pub(super) fn decode_picture(bytes: &[u8], options: &PhotoOptions) -> Result<Self> {
-        read(&mut Cursor::new(bytes), options)
+    pub(super) fn decode_picture(bytes: &[u8], options: &PhotoOptions, role: Role) -> Result<Self> {
+        read(&mut Cursor::new(bytes), options, role)
     }
 }
 
@@ -138,12 +155,6 @@ fn check_decoding([width, height]: [usize; 2], pixel_bytes: usize) -> Result<()>
     })
 }
 
-/// Straight colour, from colour that has been multiplied by its alpha.
-fn unpremultiplied([red, green, blue, alpha]: [f32; 4]) -> [f32; 4] {
-    let by = if alpha > 0.0 { alpha.min(1.0) } else { 1.0 };
-    [red / by, green / by, blue / by, alpha]
-}
-
 thread_local! {
     static IS_DECODING: Cell<bool> = const { Cell::new(false) };
 }
@@ -166,8 +177,16 @@ fn decode(input: &mut dyn Input) -> Result<Raster> {
     decoded.unwrap_or_else(|_| Err(damaged("its parts do not agree")))
 }
 
-fn read(input: &mut dyn Input, options: &PhotoOptions) -> Result<Photo> {
-    let mut raster = decode(input)?;
+fn read(input: &mut dyn Input, options: &PhotoOptions, role: Role) -> Result<Photo> {
+    let raster = decode(input)?;
+    let (some, area) = (raster.some_pixels(), raster.area(options.crop)?);
+    let alpha = options.alpha.unwrap_or_else(|| Alpha::guess(&some));
+    let is_guess = options.alpha.is_none() && some.iter().any(|pixel| pixel[3] != some[0][3]);
+    let packed = if alpha == Alpha::Data { raster.alpha_plane(area)? } else { None };
+    if alpha == Alpha::Data && packed.is_none() && role == Role::Alone {
+        return Err(Error::option("alpha", "data", "the photo has no alpha; leave the option out"));
+    }
+    let (mut raster, hole) = raster.with_alpha(alpha).without_holes();
     let may_be_normals = options.encoding.is_none_or(|encoding| encoding == Encoding::Raw);
     let is_normal_map = options
         .is_normal_map
@@ -184,7 +203,9 @@ fn read(input: &mut dyn Input, options: &PhotoOptions) -> Result<Photo> {
         _ if raster.depth.is_float() => Encoding::Linear,
         _ => Encoding::Srgb,
     };
-    let mut warnings = Vec::new();
+    let mut warnings = Vec::from_iter(
+        hole.map(|mark| format!("pixels of {mark} are taken as having no data, and are masked")),
+    );
     let conversion = match options.encoding {
         Some(_) => None,
         None => Conversion::new(&raster.profile, usual)
@@ -192,7 +213,7 @@ fn read(input: &mut dyn Input, options: &PhotoOptions) -> Result<Photo> {
             .ok()
             .flatten(),
     };
-    let [left, top, width, height] = raster.area(options.crop)?;
+    let [left, top, width, height] = area;
     let outputs = if raster.is_grey { 1 } else { 3 };
     Photo::check_memory([width, height], 4 * outputs + 1)?;
     let mut planes: Vec<Vec<f32>> = (0..outputs).map(|_| vec![0.0; width * height]).collect();
@@ -224,11 +245,19 @@ fn read(input: &mut dyn Input, options: &PhotoOptions) -> Result<Photo> {
         alphas.into_iter().map(|alpha| alpha > half).collect(),
     )?;
     photo.warnings.extend(warnings);
+    photo.remarks.extend(is_guess.then(|| alpha.remark().into()));
     let photo = photo.with_depth(depth).with_encoding(options.encoding.unwrap_or(usual));
-    if is_normal_map {
-        return material::lone_normals(photo);
+    let trimmed = |photo| {
+        if options.crop.is_none() && role == Role::Alone { borders::trimmed(photo) } else { photo }
+    };
+    let finished = |photo: Photo| match is_normal_map {
+        true => material::lone_normals(photo),
+        false => Ok(if options.flatten { photo.flattened() } else { photo }),
+    };
+    match packed {
+        Some(plane) => Ok(trimmed(finished(photo)?.with_map("alpha", plane))),
+        None => finished(trimmed(photo)),
     }
-    Ok(if options.flatten { photo.flattened() } else { photo })
 }
 
 impl Raster {

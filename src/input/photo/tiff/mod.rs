@@ -12,7 +12,7 @@ use tiff::tags::{SampleFormat, Tag};
 
 use super::colour::Profile;
 use super::sniff::camera_raw;
-use super::{Input, Raster, check_decoding, damaged, unpremultiplied, unsupported};
+use super::{Input, Marks, Raster, check_decoding, damaged, unsupported};
 use crate::analysis::Photo;
 use crate::disk::RECIPE_START;
 use crate::error::{Error, Result};
@@ -99,6 +99,10 @@ fn decode(input: impl Read + Seek, photometric: Option<u64>) -> Result<Raster> {
         && decoder.get_tag(Tag::Software).is_err();
     let untagged = if is_ours { Profile::Data } else { Profile::Usual };
     let profile = decoder.get_tag_u8_vec(Tag::IccProfile).map_or(untagged, Profile::Icc);
+    let no_data = decoder
+        .get_tag_ascii_string(Tag::GdalNodata)
+        .ok()
+        .and_then(|text| text.trim().parse().ok());
     let kind = decoder.colortype().map_err(failure)?;
     let (bits, count) = (usize::from(kind.bit_depth()), usize::from(kind.num_samples()));
     if !(colour_count..=MAX_SAMPLES).contains(&count)
@@ -131,6 +135,16 @@ fn decode(input: impl Read + Seek, photometric: Option<u64>) -> Result<Raster> {
 
     let is_planar = layout.planes > 1;
     let (format, is_grey) = (layout.sample_format, matches!(colours, Colours::Grey));
+    // Values are single floats, which cannot tell longer integers apart.
+    let marks = match format {
+        _ if !matches!(colours, Colours::Grey | Colours::Rgb) => Marks::NONE,
+        SampleFormat::IEEEFP => Marks { stated: no_data, ..Marks::NONE },
+        _ if bits > 16 => Marks::NONE,
+        _ => Marks {
+            stated: no_data,
+            scale: [value(1, bits, SampleFormat::Uint), value(0, bits, format)],
+        },
+    };
     let has_alpha = count > colour_count && extra != Some(0);
     let pixel = move |x: usize, y: usize| {
         let (first, x, y) =
@@ -147,8 +161,7 @@ fn decode(input: impl Read + Seek, photometric: Option<u64>) -> Result<Raster> {
         };
         let sample = |sample: usize| value(integer(sample), bits, format);
         let [red, green, blue] = colours.rgb(integer(0) as usize, sample);
-        let pixel = [red, green, blue, if has_alpha { sample(colour_count) } else { 1.0 }];
-        if extra == Some(1) { unpremultiplied(pixel) } else { pixel }
+        [red, green, blue, if has_alpha { sample(colour_count) } else { 1.0 }]
     };
     let depth = match (format, bits) {
         (SampleFormat::IEEEFP, 16) => Depth::F16,
@@ -163,9 +176,11 @@ fn decode(input: impl Read + Seek, photometric: Option<u64>) -> Result<Raster> {
         size: [width as usize, height as usize],
         pixels: Box::new(pixel),
         is_grey,
+        is_premultiplied: extra == Some(1),
         depth,
         orientation,
         profile,
+        marks,
     })
 }
 
