@@ -34,6 +34,7 @@ fn public_test_files_decode_as_other_libraries_have_them() {
     let (folder, mut options, mut read, mut refused) =
         (Folder::new(), PhotoOptions::default(), Vec::new(), Vec::new());
     options.encoding = Some(Encoding::Raw);
+    options.alpha = Some(graincast::Alpha::Mask);
     for path in files {
         match Photo::open_with(&path, &options) {
             Ok(photo) => read.push((path, photo)),

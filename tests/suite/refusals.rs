@@ -29,7 +29,7 @@ fn missing_and_damaged_inputs_are_named() {
         ("short.jpg", "truncated"),
         ("notes.txt", "not a picture"),
         ("tiny.png", "16x16"),
-        ("folder.png", "not a folder"),
+        ("folder.png", "no map"),
     ] {
         folder.refuses(&format!("render {source} -o out.png --size 32"), &[source, cause]);
         let other = if source.ends_with("grain") { "info" } else { "analyze -o out.grain" };
