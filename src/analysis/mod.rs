@@ -1,5 +1,6 @@
 //! Photo in, model out. The result does not depend on the thread count.
 
+pub(crate) mod borders;
 mod coarse;
 mod colour;
 mod ellipse;
@@ -101,6 +102,8 @@ pub fn analyze_with_progress(
     progress: impl Fn(f64) + Sync,
 ) -> Result<Analysis> {
     options.validate()?;
+    let trimmed = borders::trimmed(photo);
+    let photo = trimmed.as_ref().unwrap_or(photo);
     if !photo.maps.is_empty() && options.sides.iter().any(Option::is_some) {
         return Err(Error::Photo("photos of a solid's sides go with one picture, and not with a material; leave them out".into()));
     }

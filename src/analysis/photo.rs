@@ -29,6 +29,8 @@ pub struct Photo {
     /// They take the planes in turn. A plain picture has none.
     pub(crate) maps: Vec<Map>,
     pub(crate) remarks: Vec<String>,
+    /// Whether its edges have been chosen, so that no border is looked for.
+    pub(crate) is_cropped: bool,
 }
 
 impl Photo {
@@ -94,6 +96,7 @@ impl Photo {
             warnings,
             maps: Vec::new(),
             remarks: Vec::new(),
+            is_cropped: false,
         })
     }
 

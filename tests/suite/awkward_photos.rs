@@ -4,7 +4,12 @@ use graincast::{Alpha, Photo};
 use image::{GrayImage, Luma};
 
 use crate::support::Folder;
-use crate::support::photos::{hashed, with_material};
+use crate::support::photos::{hashed, patches, with_material};
+
+/// The size of the part that analysis keeps.
+fn kept(photo: &Photo) -> [u32; 2] {
+    patches(photo, |_| ()).patches.unwrap().photo_size()
+}
 
 #[test]
 fn borders_are_left_out_and_joints_and_lighting_are_not() {
@@ -14,8 +19,7 @@ fn borders_are_left_out_and_joints_and_lighting_are_not() {
         GrayImage::from_fn(120, 100, |x, y| Luma([tone(x, y).unwrap_or(grain(x, y))]))
             .save(folder.path("a.png"))
             .unwrap();
-        let photo = Photo::open(folder.path("a.png")).unwrap();
-        [photo.width(), photo.height()]
+        kept(&Photo::open(folder.path("a.png")).unwrap())
     };
     assert_eq!(size(&|_, y| (y % 25 < 3).then_some(0)), [120, 100]);
     assert_eq!(
@@ -37,11 +41,7 @@ fn borders_are_left_out_and_joints_and_lighting_are_not() {
     colour.iter_mut().take(4 * 600).for_each(|value| *value = 255);
     colour.save(folder.path("set/Stone_Color.png")).unwrap();
     let material = Photo::open(folder.path("set")).unwrap();
-    assert!(
-        (192..=196).contains(&material.height())
-            && material.width() == 200
-            && material.maps().len() == 5
-    );
+    assert!(matches!(kept(&material), [200, 192..=196]) && material.height() == 200);
 }
 
 #[test]

@@ -8,7 +8,7 @@ mod normals;
 use std::io::{BufReader, Cursor};
 use std::path::{Path, PathBuf};
 
-use super::photo::{PhotoOptions, Role, borders};
+use super::photo::{PhotoOptions, Role};
 use crate::analysis::Photo;
 use crate::disk::{open, read_start};
 use crate::error::{Error, Result};
@@ -178,7 +178,7 @@ fn gather(
     let mut photo =
         Photo::of_maps(layers.into_iter().map(|layer| (layer.name, layer.photo)).collect())?;
     photo.remarks = remarks;
-    Ok(if options.crop.is_none() { borders::trimmed(photo) } else { photo })
+    Ok(Photo { is_cropped: options.crop.is_some(), ..photo })
 }
 
 /// A layer, and then its alpha as a map of its own, if that was read as data.

@@ -1,7 +1,6 @@
 //! The one way in for photos: any format to upright planes of known colour, with a mask.
 
 mod alpha;
-pub(super) mod borders;
 mod colour;
 mod common;
 mod exr;
@@ -20,7 +19,7 @@ use image::metadata::Orientation;
 use rayon::prelude::*;
 
 use super::material;
-use crate::analysis::Photo;
+use crate::analysis::{Photo, borders};
 use crate::disk::open;
 use crate::error::{Error, Result};
 use crate::model::{Depth, Encoding};
@@ -51,7 +50,7 @@ pub struct PhotoOptions {
     pub alpha: Option<Alpha>,
 }
 
-/// A map keeps its borders, since the material's are found once, for all of its maps.
+/// `--alpha data` needs a single photo to have alpha, but not every map of a material.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Role {
     Alone,
@@ -247,17 +246,18 @@ fn read(input: &mut dyn Input, options: &PhotoOptions, role: Role) -> Result<Pho
     photo.warnings.extend(warnings);
     photo.remarks.extend(is_guess.then(|| alpha.remark().into()));
     let photo = photo.with_depth(depth).with_encoding(options.encoding.unwrap_or(usual));
-    let trimmed = |photo| {
-        if options.crop.is_none() && role == Role::Alone { borders::trimmed(photo) } else { photo }
+    let photo = Photo { is_cropped: options.crop.is_some(), ..photo };
+    let photo = match options.flatten {
+        _ if is_normal_map => material::lone_normals(photo)?,
+        // A border would pass for lighting.
+        true if packed.is_none() => borders::trimmed(&photo).unwrap_or(photo).flattened(),
+        true => photo.flattened(),
+        false => photo,
     };
-    let finished = |photo: Photo| match is_normal_map {
-        true => material::lone_normals(photo),
-        false => Ok(if options.flatten { photo.flattened() } else { photo }),
-    };
-    match packed {
-        Some(plane) => Ok(trimmed(finished(photo)?.with_map("alpha", plane))),
-        None => finished(trimmed(photo)),
-    }
+    Ok(match packed {
+        Some(plane) => photo.with_map("alpha", plane),
+        None => photo,
+    })
 }
 
 impl Raster {

@@ -2,7 +2,7 @@
 //!
 //! A joint or a stripe at the edge is not a border, since the middle of the photo has others like it.
 
-use crate::analysis::Photo;
+use super::Photo;
 
 /// The most pixels of a line that are looked at.
 const MAX_SAMPLES: usize = 512;
@@ -47,18 +47,23 @@ fn width(lines: &[[f32; 2]]) -> usize {
     let is_tainted = |line: &&[f32; 2]| if edge < least { line[0] < least } else { line[0] > most };
     let fringe = lines[run..].iter().take(2 + lines.len() / 100).take_while(is_tainted).count();
     let step = (lines[run - 1][0] - lines[run + fringe][0]).abs();
-    if step > 0.5 * (least - edge).max(edge - most) { run + fringe } else { 0 }
+    // A shadow that deepens toward the edge loses its grain by degrees.
+    let regains_grain =
+        lines[run + fringe][1] > (4.0 * lines[run.saturating_sub(2)][1]).max(0.5 * least_grain);
+    let is_abrupt =
+        step > 0.5 * (least - edge).max(edge - most) && (regains_grain || step > most - least);
+    if is_abrupt { run + fringe } else { 0 }
 }
 
-/// The photo without its borders, with a warning if it had any. Of a material, the first map shows them.
-pub(in crate::input) fn trimmed(photo: Photo) -> Photo {
-    if photo.mask.is_some() {
-        return photo;
+/// The photo without its borders, and with a warning, if it has any. Of a material, the first map shows them.
+pub(crate) fn trimmed(photo: &Photo) -> Option<Photo> {
+    if photo.mask.is_some() || photo.is_cropped {
+        return None;
     }
     let mut widths = [0; 4];
     for plane in &photo.planes[..photo.maps.first().map_or(photo.planes.len(), |map| map.outputs)] {
         for (axis, pair) in widths.chunks_mut(2).enumerate() {
-            let mut lines = lines(&photo, plane, axis);
+            let mut lines = lines(photo, plane, axis);
             for own in pair {
                 *own = width(&lines).max(*own);
                 lines.reverse();
@@ -73,7 +78,7 @@ pub(in crate::input) fn trimmed(photo: Photo) -> Photo {
             .is_ok()
     };
     if size == photo.size || !fits() {
-        return photo;
+        return None;
     }
     let found: Vec<String> = widths
         .iter()
@@ -82,10 +87,11 @@ pub(in crate::input) fn trimmed(photo: Photo) -> Photo {
         .map(|(width, side)| format!("{width} at the {side}"))
         .collect();
     let mut inner = photo.part([left, top], size);
-    (inner.warnings, inner.remarks) = (photo.warnings, photo.remarks);
+    (inner.warnings, inner.remarks) = (photo.warnings.clone(), photo.remarks.clone());
+    inner.is_cropped = true;
     inner.warnings.push(format!(
         "a border is left out, in pixels: {}; to keep it, use --crop 0,0,{width},{height}",
         found.join(", ")
     ));
-    inner
+    Some(inner)
 }
