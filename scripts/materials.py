@@ -8,13 +8,12 @@ The folders have ambientCG's, Poly Haven's or the example's names. Build first w
 
 import argparse
 import itertools
-import statistics
 import tempfile
 import time
 from pathlib import Path
 
 import numpy as np
-from measure import graincast, show
+from measure import graincast, show, summarise
 from PIL import Image
 
 Maps = dict[str, np.ndarray]
@@ -111,8 +110,7 @@ def main() -> None:
             graincast("analyze", folder, "-o", model, "--method", options.method)
             rows.append((measure_speed if is_speed else measure_likeness)(read(folder), model))
             show(folder.name[:15], rows[-1])
-    show("median", [statistics.median(column) for column in zip(*rows)])
-    show("worst", [max(column) for column in zip(*rows)])
+    summarise(rows)
 
 
 if __name__ == "__main__":

@@ -45,6 +45,11 @@ def show(name: str, values: list[float] | list[str]) -> None:
     print(f"{name:<16}" + "".join(cells), flush=True)
 
 
+def summarise(rows: list[list[float]]) -> None:
+    show("median", [statistics.median(column) for column in zip(*rows)])
+    show("worst", [max(column) for column in zip(*rows)])
+
+
 def analyze(photo: Path, work: Path, *options: str) -> float:
     return graincast("analyze", photo, "-o", work / "model.grain", "--method", method, *options)
 
@@ -65,8 +70,7 @@ def measure_likeness(photos: list[Path], work: Path) -> None:
         contrast = abs(on["contrast"] - 1)
         rows.append([on["spectrum_db"], contrast, on["colour"], on["histogram"], off["speckle"]])
         show(photo.stem, rows[-1])
-    show("median", [statistics.median(column) for column in zip(*rows)])
-    show("worst", [max(column) for column in zip(*rows)])
+    summarise(rows)
 
 
 def unevenness(luma: np.ndarray, peak: np.ndarray, window: int) -> float:
@@ -148,8 +152,7 @@ def measure_analysis(photos: list[Path], work: Path) -> None:
         seconds = min(analyze(photo, work) for _ in range(runs))
         rows.append([seconds, (work / "model.grain").stat().st_size / 1024])
         show(photo.stem, rows[-1])
-    show("median", [statistics.median(column) for column in zip(*rows)])
-    show("worst", [max(column) for column in zip(*rows)])
+    summarise(rows)
 
 
 def main() -> None:

@@ -14,7 +14,7 @@ from pathlib import Path
 import likeness
 import measure
 import structure
-from measure import graincast, show
+from measure import graincast, show, summarise
 from PIL import Image
 
 
@@ -30,8 +30,7 @@ def measure_likeness(photos: list[Path], work: Path) -> None:
         like = likeness.judge(likeness.load(str(path)), likeness.load(str(render)))
         rows.append([kept["shapes"], kept["repeats"], abs(like["contrast"] - 1), like["colour"]])
         show(path.stem[:15], rows[-1])
-    show("median", [statistics.median(column) for column in zip(*rows)])
-    show("worst", [max(column) for column in zip(*rows)])
+    summarise(rows)
 
 
 def measure_speed(photos: list[Path], work: Path) -> None:
