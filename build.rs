@@ -178,6 +178,7 @@ fn header() -> Result<String> {
         ("SITE_STEP_BITS", abi::SITE_STEP_BITS),
         ("NODES", abi::NODES),
         ("MAX_TAPS", abi::MAX_TAPS),
+        ("TABLE_NODES", abi::TABLE_NODES),
     ] {
         writeln!(text, "constexpr int {name} = {value};")?;
     }

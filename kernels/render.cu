@@ -6,6 +6,7 @@
 #include "fields.cuh"
 #include "narrow.cuh"
 #include "patches.cuh"
+#include "table.cuh"
 #include "wide.cuh"
 
 // Four blocks to a multiprocessor caps a thread at 64 registers: half of the largest's threads.
@@ -106,20 +107,42 @@ extern "C" __global__ void __launch_bounds__(THREADS, MIN_BLOCKS) fields(Plan pl
         *sum = sums[y] + (piece.adds ? *sum : 0);
 }
 
-// A thread per sample, so that neighbouring threads store neighbouring bytes.
+// A thread per pixel. It takes the outputs three at a time, so that a colour reads each sum once.
 template <class T> DEVICE void finish(const Plan& plan, const Piece& piece) {
-    u32 index = blockIdx.x * THREADS + threadIdx.x;
-    u32 y = blockIdx.z * whole_tiles(piece.height) + blockIdx.y,
-        row = blockIdx.z * piece.height + blockIdx.y;
-    u32 x = index / plan.outputs, output = index % plan.outputs;
+    u32 x = blockIdx.x * THREADS + threadIdx.x;
+    u32 y = blockIdx.z * whole_tiles(piece.height) + blockIdx.y, row = blockIdx.z * piece.height + blockIdx.y;
     if (x >= piece.width) return;
-    float value = plan.colours[output];
+    T* pixel = static_cast<T*>(piece.samples) + (row * piece.width + x) * plan.outputs;
 #pragma unroll 1
-    for (u32 channel = 0; channel < plan.channel_count; channel++) {
-        float shaped = shape(plan.curves + channel * SEGMENTS, *sums_at(piece, channel, x, y));
-        value += plan.colours[(channel + 1) * plan.outputs + output] * shaped;
+    for (u32 first = 0; first < plan.outputs; first += 3) {
+        // `colours` ends with two spare numbers, so the last three may run past the outputs.
+        const float* colour = plan.colours + first;
+        float values[3] = {colour[0], colour[1], colour[2]};
+        bool has_table = plan.has_table && first == 0;
+        float3 at = {0.0f, 0.0f, 0.0f};
+#pragma unroll 1
+        for (u32 channel = 0; channel < plan.channel_count; channel++) {
+            float shaped = shape(plan.curves + channel * SEGMENTS, *sums_at(piece, channel, x, y));
+            colour += plan.outputs;
+#pragma unroll
+            for (int i = 0; i < 3; i++) values[i] += colour[i] * shaped;
+            const float* axes = plan.axes + 3 * channel;
+            if (has_table) at = {at.x + axes[0] * shaped, at.y + axes[1] * shaped, at.z + axes[2] * shaped};
+        }
+        if (has_table) {
+            float3 by = table::correction(*plan.table, at);
+            const float* basis = plan.axes + 3 * plan.channel_count;
+#pragma unroll
+            for (int i = 0; i < 3; i++) values[i] += basis[3 * i] * by.x + basis[3 * i + 1] * by.y + basis[3 * i + 2] * by.z;
+        }
+#pragma unroll
+        for (int i = 0; i < 3; i++) {
+            if (first + i >= plan.outputs) break;
+            const Ending& ending = plan.endings[first + i];
+            float value = ending.has_shift ? table::apply(ending.shift, values[i]) : values[i];
+            pixel[first + i] = quantise<T>(limit(value, ending.least, ending.most));
+        }
     }
-    static_cast<T*>(piece.samples)[row * piece.width * plan.outputs + index] = quantise<T>(value);
 }
 
 extern "C" __global__ void __launch_bounds__(THREADS) finish_8(Plan plan, Piece piece) {

@@ -61,14 +61,14 @@ def judge(photo: Path, work: Path, histogram: str) -> dict[str, float]:
 
 
 def measure_likeness(photos: list[Path], work: Path) -> None:
-    show("", ["spectrum_db", "|contrast-1|", "colour", "histogram", "speckle"])
+    show("", ["spectrum_db", "|contrast-1|", "colour", "histogram", "foreign %", "speckle"])
     rows = []
     for photo in photos:
         on = judge(photo, work, "on")
         # A pattern has no curve to turn off.
         off = on if method == "library" else judge(photo, work, "off")
         contrast = abs(on["contrast"] - 1)
-        rows.append([on["spectrum_db"], contrast, on["colour"], on["histogram"], off["speckle"]])
+        rows.append([on["spectrum_db"], contrast, on["colour"], on["histogram"], on["foreign"], off["speckle"]])
         show(photo.stem, rows[-1])
     summarise(rows)
 

@@ -10,7 +10,7 @@ use super::fft::frequencies;
 use super::photo::moments;
 use super::plane::Plane;
 use super::spectrum::Windows;
-use crate::model::{Band, Channel, Component, Gaussian, MAX_LEVEL};
+use crate::model::{Channel, Component, Gaussian, MAX_LEVEL};
 use crate::noise::wavelet::BAND_VARIANCE;
 
 /// The plateau's radius, in bins of a window.
@@ -112,11 +112,7 @@ impl Coarse {
                 variance as f32,
                 point.map(|index| index as f32 / (1 << level) as f32),
             );
-            let known = channel.bands_mut().find(|band| band.level == level);
-            match known {
-                Some(band) => band.gaussians.push(gaussian),
-                None => channel.components.push(Component::Gabor(Band::new(level, vec![gaussian]))),
-            }
+            channel.add_gaussian(level, gaussian);
         }
     }
 }

@@ -96,7 +96,7 @@ fn trimmed(photo: &Photo) -> Result<Cow<'_, Photo>> {
     Ok(Cow::Owned(part))
 }
 
-fn population(photo: &Photo) -> Photo {
+pub(super) fn population(photo: &Photo) -> Photo {
     let all = || (0..photo.planes[0].len()).filter(|&at| photo.counts(at));
     let stride = all().count().div_ceil(MAX_POPULATION) as u64;
     // A fixed stride could fall in step with a weave.

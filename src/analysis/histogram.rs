@@ -1,38 +1,14 @@
 //! Makes a channel Gaussian by rank, and records the way back as a curve.
 
-use std::f64::consts::FRAC_1_SQRT_2;
-
 use rayon::prelude::*;
 
 use crate::model::{Curve, Knot, normal_points};
+use crate::noise::gaussian::{Quantiles, normal_cdf};
 
 /// A knot is the mean of the values within half this of it. Over more, the mean would be biased.
 const MAX_BIN: f64 = 0.25;
 /// Terms of a curve's Hermite expansion. What is left acts as white noise.
 const HERMITE_TERMS: usize = 24;
-
-pub(super) fn normal_cdf(z: f64) -> f64 {
-    0.5 * libm::erfc(-z * FRAC_1_SQRT_2)
-}
-
-/// The standard normal's quantiles, by interpolation in a table of its distribution function.
-struct Quantiles(Vec<f64>);
-
-impl Quantiles {
-    const END: f64 = 6.5;
-    const STEP: f64 = 1.0 / 128.0;
-
-    fn new() -> Self {
-        let points = 0..=(2.0 * Self::END / Self::STEP) as usize;
-        Self(points.map(|i| normal_cdf(i as f64 * Self::STEP - Self::END)).collect())
-    }
-
-    fn at(&self, probability: f64) -> f64 {
-        let above = self.0.partition_point(|&p| p < probability).clamp(1, self.0.len() - 1);
-        let (low, high) = (self.0[above - 1], self.0[above]);
-        (above as f64 - (high - probability) / (high - low)) * Self::STEP - Self::END
-    }
-}
 
 /// Returns the Gaussian version of `plane`, and a curve of `count` knots back to it, by the ranks
 /// of the values in `population`, whose variance is 1. `quantum` is one 8-bit level in its units.
@@ -91,6 +67,32 @@ fn standardise(mut curve: Curve) -> Curve {
         knot.output = ((f64::from(knot.output) - mean) / variance.sqrt().max(1e-6)) as f32;
     }
     curve
+}
+
+/// A blurred copy of a curve, which levels off gently at its ends. Blurring takes away contrast,
+/// and squeezing the inputs gives that back without leaving the photo's range.
+pub(super) fn smoothed(curve: &Curve) -> Curve {
+    const BLUR: f64 = 0.35;
+    const KNOTS: usize = 65;
+    let end = curve.knots.last().map_or(0.0, |knot| f64::from(knot.input)) + 3.0 * BLUR;
+    let inputs = (0..KNOTS).map(|index| end * (2.0 * index as f64 / (KNOTS - 1) as f64 - 1.0));
+    let blurred = |input: f64| {
+        normal_points().map(|(z, weight)| weight * curve.at(input + BLUR * z)).sum::<f64>()
+    };
+    let points: Vec<(f64, f32)> = inputs.map(|input| (input, blurred(input) as f32)).collect();
+    let squeezed = |by: f64| {
+        Curve::new(
+            points
+                .iter()
+                .map(|&(input, output)| Knot { input: (input / by) as f32, output })
+                .collect(),
+        )
+    };
+    let [by, _] = (0..12).fold([1.0, 1.5], |[low, high], _| {
+        let middle = (low + high) / 2.0;
+        if squeezed(middle).moments(1.0).1 < 1.0 { [middle, high] } else { [low, middle] }
+    });
+    standardise(squeezed(by))
 }
 
 /// How a curve changes a correlation: `rho` becomes the sum of `terms[k] * rho^(k + 1)` (Mehler).

@@ -3,6 +3,8 @@
 //! A flat fill would draw the mask's outline through the spectrum, and a smooth one would lack fine
 //! detail. So holes take a shifted copy of the photo, plus a membrane that hides the seam.
 
+use rayon::prelude::*;
+
 use super::photo::Photo;
 use crate::noise::seed::mix;
 
@@ -10,10 +12,72 @@ const PASSES: u64 = 24;
 /// Shifts that are tried in each pass.
 const SHIFTS: u64 = 48;
 
+/// Seams are smoothed within this many pixels of the photo's own.
+const SEAM_REACH: usize = 3;
+const MAX_SMOOTHINGS: usize = 200;
+
 pub(super) fn filled(mut photo: Photo) -> Photo {
-    let (Some(mut known), size @ [width, height]) = (photo.mask.take(), photo.size) else {
-        return photo;
+    let Some(known) = photo.mask.take() else { return photo };
+    let mut photo = copied_into_holes(photo, known.clone());
+    smooth_seams(&mut photo, &known);
+    photo
+}
+
+/// A ragged mask has seams everywhere, and they would count as grain. So the fill beside known
+/// pixels is relaxed, until its steps from pixel to pixel are no larger than theirs.
+fn smooth_seams(photo: &mut Photo, known: &[bool]) {
+    let [width, height] = photo.size;
+    let around = |at: usize| {
+        let (x, y) = (at % width, at / width);
+        [
+            at - usize::from(x > 0),
+            at + usize::from(x + 1 < width),
+            at - width * usize::from(y > 0),
+            at + width * usize::from(y + 1 < height),
+        ]
     };
+    let grown = |near: Vec<bool>, _| {
+        (0..near.len()).map(|at| near[at] || around(at).iter().any(|&next| near[next])).collect()
+    };
+    let near: Vec<bool> = (0..SEAM_REACH).fold(known.to_vec(), grown);
+    let seams: Vec<usize> = (0..known.len()).filter(|&at| near[at] && !known[at]).collect();
+    // The mean squared step from some pixels to those of their neighbours that count.
+    let grain = |planes: &[Vec<f32>], pixels: &[usize], counts: &dyn Fn(usize) -> bool| {
+        let sampled = pixels.iter().step_by((pixels.len() >> 15) | 1);
+        let pairs = sampled.flat_map(|&at| {
+            around(at)
+                .into_iter()
+                .filter(move |&next| next != at && counts(next))
+                .map(move |next| (at, next))
+        });
+        let steps = pairs.map(|(at, next)| {
+            planes.iter().map(|plane| f64::from(plane[at] - plane[next]).powi(2)).sum::<f64>()
+        });
+        let (sum, count) = steps.fold((0.0, 0), |(sum, count), step| (sum + step, count + 1));
+        (count >= 32).then(|| sum / f64::from(count))
+    };
+    let own: Vec<usize> = (0..known.len()).filter(|&at| known[at]).collect();
+    let Some(wanted) = grain(&photo.planes, &own, &|at| known[at]) else { return };
+    for round in 0..MAX_SMOOTHINGS {
+        if grain(&photo.planes, &seams, &|_| true).is_none_or(|found| found <= wanted) {
+            return;
+        }
+        // Steps of the thin-plate flow, which is stable below 1/32. The first are short, so as not to overshoot.
+        let rate = (0.002 * (round + 1) as f32).min(0.025);
+        photo.planes.par_iter_mut().for_each(|plane| {
+            let laplacian =
+                |at: usize| around(at).iter().map(|&next| plane[next] - plane[at]).sum::<f32>();
+            let bends: Vec<f32> = seams
+                .iter()
+                .map(|&at| around(at).map(laplacian).iter().sum::<f32>() - 4.0 * laplacian(at))
+                .collect();
+            seams.iter().zip(bends).for_each(|(&at, bend)| plane[at] -= rate * bend);
+        });
+    }
+}
+
+fn copied_into_holes(mut photo: Photo, mut known: Vec<bool>) -> Photo {
+    let size @ [width, height] = photo.size;
     for pass in 0..PASSES {
         let holes: Vec<usize> = (0..known.len()).filter(|&at| !known[at]).collect();
         if holes.is_empty() {

@@ -1,13 +1,16 @@
 //! Photo in, model out. The result does not depend on the thread count.
 
 pub(crate) mod borders;
+mod channels;
 mod coarse;
 mod colour;
+mod correction;
 mod ellipse;
 mod exemplar;
 mod fft;
 mod gabor;
 mod gaussianity;
+pub(crate) mod grading;
 mod groups;
 mod histogram;
 mod holes;
@@ -28,15 +31,10 @@ mod verdict;
 mod wavelet;
 mod weave;
 
-use std::sync::atomic::{AtomicUsize, Ordering};
-
-use rayon::prelude::*;
-
 use crate::error::{Error, Result};
 use crate::model::map::{COLOR, HEIGHT};
-use crate::model::{Channel, Cosine, Method, Model};
-use coarse::Coarse;
-use colour::{ColourAxis, ColourSpace};
+use crate::model::{Channel, Cosine, Encoding, Method, Model};
+use colour::ColourSpace;
 use exemplar::Exemplar;
 use gaussianity::gaussianity;
 pub(crate) use groups::{regroup, settle_groups};
@@ -44,12 +42,13 @@ pub use library::Candidate;
 pub use lift::Solid;
 pub use options::{AnalyzeOptions, Decorrelation, Fit};
 pub use photo::Photo;
-use plane::{Fitted, Plane};
+
 pub(crate) use report::Sheet;
 use verdict::Verdict;
 
 /// Photos of stochastic textures come within 1 dB.
 const POOR_FIT_DB: f64 = 3.0;
+const POOR_RENDER_DB: f64 = 1.5;
 const NEARLY_ALL: f64 = 0.85;
 
 /// A model, and how well it fits its photo.
@@ -60,6 +59,9 @@ pub struct Analysis {
     pub model: Model,
     /// The RMS difference of the smoothed spectra in dB, with channels weighted by variance.
     pub fit_error_db: f64,
+    /// The RMS difference in dB between a render and the photo, in the power of luma over four
+    /// octaves and eight orientations. It is measured for Gabor noise of a single picture.
+    pub render_error_db: Option<f64>,
     /// How far each colour space's channels are from independent.
     pub dependence: Dependence,
     /// Near 1 for Gaussian noise, and below 0.625 for a photo of edges and shapes.
@@ -132,10 +134,20 @@ pub fn analyze_with_progress(
     let mut analysis = match options.method {
         Method::Patches => of_patches(photo, options)?,
         _ if photo.maps.is_empty() => of_picture(photo, options, true, &progress)?,
-        _ => material::fit(photo, options, &progress)?,
+        _ => {
+            let mut analysis = material::fit(photo, options, &progress)?;
+            if options.histogram {
+                grading::grade_material(&mut analysis.model, &exemplar::population(photo), options);
+            }
+            analysis
+        }
     };
     (analysis.shapes, analysis.choice) = (verdict.score, chosen.as_ref().map(|_| verdict.choice()));
     (analysis.model.encoding, analysis.model.depth) = (photo.encoding, photo.depth);
+    let model = &mut analysis.model;
+    let is_srgb = model.maps.iter().any(|map| map.encoding == Encoding::Srgb)
+        || model.maps.is_empty() && model.encoding == Encoding::Srgb;
+    model.grading.filters_light = is_srgb && !model.channels.is_empty();
     let has_warning =
         verdict.has_shapes && !matches!(options.method, Method::Patches | Method::Library);
     analysis
@@ -163,6 +175,7 @@ impl Analysis {
                 ..Model::new(mean, Vec::new())
             },
             fit_error_db: 0.0,
+            render_error_db: None,
             dependence: Dependence { rgb: 0.0, pca: 0.0, ajd: 0.0 },
             gaussianity: gaussianity(&exemplar.detail),
             shapes: 0.0,
@@ -181,18 +194,18 @@ fn of_patches(photo: &Photo, options: &AnalyzeOptions) -> Result<Analysis> {
     Ok(analysis)
 }
 
-/// Fits noise or a pattern to all of a photo's planes. Unless `is_checked`, its lighting is not looked at.
+/// Fits noise or a pattern to all of a photo's planes. Unless `is_picture`, they are a part of a material.
 fn of_picture(
     photo: &Photo,
     options: &AnalyzeOptions,
-    is_checked: bool,
+    is_picture: bool,
     progress: &(dyn Fn(f64) + Sync),
 ) -> Result<Analysis> {
     let exemplar = Exemplar::new(photo)?;
     let space = ColourSpace::new(&exemplar, options.colour_space());
     let mut analysis = Analysis {
         dependence: space.dependence,
-        ..Analysis::new(&exemplar, is_checked && !space.axes.is_empty())
+        ..Analysis::new(&exemplar, is_picture && !space.axes.is_empty())
     };
     if space.axes.is_empty() {
         analysis
@@ -200,84 +213,23 @@ fn of_picture(
             .push("the photo is one flat colour, so every render will be that colour".into());
     } else if options.method == Method::Library {
         library::fit(&exemplar.whole, &space, &mut analysis, &progress)?;
+        if is_picture {
+            grading::add_limits(&mut analysis.model, &exemplar.population);
+        }
     } else {
-        fit_noise(&exemplar, &space, options, &mut analysis, progress)?;
+        channels::fit(&exemplar, &space, options, is_picture, &mut analysis, progress)?;
         analysis.warn(options);
     }
     Ok(analysis)
-}
-
-/// Makes each colour axis a channel of noise.
-fn fit_noise(
-    exemplar: &Exemplar,
-    space: &ColourSpace,
-    options: &AnalyzeOptions,
-    analysis: &mut Analysis,
-    progress: &(dyn Fn(f64) + Sync),
-) -> Result<()> {
-    let windows = &exemplar.windows;
-    let planes: Vec<Plane> =
-        space.axes.par_iter().map(|axis| Plane::new(exemplar, axis, options)).collect();
-    let fitted: Vec<Fitted> = if options.method == Method::Wavelet {
-        planes.par_iter().map(|plane| wavelet::fit(plane, windows)).collect()
-    } else {
-        let is_ellipse = options.method == Method::Ellipse;
-        let fitter = gabor::Fitter::new(windows, options);
-        let steps = planes.len() * if is_ellipse { ellipse::MAX_LEVELS } else { fitter.steps() };
-        let done = AtomicUsize::new(0);
-        let step = || progress((done.fetch_add(1, Ordering::Relaxed) + 1) as f64 / steps as f64);
-        let threads = if options.cosines { weave::find(&planes, windows) } else { Vec::new() };
-        let fit = |plane: &Plane| {
-            let most = if is_ellipse { ellipse::MAX_COSINES } else { weave::MAX_COSINES };
-            let (weaves, mut target) = weave::take_out(plane, windows, &threads, most);
-            let coarse = Coarse::take_out(plane, &mut target.gaussian, windows.fft.size);
-            if windows.has_overview {
-                coarse::level(&mut target.output, windows.fft.size);
-                // The windows may have missed all that there is.
-                target.gaussian.iter_mut().for_each(|power| *power += 1e-6);
-            }
-            let mut fitted = match is_ellipse {
-                true => ellipse::fit(&fitter, &target, &step),
-                false => fitter.fit(&target, &step),
-            };
-            fitted.channel.curve = weave::recalibrate(&plane.curve, &weaves);
-            fitted.channel.components.extend(weaves);
-            coarse.add_to(&mut fitted.channel);
-            fitted
-        };
-        planes.par_iter().map(fit).collect()
-    };
-    let squares =
-        planes.iter().zip(&fitted).map(|(plane, fit)| plane.strength * fit.error_db.powi(2));
-    let strengths = planes.iter().map(|plane| plane.strength);
-    analysis.fit_error_db = (squares.sum::<f64>() / strengths.sum::<f64>()).sqrt();
-
-    let model = &mut analysis.model;
-    for (fit, axis) in fitted.into_iter().zip(&space.axes) {
-        model.channels.push(Channel {
-            colour: axis.colour.iter().map(|&c| c as f32).collect(),
-            ..fit.channel
-        });
-    }
-    regroup(model);
-    if options.method != Method::Wavelet {
-        let [xz, yz] =
-            options.sides.each_ref().map(|side| side.as_ref().map(Exemplar::new).transpose());
-        let sides = [xz?, yz?];
-        let sides = |axis: &ColourAxis| {
-            sides.each_ref().map(|side| Some(side_spectrum(side.as_ref()?, axis)))
-        };
-        analysis.solid =
-            lift::lift(model, options.solid, &space.axes.iter().map(sides).collect::<Vec<_>>());
-    }
-    Ok(())
 }
 
 impl Analysis {
     fn warn(&mut self, options: &AnalyzeOptions) {
         // Between the peaks of cosines there is nothing to miss.
         let error = if is_all_cosines(&self.model.channels[0]) { 0.0 } else { self.fit_error_db };
-        if error > POOR_FIT_DB && options.fit == Fit::Weighted {
+        if let Some(error) = self.render_error_db.filter(|&error| error > POOR_RENDER_DB) {
+            self.warnings.push(format!("a render misses the photo's spectrum by {error:.1} dB, so its grain will look different; compare them with --report, and try --method patches"));
+        } else if error > POOR_FIT_DB && options.fit == Fit::Weighted {
             let remedy = match options.method {
                 Method::Gabor => "a lower kappa or no histogram matching",
                 _ => "--method gabor",
@@ -293,27 +245,4 @@ impl Analysis {
 fn is_all_cosines(channel: &Channel) -> bool {
     channel.weaves().flat_map(|weave| &weave.cosines).map(Cosine::variance).sum::<f64>()
         > NEARLY_ALL
-}
-
-/// A channel's spectrum in a photo of another plane, which may be grey where the first is not.
-fn side_spectrum(exemplar: &Exemplar, axis: &ColourAxis) -> lift::Spectrum {
-    let Exemplar { detail: side, windows, .. } = exemplar;
-    let mut plane = if side.planes.len() == axis.unmix.len() {
-        side.mix(&axis.unmix, 0.0)
-    } else {
-        side.luma()
-    };
-    if plane.iter().all(|&value| value == plane[0]) {
-        // A flat side says that nothing changes along z.
-        plane
-            .iter_mut()
-            .enumerate()
-            .for_each(|(index, value)| *value = (index % side.size[0] % 2) as f32);
-    }
-    let power = windows.unit_periodogram(&plane);
-    let mean = (power.iter().sum::<f64>() / power.len() as f64).max(f64::MIN_POSITIVE);
-    lift::Spectrum::of_periodogram(
-        &power.iter().map(|power| power / mean).collect::<Vec<_>>(),
-        windows.fft.size,
-    )
 }

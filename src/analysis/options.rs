@@ -15,8 +15,10 @@ pub struct AnalyzeOptions {
     pub method: Method,
     /// Whether to take a weave out as cosines. Only Gabor noise and ellipses do.
     pub cosines: bool,
-    /// Whether to match each channel's histogram with a curve.
+    /// Whether to match each channel's histogram with a curve, and keep outputs within the photo's range.
     pub histogram: bool,
+    /// Whether to add a colour table where noise would have colours that the photo lacks. It needs `histogram`.
+    pub colour_table: bool,
     /// How the spectrum's errors are weighed.
     pub fit: Fit,
     /// The price of a Gaussian, from 1/4096 to 1/2. Lower gives more Gaussians and a closer fit.
@@ -43,6 +45,7 @@ impl Default for AnalyzeOptions {
             method: Method::Gabor,
             cosines: true,
             histogram: true,
+            colour_table: true,
             fit: Fit::Weighted,
             kappa: None,
             decorrelate: None,
@@ -107,6 +110,7 @@ impl AnalyzeOptions {
             ("--fit", self.fit != Fit::Weighted && !is_gabor),
             ("--cosines", !self.cosines && !has_gaussians),
             ("--histogram", !self.histogram && !has_channels),
+            ("--colour-table", !self.colour_table && !has_channels),
             ("--solid", self.solid != Solid::Auto && !has_gaussians),
             ("photos of sides", self.sides.iter().any(Option::is_some) && !has_gaussians),
             ("--decorrelate", self.decorrelate.is_some() && !has_channels),

@@ -2,9 +2,13 @@
 
 use super::colour::ColourAxis;
 use super::exemplar::Exemplar;
-use super::histogram::{gaussianise, hermite_terms};
+use super::histogram::{gaussianise, hermite_terms, smoothed};
+use super::photo::moments;
 use super::{AnalyzeOptions, Photo};
 use crate::model::{Channel, Curve, Method};
+
+/// A photo is very smooth if its third differences have less than this share of its variance.
+const SMOOTH: f64 = 1e-3;
 
 pub(super) struct Plane {
     /// With a mean of 0 and a variance of 1.
@@ -26,21 +30,68 @@ pub(super) struct Fitted {
     pub(super) error_db: f64,
 }
 
+/// How closely a channel's curve follows the photo's histogram. Every bend in it adds fine detail.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+pub(super) enum Matching {
+    Exact,
+    Smooth,
+    None,
+}
+
+/// Whether a photo has next to no fine detail, as in a height map of hills.
+pub(super) fn is_smooth(exemplar: &Exemplar) -> bool {
+    let (luma, width) = (exemplar.detail.luma(), exemplar.detail.size[0]);
+    let third = |step: usize| {
+        let places = (0..luma.len() - 3 * step).filter(|at| step > 1 || at % width + 3 < width);
+        moments(
+            &places
+                .map(|at| {
+                    luma[at] - luma[at + 3 * step] + 3.0 * (luma[at + 2 * step] - luma[at + step])
+                })
+                .collect::<Vec<_>>(),
+        )
+        .1
+    };
+    third(1).max(third(width)) < SMOOTH * moments(&luma).1
+}
+
+impl Matching {
+    /// In a very smooth photo, the small bends of an exact curve would show as contour lines.
+    pub(super) fn first(exemplar: &Exemplar, options: &AnalyzeOptions) -> Self {
+        match options.histogram {
+            false => Self::None,
+            true if is_smooth(exemplar) => Self::Smooth,
+            true => Self::Exact,
+        }
+    }
+
+    pub(super) fn gentler(self) -> impl Iterator<Item = Self> {
+        [Self::Smooth, Self::None].into_iter().filter(move |&other| other > self)
+    }
+}
+
 impl Plane {
-    pub(super) fn new(exemplar: &Exemplar, axis: &ColourAxis, options: &AnalyzeOptions) -> Self {
+    pub(super) fn new(
+        exemplar: &Exemplar,
+        axis: &ColourAxis,
+        method: Method,
+        matching: Matching,
+    ) -> Self {
         let own = |photo: &Photo| photo.mix(&axis.unmix, axis.offset);
         let values = own(&exemplar.detail);
         let square = |values: &[f64]| values.iter().map(|value| value * value).sum::<f64>();
-        let knots = match options.method {
+        let knots = match method {
             Method::Wavelet => 10,
             Method::Ellipse => 128,
             _ => 65,
         };
         let quantum = square(&axis.unmix).sqrt() / 255.0;
-        let (gaussian, curve) = options
-            .histogram
-            .then(|| gaussianise(&values, own(&exemplar.population), quantum, knots))
-            .unzip();
+        let exact = || gaussianise(&values, own(&exemplar.population), quantum, knots);
+        let (gaussian, curve) = match matching {
+            Matching::Exact => Some(exact()).unzip(),
+            Matching::Smooth => (None, Some(smoothed(&exact().1))),
+            Matching::None => (None, None),
+        };
         let (terms, overview) = (
             curve.as_ref().map_or(vec![1.0], hermite_terms),
             exemplar.overview.as_ref().map(|photo| (own(photo), photo.size)),

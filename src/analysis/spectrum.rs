@@ -3,11 +3,11 @@
 //! They are taken of the periodic component (Moisan 2011), which lacks the cross that a photo's
 //! borders draw through its spectrum, and unlike a tapered window keeps the full resolution.
 
-use std::f64::consts::TAU;
+use std::f64::consts::{PI, TAU};
 
 use rayon::prelude::*;
 
-use super::fft::{Complex, Fft, frequency};
+use super::fft::{Complex, Fft, frequencies, frequency};
 use super::photo::moments;
 
 /// A larger photo is averaged over windows of this side.
@@ -19,6 +19,10 @@ const LOW_BINS: f64 = 2.5;
 pub(super) const SMOOTHING: f64 = 2.0;
 /// Power below this share of the mean is not worth fitting.
 pub(super) const FLOOR: f32 = 1e-4;
+
+/// A hole has less than this share of the mean power, and leaks there come to this many times its own.
+const DEEP: f64 = 1e-2;
+const LEAK: f64 = 3.0;
 
 /// Windows that cover a photo evenly.
 pub(super) struct Windows {
@@ -51,10 +55,14 @@ impl Windows {
 
     /// The window in the middle of a plane, and its corner.
     pub(super) fn middle(&self, plane: &[f32]) -> (Vec<f32>, [usize; 2]) {
+        let corner = self.corners[self.corners.len() / 2];
+        (self.window(plane, corner), corner)
+    }
+
+    fn window(&self, plane: &[f32], [left, top]: [usize; 2]) -> Vec<f32> {
         let [width, height] = self.fft.size;
-        let [left, top] = self.corners[self.corners.len() / 2];
         let rows = plane.chunks(self.photo_width).skip(top).take(height);
-        (rows.flat_map(|row| &row[left..left + width]).copied().collect(), [left, top])
+        rows.flat_map(|row| &row[left..left + width]).copied().collect()
     }
 
     /// The cross-spectrum of each pair of planes: that of `i` and `j` is at `i * planes + j`.
@@ -79,8 +87,26 @@ impl Windows {
         sums
     }
 
+    /// The periodic component still has a kink at the borders, whose power would fill the deep holes
+    /// of a spectrum. There a tapered window, which leaks far less, takes its place.
     pub(super) fn periodogram(&self, plane: &[f32]) -> Vec<f64> {
-        self.cross_spectra(&[plane])[0].iter().map(|power| power.re).collect()
+        let power: Vec<f64> =
+            self.cross_spectra(&[plane])[0].iter().map(|power| power.re).collect();
+        let of_window = |&corner: &[usize; 2]| {
+            let window = self.window(plane, corner);
+            let mean = moments(&window).0 as f32;
+            tapered_power(&window.iter().map(|value| value - mean).collect::<Vec<_>>(), &self.fft)
+        };
+        let mut tapered = vec![0.0; power.len()];
+        for own in self.corners.par_iter().map(of_window).collect::<Vec<_>>() {
+            tapered.iter_mut().zip(own).for_each(|(sum, own)| *sum += own / self.count() as f64);
+        }
+        let [level, tapered_level] =
+            [&power, &tapered].map(|power| smooth(power, self.fft.size, SMOOTHING));
+        let deep = DEEP * power.iter().sum::<f64>() / power.len() as f64;
+        let is_leak =
+            |bin: usize| tapered_level[bin] < deep && level[bin] > LEAK * tapered_level[bin];
+        (0..power.len()).map(|bin| if is_leak(bin) { tapered[bin] } else { power[bin] }).collect()
     }
 
     /// The periodogram over the plane's variance, with a mean of 1.
@@ -176,6 +202,21 @@ pub(super) fn smooth(power: &[f64], [width, height]: [usize; 2], bins: f64) -> V
         }
     }
     blurred
+}
+
+/// For each bin, the power that is not worth fitting. In a smooth photo that is far below [`FLOOR`]
+/// at high frequencies, since slopes and their changes magnify what is there.
+pub(super) fn floors(power: &[f64], size: [usize; 2]) -> Vec<f64> {
+    // What third differences along both axes multiply power by.
+    let gains: Vec<f64> = frequencies(size)
+        .map(|at| at.iter().map(|f| (2.0 * (PI * f).sin()).powi(6)).sum())
+        .collect();
+    let roughness = power.iter().zip(&gains).map(|(power, gain)| power * gain).sum::<f64>()
+        / power.len() as f64;
+    gains
+        .iter()
+        .map(|gain| (0.1 * roughness / gain.max(1e-30)).clamp(1e-10, FLOOR.into()))
+        .collect()
 }
 
 /// The ratio of two spectra at each bin, in dB, after smoothing both.

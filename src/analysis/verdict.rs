@@ -3,9 +3,9 @@
 use super::colour::ColourSpace;
 use super::exemplar::Exemplar;
 use super::gaussianity::{FAR_FROM_GAUSSIAN, gaussianity};
-use super::plane::Plane;
+use super::plane::{Matching, Plane};
 use super::shapes::{SHAPED, shapes};
-use super::{AnalyzeOptions, Decorrelation, Photo, is_all_cosines, weave};
+use super::{Decorrelation, Photo, is_all_cosines, weave};
 use crate::error::Result;
 use crate::model::{Channel, Method};
 
@@ -22,7 +22,7 @@ impl Verdict {
         let Some(axis) = space.axes.first() else { return Ok(Self::default()) };
         // Cosines keep their phases, and so the edges of a pattern that is nearly all cosines.
         let is_woven = || {
-            let planes = [Plane::new(&exemplar, axis, &AnalyzeOptions::default())];
+            let planes = [Plane::new(&exemplar, axis, Method::Gabor, Matching::Exact)];
             let threads = weave::find(&planes, &exemplar.windows);
             let weaves =
                 || weave::take_out(&planes[0], &exemplar.windows, &threads, weave::MAX_COSINES).0;

@@ -41,14 +41,14 @@ impl Output {
     }
 }
 
-/// What other programs will get wrong about these files. Each is said once, of the first file.
+/// What these files lose, or other programs will get wrong. Each is said once, of the first file.
 pub(crate) fn pitfalls(outputs: &[Output]) -> Vec<String> {
     let mut said = std::collections::HashSet::new();
-    let warning = |output: &Target| {
-        let pitfall = output.layout.pitfall().filter(|&pitfall| said.insert(pitfall))?;
-        Some(format!("{}: {pitfall}", output.path.display()))
-    };
-    outputs.iter().flat_map(|output| &output.targets).filter_map(warning).collect()
+    let targets = outputs.iter().flat_map(|output| &output.targets);
+    let all = targets.flat_map(|target| target.pitfalls().map(|pitfall| (&target.path, pitfall)));
+    all.filter(|own| said.insert(own.1))
+        .map(|(path, pitfall)| format!("{}: {pitfall}", path.display()))
+        .collect()
 }
 
 impl Job {

@@ -30,6 +30,9 @@ pub(super) struct Analyze {
     /// Match the photo's histogram, as well as its spectrum
     #[arg(long, value_name = "on|off", default_value = "on", action = clap::ArgAction::Set, value_parser = choice(SWITCH))]
     histogram: bool,
+    /// Add a table that keeps noise to the photo's colours, where it would have others
+    #[arg(long, alias = "color-table", value_name = "on|off", default_value = "on", action = clap::ArgAction::Set, value_parser = choice(SWITCH))]
+    colour_table: bool,
     /// Take a weave out as cosines, so that it does not fade in patches
     #[arg(long, value_name = "on|off", default_value = "on", action = clap::ArgAction::Set, value_parser = choice(SWITCH))]
     cosines: bool,
@@ -78,6 +81,7 @@ impl Analyze {
             method: self.method.unwrap_or(Method::Auto),
             cosines: self.cosines,
             histogram: self.histogram,
+            colour_table: self.colour_table,
             fit: self.fit,
             kappa: self.kappa,
             decorrelate: self.decorrelate,
@@ -190,6 +194,14 @@ fn figures(analysis: &Analysis) -> String {
         _ => format!("RGB {:.3e}, PCA {:.3e}, AJD {:.3e}", j.rgb, j.pca, j.ajd),
     };
     rows.push(("Fit error".into(), format!("{:.2} dB", analysis.fit_error_db)));
+    rows.extend(
+        analysis.render_error_db.map(|error| ("Render error".into(), format!("{error:.2} dB"))),
+    );
+    rows.extend(
+        model
+            .has_colour_table()
+            .then(|| ("Colours".into(), "kept to the photo's by a colour table".into())),
+    );
     rows.push(("J".into(), dependence));
     rows.push(("Gaussianity".into(), format!("{:.2}", analysis.gaussianity)));
     rows.push(("Shapes".into(), format!("{:.3}", analysis.shapes)));

@@ -10,6 +10,7 @@ use crate::batch::sources::load_model;
 use crate::batch::values::FLIPS;
 use crate::editor::describe;
 use crate::output::recipe_of;
+use crate::render::Extent;
 
 #[derive(clap::Args)]
 pub(super) struct Info {
@@ -84,6 +85,8 @@ fn as_json(model: &Model, bytes: usize, hash: &str) -> Value {
         "depth": model.depth.name(),
         "outputs": model.outputs(),
         "mean": mean(model),
+        "ranges": model.ranges(),
+        "colour_table": model.has_colour_table(),
         "credit": model.credit,
         "method": model.method().name(),
         "maps": model.maps.iter().map(|map| json!({"name": map.name, "outputs": map.outputs, "colorspace": map.encoding.name(), "depth": map.depth.name()})).collect::<Vec<_>>(),
@@ -156,6 +159,12 @@ fn as_text(model: &Model, bytes: usize, hash: &str) -> String {
         format!("Mean       {}", numbers(&mean(model))),
         format!("Method     {}: {}", model.method().name(), model.summary()),
     ];
+    for Extent { name, range: [least, most], .. } in model.extents() {
+        lines.push(format!("Range      {least:.4} to {most:.4} {name}").trim_end().into());
+    }
+    if model.has_colour_table() {
+        lines.push("Colours    kept to the photo's by a colour table".into());
+    }
     if !model.maps.is_empty() {
         lines.push(format!(
             "Maps       {}",

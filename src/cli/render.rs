@@ -15,6 +15,7 @@ use crate::batch::sources::{Fitting, Source};
 use crate::batch::tasks::{self, Task};
 use crate::batch::values::{self, Looping, Numbers, Period, Size};
 use crate::output::parts::Shard;
+use crate::render::Extent;
 use crate::{
     Backend, BakeOptions, Budget, Compression, Depth, Error, Green, Map, Method, NormalMap,
     RenderOptions, Renderer, Result, VoxelGrid,
@@ -43,6 +44,12 @@ pub(super) struct Render {
     /// Kernels that overlap a point: as few as look right, or N per channel (the paper has 1024)
     #[arg(long, value_name = "auto|N", default_value = "auto", allow_negative_numbers = true, value_parser = values::budget)]
     budget: Budget,
+    /// Below scale 1, average colour in linear light; newly analysed models always do, and presets come out darker without it
+    #[arg(long)]
+    linear_filter: bool,
+    /// Map the model's range of values onto 0 to 1, and so onto a file's integers, the same for every tile
+    #[arg(long, alias = "normalise")]
+    normalize: bool,
     /// Wrap seamlessly at the output's size
     #[arg(long)]
     tileable: bool,
@@ -155,6 +162,8 @@ impl Render {
             options: RenderOptions {
                 scale: self.scale,
                 budget: self.budget,
+                normalize: self.normalize,
+                linear_filter: self.linear_filter,
                 maps: files.maps.clone().unwrap_or_default(),
                 ..self.engine.options()?
             },
@@ -208,6 +217,15 @@ impl Render {
         })?;
         console::warn(source.warnings.clone());
         source.remarks.iter().filter(|_| !self.quiet).for_each(|remark| console::tell(remark));
+        let extents = source.identity.extents.iter().filter(|extent| extent.is_normalised());
+        for Extent { name, range: [least, most], .. } in
+            extents.filter(|_| self.normalize && !self.quiet)
+        {
+            let what = if name.is_empty() { "values" } else { name };
+            console::tell(&format!(
+                "Normalised {what}: black stands for {least}, and white for {most}"
+            ));
+        }
         let has_normals =
             job.normal_output.is_some() || source.model.maps.iter().any(Map::is_normal);
         if let Some(green) = self.files.normal_green.filter(|_| !has_normals) {

@@ -244,6 +244,8 @@ fn rebalance(model: &mut Model, before: &[f64]) {
         if gain <= 1e-6 && before > 1e-12 {
             // Left with no input, the curve would give its median in place of its mean.
             channel.curve = Curve::default();
+            // The table was made for all of the channels.
+            model.grading.table = None;
         } else if gain > 1e-6 && gain != 1.0 {
             channel.components.iter_mut().for_each(|component| component.amplify(1.0 / gain));
             channel.ellipses.iter_mut().for_each(|ellipse| ellipse.variance /= gain * gain);

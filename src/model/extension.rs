@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::file::damaged;
 use super::map::{MAX_OUTPUTS, Relief};
 use super::stored::{DepthForm, EncodingForm, Stored};
-use super::{Depth, Encoding, Grade, Map, Model, Patches, Picture, Rules};
+use super::{Depth, Encoding, Grade, Grading, Map, Model, Patches, Picture, Rules};
 use crate::error::Result;
 
 /// A model has each kind at most once, in this order.
@@ -20,6 +20,7 @@ pub(super) enum Extension {
     },
     /// Each one's name, outputs, encoding, depth and relief.
     Maps(Vec<(String, u8, EncodingForm, DepthForm, Relief)>),
+    Grading(Box<Grading>),
 }
 
 /// A model's extensions, and the PNGs that follow them.
@@ -47,6 +48,9 @@ pub(super) fn store(model: &Model) -> (Vec<Extension>, Vec<&[u8]>) {
         };
         extensions.push(Extension::Maps(model.maps.iter().map(store).collect()));
     }
+    if model.grading != Grading::default() {
+        extensions.push(Extension::Grading(model.grading.clone().into()));
+    }
     (extensions, files)
 }
 
@@ -59,6 +63,7 @@ pub(super) fn restore(
     let order = |extension: &Extension| match extension {
         Extension::Patches { .. } => 0,
         Extension::Maps(_) => 1,
+        Extension::Grading(_) => 2,
     };
     if extensions.is_empty() || !extensions.is_sorted_by(|a, b| order(a) < order(b)) {
         return Err(damaged("its extensions are missing, repeated or out of order"));
@@ -79,6 +84,10 @@ pub(super) fn restore(
                 let pictures = pictures.into_iter().map(&mut picture).collect::<Result<_>>()?;
                 model.patches = Some(Patches { pictures, rules, outputs });
             }
+            Extension::Grading(grading) if *grading == Grading::default() => {
+                return Err(damaged("its grading is empty"));
+            }
+            Extension::Grading(grading) => model.grading = *grading,
             Extension::Maps(maps) if maps.is_empty() => {
                 return Err(damaged("its list of maps is empty"));
             }

@@ -1,12 +1,14 @@
 //! The model: what analysis learns from a photo, and all that a render needs.
 //!
 //! A channel is a sum of components, followed by a curve. An output is its mean plus a weighted
-//! sum of the channels. A model of patches has no channels, and holds its photo instead.
+//! sum of the channels, which a colour table and limits may then keep to the photo's colours.
+//! A model of patches has no channels, and holds its photo instead.
 
 mod component;
 mod curve;
 mod extension;
 mod file;
+mod grading;
 mod group;
 pub(crate) mod map;
 mod patches;
@@ -20,6 +22,7 @@ pub use component::{Band, Component, Cosine, Ellipse, Gaussian, Lift, Pattern, W
 pub(crate) use curve::normal_points;
 pub use curve::{Curve, Knot};
 pub(crate) use file::{MAGIC, max_bytes};
+pub(crate) use grading::{ColourTable, Grading, MIN_NODE_GAP};
 pub(crate) use group::Part;
 pub use group::{Group, GroupKind};
 pub use map::Map;
@@ -50,6 +53,7 @@ pub struct Model {
     pub patches: Option<Patches>,
     /// A material's maps, which take the outputs in turn. A plain picture has none.
     pub maps: Vec<Map>,
+    pub(crate) grading: Grading,
 }
 
 /// A way from a photo to a model. `docs/methods.md` compares them.
@@ -122,6 +126,7 @@ impl Model {
             credit: String::new(),
             patches: None,
             maps: Vec::new(),
+            grading: Grading::default(),
         }
     }
 
@@ -148,6 +153,11 @@ impl Model {
 
     /// Repeats a grey model's output, until it has `outputs`.
     pub(crate) fn widen(&mut self, outputs: usize) {
+        if let [own] = self.grading.limits[..]
+            && self.outputs() == 1
+        {
+            self.grading.limits.resize(outputs, own);
+        }
         let colours = self.channels.iter_mut().map(|channel| &mut channel.colour);
         colours.chain([&mut self.mean]).for_each(|values| values.resize(outputs, values[0]));
         self.patches
@@ -159,6 +169,7 @@ impl Model {
     pub(crate) fn grey(&self) -> Self {
         let mut grey = self.clone();
         grey.maps.clear();
+        grey.grading = Grading { filters_light: self.grading.filters_light, ..Grading::default() };
         grey.mean.truncate(1);
         grey.channels.truncate(1);
         grey.channels.iter_mut().for_each(|channel| channel.colour.truncate(1));
@@ -259,6 +270,15 @@ impl Channel {
             .filter_map(|c| if let Component::Gabor(b) = c { Some(b) } else { None })
     }
 
+    /// Adds it to the first band of that level, or to a new one.
+    pub(crate) fn add_gaussian(&mut self, level: u8, gaussian: Gaussian) {
+        let known = self.bands_mut().find(|band| band.level == level);
+        match known {
+            Some(band) => band.gaussians.push(gaussian),
+            None => self.components.push(Component::Gabor(Band::new(level, vec![gaussian]))),
+        }
+    }
+
     /// Each Gaussian, with its band's level.
     pub(crate) fn gaussians(&self) -> impl Iterator<Item = (u8, &Gaussian)> {
         self.bands().flat_map(|band| band.gaussians.iter().map(|gaussian| (band.level, gaussian)))
@@ -291,6 +311,13 @@ impl Channel {
     /// The variance of the components' sum. A pattern counts as none.
     pub fn variance(&self) -> f64 {
         self.components.iter().map(Component::variance).sum()
+    }
+
+    /// Of all but the cosines.
+    pub(crate) fn noise_variance(&self) -> f64 {
+        let noises =
+            self.components.iter().filter(|component| !matches!(component, Component::Weave(_)));
+        noises.fold(0.0, |sum, component| sum + component.variance())
     }
 
     pub(crate) fn gabor_variance(&self) -> f64 {

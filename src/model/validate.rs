@@ -54,6 +54,7 @@ fn check_model(model: &Model) -> Check {
         1..=if model.maps.is_empty() { MAX_CHANNELS } else { map::MAX_OUTPUTS },
     )?;
     map::check(model)?;
+    model.grading.check(model)?;
     count("channels", model.channels.len(), 0..=MAX_CHANNELS)?;
     if let Some(patches) = &model.patches {
         count(

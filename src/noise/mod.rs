@@ -10,12 +10,14 @@ pub(crate) mod colour;
 pub(crate) mod cosine;
 pub(crate) mod count;
 pub(crate) mod factor;
+pub(crate) mod gaussian;
 pub(crate) mod grid;
 pub(crate) mod impulse;
 pub(crate) mod math;
 pub(crate) mod normal;
 pub(crate) mod pattern;
 pub(crate) mod seed;
+pub(crate) mod table;
 pub(crate) mod transfer;
 pub(crate) mod wavelet;
 

@@ -40,8 +40,10 @@ impl Renderer {
             options,
         )?;
         let policy = Policy { backups: !options.no_backup, warn: &|warning| self.warn(warning) };
-        for Target { layout, path, .. } in &targets {
-            layout.pitfall().inspect(|pitfall| self.warn(format!("{}: {pitfall}", path.display())));
+        for target in &targets {
+            target
+                .pitfalls()
+                .for_each(|pitfall| self.warn(format!("{}: {pitfall}", target.path.display())));
         }
         if targets[0].layout.format == Format::Zarr {
             return self.bake_zarr(&targets, None, policy, &progress);

@@ -8,7 +8,7 @@ use super::{BakeOptions, VoxelGrid, mtlx};
 use crate::error::{Error, Result};
 use crate::model::map::{COLOR, HEIGHT, NORMAL};
 use crate::model::{Depth, Encoding, Map};
-use crate::render::{Identity, NormalMap, Region};
+use crate::render::{Extent, Identity, NormalMap, Region};
 
 /// In an output's name, it stands for each map's name.
 pub(crate) const MAP: &str = "<MAP>";
@@ -23,6 +23,8 @@ pub(crate) struct Target {
     pub(crate) normal_map: Option<NormalMap>,
     /// Which of a material's rendered maps it holds. A plain picture has none.
     pub(crate) maps: Range<usize>,
+    /// Why its integers lose much of the model's values, if they do.
+    misfit: Option<String>,
 }
 
 impl Target {
@@ -119,9 +121,23 @@ impl Target {
             layers,
         };
         layout.problem(&notes).map_or(Ok(()), |problem| Err(Error::usage(&path, problem)))?;
-        let mut target = Self { path, layout, notes, region, normal_map, maps: own };
+        let is_stored = |extent: &&Extent| {
+            normal_map.is_none() && pictures.iter().any(|map| map.name == extent.name)
+        };
+        let as_they_are = texture
+            .extents
+            .iter()
+            .filter(is_stored)
+            .filter(|extent| !(texture.options.normalize && extent.is_normalised()));
+        let misfit = as_they_are.filter_map(|extent| extent.misfit(depth)).next();
+        let mut target = Self { path, layout, notes, region, normal_map, maps: own, misfit };
         target.notes.recipe = target.recipe(texture, depths.iter().all(|&own| own == depth));
         Ok(target)
+    }
+
+    /// What the file loses, or what other programs will get wrong about it, each with its remedy.
+    pub(crate) fn pitfalls(&self) -> impl Iterator<Item = &str> {
+        self.misfit.as_deref().into_iter().chain(self.layout.pitfall())
     }
 
     /// Layers of different depths have them by default, so their recipe names none.

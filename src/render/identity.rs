@@ -1,6 +1,6 @@
 //! All that decides a texture's samples, which a file records so that it can be made again.
 
-use super::{Region, RenderOptions, maps};
+use super::{Extent, Region, RenderOptions, maps};
 use crate::error::{Error, Result};
 use crate::model::{Depth, Encoding, Map, Model};
 
@@ -14,6 +14,8 @@ pub(crate) struct Identity {
     /// The model's own maps, and those that are rendered.
     stored_maps: Vec<Map>,
     pub(crate) maps: Vec<Map>,
+    /// Of the model as it is stored.
+    pub(crate) extents: Vec<Extent>,
 }
 
 impl Identity {
@@ -28,6 +30,7 @@ impl Identity {
             options: options.clone(),
             stored_maps,
             maps: Vec::new(),
+            extents: model.extents(),
         }
         .with(options)
     }
@@ -93,6 +96,8 @@ impl Identity {
                 .and_then(|animation| animation.period)
                 .map(|frames| format!(" --loop {frames}")),
         );
+        command.extend(self.options.normalize.then_some(" --normalize"));
+        command.extend(self.options.linear_filter.then_some(" --linear-filter"));
         command
     }
 }

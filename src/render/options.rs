@@ -40,6 +40,12 @@ pub struct RenderOptions {
     pub maps: Vec<String>,
     /// Which way green points in a material's normal map.
     pub normal_green: Green,
+    /// Map the model's [range](crate::Model::ranges) onto 0 to 1, the same for every region. Of a
+    /// material it maps the height, and any other map that lies well outside 0 to 1.
+    pub normalize: bool,
+    /// Below scale 1, average sRGB colour in linear light. Newly analysed models always do. Models
+    /// of format version 1, such as the presets, come out darker without it.
+    pub linear_filter: bool,
     /// What computes the samples.
     pub backend: Backend,
     /// The GPUs to use, numbered as in [`CudaInfo`](super::CudaInfo). Empty means all.
@@ -61,6 +67,8 @@ impl Default for RenderOptions {
             animation: None,
             maps: Vec::new(),
             normal_green: Green::Up,
+            normalize: false,
+            linear_filter: false,
             backend,
             devices: Vec::new(),
             isa: None,

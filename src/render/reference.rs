@@ -39,14 +39,15 @@ pub(super) fn outputs_from(
     mut layer_sum: impl FnMut(&Layer) -> i32,
 ) -> Vec<f32> {
     let mut outputs = plan.mean.clone();
-    for channel in &plan.channels {
+    let value = |index: usize| {
+        let channel = &plan.channels[index];
         let fields = fields_sum(channel, plan.periods, at, deep);
-        let sum = channel.layers.iter().map(&mut layer_sum).fold(fields, i32::wrapping_add);
-        let value = shape(&channel.curve, sum);
-        for (output, weight) in outputs.iter_mut().zip(&channel.colour) {
-            *output += weight * value;
-        }
-    }
+        shape(
+            &channel.curve,
+            channel.layers.iter().map(&mut layer_sum).fold(fields, i32::wrapping_add),
+        )
+    };
+    plan.mix(value, &mut outputs);
     outputs
 }
 

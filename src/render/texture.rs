@@ -41,6 +41,12 @@ impl Texture {
         options: &RenderOptions,
         cpu: Cpu,
     ) -> Result<Vec<Self>> {
+        let normalised = (options.normalize && model.patches.is_some()).then(|| {
+            let mut model = model.clone();
+            model.normalise();
+            model
+        });
+        let model = normalised.as_ref().unwrap_or(model);
         if let Some(own) = &model.patches {
             let painters = patches::plan(model, own, needed, options, cpu)?;
             return Ok(painters

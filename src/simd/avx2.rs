@@ -64,6 +64,12 @@ impl Simd for Avx2 {
             _mm256_castps_si256(_mm256_sub_ps(_mm256_castsi256_ps(a), _mm256_castsi256_ps(b)));
         fn mul_floats(a: __m256i, b: __m256i) =
             _mm256_castps_si256(_mm256_mul_ps(_mm256_castsi256_ps(a), _mm256_castsi256_ps(b)));
+        fn min_floats(a: __m256i, b: __m256i) = _mm256_castps_si256(_mm256_min_ps(_mm256_castsi256_ps(a), _mm256_castsi256_ps(b)));
+        fn max_floats(a: __m256i, b: __m256i) = _mm256_castps_si256(_mm256_max_ps(_mm256_castsi256_ps(a), _mm256_castsi256_ps(b)));
+        fn is_at_most(a: __m256i, b: __m256i) =
+            _mm256_castps_si256(_mm256_cmp_ps::<_CMP_LE_OQ>(_mm256_castsi256_ps(a), _mm256_castsi256_ps(b)));
+        fn to_floats(a: __m256i) = _mm256_castps_si256(_mm256_cvtepi32_ps(a));
+        fn truncate(a: __m256i) = _mm256_cvttps_epi32(_mm256_castsi256_ps(a));
         fn floats_from_u8(from: &[u8]) = _mm256_castps_si256(_mm256_cvtepi32_ps(_mm256_cvtepu8_epi32(
             _mm_cvtsi64_si128(bytemuck::pod_read_unaligned(&from[..8])))));
         fn floats_from_u16(from: &[u16]) = _mm256_castps_si256(_mm256_cvtepi32_ps(_mm256_cvtepu16_epi32(

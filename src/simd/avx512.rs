@@ -54,6 +54,12 @@ impl Simd for Avx512 {
             _mm512_castps_si512(_mm512_sub_ps(_mm512_castsi512_ps(a), _mm512_castsi512_ps(b)));
         fn mul_floats(a: __m512i, b: __m512i) =
             _mm512_castps_si512(_mm512_mul_ps(_mm512_castsi512_ps(a), _mm512_castsi512_ps(b)));
+        fn min_floats(a: __m512i, b: __m512i) = _mm512_castps_si512(_mm512_min_ps(_mm512_castsi512_ps(a), _mm512_castsi512_ps(b)));
+        fn max_floats(a: __m512i, b: __m512i) = _mm512_castps_si512(_mm512_max_ps(_mm512_castsi512_ps(a), _mm512_castsi512_ps(b)));
+        fn is_at_most(a: __m512i, b: __m512i) =
+            _mm512_movm_epi32(_mm512_cmp_ps_mask::<_CMP_LE_OQ>(_mm512_castsi512_ps(a), _mm512_castsi512_ps(b)));
+        fn to_floats(a: __m512i) = _mm512_castps_si512(_mm512_cvtepi32_ps(a));
+        fn truncate(a: __m512i) = _mm512_cvttps_epi32(_mm512_castsi512_ps(a));
         fn floats_from_u8(from: &[u8]) = _mm512_castps_si512(_mm512_cvtepi32_ps(_mm512_cvtepu8_epi32(
             bytemuck::pod_read_unaligned(&from[..16]))));
         fn floats_from_u16(from: &[u16]) = _mm512_castps_si512(_mm512_cvtepi32_ps(_mm512_cvtepu16_epi32(

@@ -159,6 +159,14 @@ pub(crate) trait Simd: Copy {
     fn add_floats(self, a: Self::V, b: Self::V) -> Self::V;
     fn sub_floats(self, a: Self::V, b: Self::V) -> Self::V;
     fn mul_floats(self, a: Self::V, b: Self::V) -> Self::V;
+    /// `if a < b { a } else { b }`, and `if a > b { a } else { b }`.
+    fn min_floats(self, a: Self::V, b: Self::V) -> Self::V;
+    fn max_floats(self, a: Self::V, b: Self::V) -> Self::V;
+    /// All ones where `a <= b`, and otherwise 0.
+    fn is_at_most(self, a: Self::V, b: Self::V) -> Self::V;
+    /// From signed integers, and back toward zero. The floats must lie within `i32`.
+    fn to_floats(self, a: Self::V) -> Self::V;
+    fn truncate(self, a: Self::V) -> Self::V;
     /// A lane of floats for each of the first numbers.
     fn floats_from_u8(self, from: &[u8]) -> Self::V;
     fn floats_from_u16(self, from: &[u16]) -> Self::V;
@@ -182,6 +190,16 @@ pub(crate) trait Simd: Copy {
     #[inline(always)]
     fn store_floats(self, value: Self::V, to: &mut [f32]) {
         self.store(value, bytemuck::cast_slice_mut(to));
+    }
+
+    #[inline(always)]
+    fn splat_float(self, value: f32) -> Self::V {
+        self.splat(value.to_bits())
+    }
+
+    #[inline(always)]
+    fn lookup_floats(self, table: &[f32], index: Self::V) -> Self::V {
+        self.lookup(bytemuck::cast_slice(table), index)
     }
 
     /// `from + share * (to - from)`, in floats.

@@ -47,6 +47,31 @@ impl<const L: usize> Simd for Portable<L> {
     }
 
     #[inline(always)]
+    fn min_floats(self, a: [u32; L], b: [u32; L]) -> [u32; L] {
+        from_fn(|i| if f32::from_bits(a[i]) < f32::from_bits(b[i]) { a[i] } else { b[i] })
+    }
+
+    #[inline(always)]
+    fn max_floats(self, a: [u32; L], b: [u32; L]) -> [u32; L] {
+        from_fn(|i| if f32::from_bits(a[i]) > f32::from_bits(b[i]) { a[i] } else { b[i] })
+    }
+
+    #[inline(always)]
+    fn is_at_most(self, a: [u32; L], b: [u32; L]) -> [u32; L] {
+        from_fn(|i| u32::from(f32::from_bits(a[i]) <= f32::from_bits(b[i])).wrapping_neg())
+    }
+
+    #[inline(always)]
+    fn to_floats(self, a: [u32; L]) -> [u32; L] {
+        from_fn(|i| (a[i] as i32 as f32).to_bits())
+    }
+
+    #[inline(always)]
+    fn truncate(self, a: [u32; L]) -> [u32; L] {
+        from_fn(|i| f32::from_bits(a[i]) as i32 as u32)
+    }
+
+    #[inline(always)]
     fn floats_from_u8(self, from: &[u8]) -> [u32; L] {
         let from = &from[..L];
         from_fn(|i| f32::from(from[i]).to_bits())

@@ -14,8 +14,8 @@ use crate::noise::band::{correlation, width};
 /// Rows are padded to whole blocks, and profiles along x are stored in chunks.
 pub(super) const BLOCK: usize = 64;
 pub(super) const CHUNK: usize = 16;
-/// A profile is cut where it falls below this share of its peak.
-const TAIL: f64 = 1e-7;
+/// A profile is cut where it falls below this share of its peak: usually, and for a very smooth photo.
+const TAILS: [f64; 2] = [1e-7, 1e-12];
 
 /// The rows of a frequency grid from zero to Nyquist, each padded with zeros.
 #[derive(Clone, Copy)]
@@ -113,12 +113,12 @@ pub(super) struct Dictionary {
 }
 
 impl Dictionary {
-    pub(super) fn new(size: [usize; 2]) -> Self {
+    pub(super) fn new(size: [usize; 2], is_smooth: bool) -> Self {
         let plane = HalfPlane::new(size);
         let (mut atoms, mut lobes, mut products) =
             (Vec::new(), Vec::new(), [Vec::new(), Vec::new()]);
         for level in 1..=(size[0].min(size[1]).ilog2() as u8).min(MAX_LEVEL) {
-            let dense = size.map(|bins| dense_profiles(level, bins));
+            let dense = size.map(|bins| dense_profiles(level, bins, TAILS[usize::from(is_smooth)]));
             let profiles = Profiles::new(&dense, plane, |own, _| own);
             let points = (0..dense[1].len()).flat_map(|y| (0..dense[0].len()).map(move |x| [x, y]));
             let is_first = |&[x, y]: &[usize; 2]| {
@@ -159,7 +159,7 @@ impl Dictionary {
 
 /// For each lattice point, the transform of the drawn kernel's autocorrelation at whole pixels.
 /// That includes the aliasing that sampling at the pixels causes.
-fn dense_profiles(level: u8, bins: usize) -> Vec<Vec<f64>> {
+fn dense_profiles(level: u8, bins: usize, tail: f64) -> Vec<Vec<f64>> {
     let fft = FftPlanner::new().plan_fft_forward(bins);
     let (points, reach) = (bins.min(2 << level), width(level) as i32);
     let profile = |point: usize| {
@@ -171,7 +171,7 @@ fn dense_profiles(level: u8, bins: usize) -> Vec<Vec<f64>> {
         }
         let mean = lags[0].re;
         fft.process(&mut lags);
-        let least = TAIL * lags.iter().fold(0.0, |peak: f64, value| peak.max(value.re));
+        let least = tail * lags.iter().fold(0.0, |peak: f64, value| peak.max(value.re));
         lags.iter().map(|value| if value.re > least { value.re / mean } else { 0.0 }).collect()
     };
     (0..points).map(profile).collect()

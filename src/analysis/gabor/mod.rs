@@ -8,7 +8,7 @@ mod refit;
 mod shapes;
 
 use super::plane::Fitted;
-use super::spectrum::{FLOOR, SMOOTHING, Windows, error_db, smooth};
+use super::spectrum::{SMOOTHING, Windows, error_db, floors, smooth};
 use super::{AnalyzeOptions, Fit};
 use crate::model::Channel;
 use dictionary::{Atom, Dictionary};
@@ -43,14 +43,19 @@ pub(super) struct Target {
 }
 
 impl<'a> Fitter<'a> {
-    pub(super) fn new(windows: &'a Windows, options: &AnalyzeOptions) -> Self {
+    pub(super) fn new(windows: &'a Windows, options: &AnalyzeOptions, is_smooth: bool) -> Self {
         let last = options.kappa.unwrap_or(match options.fit {
             Fit::Weighted => WEIGHTED_KAPPA,
             Fit::Paper => 1.0 / 256.0,
         });
         let halvings = (1..).map(|stage| 0.5f64.powi(stage)).take_while(|&kappa| kappa > last);
         let kappas = halvings.chain([last]).collect();
-        Self { windows, dictionary: Dictionary::new(windows.fft.size), fit: options.fit, kappas }
+        Self {
+            windows,
+            dictionary: Dictionary::new(windows.fft.size, is_smooth),
+            fit: options.fit,
+            kappas,
+        }
     }
 
     /// How often [`fit`](Self::fit) calls its `step`.
@@ -77,13 +82,20 @@ impl<'a> Fitter<'a> {
         Fitted { channel: Channel::new(Vec::new(), bands), error_db }
     }
 
+    /// On the half plane. None is 0, not even in the rows' padding.
+    fn floors(&self, power: &[f64]) -> Vec<f32> {
+        let half = self.dictionary.plane.keep_half(&floors(power, self.size()));
+        half.into_iter().map(|floor| if floor > 0.0 { floor } else { 1.0 }).collect()
+    }
+
     /// A fit of these atoms to the spectrum before the curve.
     fn refit(&self, target: &Target, atoms: Vec<Atom>, variances: Vec<f32>) -> Refit<'_> {
         let plane = self.dictionary.plane;
         let beside = plane.keep_half(&target.beside);
         let distortion = Distortion { plane, fft: &self.windows.fft, terms: vec![1.0], beside };
-        let target = plane.keep_half(&target.gaussian);
+        let (floors, target) = (self.floors(&target.output), plane.keep_half(&target.gaussian));
         Refit {
+            floors,
             dictionary: &self.dictionary,
             distortion,
             target,
@@ -112,7 +124,11 @@ impl<'a> Fitter<'a> {
         let mut weights = half.multiplicity();
         if self.fit == Fit::Weighted {
             let levels = half.keep_half(&smooth(power, half.size, SMOOTHING));
-            weights.iter_mut().zip(levels).for_each(|(w, level)| *w /= (level + FLOOR).powi(2));
+            weights
+                .iter_mut()
+                .zip(levels)
+                .zip(self.floors(power))
+                .for_each(|((w, level), floor)| *w /= (level + floor).powi(2));
         }
         let target = half.keep_half(power);
         let mut pursuit = Pursuit::new(&self.dictionary, &target, &weights);

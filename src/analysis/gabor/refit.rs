@@ -3,7 +3,6 @@
 //! A periodogram's values are exponentially distributed, and the pursuit puts a narrow Gaussian on
 //! each of the hundreds that are high by chance. In a render they would show as hatching.
 
-use super::FLOOR;
 use super::dictionary::{Atom, CHUNK, Dictionary};
 use super::distortion::Distortion;
 use super::operator::Operator;
@@ -19,6 +18,8 @@ pub(super) struct Refit<'a> {
     pub(super) distortion: Distortion<'a>,
     /// The periodogram that the noise should have after the distortion.
     pub(super) target: Vec<f32>,
+    /// The power in each bin that is not worth fitting.
+    pub(super) floors: Vec<f32>,
     pub(super) atoms: Vec<Atom>,
     pub(super) variances: Vec<f32>,
     /// Empty, or a number for each atom. Atoms with one number keep their proportions.
@@ -77,10 +78,10 @@ impl<'a> Refit<'a> {
         for _ in 0..UPDATES_PER_ROUND {
             operator.apply(&self.variances, &mut noise);
             for bin in 0..noise.len() {
-                let inverse = 1.0 / (passed * noise[bin] + spill[bin] + FLOOR);
+                let inverse = 1.0 / (passed * noise[bin] + spill[bin] + self.floors[bin]);
                 given[bin] =
                     multiplicity[bin] * if kind == Update::Likelihood { inverse } else { 1.0 };
-                wanted[bin] = given[bin] * (self.target[bin] + FLOOR) * inverse;
+                wanted[bin] = given[bin] * (self.target[bin] + self.floors[bin]) * inverse;
             }
             operator.adjoint(&wanted, &mut up);
             operator.adjoint(&given, &mut down);
@@ -114,11 +115,17 @@ impl<'a> Refit<'a> {
             part.set(self.atoms[index], self.variances[index]);
             // What the log-likelihood loses without the atom.
             let loss = |(bin, power): (usize, f32)| {
-                let (with, without) = (output[bin] + FLOOR, (output[bin] - power).max(0.0) + FLOOR);
+                let (with, without) = (
+                    output[bin] + self.floors[bin],
+                    (output[bin] - power).max(0.0) + self.floors[bin],
+                );
                 let share = (with - without) / with;
                 let log =
                     if share < 0.01 { -share * (1.0 + share / 2.0) } else { (without / with).ln() };
-                f64::from(multiplicity[bin] * (log + (self.target[bin] + FLOOR) * share / without))
+                f64::from(
+                    multiplicity[bin]
+                        * (log + (self.target[bin] + self.floors[bin]) * share / without),
+                )
             };
             if part.bins().map(loss).sum::<f64>()
                 < strictness * self.evidence_needed(self.atoms[index])

@@ -79,6 +79,31 @@ pub(super) fn lift(
     (solid != Solid::Auto).then_some(solid)
 }
 
+/// Takes about so many bytes out of a model's file, by leaving out the lifts that matter least.
+pub(super) fn drop_faintest(model: &mut Model, bytes: usize) {
+    const LIFT_BYTES: usize = 10;
+    let mut stakes = Vec::new();
+    for channel in &mut model.channels {
+        let weight = channel.strength().sqrt() as f32;
+        for gaussian in
+            channel.bands_mut().flat_map(|band| &mut band.gaussians).filter(|_| bytes > 0)
+        {
+            // The strongest always stays.
+            gaussian.lifts.sort_by(|a, b| b.share.total_cmp(&a.share));
+            stakes.extend(gaussian.lifts.iter().skip(1).map(|lift| weight * lift.share));
+        }
+    }
+    stakes.sort_by(f32::total_cmp);
+    let Some(&least) = stakes.get(bytes.div_ceil(LIFT_BYTES)).or(stakes.last()) else { return };
+    for channel in &mut model.channels {
+        let weight = channel.strength().sqrt() as f32;
+        for gaussian in channel.bands_mut().flat_map(|band| &mut band.gaussians) {
+            let kept = gaussian.lifts.partition_point(|lift| weight * lift.share > least);
+            gaussian.lifts.truncate(kept.max(1));
+        }
+    }
+}
+
 fn lift_channel(channel: &mut Channel, solid: Solid, turn: f64, sides: &[Option<Spectrum>; 2]) {
     let (sine, cosine) = turn.sin_cos();
     let sources: Vec<Source> = channel

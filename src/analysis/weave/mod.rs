@@ -10,10 +10,11 @@ use std::f64::consts::TAU;
 
 use super::fft::{Complex, bin_at};
 use super::gabor::Target;
-use super::histogram::normal_cdf;
+
 use super::plane::Plane;
 use super::spectrum::Windows;
 use crate::model::{Component, Cosine, Curve, MAX_AMPLITUDES, Weave};
+use crate::noise::gaussian::normal_cdf;
 use peaks::{Peak, disc};
 
 pub(super) const MAX_COSINES: usize = 48;

@@ -116,7 +116,11 @@ impl<'a> Fields<'a> {
         let mut fields = Self { at, fields: Vec::new() };
         for (key, value) in table {
             let field = Field { key: key.get_ref(), at: key.span().start, value: value.get_ref() };
-            let spelling = field.key.replace('-', "_").replace("colourspace", "colorspace");
+            let spelling = field
+                .key
+                .replace('-', "_")
+                .replace("colourspace", "colorspace")
+                .replace("normalise", "normalize");
             let is_meant = |name: &&&str| {
                 **name == spelling
                     || MANY.iter().any(|both| both.contains(name) && both.contains(&&*spelling))

@@ -32,6 +32,8 @@ pub(crate) const JOB_KEYS: &[&str] = &[
     "seed",
     "scale",
     "budget",
+    "normalize",
+    "linear_filter",
     "tileable",
     "period",
     "udims",
@@ -279,6 +281,8 @@ fn job(fields: &Fields, folder: &Path, engine: &RenderOptions) -> fields::Result
             scale: fields.parsed("scale", values::number)?.unwrap_or(usual.scale),
             budget: fields.parsed("budget", values::budget)?.unwrap_or(usual.budget),
             maps: fields.parsed("maps", values::maps)?.unwrap_or_default(),
+            normalize: flag("normalize")?,
+            linear_filter: flag("linear_filter")?,
             ..engine.clone()
         },
         storage: BakeOptions {

@@ -4,6 +4,7 @@
 //! cosine and a sine. Every impulse keeps its place, and the squares of the two gains sum to 1.
 
 mod colour;
+mod grading;
 
 use std::f64::consts::{FRAC_PI_2, PI};
 
@@ -47,6 +48,12 @@ impl Model {
         b.renumber_groups(|group| numbers.get(usize::from(group)).copied().unwrap_or(0));
 
         let pairs = colour::pair(&a, &b, at);
+        let originals = [a.clone(), b.clone()];
+        let sources = [0, 1].map(|which| {
+            let used = pairs.iter().filter(|pair| pair.sources != [None; 2]);
+            used.map(|pair| pair.sources[which].map(|index| (index, which == 1 && pair.is_flipped)))
+                .collect()
+        });
         pairs
             .iter()
             .filter(|pair| pair.is_flipped)
@@ -75,6 +82,7 @@ impl Model {
         let depth = if b.depth.bytes() > a.depth.bytes() { b.depth } else { a.depth };
         let mut model = Self { depth, mean, channels, ..a };
         model.add_credit(&b.credit);
+        grading::blend(&mut model, &originals, &sources, at);
         model.check().map_err(too_large)?;
         Ok(model)
     }

@@ -9,6 +9,7 @@ mod finish;
 mod impulses;
 mod narrow;
 mod points;
+mod table;
 mod wide;
 
 use std::sync::Mutex;
@@ -69,10 +70,7 @@ impl Engine {
             let spare = self.spare.lock().ok().and_then(|mut spare| spare.pop());
             let mut scratch = spare.unwrap_or_else(|| Scratch::new(plan));
             self.cpu.run(Splat { plan, factors: &self.factors, region, scratch: &mut scratch });
-            self.cpu.vectorise(
-                #[inline(always)]
-                || finish::finish(plan, &scratch.sums, rows),
-            );
+            self.cpu.run(finish::Finish { plan, sums: &scratch.sums, rows });
             if let Ok(mut spare) = self.spare.lock() {
                 spare.push(scratch);
             }

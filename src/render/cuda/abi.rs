@@ -13,6 +13,8 @@ pub(crate) const SITE_STEP_BITS: u32 = 16;
 /// Of patches: the nodes of corrections along a block, and the most texels along a pixel's filter.
 pub(crate) const NODES: u32 = 9;
 pub(crate) const MAX_TAPS: u32 = 12;
+/// Along each coordinate of a colour table.
+pub(crate) const TABLE_NODES: u32 = 16;
 
 /// Declares structs for Rust, and records the same fields for C++.
 macro_rules! shared_structs {
@@ -130,6 +132,33 @@ shared_structs! {
         padding: u32 = "u32",
     }
 
+    /// `noise::table::Table`.
+    struct Table {
+        nodes: [f32; 48] = "Array<float, 3 * TABLE_NODES>",
+        inverse_widths: [f32; 48] = "Array<float, 3 * TABLE_NODES>",
+        luma: [f32; 16] = "Array<float, TABLE_NODES>",
+        bases: [f32; 32] = "Array<float, 2 * TABLE_NODES>",
+        steps: [f32; 32] = "Array<float, 2 * TABLE_NODES>",
+        first: [u32; 256] = "Array<u32, 256>",
+        second: [u32; 4096] = "Array<u32, 4096>",
+    }
+
+    /// `noise::table::Shift`.
+    struct Shift {
+        start: f32 = "float",
+        density: f32 = "float",
+        amounts: [f32; 16] = "Array<float, TABLE_NODES>",
+        rises: [f32; 16] = "Array<float, TABLE_NODES>",
+    }
+
+    /// `plan::Ending`.
+    struct Ending {
+        least: f32 = "float",
+        most: f32 = "float",
+        has_shift: u32 = "u32",
+        shift: Shift = "Shift",
+    }
+
     /// The device addresses of what is uploaded once.
     struct Plan {
         channels: u64 = "const Channel*",
@@ -141,6 +170,10 @@ shared_structs! {
         curves: u64 = "const float2*",
         /// The mean, and then each channel's colour.
         colours: u64 = "const float*",
+        /// For the table: each channel's three axes, and then each output's row of the basis.
+        axes: u64 = "const float*",
+        table: u64 = "const Table*",
+        endings: u64 = "const Ending*",
         fields: u64 = "const Fields*",
         octaves: u64 = "const Octave*",
         tones: u64 = "const Tone*",
@@ -149,6 +182,8 @@ shared_structs! {
         periods: [u32; 2] = "Array<u32, 2>",
         channel_count: u32 = "u32",
         outputs: u32 = "u32",
+        has_table: u32 = "u32",
+        padding: u32 = "u32",
     }
 
     /// The first cell that reaches a piece along an axis. It needs 128 bits to find, and from it

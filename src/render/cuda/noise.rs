@@ -13,10 +13,11 @@ use crate::noise::seed::TABLES;
 use crate::noise::{TICKS, centre, wrapped};
 use crate::render::Region;
 use crate::render::factors::{self, Kind, Table};
-use crate::render::plan::ChannelPlan;
+use crate::render::plan::{ChannelPlan, Ending};
 use crate::render::texture::Noise;
 
 const _: () = assert!(NARROW_TAPS as usize == factors::NARROW_TAPS);
+const _: () = assert!(abi::TABLE_NODES as usize == crate::noise::table::NODES);
 
 /// A layer, by its channel and its place there.
 type Place = (usize, usize);
@@ -54,7 +55,19 @@ impl Upload {
             tile_work = tile_work.max(splats + fields::work(channel));
         }
         let colours = plan.channels.iter().flat_map(|channel| &channel.colour);
-        let colours: Vec<f32> = plan.mean.iter().chain(colours).copied().collect();
+        let colours: Vec<f32> = plan.mean.iter().chain(colours).chain(&[0.0; 2]).copied().collect();
+        let basis = plan.table.iter().flat_map(|table| table.basis);
+        let axes: Vec<[f32; 3]> =
+            plan.channels.iter().map(|channel| channel.axes).chain(basis).collect();
+        let table: Vec<abi::Table> =
+            plan.table.iter().map(|table| bytemuck::cast(*table.lookup)).collect();
+        let ending = |&Ending { shift, limits: [least, most] }: &Ending| abi::Ending {
+            least,
+            most,
+            has_shift: shift.is_some().into(),
+            shift: shift.map_or(Zeroable::zeroed(), bytemuck::cast),
+        };
+        let endings: Vec<abi::Ending> = plan.endings.iter().map(ending).collect();
         let curves: Vec<[f32; 2]> =
             plan.channels.iter().flat_map(|channel| *channel.curve).collect();
 
@@ -68,6 +81,9 @@ impl Upload {
             seed_tables: append(&mut bytes, TABLES.as_flattened().as_flattened()),
             curves: append(&mut bytes, &curves),
             colours: append(&mut bytes, &colours),
+            axes: append(&mut bytes, &axes),
+            table: append(&mut bytes, &table),
+            endings: append(&mut bytes, &endings),
             fields: append(&mut bytes, &fields.channels),
             octaves: append(&mut bytes, &fields.octaves),
             tones: append(&mut bytes, &fields.tones),
@@ -75,6 +91,8 @@ impl Upload {
             periods: plan.periods.map(|period| period.unwrap_or(0)),
             channel_count: channels.len() as u32,
             outputs: plan.mean.len() as u32,
+            has_table: table.len() as u32,
+            padding: 0,
         };
         let is_deep = plan.channels.iter().flat_map(|channel| &channel.layers).any(Layer::is_deep);
         let has_fields = plan.channels.iter().any(ChannelPlan::has_fields);
@@ -185,7 +203,7 @@ impl Program for Upload {
             2 => c"finish_16",
             _ => c"finish_32f",
         };
-        let rows = [(width * plan.outputs).div_ceil(THREADS), height, depth];
+        let rows = [width.div_ceil(THREADS), height, depth];
         let launches = splats
             .enumerate()
             .map(|(earlier, (name, pass))| launch(name, tiles, pass, earlier > 0));

@@ -6,6 +6,8 @@ mod budget;
 mod curve;
 mod draft;
 mod filter;
+mod light;
+mod mixing;
 mod pattern;
 mod solid;
 mod wavelet;
@@ -15,7 +17,7 @@ mod wrap;
 use super::RenderOptions;
 use crate::error::Result;
 use crate::model::{Band, Channel, Model};
-use crate::noise::colour::CurveTable;
+use crate::noise::colour::{CurveTable, SEGMENTS};
 use crate::noise::cosine::Tone;
 use crate::noise::impulse::Layer;
 use crate::noise::pattern::Motif;
@@ -23,6 +25,7 @@ use crate::noise::seed::{band_key, mix};
 use crate::noise::wavelet::Octave;
 pub(crate) use budget::fix_budgets;
 use draft::Draft;
+pub(crate) use mixing::{Ending, TablePlan};
 pub(super) use pattern::check_tiling;
 pub(crate) use weave::seed_shift;
 
@@ -30,6 +33,9 @@ pub(crate) use weave::seed_shift;
 pub(crate) struct Plan {
     pub(crate) mean: Vec<f32>,
     pub(crate) channels: Vec<ChannelPlan>,
+    pub(crate) table: Option<TablePlan>,
+    /// One for each output.
+    pub(crate) endings: Vec<Ending>,
     /// Along x and y, for cosines and patterns.
     pub(crate) periods: [Option<u32>; 2],
 }
@@ -43,6 +49,10 @@ pub(crate) struct ChannelPlan {
     pub(crate) motif: Option<Motif>,
     pub(crate) curve: Box<CurveTable>,
     pub(crate) colour: Vec<f32>,
+    /// What its value adds to the colour table's coordinates.
+    pub(crate) axes: [f32; 3],
+    /// What the pixel filter took from the curve's input.
+    lost_variance: f64,
 }
 
 impl Plan {
@@ -54,13 +64,19 @@ impl Plan {
             solid::expand(&mut model);
         }
         let budgets = budget::share(&model, options.budget, options.solid);
-        let channels = (model.channels.iter().zip(&budgets).zip(0..))
-            .map(|((channel, budgets), index)| {
-                ChannelPlan::new(channel, index << 8, budgets, options)
-            })
-            .collect::<Result<_>>()?;
+        // After the budgets, which go by each map's contrast, so that the impulses stay as they are.
+        if options.normalize {
+            model.normalise();
+        }
         let [x, y, ..] = options.periods();
-        Ok(Self { mean: model.mean, channels, periods: [x, y] })
+        let mut plan = Self { periods: [x, y], ..Self::for_mixing(&model) };
+        for (index, own) in plan.channels.iter_mut().enumerate() {
+            own.add_noise(&model.channels[index], (index as u32) << 8, &budgets[index], options)?;
+        }
+        if options.scale < 1.0 {
+            light::add_shifts(&mut plan, &model, options);
+        }
+        Ok(plan)
     }
 
     /// Leaves out all other outputs, and the channels that add nothing to these. Budgets have been
@@ -69,19 +85,38 @@ impl Plan {
         let kept =
             |values: &[f32]| outputs.iter().map(|&output| values[output]).collect::<Vec<f32>>();
         self.mean = kept(&self.mean);
+        self.endings = outputs.iter().map(|&output| self.endings[output]).collect();
+        self.table.take_if(|_| !outputs.starts_with(&[0, 1, 2]));
         self.channels.iter_mut().for_each(|channel| channel.colour = kept(&channel.colour));
-        self.channels.retain(|channel| channel.colour.iter().any(|&weight| weight != 0.0));
+        let axes = if self.table.is_some() { 3 } else { 0 };
+        self.channels.retain(|channel| {
+            channel.colour.iter().chain(&channel.axes[..axes]).any(|&weight| weight != 0.0)
+        });
     }
 }
 
 impl ChannelPlan {
+    fn silent(colour: Vec<f32>, axes: [f32; 3]) -> Self {
+        Self {
+            layers: Vec::new(),
+            tones: Vec::new(),
+            octaves: Vec::new(),
+            motif: None,
+            curve: Box::new([[0.0; 2]; SEGMENTS]),
+            colour,
+            axes,
+            lost_variance: 0.0,
+        }
+    }
+
     /// `stream` is the channel's own, for the band that minifying redraws.
-    fn new(
+    fn add_noise(
+        &mut self,
         channel: &Channel,
         stream: u32,
         budgets: &[Vec<f64>],
         options: &RenderOptions,
-    ) -> Result<Self> {
+    ) -> Result<()> {
         let bands = channel.bands().zip(budgets).filter(|(band, _)| band.variance() > 0.0);
         let draft = |(band, budgets): (&Band, &Vec<f64>)| {
             let z_level = if options.solid { band.gaussians[0].lifts[0].level } else { 0 };
@@ -96,22 +131,18 @@ impl ChannelPlan {
                 channel.gabor_variance() - drafts.iter().map(Draft::variance).sum::<f64>();
         }
         drafts.iter_mut().for_each(|draft| wrap::fit_to_periods(draft, options.periods()));
-        let (mut tones, mut octaves) = (Vec::new(), Vec::new());
+        self.layers = drafts.iter().map(|draft| draft.layer(options.periods())).collect();
         for weave in channel.weaves() {
-            lost_variance += weave::add_tones(weave, options, &mut tones);
+            lost_variance += weave::add_tones(weave, options, &mut self.tones);
         }
         for wavelet in channel.wavelets() {
-            lost_variance += wavelet::add_octaves(wavelet, options, &mut octaves);
+            lost_variance += wavelet::add_octaves(wavelet, options, &mut self.octaves);
         }
-        let motif = channel.pattern().map(|p| pattern::motif(p, options, &mut octaves));
-        Ok(Self {
-            layers: drafts.iter().map(|draft| draft.layer(options.periods())).collect(),
-            tones,
-            octaves,
-            motif: motif.transpose()?,
-            curve: curve::tabulate(&channel.curve, lost_variance),
-            colour: channel.colour.clone(),
-        })
+        self.motif =
+            channel.pattern().map(|p| pattern::motif(p, options, &mut self.octaves)).transpose()?;
+        (self.curve, self.lost_variance) =
+            (curve::tabulate(&channel.curve, lost_variance), lost_variance);
+        Ok(())
     }
 
     /// Whether it has anything but Gabor noise.

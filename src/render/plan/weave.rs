@@ -2,7 +2,7 @@
 
 use super::draft::angle;
 use super::filter::response;
-use crate::model::Weave;
+use crate::model::{Cosine, Weave};
 use crate::noise::cosine::Tone;
 use crate::noise::seed::mix;
 use crate::noise::{SUM_BITS, TICKS};
@@ -38,16 +38,19 @@ pub(super) fn detuning(from: [f64; 2], to: [f64; 2]) -> f64 {
     (dot(change, change) / dot(from, from).max(f64::MIN_POSITIVE)).sqrt()
 }
 
+/// The share of a cosine's amplitude that the pixel filter keeps.
+pub(super) fn kept(cosine: &Cosine, scale: f64) -> f64 {
+    let along = |axis: usize| response(f64::from(cosine.frequency[axis]) / scale, scale);
+    if scale < 1.0 { along(0) * along(1) } else { 1.0 }
+}
+
 /// Returns the variance that the pixel filter took.
 pub(super) fn add_tones(weave: &Weave, options: &RenderOptions, tones: &mut Vec<Tone>) -> f64 {
     let scaled = |frequency: [f32; 2]| frequency.map(|f| f64::from(f) / options.scale);
     let mut lost = 0.0;
     for cosine in &weave.cosines {
         let frequency = scaled(cosine.frequency);
-        let kept = match options.scale < 1.0 {
-            true => response(frequency[0], options.scale) * response(frequency[1], options.scale),
-            false => 1.0,
-        };
+        let kept = kept(cosine, options.scale);
         lost += cosine.variance() * (1.0 - kept * kept);
         let [x, y] =
             options.period.map_or(frequency, |p| tiled(frequency, weave.lattice.map(scaled), p));

@@ -1,0 +1,171 @@
+//! Makes each colour axis of a photo a channel of noise.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use rayon::prelude::*;
+
+use super::coarse::{self, Coarse};
+use super::colour::{ColourAxis, ColourSpace};
+use super::correction::{DOUBTFUL_DB, Gauge};
+use super::exemplar::Exemplar;
+use super::plane::{Fitted, Matching, Plane, is_smooth};
+use super::{
+    Analysis, AnalyzeOptions, Fit, ellipse, gabor, grading, lift, regroup, wavelet, weave,
+};
+use crate::error::Result;
+use crate::model::{Channel, Method, Model};
+
+/// A gentler way to match the histogram is taken if it leaves less than this share of the error.
+const WORTHWHILE: f64 = 0.75;
+/// What the model of a picture stays under, unless a kappa is given.
+const MAX_BYTES: usize = 32 << 10;
+
+/// Unless `is_picture`, the planes are a material's, which is graded once it is whole.
+pub(super) fn fit(
+    exemplar: &Exemplar,
+    space: &ColourSpace,
+    options: &AnalyzeOptions,
+    is_picture: bool,
+    analysis: &mut Analysis,
+    progress: &(dyn Fn(f64) + Sync),
+) -> Result<()> {
+    let fit = |matching: Matching, progress: &(dyn Fn(f64) + Sync)| {
+        let (channels, error) = channels(exemplar, space, options, matching, progress);
+        (Model { channels, ..analysis.model.clone() }, error)
+    };
+    // With a table if that helps, and then without.
+    let graded = |mut model: Model, matching: Matching| {
+        let is_graded = is_picture && options.histogram;
+        let has_table = is_graded && options.colour_table && matching != Matching::None;
+        let with_table =
+            has_table.then(|| grading::with_table(&model, &exemplar.population)).flatten();
+        if is_graded {
+            grading::add_limits(&mut model, &exemplar.population);
+        }
+        with_table.into_iter().chain([model])
+    };
+    let first = Matching::first(exemplar, options);
+    let (model, mut fit_error) = fit(first, progress);
+    let mut models = graded(model, first);
+    let mut model = models.next().unwrap_or_else(|| analysis.model.clone());
+
+    if is_picture && options.method == Method::Gabor && options.fit == Fit::Weighted {
+        let (gauge, first_error) = (Gauge::new(exemplar), fit_error);
+        let mut error;
+        (model, error) = gauge.correct(model)?;
+        let gentler = first.gentler().flat_map(|matching| {
+            let (model, fit_error) = fit(matching, &|_| ());
+            graded(model, matching).map(move |model| (model, fit_error))
+        });
+        let mut others = models.map(|model| (model, first_error)).chain(gentler);
+        while error > DOUBTFUL_DB
+            && let Some((other, own_fit_error)) = others.next()
+        {
+            let (other, own) = gauge.correct(other)?;
+            if own < WORTHWHILE * error {
+                (model, error, fit_error) = (other, own, own_fit_error);
+            }
+        }
+        analysis.render_error_db = Some(error);
+    }
+
+    regroup(&mut model);
+    if options.method != Method::Wavelet {
+        let [xz, yz] =
+            options.sides.each_ref().map(|side| side.as_ref().map(Exemplar::new).transpose());
+        let sides = [xz?, yz?];
+        let sides = |axis: &ColourAxis| {
+            sides.each_ref().map(|side| Some(side_spectrum(side.as_ref()?, axis)))
+        };
+        analysis.solid = lift::lift(
+            &mut model,
+            options.solid,
+            &space.axes.iter().map(sides).collect::<Vec<_>>(),
+        );
+        if is_picture && options.kappa.is_none() {
+            // The rest leaves room for a short credit.
+            let excess = (model.to_bytes()?.len() + 256).saturating_sub(MAX_BYTES);
+            lift::drop_faintest(&mut model, excess);
+        }
+    }
+    (analysis.model, analysis.fit_error_db) = (model, fit_error);
+    Ok(())
+}
+
+/// The channels, and the error of their fit in dB.
+fn channels(
+    exemplar: &Exemplar,
+    space: &ColourSpace,
+    options: &AnalyzeOptions,
+    matching: Matching,
+    progress: &(dyn Fn(f64) + Sync),
+) -> (Vec<Channel>, f64) {
+    let windows = &exemplar.windows;
+    let planes: Vec<Plane> = space
+        .axes
+        .par_iter()
+        .map(|axis| Plane::new(exemplar, axis, options.method, matching))
+        .collect();
+    let fitted: Vec<Fitted> = if options.method == Method::Wavelet {
+        planes.par_iter().map(|plane| wavelet::fit(plane, windows)).collect()
+    } else {
+        let is_ellipse = options.method == Method::Ellipse;
+        let fitter = gabor::Fitter::new(windows, options, is_smooth(exemplar));
+        let steps = planes.len() * if is_ellipse { ellipse::MAX_LEVELS } else { fitter.steps() };
+        let done = AtomicUsize::new(0);
+        let step = || progress((done.fetch_add(1, Ordering::Relaxed) + 1) as f64 / steps as f64);
+        let threads = if options.cosines { weave::find(&planes, windows) } else { Vec::new() };
+        let fit = |plane: &Plane| {
+            let most = if is_ellipse { ellipse::MAX_COSINES } else { weave::MAX_COSINES };
+            let (weaves, mut target) = weave::take_out(plane, windows, &threads, most);
+            let coarse = Coarse::take_out(plane, &mut target.gaussian, windows.fft.size);
+            if windows.has_overview {
+                coarse::level(&mut target.output, windows.fft.size);
+                // The windows may have missed all that there is.
+                target.gaussian.iter_mut().for_each(|power| *power += 1e-6);
+            }
+            let mut fitted = match is_ellipse {
+                true => ellipse::fit(&fitter, &target, &step),
+                false => fitter.fit(&target, &step),
+            };
+            fitted.channel.curve = weave::recalibrate(&plane.curve, &weaves);
+            fitted.channel.components.extend(weaves);
+            coarse.add_to(&mut fitted.channel);
+            fitted
+        };
+        planes.par_iter().map(fit).collect()
+    };
+    let squares =
+        planes.iter().zip(&fitted).map(|(plane, fit)| plane.strength * fit.error_db.powi(2));
+    let strengths = planes.iter().map(|plane| plane.strength);
+
+    let error = (squares.sum::<f64>() / strengths.sum::<f64>()).sqrt();
+    let coloured = |(fit, axis): (Fitted, &ColourAxis)| Channel {
+        colour: axis.colour.iter().map(|&c| c as f32).collect(),
+        ..fit.channel
+    };
+    (fitted.into_iter().zip(&space.axes).map(coloured).collect(), error)
+}
+
+/// A channel's spectrum in a photo of another plane, which may be grey where the first is not.
+fn side_spectrum(exemplar: &Exemplar, axis: &ColourAxis) -> lift::Spectrum {
+    let Exemplar { detail: side, windows, .. } = exemplar;
+    let mut plane = if side.planes.len() == axis.unmix.len() {
+        side.mix(&axis.unmix, 0.0)
+    } else {
+        side.luma()
+    };
+    if plane.iter().all(|&value| value == plane[0]) {
+        // A flat side says that nothing changes along z.
+        plane
+            .iter_mut()
+            .enumerate()
+            .for_each(|(index, value)| *value = (index % side.size[0] % 2) as f32);
+    }
+    let power = windows.unit_periodogram(&plane);
+    let mean = (power.iter().sum::<f64>() / power.len() as f64).max(f64::MIN_POSITIVE);
+    lift::Spectrum::of_periodogram(
+        &power.iter().map(|power| power / mean).collect::<Vec<_>>(),
+        windows.fft.size,
+    )
+}

@@ -1,0 +1,90 @@
+//! Keeps noise to its photo's colours: within their range, and where it helps by a colour table.
+
+mod palette;
+mod table;
+
+use super::photo::{moments, range};
+use super::{AnalyzeOptions, Photo};
+use crate::model::map::{COLOR, outputs_of, with_outputs};
+use crate::model::{Encoding, Method, Model};
+use crate::render::population::{channel_values, output_values};
+use palette::Palette;
+pub(crate) use table::{SAMPLES, fit_table};
+
+/// How many pixels are drawn to judge a model.
+const JUDGED: usize = 1 << 14;
+/// A table is tried if this share of the pixels has a colour that the photo lacks.
+const MANY: f64 = 5e-4;
+
+/// Limits each output that could leave the range of `population`, which has the photo's pixels.
+pub(super) fn add_limits(model: &mut Model, population: &Photo) {
+    // A material's normal map has three planes, and is stored as one output with no limits.
+    let pairs: Vec<(usize, usize)> = match model.maps.is_empty() {
+        true => (0..model.outputs()).map(|output| (output, output)).collect(),
+        false => with_outputs(&model.maps)
+            .zip(with_outputs(&population.maps))
+            .filter(|((map, _), _)| !map.is_normal())
+            .flat_map(|((_, own), (_, planes))| own.zip(planes))
+            .collect(),
+    };
+    let (reach, values) = (model.ranges(), channel_values(model, JUDGED));
+    let means = |model: &Model| -> Vec<f32> {
+        output_values(model, &values, JUDGED).iter().map(|plane| moments(plane).0 as f32).collect()
+    };
+    let wanted = means(model);
+    let ranges =
+        pairs.into_iter().map(|(output, plane)| (output, range(&population.planes[plane])));
+    let is_passed = |&(output, [least, most]): &(usize, [f32; 2])| {
+        reach[output][0] < least
+            || reach[output][1] > most
+            || output < 3 && model.has_colour_table()
+    };
+    let ranges: Vec<_> = ranges.filter(is_passed).collect();
+    ranges.iter().for_each(|&(output, range)| model.set_limits(output, range));
+    // Cutting off one tail moves the mean, so the noise is moved the other way.
+    for _ in 0..3 {
+        let found = means(model);
+        for &(output, range) in &ranges {
+            model.mean[output] += wanted[output] - found[output];
+            model.set_limits(output, range);
+        }
+    }
+}
+
+/// The model with limits and a colour table, if that gives it far fewer colours that the photo lacks.
+pub(super) fn with_table(model: &Model, population: &Photo) -> Option<Model> {
+    let colour = if model.maps.is_empty() {
+        Some(0..model.outputs())
+    } else {
+        outputs_of(&model.maps, COLOR)
+    };
+    if colour != Some(0..3) || model.channels.len() < 3 {
+        return None;
+    }
+    // Wavelet noise is chosen for its speed, which a table would halve. It gets one for gross faults only.
+    let tolerance = if model.method() == Method::Wavelet { 32.0 } else { 8.0 };
+    let encoding = model.maps.first().map_or(population.encoding, |map| map.encoding);
+    let palette = Palette::new(&population.planes[..3], encoding == Encoding::Linear, tolerance);
+    let values = channel_values(model, JUDGED);
+    let foreign =
+        |model: &Model| palette.foreign_share(&output_values(model, &values, JUDGED)[..3]);
+    let mut graded = model.clone();
+    add_limits(&mut graded, population);
+    let before = foreign(&graded);
+    if before < MANY {
+        return None;
+    }
+    graded = model.clone();
+    graded.grading.table =
+        Some(fit_table(model, &channel_values(model, SAMPLES), &population.planes[..3])?);
+    add_limits(&mut graded, population);
+    (graded.check().is_ok() && foreign(&graded) < 0.7 * before).then_some(graded)
+}
+
+/// Gives a material limits for each map, and a table for its colour map if that helps.
+pub(super) fn grade_material(model: &mut Model, population: &Photo, options: &AnalyzeOptions) {
+    match options.colour_table.then(|| with_table(model, population)).flatten() {
+        Some(graded) => *model = graded,
+        None => add_limits(model, population),
+    }
+}
