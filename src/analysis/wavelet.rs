@@ -10,7 +10,7 @@ use super::coarse::Coarse;
 use super::fft::{frequencies, frequency};
 use super::plane::{Fitted, Plane};
 use super::spectrum::{Windows, error_db};
-use crate::model::{Channel, Component, Wavelet};
+use crate::model::{Channel, Component, Curve, Wavelet, normal_points};
 use crate::noise::wavelet::{BAND_VARIANCE, BLOCK_BITS, DOWNSAMPLE};
 
 /// The middle of a faint band's octave tells more of it than the edges, which its neighbours fill.
@@ -50,6 +50,15 @@ pub(super) fn fit(plane: &Plane, windows: &Windows) -> Fitted {
     }
     let gain = wanted.iter().sum::<f64>() / variances.iter().sum::<f64>().max(1e-12);
     variances.iter_mut().for_each(|variance| *variance = *variance * gain + 1e-12);
+    if !plane.curve.knots.is_empty() {
+        let grains: Vec<f64> = spectra.iter().map(|spectrum| grain(spectrum, size)).collect();
+        match_grain(
+            &mut variances,
+            &grains,
+            &plane.curve,
+            grain(&windows.unit_periodogram(&plane.values), size),
+        );
+    }
     let weights =
         variances.iter().map(|variance| (variance / BAND_VARIANCE).sqrt() as f32).collect();
     let mut channel =
@@ -57,6 +66,55 @@ pub(super) fn fit(plane: &Plane, windows: &Windows) -> Fitted {
     channel.curve = plane.curve.clone();
     coarse.add_to(&mut channel);
     Fitted { channel, error_db: error_db(&mix(&spectra, &variances), &power, size) }
+}
+
+/// The mean squared difference of neighbouring pixels, given their spectrum.
+fn grain(power: &[f64], size: [usize; 2]) -> f64 {
+    frequencies(size)
+        .zip(power)
+        .map(|([x, y], power)| (2.0 - (TAU * x).cos() - (TAU * y).cos()) * power)
+        .sum::<f64>()
+        / power.len() as f64
+}
+
+/// The bands are fitted before the curve, where making a flat part of the histogram Gaussian has
+/// magnified its faintest noise. This tilts them until the grain after the curve is the photo's.
+fn match_grain(variances: &mut [f64], grains: &[f64], curve: &Curve, wanted: f64) {
+    let total: f64 = variances.iter().sum();
+    let tilted = |tilt: f64| -> Vec<f64> {
+        let own: Vec<f64> = variances
+            .iter()
+            .zip(0..)
+            .map(|(variance, band)| variance * (tilt * 0.5f64.powi(band)).exp())
+            .collect();
+        own.iter().map(|variance| variance * total / own.iter().sum::<f64>()).collect()
+    };
+    let after_curve = |variances: &[f64]| {
+        let before = variances
+            .iter()
+            .zip(grains)
+            .map(|(variance, grain)| variance * grain)
+            .sum::<f64>()
+            .min(4.0);
+        // Two neighbours' mean and their difference are independent.
+        let [middle, half] = [1.0 - before / 4.0, before / 4.0].map(f64::sqrt);
+        let points = |step: usize| {
+            normal_points().step_by(step).map(move |(z, weight)| (z, weight * step as f64))
+        };
+        let pairs =
+            points(16).flat_map(|a| points(64).map(move |b| (a.0 * middle, b.0 * half, a.1 * b.1)));
+        pairs
+            .map(|(middle, half, weight)| {
+                weight * (curve.at(middle + half) - curve.at(middle - half)).powi(2)
+            })
+            .sum::<f64>()
+    };
+    let [tilt, _] = (0..10).fold([-2.0, 2.0], |[low, high], _| {
+        let middle = (low + high) / 2.0;
+        if after_curve(&tilted(middle)) < wanted { [middle, high] } else { [low, middle] }
+    });
+    let matched = tilted(tilt);
+    variances.copy_from_slice(&matched);
 }
 
 fn mix(parts: &[Vec<f64>], weights: &[f64]) -> Vec<f64> {

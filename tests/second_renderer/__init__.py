@@ -1,4 +1,4 @@
-"""A second renderer for .grain models, which follows docs/model-format.md, docs/noise.md and docs/noise-fields.md.
+"""A second renderer for .grain models, which follows model-format.md and the three noise pages in docs.
 
 Its samples should equal those of `graincast render` bit for bit. It is meant for small regions. `exp`, `sin`, `cos`,
 `pow`, `erfc` and `hypot` are Python's and not musl's: they can differ in the last bit of an f64, which almost never

@@ -29,14 +29,19 @@ def tiled(f: Pair, weave: Weave, view: View) -> Pair:
     return g
 
 
+def kept(frequency: Pair, view: View) -> float:
+    f = [x / view.scale for x in frequency]
+    return math.prod(math.exp(-0.5 * blur(view.scale) * x * x) * fade(x) for x in f) if view.scale < 1 else 1
+
+
 def weave_sum(weave: Weave, view: View) -> tuple[Array, float]:
     """Return the cosines' sum over one slice, and their loss."""
     sums, loss = np.zeros(view.shape[1:], np.int64), 0.0
     for amplitude, *frequency, phase in weave.cosines:
         f = [x / view.scale for x in frequency]
-        kept = math.prod(math.exp(-0.5 * blur(view.scale) * x * x) * fade(x) for x in f) if view.scale < 1 else 1
-        loss += amplitude * amplitude / 2 * (1 - kept * kept)
-        gain = F32(math.sqrt(amplitude * kept * 2**27))
+        share = kept(frequency, view)
+        loss += amplitude * amplitude / 2 * (1 - share * share)
+        gain = F32(math.sqrt(amplitude * share * 2**27))
         start = np.uint32(round_away((phase + dot(frequency, shift(view))) * 2**32) % 2**32)
         fx, fy = tiled(f, weave, view) if 0 in view.periods else f
         x = factor(gain, (advance(fx, 64, view, 0) >> 32).astype(np.uint32) + start)

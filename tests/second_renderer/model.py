@@ -67,9 +67,23 @@ class Channel:
 
 
 @dataclass
+class Table:
+    axes: list[tuple[float, ...]]
+    nodes: list[tuple[float, ...]]
+    luma: tuple[float, ...]
+    bases: list[tuple[float, ...]]
+    steps: list[tuple[float, ...]]
+    levels: list[list[int]]
+
+
+@dataclass
 class Model:
+    is_srgb: bool
     mean: list[float]
     channels: list[Channel]
+    table: Table | None = None
+    limits: list[tuple[float, ...] | None] = field(default_factory=list)
+    filters_light: bool = False
 
 
 def variance(parts: Iterable[Any]) -> float:
@@ -79,8 +93,9 @@ def variance(parts: Iterable[Any]) -> float:
 
 def read_model(data: bytes) -> Model:
     at = 20
-    if struct.unpack_from("<8sIII", data) != (b"\x89GRAIN\r\n", 1, zlib.crc32(data[at:]), len(data) - at):
-        raise ValueError("not a whole .grain file of version 1")
+    magic, version, *rest = struct.unpack_from("<8sIII", data)
+    if magic != b"\x89GRAIN\r\n" or version not in (1, 2) or rest != [zlib.crc32(data[at:]), len(data) - at]:
+        raise ValueError("not a whole .grain file of version 1 or 2")
 
     def take(layout: str) -> tuple[Any, ...]:
         nonlocal at
@@ -127,8 +142,21 @@ def read_model(data: bytes) -> Model:
         items(lambda: take("6fB"))  # Ellipses only describe.
         return read
 
-    take("II")  # The encoding and the exemplar's depth change no sample.
-    return Model(numbers("f"), [channel(index) for index in range(*take("Q"))])
+    def rows(count: int) -> list[tuple[float, ...]]:
+        return [take("16f") for _ in range(count)]
+
+    encoding, _depth = take("II")
+    model = Model(encoding == 0, numbers("f"), [channel(index) for index in range(*take("Q"))])
+    if version == 2:
+        _groups, _credit = items(lambda: (numbers("B"), take("I"))), numbers("B")
+        if take("QI") != (1, 2):
+            raise ValueError("patches and materials are not supported")
+        if take("?")[0]:
+            axes = items(lambda: take("3f"))
+            model.table = Table(axes, rows(3), take("16f"), rows(2), rows(2), [numbers("B"), numbers("B")])
+        model.limits = items(lambda: take("ff") if take("?")[0] else None)
+        (model.filters_light,) = take("?")
+    return model
 
 
 def split(band: Band) -> list[Band]:

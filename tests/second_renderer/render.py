@@ -4,6 +4,7 @@ import numpy as np
 
 from .arithmetic import F32, Array
 from .budgets import set_budgets
+from .colour import limited, mixed
 from .cosines import weave_sum
 from .curve import curve_table, look_up
 from .drafts import make_draft, minify, wrap
@@ -11,11 +12,13 @@ from .kernels import layer_sum
 from .layers import make_layer
 from .model import Channel, Model, split, variance
 from .patterns import pattern_value
+from .shifts import shift
 from .view import View
 from .wavelets import add_octaves, loss, weighted_octaves
 
 
-def channel_value(channel: Channel, view: View) -> Array:
+def channel_value(channel: Channel, view: View) -> tuple[Array, float]:
+    """Return its values, and the variance that the filter took."""
     sums, lost = np.zeros(view.shape, np.int64), 0.0
     drafts = [make_draft(band, view) for band in channel.bands if variance([band]) > 0]
     if view.scale < 1:
@@ -35,7 +38,7 @@ def channel_value(channel: Channel, view: View) -> Array:
         lost += loss(octaves, view)
     shown = pattern_value(channel.pattern, view) if channel.pattern else noise
     sums += np.rint(np.clip(shown, -15, 15) * 2**18).astype(np.int64) << 9
-    return look_up(curve_table(channel.knots, max(lost, 0.0)), sums)
+    return look_up(curve_table(channel.knots, max(lost, 0.0)), sums), max(lost, 0.0)
 
 
 def render(model: Model, view: View) -> Array:
@@ -44,9 +47,11 @@ def render(model: Model, view: View) -> Array:
         for channel in model.channels:
             channel.bands = [part for band in channel.bands for part in split(band)]
     set_budgets(model.channels, view)
-    block = np.full((*view.shape, len(model.mean)), model.mean, F32)
-    for channel in model.channels:
-        block += np.array(channel.colour, F32) * channel_value(channel, view)[..., None]
+    channels = [channel_value(channel, view) for channel in model.channels]
+    block = mixed(model, [value for value, _ in channels], view.shape)
+    if view.scale < 1:
+        shift(model, [lost for _, lost in channels], view, block)
+    block = limited(model, block)
     samples = block if view.solid else block[0]
     return samples[..., 0] if len(model.mean) == 1 else samples
 

@@ -29,13 +29,14 @@ fn renders_are_like_their_photos() {
         env!("CARGO_BIN_EXE_graincast"),
     ]);
     let table = succeed(&mut python).0;
-    // Spectrum, contrast, colour, histogram and speckle.
-    for (row, limits) in
-        [("median", [0.6, 0.02, 0.04, 0.04, 0.15]), ("worst", [1.3, 0.06, 0.12, 0.15, 0.4])]
-    {
+    // Spectrum, contrast, colour, histogram, foreign colours and speckle.
+    for (row, limits) in [
+        ("median", [0.35, 0.02, 0.04, 0.04, 0.05, 0.15]),
+        ("worst", [0.9, 0.06, 0.12, 0.15, 0.4, 0.4]),
+    ] {
         let line = table.lines().find_map(|line| line.strip_prefix(row)).unwrap();
         let figures: Vec<f64> = line.split_whitespace().map(|word| word.parse().unwrap()).collect();
-        assert!((0..5).all(|i| figures[i] <= limits[i]), "{row} is over {limits:?}:\n{table}");
+        assert!((0..6).all(|i| figures[i] <= limits[i]), "{row} is over {limits:?}:\n{table}");
     }
 }
 

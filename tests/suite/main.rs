@@ -4,6 +4,7 @@ mod analysis;
 mod awkward_photos;
 mod batch;
 mod cli;
+mod colours;
 mod corpus;
 #[cfg(target_os = "linux")]
 mod cuda;
@@ -31,12 +32,14 @@ mod patch_models;
 mod patches;
 mod photo_content;
 mod photo_files;
+mod ranges;
 mod refusals;
 mod released;
 #[cfg(target_os = "linux")]
 mod resources;
 mod scale;
 mod shards;
+mod spectra;
 mod statistics;
 mod support;
 mod tiling;

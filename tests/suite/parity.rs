@@ -108,8 +108,14 @@ fn a_second_renderer_written_from_the_docs_gives_the_same_bits() {
     let Some(mut python) = python() else { return };
     let folder = Folder::new();
     Model::preset("rock").unwrap().save(folder.path("rock.grain")).unwrap();
-    for entry in std::fs::read_dir(format!("{ROOT}/tests/released/v1")).unwrap() {
-        let entry = entry.unwrap();
+    let entries = ["v1", "v2"]
+        .into_iter()
+        .flat_map(|version| std::fs::read_dir(format!("{ROOT}/tests/released/{version}")).unwrap());
+    let is_plain_noise = |entry: &std::fs::DirEntry| {
+        Model::load(entry.path())
+            .is_ok_and(|model| model.patches.is_none() && model.maps.is_empty())
+    };
+    for entry in entries.map(Result::unwrap).filter(is_plain_noise) {
         folder.write(entry.file_name().to_str().unwrap(), std::fs::read(entry.path()).unwrap());
     }
     let fields = [

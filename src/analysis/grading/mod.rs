@@ -9,7 +9,7 @@ use crate::model::map::{COLOR, outputs_of, with_outputs};
 use crate::model::{Encoding, Method, Model};
 use crate::render::population::{channel_values, output_values};
 use palette::Palette;
-pub(crate) use table::{SAMPLES, fit_table};
+pub(crate) use table::{EMPHASES, SAMPLES, fit_table};
 
 /// How many pixels are drawn to judge a model.
 const JUDGED: usize = 1 << 14;
@@ -74,11 +74,20 @@ pub(super) fn with_table(model: &Model, population: &Photo) -> Option<Model> {
     if before < MANY {
         return None;
     }
-    graded = model.clone();
-    graded.grading.table =
-        Some(fit_table(model, &channel_values(model, SAMPLES), &population.planes[..3])?);
-    add_limits(&mut graded, population);
-    (graded.check().is_ok() && foreign(&graded) < 0.7 * before).then_some(graded)
+    let (samples, mut best, mut least) = (channel_values(model, SAMPLES), None, 0.7 * before);
+    for emphasis in EMPHASES {
+        graded = model.clone();
+        graded.grading.table = Some(fit_table(model, &samples, &population.planes[..3], emphasis)?);
+        add_limits(&mut graded, population);
+        let share = foreign(&graded);
+        if share < least && graded.check().is_ok() {
+            (best, least) = (Some(graded), share);
+        }
+        if least < 2.0 * MANY {
+            break;
+        }
+    }
+    best
 }
 
 /// Gives a material limits for each map, and a table for its colour map if that helps.

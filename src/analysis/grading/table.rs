@@ -8,8 +8,9 @@ use std::array::from_fn;
 
 use nalgebra::{DMatrix, Matrix3, Vector3};
 
+use crate::analysis::photo::{moments, range};
 use crate::model::{ColourTable, MIN_NODE_GAP, Model};
-use crate::noise::gaussian::Quantiles;
+use crate::noise::gaussian::{Quantiles, normal_cdf};
 use crate::noise::table::NODES;
 
 /// How many pixels of the noise a fit needs.
@@ -20,6 +21,12 @@ const MAX_PIXELS: usize = 1 << 17;
 const WINDOW: f64 = 0.4;
 /// It takes at least so many on either side.
 const MIN_WINDOW: f64 = 4.0;
+
+/// How much the spacing of nodes goes by rank, by normal score, by the noise's value and by the photo's.
+pub(crate) type Emphasis = [f32; 4];
+/// The first suits most photos. The others suit some with few colours.
+pub(crate) const EMPHASES: [Emphasis; 4] =
+    [[1.0; 4], [1.0, 0.2, 0.2, 1.0], [0.5, 0.2, 1.0, 3.0], [3.0, 0.5, 0.5, 1.0]];
 
 type Point = [f32; 3];
 
@@ -51,6 +58,23 @@ impl Ranked {
         nodes.map(|node| self.quantile(1, self.rank(node)))
     }
 
+    /// The same, stretched to give the photo's mean and contrast. Straight lines between the
+    /// nodes would lose some of that, where the photo has gaps between its values.
+    fn matched_in_contrast(&self, nodes: &[f32; NODES]) -> [f32; NODES] {
+        let values = self.matched(nodes);
+        let between = |point: &Point| {
+            let node = nodes[1..NODES - 1].partition_point(|&node| node <= point[self.axis]);
+            let share = ((point[self.axis] - nodes[node]) / (nodes[node + 1] - nodes[node]))
+                .clamp(0.0, 1.0);
+            values[node] + share * (values[node + 1] - values[node])
+        };
+        let found = moments(&self.sets[0].iter().map(between).collect::<Vec<_>>());
+        let wanted =
+            moments(&self.sets[1].iter().map(|point| point[self.axis]).collect::<Vec<_>>());
+        let gain = (wanted.1 / found.1.max(1e-12)).sqrt().clamp(0.9, 1.1);
+        values.map(|value| (wanted.0 + gain * (f64::from(value) - found.0)) as f32)
+    }
+
     /// The pixels around a node's rank, sorted along the next coordinate.
     fn around(&self, nodes: &[f32; NODES], node: usize) -> Self {
         let rank = self.rank(nodes[node]);
@@ -68,20 +92,21 @@ impl Ranked {
 
     /// Nodes at even steps along a path through rank and both values. So they are dense where the
     /// pixels are, and also mark both sides of a gap, such as that below white glints.
-    fn nodes(&self) -> [f32; NODES] {
+    fn nodes(&self, emphasis: Emphasis) -> [f32; NODES] {
         const STEPS: usize = 1024;
         let quantiles = Quantiles::new();
         let extreme = -quantiles.at(0.5 / self.sets[0].len() as f64);
         let point = |step: usize| {
             let z = extreme * (2.0 * step as f64 / STEPS as f64 - 1.0);
-            let rank = crate::noise::gaussian::normal_cdf(z);
+            let rank = normal_cdf(z);
             [rank as f32, z as f32, self.quantile(0, rank), self.quantile(1, rank)]
         };
         let path: Vec<[f32; 4]> = (0..=STEPS).map(point).collect();
         let length = |point: &[f32; 4]| {
             (0..4)
                 .map(|part| {
-                    (point[part] - path[0][part]) / (path[STEPS][part] - path[0][part]).max(1e-9)
+                    emphasis[part] * (point[part] - path[0][part])
+                        / (path[STEPS][part] - path[0][part]).max(1e-9)
                 })
                 .sum::<f32>()
         };
@@ -123,6 +148,7 @@ pub(crate) fn fit_table(
     model: &Model,
     values: &[Vec<f32>],
     planes: &[Vec<f32>],
+    emphasis: Emphasis,
 ) -> Option<ColourTable> {
     let axes = axes(model)?;
     let basis = model.table_basis(&axes);
@@ -137,9 +163,9 @@ pub(crate) fn fit_table(
     });
     let by_luma = Ranked::new([noise.collect(), photo.collect()], 0);
     let nodes = [
-        by_luma.nodes(),
-        Ranked::new(by_luma.sets.clone(), 1).nodes(),
-        Ranked::new(by_luma.sets.clone(), 2).nodes(),
+        by_luma.nodes(emphasis),
+        Ranked::new(by_luma.sets.clone(), 1).nodes(emphasis),
+        Ranked::new(by_luma.sets.clone(), 2).nodes(emphasis),
     ];
 
     let (mut bases, mut steps, mut levels) =
@@ -150,7 +176,7 @@ pub(crate) fn fit_table(
         for (which, values) in
             [slice.matched(&nodes[1]).to_vec(), second.collect()].into_iter().enumerate()
         {
-            let [least, most] = crate::analysis::photo::range(&values);
+            let [least, most] = range(&values);
             (bases[which][node], steps[which][node]) = (least, (most - least) / 255.0);
             levels[which].extend(
                 values.iter().map(|value| {
@@ -159,5 +185,12 @@ pub(crate) fn fit_table(
             );
         }
     }
-    Some(ColourTable { axes, nodes, luma: by_luma.matched(&nodes[0]), bases, steps, levels })
+    Some(ColourTable {
+        axes,
+        nodes,
+        luma: by_luma.matched_in_contrast(&nodes[0]),
+        bases,
+        steps,
+        levels,
+    })
 }

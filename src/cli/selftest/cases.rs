@@ -185,6 +185,7 @@ pub(super) fn all() -> Result<Vec<Case>> {
             }));
         }
     }
+    cases.extend(super::grading::all(&colour));
     cases.extend(super::patches::all()?);
     for number in 0..16 {
         cases.push(Case::new(format!("random model {number}"), &dice.model(), |c| {

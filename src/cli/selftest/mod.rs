@@ -1,6 +1,7 @@
 //! `graincast selftest`.
 
 mod cases;
+mod grading;
 mod patches;
 
 use crate::{Backend, CudaInfo, Depth, RenderOptions, Renderer, Result, Sample};

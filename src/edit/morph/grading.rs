@@ -4,7 +4,7 @@
 //! corresponding pixels can, and a new table is fitted to that.
 
 use super::lerp;
-use crate::analysis::grading::{SAMPLES, fit_table};
+use crate::analysis::grading::{EMPHASES, SAMPLES, fit_table};
 use crate::model::{Grading, Model};
 use crate::render::population::{channel_values, output_values};
 
@@ -49,7 +49,7 @@ pub(super) fn blend(morph: &mut Model, models: &[Model; 2], sources: &[Sources; 
             .flatten()
             .zip(pairs)
             .for_each(|(value, (&from, &to))| *value += lerp(from.into(), to.into(), at) as f32);
-        morph.grading.table = fit_table(morph, &values, &wanted);
+        morph.grading.table = fit_table(morph, &values, &wanted, EMPHASES[0]);
     }
     let [from, to] = models.each_ref().map(Model::ranges);
     for output in (0..morph.outputs())

@@ -2,6 +2,9 @@
 
 use graincast::{AnalyzeOptions, Method, Model, Photo, analyze};
 
+use rand::{Rng, SeedableRng};
+
+use super::signal::{complex, fft2, frequencies, mean, variance};
 use super::{Folder, ROOT};
 
 /// The example's pebbles, which tile.
@@ -57,5 +60,34 @@ pub fn patches(photo: &Photo, change: impl FnOnce(&mut AnalyzeOptions)) -> Model
     let mut options = AnalyzeOptions::default();
     options.method = Method::Patches;
     change(&mut options);
+    analyze(photo, &options).unwrap().model
+}
+
+/// Gaussian noise of unit variance, `side` pixels square, whose amplitude at each distance from the
+/// spectrum's origin is `gain`. It is cut from a larger field, so it does not tile.
+pub fn field(side: usize, seed: u64, gain: impl Fn(f64) -> f64) -> Vec<f32> {
+    let mut random = rand::rngs::StdRng::seed_from_u64(seed);
+    let white: Vec<f32> =
+        (0..4 * side * side).map(|_| random.sample(rand_distr::StandardNormal)).collect();
+    let spectrum = fft2(complex(&white), 2 * side).into_iter().zip(frequencies(2 * side, 2 * side));
+    let whole = fft2(spectrum.map(|(bin, [x, y])| bin * gain(x.hypot(y))).collect(), 2 * side);
+    let part: Vec<f32> = whole
+        .chunks(2 * side)
+        .take(side)
+        .flat_map(|row| &row[..side])
+        .map(|value| value.re as f32)
+        .collect();
+    let (middle, deviation) = (mean(&part) as f32, variance(&part).sqrt() as f32);
+    part.iter().map(|value| (value - middle) / deviation).collect()
+}
+
+/// The same, for white noise blurred by so many pixels.
+pub fn blurred(side: usize, seed: u64, pixels: f64) -> Vec<f32> {
+    field(side, seed, |f| (-0.5 * (std::f64::consts::TAU * f * pixels).powi(2)).exp())
+}
+
+pub fn fitted(photo: &Photo, method: Method) -> Model {
+    let mut options = AnalyzeOptions::default();
+    options.method = method;
     analyze(photo, &options).unwrap().model
 }
