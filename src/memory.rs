@@ -75,6 +75,17 @@ fn group_limit(groups: &str, root: &Path) -> Option<u64> {
     limits.min()
 }
 
+/// Gives a buffer a length, with any content. New memory comes zeroed from the system, so its pages
+/// are first touched by the threads that fill it, and not all by this one.
+pub(crate) fn resize<T: bytemuck::Zeroable>(buffer: &mut Vec<T>, length: usize) {
+    if length > buffer.len() {
+        buffer.clear();
+        buffer.shrink_to_fit();
+        *buffer = bytemuck::zeroed_vec(length);
+    }
+    buffer.truncate(length);
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

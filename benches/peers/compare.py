@@ -17,13 +17,17 @@ def run(*words: object) -> None:
     subprocess.run(list(map(str, words)), check=True, capture_output=True)
 
 
-def show(name: str, pixels: int, work: Work, runs: int, remark: str) -> None:
+def best(work: Work, runs: int) -> float:
     seconds = []
     for _ in range(runs):
         start = time.perf_counter()
         work()
         seconds.append(time.perf_counter() - start)
-    print(f"| {name} | {pixels / min(seconds) / 1e6:.3g} | {remark} |", flush=True)
+    return min(seconds)
+
+
+def show(name: str, pixels: int, work: Work, runs: int, remark: str) -> None:
+    print(f"| {name} | {pixels / best(work, runs) / 1e6:.3g} | {remark} |", flush=True)
 
 
 def gmic_work(side: int) -> Work:
@@ -55,6 +59,45 @@ def gstools_work(side: int) -> Work:
     return lambda: field.structured([range(side), range(side)])
 
 
+def fpng_work(samples: Path) -> Work:
+    import fpng_py
+    import numpy as np
+
+    pixels = np.load(samples).tobytes()
+    return lambda: Path("fpng.png").write_bytes(fpng_py.fpng_encode_image_to_memory(pixels, 4096, 4096, 3))
+
+
+def compare_files() -> None:
+    """Our time is that of a bake to the format, less that of one to `.npy`."""
+
+    def ours(name: str, *options: str) -> float:
+        size = ["--size", 4096, "--backend", "cpu", "--threads", 1]
+        return best(partial(run, GRAINCAST, "render", "gabor.grain", "-o", name, *size, *options), 5)
+
+    plain = ours("out.npy")
+    png, exr = ours("out.png") - plain, ours("out.exr", "--mipmaps") - plain
+    fpng = best(fpng_work(Path("out.npy")), 5)
+    run(GRAINCAST, "render", "gabor.grain", "-o", "flat.exr", "--size", 4096, "--compression", "none")
+    maketx = Path(sys.executable).with_name("maketx")
+    made = best(partial(run, maketx, "--threads", 1, "--compression", "zip", "flat.exr", "-o", "maketx.exr"), 1)
+    print("| Writer | Million pixels a second | File, MiB |\n| --- | --- | --- |")
+    for name, seconds in [("out.png", png), ("fpng.png", fpng), ("out.exr", exr), ("maketx.exr", made)]:
+        print(f"| {name} | {4096**2 / seconds / 1e6:.3g} | {Path(name).stat().st_size / 2**20:.1f} |", flush=True)
+
+
+def compare_grey() -> None:
+    """Noise of the photo's luma beside FastNoise2, on one thread."""
+    run(Path(sys.executable).with_name("oiiotool"), "photo.png", "--chsum:weight=.299,.587,.114", "-o", "grey.png")
+    print("| Noise | Million pixels a second | Million voxels a second |\n| --- | --- | --- |")
+    rows = {"FastNoise2": [partial(run, TOOLS / "fastnoise-peer", kind) for kind in ("2d", "3d")]}
+    for method in ["gabor", "wavelet"]:
+        run(GRAINCAST, "analyze", "grey.png", "-o", f"grey-{method}.grain", "--method", method)
+        render = [GRAINCAST, "render", f"grey-{method}.grain", "-o", "grey.npy", "--backend", "cpu", "--threads", 1]
+        rows[method] = [partial(run, *render, "--size", size) for size in ("4096", "256x256x256")]
+    for name, works in rows.items():
+        print(f"| {name} | " + " | ".join(f"{4096**2 / best(work, 3) / 1e6:.3g}" for work in works) + " |", flush=True)
+
+
 def main() -> None:
     Path("photo.png").write_bytes(PHOTO.read_bytes())
     for method in ["gabor", "wavelet"]:
@@ -70,9 +113,11 @@ def main() -> None:
     remark = "Grey, all cores, one frequency. It shades any surface in the renderer itself. Nothing from a photo."
     show("Blender's Gabor node", 2048**2, blender_work(2048), 2, remark)
     remark = "Grey, one thread, 7 octaves of Perlin fBm. Its single points cost far less than ours. Nothing from a photo."
-    show("fastnoise-lite", 2048**2, partial(run, TOOLS / "fastnoise-peer"), 3, remark)
+    show("fastnoise-lite", 2048**2, partial(run, TOOLS / "fastnoise-peer", "lite"), 3, remark)
     remark = "Grey, 1,000 modes. It has kriging and many covariance models, which we lack. Not for textures."
     show("GSTools", 256**2, gstools_work(256), 2, remark)
+    compare_grey()
+    compare_files()
 
 
 with tempfile.TemporaryDirectory() as folder, chdir(folder):

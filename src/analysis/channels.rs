@@ -1,5 +1,6 @@
 //! Makes each colour axis of a photo a channel of noise.
 
+use std::cell::OnceCell;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rayon::prelude::*;
@@ -10,7 +11,8 @@ use super::correction::{DOUBTFUL_DB, Gauge};
 use super::exemplar::Exemplar;
 use super::plane::{Fitted, Matching, Plane, is_smooth};
 use super::{
-    Analysis, AnalyzeOptions, Fit, ellipse, gabor, grading, lift, regroup, wavelet, weave,
+    Analysis, AnalyzeOptions, Decorrelation, Fit, ellipse, gabor, grading, lift, regroup, wavelet,
+    weave,
 };
 use crate::error::Result;
 use crate::model::{Channel, Method, Model};
@@ -29,7 +31,7 @@ pub(super) fn fit(
     analysis: &mut Analysis,
     progress: &(dyn Fn(f64) + Sync),
 ) -> Result<()> {
-    let fit = |matching: Matching, progress: &(dyn Fn(f64) + Sync)| {
+    let fit = |space: &ColourSpace, matching: Matching, progress: &(dyn Fn(f64) + Sync)| {
         let (channels, error) = channels(exemplar, space, options, matching, progress);
         (Model { channels, ..analysis.model.clone() }, error)
     };
@@ -45,7 +47,8 @@ pub(super) fn fit(
         with_table.into_iter().chain([model])
     };
     let first = Matching::first(exemplar, options);
-    let (model, mut fit_error) = fit(first, progress);
+    let (model, mut fit_error) = fit(space, first, progress);
+    let (principal, mut space) = (OnceCell::new(), space);
     let mut models = graded(model, first);
     let mut model = models.next().unwrap_or_else(|| analysis.model.clone());
 
@@ -53,17 +56,30 @@ pub(super) fn fit(
         let (gauge, first_error) = (Gauge::new(exemplar), fit_error);
         let mut error;
         (model, error) = gauge.correct(model)?;
-        let gentler = first.gentler().flat_map(|matching| {
-            let (model, fit_error) = fit(matching, &|_| ());
-            graded(model, matching).map(move |model| (model, fit_error))
-        });
-        let mut others = models.map(|model| (model, first_error)).chain(gentler);
+        // Cosines keep their phases, so woven channels are not independent, as the other colour spaces assume.
+        let (first_space, is_woven) = (
+            space,
+            model.cosine_count() > 0 && options.decorrelate.is_none() && space.axes.len() > 1,
+        );
+        let other_space = || {
+            if is_woven {
+                principal.get_or_init(|| ColourSpace::new(exemplar, Decorrelation::Pca))
+            } else {
+                first_space
+            }
+        };
+        let refitted =
+            is_woven.then_some(first).into_iter().chain(first.gentler()).flat_map(|matching| {
+                let (model, fit_error) = fit(other_space(), matching, &|_| ());
+                graded(model, matching).map(move |model| (model, fit_error, other_space()))
+            });
+        let mut others = models.map(|model| (model, first_error, first_space)).chain(refitted);
         while error > DOUBTFUL_DB
-            && let Some((other, own_fit_error)) = others.next()
+            && let Some((other, own_fit_error, own_space)) = others.next()
         {
             let (other, own) = gauge.correct(other)?;
             if own < WORTHWHILE * error {
-                (model, error, fit_error) = (other, own, own_fit_error);
+                (model, error, fit_error, space) = (other, own, own_fit_error, own_space);
             }
         }
         analysis.render_error_db = Some(error);

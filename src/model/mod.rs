@@ -54,6 +54,8 @@ pub struct Model {
     /// A material's maps, which take the outputs in turn. A plain picture has none.
     pub maps: Vec<Map>,
     pub(crate) grading: Grading,
+    /// Whether minified bands keep only as many impulses as their filtered noise needs.
+    pub(crate) is_thinned: bool,
 }
 
 /// A way from a photo to a model. `docs/methods.md` compares them.
@@ -127,6 +129,7 @@ impl Model {
             patches: None,
             maps: Vec::new(),
             grading: Grading::default(),
+            is_thinned: false,
         }
     }
 

@@ -11,14 +11,23 @@ pub(crate) const SEGMENT_BITS: u32 = SUM_BITS + 4 - SEGMENTS.ilog2();
 /// Each segment's value at its start, and its rise.
 pub(crate) type CurveTable = [[f32; 2]; SEGMENTS];
 
-/// A channel's value. Sums beyond the table take the value at its end.
+/// A sum's place along the table. Sums beyond it take the place at its end.
 #[inline(always)]
-pub(crate) fn shape(table: &CurveTable, sum: i32) -> f32 {
+pub(crate) fn locate(sum: i32) -> u32 {
     const HALF: i32 = (SEGMENTS as i32 / 2) << SEGMENT_BITS;
-    let position = sum.clamp(-HALF, HALF - 1) + HALF;
-    let [start, rise] = table[(position >> SEGMENT_BITS) as usize % SEGMENTS];
-    let within = (position & ((1 << SEGMENT_BITS) - 1)) as f32 * (1.0 / (1 << SEGMENT_BITS) as f32);
-    start + within * rise
+    (sum.clamp(-HALF, HALF - 1) + HALF) as u32
+}
+
+/// How far a place is through its segment, from 0 to 1.
+#[inline(always)]
+pub(crate) fn within(place: u32) -> f32 {
+    (place as i32 & ((1 << SEGMENT_BITS) - 1)) as f32 * (1.0 / (1 << SEGMENT_BITS) as f32)
+}
+
+/// A channel's value.
+pub(crate) fn shape(table: &CurveTable, sum: i32) -> f32 {
+    let [start, rise] = table[(locate(sum) >> SEGMENT_BITS) as usize % SEGMENTS];
+    start + within(locate(sum)) * rise
 }
 
 /// A number type that outputs are stored in.

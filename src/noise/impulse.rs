@@ -1,5 +1,6 @@
 //! A band as it is drawn, and the impulses that its cells hold.
 
+use super::TICKS;
 use super::alias::{AliasTable, DRAW_BITS};
 use super::factor::{PHASES, Wave, factor, fold};
 use super::grid::{Grid, SITE_BITS, SITES};
@@ -43,11 +44,11 @@ pub(crate) struct Axis {
 }
 
 impl Axis {
-    /// The cells that reach a tick of axis `number`: their term of the seed, and the ticks from
-    /// their corners.
-    pub(crate) fn cells_near(&self, number: usize, at: i128) -> Vec<(u64, i32)> {
+    /// The cells that reach some ticks of axis `number`: their term of the seed, and the ticks from
+    /// their corners to the first.
+    pub(crate) fn cells_near(&self, number: usize, at: i128, extent: i32) -> Vec<(u64, i32)> {
         let (grid, reach) = (&self.grid, i128::from(self.radius - 1));
-        let cells = grid.cells_over(at - reach, at + reach);
+        let cells = grid.cells_over(at - reach, at + i128::from(extent) + reach);
         cells.map(|cell| (grid.key(number, cell), (at - grid.corner(cell)) as i32)).collect()
     }
 
@@ -83,13 +84,14 @@ impl Layer {
         self.deep.iter().any(Option::is_some)
     }
 
-    /// The cells along z and time that reach these ticks: their term of the seed, and the ticks
-    /// from their corners. A flat layer has one.
-    pub(crate) fn deep_cells(&self, at: [i128; 2]) -> Vec<(u64, [i32; 2])> {
+    /// The cells along z and time that reach so many `slices` from these ticks on: their term of the
+    /// seed, and the ticks from their corners to the first. A flat layer has one.
+    pub(crate) fn deep_cells(&self, at: [i128; 2], slices: u32) -> Vec<(u64, [i32; 2])> {
         let [along_z, along_time] = [0, 1].map(|deep| {
-            self.deep[deep]
-                .as_ref()
-                .map_or_else(|| vec![(0, 0)], |axis| axis.cells_near(2 + deep, at[deep]))
+            self.deep[deep].as_ref().map_or_else(
+                || vec![(0, 0)],
+                |axis| axis.cells_near(2 + deep, at[deep], [(slices as i32 - 1) * TICKS, 0][deep]),
+            )
         });
         along_z
             .iter()

@@ -126,6 +126,8 @@ impl Write for Counter {
     }
 }
 
+impl format::WriteAndSeek for Counter {}
+
 impl Seek for Counter {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
         self.place = match to {

@@ -5,6 +5,7 @@ use rayon::prelude::*;
 use super::format::{Layout, Writer};
 use super::{Target, samples};
 use crate::error::{Error, Result};
+use crate::memory;
 use crate::model::{Depth, Encoding, Map, Samples, with_samples};
 use crate::noise::transfer::{linear_to_srgb, srgb_to_linear};
 use crate::render::{Region, Renderer};
@@ -22,7 +23,7 @@ fn convert(values: &mut [f32], from: Encoding, to: Encoding) {
 }
 
 fn store(values: &mut [f32], rendered: Encoding, layout: Layout, bytes: &mut Vec<u8>) {
-    bytes.resize(values.len() * layout.depth.bytes(), 0);
+    memory::resize(bytes, values.len() * layout.depth.bytes());
     values.par_chunks_mut(CHUNK).zip(bytes.par_chunks_mut(CHUNK * layout.depth.bytes())).for_each(
         |(values, bytes)| {
             convert(values, rendered, layout.encoding);

@@ -29,12 +29,18 @@ pub(super) fn store(values: &[f32], depth: Depth, bytes: &mut [u8]) {
             pairs.for_each(|(bytes, &value)| *bytes = u16::quantise(value).to_ne_bytes());
         }
         Depth::F16 => {
-            // An infinity in a texture would spread through a renderer's filters.
-            let finite: Vec<f32> =
-                values.iter().map(|value| value.clamp(-65_504.0, 65_504.0)).collect();
-            let mut halves = vec![f16::ZERO; values.len()];
-            halves.convert_from_f32_slice(&finite);
-            bytes.copy_from_slice(bytemuck::cast_slice(&halves));
+            let (mut finite, mut halves) = ([0.0; 512], [f16::ZERO; 512]);
+            for (values, bytes) in
+                values.chunks(finite.len()).zip(bytes.chunks_mut(2 * finite.len()))
+            {
+                // An infinity in a texture would spread through a renderer's filters.
+                finite
+                    .iter_mut()
+                    .zip(values)
+                    .for_each(|(finite, value)| *finite = value.clamp(-65_504.0, 65_504.0));
+                halves[..values.len()].convert_from_f32_slice(&finite[..values.len()]);
+                bytes.copy_from_slice(bytemuck::cast_slice(&halves[..values.len()]));
+            }
         }
         Depth::F32 => bytes.copy_from_slice(bytemuck::cast_slice(values)),
     }

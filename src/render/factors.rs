@@ -4,6 +4,7 @@
 //! a pixel. A table has one run of factors for each such case. Runs start on 16 bytes, and are
 //! followed by zeros. The CPU and CUDA back ends share them.
 
+use crate::noise::factor::Wave;
 use crate::noise::grid::SITES;
 use crate::noise::impulse::{Axis, Layer};
 use crate::noise::{TICK_BITS, TICKS};
@@ -38,8 +39,9 @@ pub(super) struct Table {
     /// The layer's own, repeated to fill a vector.
     pub(super) alias: Vec<u32>,
     pub(super) gaussians: Vec<u32>,
-    /// Along z and time, each Gaussian's step.
-    pub(super) steps: [Vec<u32>; 2],
+    /// Each Gaussian's step along x, y, z and time, and the bits of its gain along x.
+    pub(super) steps: [Vec<u32>; 4],
+    pub(super) gains: Vec<u32>,
 }
 
 /// Where the runs of one axis lie.
@@ -115,18 +117,25 @@ impl Table {
             axes = axes.map(|runs| Runs { start: 0, stride: 1, unused_bits: 0, ..runs });
         }
         let repeat = |short: &[u32]| short.repeat((MAX_LANES / short.len()).max(1));
-        let steps = layer.deep.each_ref().map(|axis| {
-            let mut steps: Vec<u32> =
-                axis.iter().flat_map(|axis| &axis.waves).map(|wave| wave.step).collect();
-            steps.resize(layer.gaussians.len(), 0);
-            repeat(&steps)
-        });
+        let of_each = |number: usize, part: fn(&Wave) -> u32| {
+            let own = |(gaussian, waves): (usize, &u32)| {
+                let index =
+                    if number < 2 { (waves >> (16 * number)) as u16 as usize } else { gaussian };
+                layer.all_axes()[number].and_then(|axis| axis.waves.get(index)).map_or(0, part)
+            };
+            repeat(&layer.gaussians.iter().enumerate().map(own).collect::<Vec<_>>())
+        };
+        let (steps, gains) = (
+            [0, 1, 2, 3].map(|number| of_each(number, |wave| wave.step)),
+            of_each(0, |wave| wave.gain.to_bits()),
+        );
         Self {
             kind,
             axes,
             alias: repeat(&layer.alias.entries),
             gaussians: repeat(&layer.gaussians),
             steps,
+            gains,
         }
     }
 }

@@ -163,7 +163,7 @@ impl Renderer {
                 })?,
             }
             with_samples!(buffer, samples => {
-                samples.resize(region.pixels() as usize * map.outputs, Default::default());
+                crate::memory::resize(samples, region.pixels() as usize * map.outputs);
                 match feed {
                     Feed::Whole(texture) => self.fill_texture(*texture, region, samples, || Ok(()))?,
                     _ => self.take_apart(feed, &sheets, region.width() as usize * map.outputs, samples),

@@ -25,34 +25,25 @@ pub(super) fn fill<T: Quantise>(plan: &Plan, region: Region, samples: &mut [T]) 
 
 /// The outputs at a position in ticks: x and y, then z and time.
 pub(super) fn outputs(plan: &Plan, at: [i128; 2], deep: [i128; 2]) -> Vec<f32> {
-    outputs_from(plan, at, deep, |layer| {
-        let slabs = layer.deep_cells(deep).into_iter();
-        slabs.map(|cell| slab_sum(layer, at, cell)).fold(0, i32::wrapping_add)
-    })
-}
-
-/// The same, given each layer's sum there.
-pub(super) fn outputs_from(
-    plan: &Plan,
-    at: [i128; 2],
-    deep: [i128; 2],
-    mut layer_sum: impl FnMut(&Layer) -> i32,
-) -> Vec<f32> {
+    let layer_sum = |layer: &Layer| {
+        layer
+            .deep_cells(deep, 1)
+            .into_iter()
+            .map(|cell| slab_sum(layer, at, cell))
+            .fold(0, i32::wrapping_add)
+    };
     let mut outputs = plan.mean.clone();
     let value = |index: usize| {
         let channel = &plan.channels[index];
         let fields = fields_sum(channel, plan.periods, at, deep);
-        shape(
-            &channel.curve,
-            channel.layers.iter().map(&mut layer_sum).fold(fields, i32::wrapping_add),
-        )
+        shape(&channel.curve, channel.layers.iter().map(layer_sum).fold(fields, i32::wrapping_add))
     };
     plan.mix(value, &mut outputs);
     outputs
 }
 
 /// The sum of a channel's cosines, and of its wavelet noise or its pattern.
-fn fields_sum(
+pub(super) fn fields_sum(
     channel: &ChannelPlan,
     periods: [Option<u32>; 2],
     at: [i128; 2],

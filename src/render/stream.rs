@@ -1,6 +1,6 @@
 //! A region of any size in bounded memory: strips of rows, each delivered while the next renders.
 
-use super::cpu::TILE;
+use super::cpu::{SLAB, TILE};
 use super::{Engine, Region, Renderer, Sample};
 use crate::error::Result;
 use crate::model::Samples;
@@ -19,7 +19,7 @@ impl Renderer {
     ) -> Result<()> {
         let (mut finished, mut next) = (Vec::new(), Vec::new());
         for strip in self.strips(region, self.outputs() * size_of::<T>()) {
-            next.resize(strip.pixels() as usize * self.outputs(), T::zeroed());
+            crate::memory::resize(&mut next, strip.pixels() as usize * self.outputs());
             let deliver = || if finished.is_empty() { Ok(()) } else { sink(&mut finished) };
             self.fill(strip, &mut next, deliver)?;
             std::mem::swap(&mut finished, &mut next);
@@ -52,7 +52,13 @@ impl Renderer {
         pixel_bytes: usize,
     ) -> impl Iterator<Item = Region> + use<> {
         let rows = self.strip_rows(region.width() as usize, region.width() as usize * pixel_bytes);
-        let slices = (rows / region.height() as usize).max(1);
+        // Each thread's tiles are whole slabs, as far as memory allows.
+        let room = MAX_STRIP_BYTES / (region.width() as usize * pixel_bytes);
+        let slices = match (rows * SLAB).min(room) / region.height() as usize {
+            slices @ ..SLAB => slices.max(1),
+            slices => slices - slices % SLAB,
+        };
+        let rows = if slices > 1 { region.height() as usize } else { rows };
         let slabs = (0..region.depth).step_by(slices).map(move |z| region.slices(z, slices as u32));
         slabs.flat_map(move |slab| {
             (0..region.height())

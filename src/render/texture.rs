@@ -107,13 +107,15 @@ impl Texture {
 
     /// The outputs at positions in ticks: x and y, then z and time.
     pub(super) fn sample(&self, positions: &[[[i128; 2]; 2]], by_reference: bool) -> Vec<f32> {
-        let positions = positions.par_iter().copied();
         match self {
             Self::Noise(noise) if by_reference => positions
-                .flat_map_iter(|[at, deep]| reference::outputs(&noise.plan, at, deep))
+                .par_iter()
+                .flat_map_iter(|&[at, deep]| reference::outputs(&noise.plan, at, deep))
                 .collect(),
             Self::Noise(noise) => noise.engine.sample(&noise.plan, positions),
-            Self::Patches(painter) => painter.sample_all(positions.map(|[at, _]| at).collect()),
+            Self::Patches(painter) => {
+                painter.sample_all(positions.iter().map(|&[at, _]| at).collect())
+            }
         }
     }
 }

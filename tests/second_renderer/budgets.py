@@ -40,11 +40,15 @@ def views_of(band: Band, weight: float) -> list[list[float]]:
     ]
 
 
+def weight_of(channel: Channel) -> float:
+    slope = (curve(channel.knots, 2) - curve(channel.knots, -2)) / 4
+    return total(c * c for c in channel.colour) * slope * slope
+
+
 def automatic(channels: list[Channel], floor: float) -> list[float]:
     rows = []
     for channel in channels:
-        slope = (curve(channel.knots, 2) - curve(channel.knots, -2)) / 4
-        weight = total(c * c for c in channel.colour) * slope * slope
+        weight = weight_of(channel)
         power = weight * variance(channel.bands)
         for band in channel.bands:
             root_cost = math.sqrt({1: 8, 2: 4, 3: 3, 4: 2, 5: 1.3}.get(band.level, 1))

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from functools import reduce
 
-from .arithmetic import band_key, mix, round_away, smoothstep, total
+from .arithmetic import TINY, band_key, clamp, mix, round_away, smoothstep, total
 from .model import Band, variance
 from .view import View
 
@@ -91,6 +91,22 @@ def minify(drafts: list[Draft], view: View, stream: int) -> list[Draft]:
         draft.cell |= {a: draft.width[a] for a in narrow}
         (fine if len(narrow) == len(draft.levels) else kept).append(draft)
     return [merge(fine, view, stream), *kept] if fine else kept
+
+
+def thin(channels: list[list[Draft]], weights: list[float], view: View) -> None:
+    rows = []
+    for drafts, weight in zip(channels, weights, strict=True):
+        for draft in drafts:
+            power, fineness = weight * variance([draft]), min(3 / draft.width[0], 1)
+            rows.append((draft, power, power * fineness * fineness))
+    totals = [total([TINY, *(row[k] for row in rows)]) for k in (1, 2)]
+    for draft, values, differences in rows:
+        wanted = 48 * max(values / totals[0], differences / totals[1])
+        for a in (0, 1):
+            wanted *= draft.cell[a] / draft.width[a]
+        strongest = max([0.0, *(lobe.variance / lobe.budget for lobe in draft.lobes if lobe.budget > 0)])
+        least = max(4 * (2.25 / TWO_LN_2) * total(lobe.budget for lobe in draft.lobes) * strongest, 2)
+        draft.mean = clamp(deepened(max(wanted, least), view), draft.mean * view.scale * view.scale, draft.mean)
 
 
 def wrap(draft: Draft, periods: dict[int, int]) -> None:

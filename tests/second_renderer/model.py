@@ -84,6 +84,7 @@ class Model:
     table: Table | None = None
     limits: list[tuple[float, ...] | None] = field(default_factory=list)
     filters_light: bool = False
+    is_thinned: bool = False
 
 
 def variance(parts: Iterable[Any]) -> float:
@@ -149,13 +150,18 @@ def read_model(data: bytes) -> Model:
     model = Model(encoding == 0, numbers("f"), [channel(index) for index in range(*take("Q"))])
     if version == 2:
         _groups, _credit = items(lambda: (numbers("B"), take("I"))), numbers("B")
-        if take("QI") != (1, 2):
-            raise ValueError("patches and materials are not supported")
-        if take("?")[0]:
-            axes = items(lambda: take("3f"))
-            model.table = Table(axes, rows(3), take("16f"), rows(2), rows(2), [numbers("B"), numbers("B")])
-        model.limits = items(lambda: take("ff") if take("?")[0] else None)
-        (model.filters_light,) = take("?")
+        for _ in range(*take("Q")):
+            match take("I")[0]:
+                case 2:
+                    if take("?")[0]:
+                        axes = items(lambda: take("3f"))
+                        model.table = Table(axes, rows(3), take("16f"), rows(2), rows(2), [numbers("B"), numbers("B")])
+                    model.limits = items(lambda: take("ff") if take("?")[0] else None)
+                    (model.filters_light,) = take("?")
+                case 3:
+                    model.is_thinned = True
+                case _:
+                    raise ValueError("patches and materials are not supported")
     return model
 
 

@@ -3,11 +3,11 @@
 import numpy as np
 
 from .arithmetic import F32, Array
-from .budgets import set_budgets
+from .budgets import set_budgets, weight_of
 from .colour import limited, mixed
 from .cosines import weave_sum
 from .curve import curve_table, look_up
-from .drafts import make_draft, minify, wrap
+from .drafts import Draft, make_draft, minify, thin, wrap
 from .kernels import layer_sum
 from .layers import make_layer
 from .model import Channel, Model, split, variance
@@ -17,13 +17,15 @@ from .view import View
 from .wavelets import add_octaves, loss, weighted_octaves
 
 
-def channel_value(channel: Channel, view: View) -> tuple[Array, float]:
-    """Return its values, and the variance that the filter took."""
-    sums, lost = np.zeros(view.shape, np.int64), 0.0
+def channel_drafts(channel: Channel, view: View) -> list[Draft]:
     drafts = [make_draft(band, view) for band in channel.bands if variance([band]) > 0]
-    if view.scale < 1:
-        drafts = minify(drafts, view, channel.stream)
-        lost = variance(channel.bands) - variance(drafts)
+    return minify(drafts, view, channel.stream) if view.scale < 1 else drafts
+
+
+def channel_value(channel: Channel, drafts: list[Draft], view: View) -> tuple[Array, float]:
+    """Return its values, and the variance that the filter took."""
+    sums = np.zeros(view.shape, np.int64)
+    lost = variance(channel.bands) - variance(drafts) if view.scale < 1 else 0.0
     for draft in drafts:
         wrap(draft, view.periods)
         sums += layer_sum(make_layer(draft, view.periods), view)
@@ -47,7 +49,10 @@ def render(model: Model, view: View) -> Array:
         for channel in model.channels:
             channel.bands = [part for band in channel.bands for part in split(band)]
     set_budgets(model.channels, view)
-    channels = [channel_value(channel, view) for channel in model.channels]
+    drafts = [channel_drafts(channel, view) for channel in model.channels]
+    if model.is_thinned and view.scale < 1 and view.budget is None:
+        thin(drafts, [weight_of(channel) for channel in model.channels], view)
+    channels = [channel_value(channel, own, view) for channel, own in zip(model.channels, drafts, strict=True)]
     block = mixed(model, [value for value, _ in channels], view.shape)
     if view.scale < 1:
         shift(model, [lost for _, lost in channels], view, block)

@@ -10,7 +10,7 @@ mod shapes;
 use super::plane::Fitted;
 use super::spectrum::{SMOOTHING, Windows, error_db, floors, smooth};
 use super::{AnalyzeOptions, Fit};
-use crate::model::Channel;
+use crate::model::{Channel, Method};
 use dictionary::{Atom, Dictionary};
 use distortion::Distortion;
 use pursuit::Pursuit;
@@ -50,12 +50,13 @@ impl<'a> Fitter<'a> {
         });
         let halvings = (1..).map(|stage| 0.5f64.powi(stage)).take_while(|&kappa| kappa > last);
         let kappas = halvings.chain([last]).collect();
-        Self {
-            windows,
-            dictionary: Dictionary::new(windows.fft.size, is_smooth),
-            fit: options.fit,
-            kappas,
+        let mut dictionary = Dictionary::new(windows.fft.size, is_smooth);
+        // A kernel of the finest band covers a quarter as many pixels as one of the next, and costs
+        // nearly as much. A few Gaussians of the next band have the same spectrum.
+        if options.fit == Fit::Weighted && options.method == Method::Gabor {
+            dictionary.atoms.retain(|atom| atom.band > 0);
         }
+        Self { windows, dictionary, fit: options.fit, kappas }
     }
 
     /// How often [`fit`](Self::fit) calls its `step`.

@@ -80,7 +80,8 @@ impl Model {
             .map(|(&a, &b)| lerp(a.into(), b.into(), at) as f32)
             .collect();
         let depth = if b.depth.bytes() > a.depth.bytes() { b.depth } else { a.depth };
-        let mut model = Self { depth, mean, channels, ..a };
+        let mut model =
+            Self { depth, mean, channels, is_thinned: a.is_thinned || b.is_thinned, ..a };
         model.add_credit(&b.credit);
         grading::blend(&mut model, &originals, &sources, at);
         model.check().map_err(too_large)?;

@@ -3,7 +3,13 @@
 use std::io;
 
 use serde::{Deserialize, Serialize};
+use zlib_rs::adler32::adler32;
 use zlib_rs::{Deflate, DeflateConfig, DeflateFlush, Strategy};
+
+use super::huffman::Encoder;
+
+/// Deflate with a 32 KiB window.
+pub(super) const ZLIB_HEADER: [u8; 2] = [0x78, 0x01];
 
 /// An empty block that is marked as the last, to end a stream of pieces.
 pub(super) const LAST_BLOCK: [u8; 2] = [0x03, 0x00];
@@ -41,57 +47,78 @@ impl Compression {
     }
 }
 
-/// The compressors to try. They are reused, since making one costs more than a tile does.
-pub(super) struct Deflater(Vec<Deflate>);
+/// Compresses bytes. zlib's own compressors are reused, since making one costs more than a tile does.
+pub(super) struct Deflater {
+    has_codes: bool,
+    others: Vec<Deflate>,
+}
 
 impl Deflater {
-    /// For whole zlib streams.
-    pub(super) fn zlib(compression: Compression) -> Self {
-        Self::new(compression, 15)
-    }
-
-    /// For pieces of a stream, which have no header.
-    pub(super) fn bare(compression: Compression) -> Self {
-        Self::new(compression, -15)
-    }
-
-    fn new(compression: Compression, window_bits: i32) -> Self {
+    pub(super) fn new(compression: Compression) -> Self {
         let ways: &[_] = match compression {
             Compression::None => &[(0, Strategy::Default)],
-            Compression::Fast => &[(6, Strategy::HuffmanOnly)],
-            Compression::Small => {
-                &[(6, Strategy::HuffmanOnly), (6, Strategy::Rle), (7, Strategy::Default)]
-            }
+            Compression::Fast => &[],
+            Compression::Small => &[(6, Strategy::Rle), (7, Strategy::Default)],
         };
         let config = |&(level, strategy)| DeflateConfig {
             level,
             strategy,
-            window_bits,
+            window_bits: -15,
             ..Default::default()
         };
-        Self(ways.iter().map(config).map(Deflate::new_with_config).collect())
+        Self {
+            has_codes: compression != Compression::None,
+            others: ways.iter().map(config).map(Deflate::new_with_config).collect(),
+        }
     }
 
-    pub(super) fn whole(&mut self, bytes: &[u8]) -> io::Result<Vec<u8>> {
-        self.smallest(bytes, DeflateFlush::Finish)
+    /// A whole zlib stream, after `start`. Each of so many equal `parts` of the bytes gets its own code.
+    pub(super) fn whole(
+        &mut self,
+        mut start: Vec<u8>,
+        bytes: &[u8],
+        parts: usize,
+    ) -> io::Result<Vec<u8>> {
+        start.extend(ZLIB_HEADER);
+        let mut stream = self.smallest(start, bytes, parts, true)?;
+        stream.extend(adler32(1, bytes).to_be_bytes());
+        Ok(stream)
     }
 
-    /// It ends on a byte boundary, where the next piece can start.
-    pub(super) fn piece(&mut self, bytes: &[u8]) -> io::Result<Vec<u8>> {
-        self.smallest(bytes, DeflateFlush::SyncFlush)
+    /// A piece of a stream, after `start`. It ends on a byte boundary, where the next piece can begin.
+    pub(super) fn piece(&mut self, start: Vec<u8>, bytes: &[u8]) -> io::Result<Vec<u8>> {
+        self.smallest(start, bytes, 1, false)
     }
 
-    fn smallest(&mut self, bytes: &[u8], flush: DeflateFlush) -> io::Result<Vec<u8>> {
-        let mut best: Option<Vec<u8>> = None;
-        for stream in &mut self.0 {
-            let mut deflated = vec![0; zlib_rs::compress_bound(bytes.len()) + 64];
+    fn smallest(
+        &mut self,
+        mut start: Vec<u8>,
+        bytes: &[u8],
+        parts: usize,
+        is_last: bool,
+    ) -> io::Result<Vec<u8>> {
+        let (kept, bound) = (start.len(), zlib_rs::compress_bound(bytes.len()) + 64);
+        start.reserve(bound);
+        let mut best = start;
+        if self.has_codes {
+            let mut encoder = Encoder::new(best);
+            bytes.chunks(bytes.len().div_ceil(parts).max(1)).for_each(|part| encoder.add(part));
+            best = encoder.finish(is_last);
+        }
+        for stream in &mut self.others {
+            let (mut deflated, flush) = (
+                vec![0; bound],
+                if is_last { DeflateFlush::Finish } else { DeflateFlush::SyncFlush },
+            );
             stream.reset();
             stream
                 .compress(bytes, &mut deflated, flush)
                 .map_err(|error| io::Error::other(error.as_str()))?;
             deflated.truncate(stream.total_out() as usize);
-            best = best.filter(|best| best.len() <= deflated.len()).or(Some(deflated));
+            if best.len() == kept || kept + deflated.len() < best.len() {
+                best.splice(kept.., deflated);
+            }
         }
-        Ok(best.unwrap_or_default())
+        Ok(best)
     }
 }

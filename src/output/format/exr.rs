@@ -126,10 +126,17 @@ impl Exr {
             tile.rows.iter().flat_map(|row| self.channels.iter().map(move |channel| (row, channel)))
         {
             let mut line = [[0; SIZE]; TILE];
-            let (pixels, count) =
-                (row.as_chunks::<SIZE>().0.chunks_exact(outputs), row.len() / SIZE / outputs);
-            for (sample, pixel) in line.iter_mut().zip(pixels) {
-                *sample = std::array::from_fn(|i| byte_of(&pixel[channel.output], i));
+            let (all, count) = (row.as_chunks::<SIZE>().0, row.len() / SIZE / outputs);
+            let little = |sample: &[u8; SIZE]| std::array::from_fn(|i| byte_of(sample, i));
+            // A stride that the compiler knows makes colour several times as fast.
+            if outputs == 3 && channel.output < 3 {
+                line.iter_mut()
+                    .zip(all.as_chunks::<3>().0)
+                    .for_each(|(to, pixel)| *to = little(&pixel[channel.output]));
+            } else {
+                line.iter_mut()
+                    .zip(all[channel.output..].iter().step_by(outputs))
+                    .for_each(|(to, sample)| *to = little(sample));
             }
             if SIZE == 4 && channel.is_half {
                 let start = bytes.len();
@@ -163,23 +170,33 @@ impl Container for Exr {
     }
 
     fn encode(&self, tile: &Tile, deflater: &mut Deflater) -> io::Result<Vec<u8>> {
-        let mut bytes = if self.layout.depth == Depth::F16 {
+        let bytes = if self.layout.depth == Depth::F16 {
             self.planar::<2>(tile)
         } else {
             self.planar::<4>(tile)
         };
-        if self.layout.compression != Compression::None {
-            let pairs = bytes.as_chunks::<2>().0;
-            let sorted: Vec<u8> =
-                pairs.iter().map(|p| p[0]).chain(pairs.iter().map(|p| p[1])).collect();
-            let deflated = deflater.whole(&differences(&sorted, 1, 128).collect::<Vec<_>>())?;
-            // A reader takes data that is not smaller than the samples as the samples themselves.
-            if deflated.len() < bytes.len() {
-                bytes = deflated;
-            }
-        }
         let [across, down] = tile.place;
-        Ok([integers(&[across, down, tile.level, tile.level, bytes.len()]), bytes].concat())
+        let mut block = integers(&[across, down, tile.level, tile.level, 0]);
+        let start = block.len();
+        if self.layout.compression != Compression::None {
+            let (mut sorted, mut predicted) = (vec![0; bytes.len()], vec![0; bytes.len()]);
+            let (even, odd) = sorted.split_at_mut(bytes.len() / 2);
+            for ((even, odd), &pair) in even.iter_mut().zip(odd).zip(bytes.as_chunks().0) {
+                let pair = u16::from_le_bytes(pair);
+                (*even, *odd) = (pair as u8, (pair >> 8) as u8);
+            }
+            differences(&sorted, 1, 128, &mut predicted);
+            // The low bytes are nearly random and the high ones nearly constant, so each half gets its own code.
+            block = deflater.whole(block, &predicted, 2)?;
+        }
+        // A reader takes data that is not smaller than the samples as the samples themselves.
+        if !(1..bytes.len()).contains(&(block.len() - start)) {
+            block.truncate(start);
+            block.extend_from_slice(&bytes);
+        }
+        let length = integers(&[block.len() - start]);
+        block[start - 4..start].copy_from_slice(&length);
+        Ok(block)
     }
 
     fn frame(&self, levels: &[Vec<Extent>], _: u64) -> [Vec<u8>; 2] {

@@ -49,7 +49,8 @@ impl<W: Write> Gzip<W> {
     fn drain(&mut self, length: usize) -> io::Result<()> {
         let (compression, pieces) =
             (self.compression, self.waiting[..length].par_chunks(PIECE_BYTES));
-        let pieces: Vec<_> = pieces.map(|piece| Deflater::bare(compression).piece(piece)).collect();
+        let pieces: Vec<_> =
+            pieces.map(|piece| Deflater::new(compression).piece(Vec::new(), piece)).collect();
         self.waiting.drain(..length);
         pieces.into_iter().try_for_each(|piece| self.sink.write_all(&piece?))
     }

@@ -125,6 +125,17 @@ impl Reducer {
 
 fn narrow<const OUTPUTS: usize>(row: &[f32], width: usize) -> Vec<f32> {
     let pixels = row.as_chunks::<OUTPUTS>().0;
+    if taps(width) == 2 {
+        let mean =
+            |[a, b]: &[[f32; OUTPUTS]; 2]| std::array::from_fn(|c| 0.0 + 0.5 * a[c] + 0.5 * b[c]);
+        return pixels
+            .as_chunks()
+            .0
+            .iter()
+            .map(mean)
+            .collect::<Vec<[f32; OUTPUTS]>>()
+            .into_flattened();
+    }
     let blend = |index: usize| -> [f32; OUTPUTS] {
         let sources = pixels[2 * index..][..taps(width)].iter().zip(weights(width, index));
         sources.fold([0.0; OUTPUTS], |sums, (pixel, weight)| {

@@ -7,6 +7,7 @@ mod dds;
 mod deflate;
 mod exr;
 pub(super) mod gzip;
+mod huffman;
 mod jpeg;
 mod kind;
 mod layout;
@@ -14,6 +15,7 @@ mod mipmap;
 mod npy;
 mod nrrd;
 mod png;
+mod sink;
 mod tga;
 mod tiff;
 mod tiled;
@@ -28,6 +30,7 @@ use crate::disk::RECIPE_START;
 pub use deflate::Compression;
 pub(crate) use kind::{Format, is_texture_name};
 pub(crate) use layout::{Layer, Layout, Notes};
+pub(crate) use sink::{Sink, WriteAndSeek};
 use tiled::TiledWriter;
 pub(super) use vdb::bytes_on_disk as vdb_bytes;
 
@@ -52,12 +55,6 @@ impl Writer for Vec<u8> {
         Ok(())
     }
 }
-
-/// Where a writer's bytes go: a file, or something that only counts them.
-pub(crate) type Sink = Box<dyn WriteAndSeek>;
-
-pub(crate) trait WriteAndSeek: Write + Seek + Send + Sync {}
-impl<T: Write + Seek + Send + Sync> WriteAndSeek for T {}
 
 /// `folder` is where the writer may keep a temporary file.
 pub(super) fn writer(

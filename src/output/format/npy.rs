@@ -35,7 +35,7 @@ pub(super) fn writer(mut file: Sink, layout: Layout) -> io::Result<Plain> {
 
 impl Writer for Plain {
     fn write_rows(&mut self, rows: &[u8]) -> io::Result<()> {
-        self.0.write_all(rows)
+        self.0.write_pieces(&[rows])
     }
 
     fn finish(self: Box<Self>) -> io::Result<()> {

@@ -3,23 +3,25 @@
 //! Rows are filtered and deflated in pieces. Each piece ends on a byte boundary, so together they
 //! are one zlib stream. Pieces start at fixed rows, so the file does not depend on the threads.
 
-use std::io;
+use std::io::{self, Write};
 
 use rayon::prelude::*;
 use zlib_rs::adler32::{adler32, adler32_combine};
 
-use super::deflate::{Deflater, LAST_BLOCK};
+use super::deflate::{Deflater, LAST_BLOCK, ZLIB_HEADER};
 use super::{Layout, Sink, Writer};
 use crate::disk::RECIPE_KEY;
 use crate::model::{Depth, Encoding};
+use crate::simd::Cpu;
 
 const PIECE_BYTES: usize = 256 << 10;
-/// Deflate with a 32 KiB window.
-const ZLIB_HEADER: [u8; 2] = [0x78, 0x01];
 const PAETH_FILTER: u8 = 4;
+/// How a chunk of rows starts, with room for its length.
+const IDAT: &[u8] = b"\0\0\0\0IDAT";
+const END: &[u8] = b"\0\0\0\0IEND\xae\x42\x60\x82";
 
 pub(super) struct PngWriter {
-    chunks: png::Writer<Sink>,
+    file: Sink,
     layout: Layout,
     /// The last row that was written (at first zeros), then rows that do not yet fill a piece.
     rows: Vec<u8>,
@@ -27,15 +29,17 @@ pub(super) struct PngWriter {
 }
 
 struct Piece {
-    deflated: Vec<u8>,
+    /// A whole IDAT chunk.
+    chunk: Vec<u8>,
     checksum: u32,
     length: usize,
 }
 
 impl PngWriter {
-    pub(super) fn new(file: Sink, layout: Layout, recipe: &str) -> io::Result<Self> {
+    pub(super) fn new(mut file: Sink, layout: Layout, recipe: &str) -> io::Result<Self> {
         use png::ColorType::{Grayscale, Rgb};
-        let mut encoder = png::Encoder::new(file, layout.size[0], layout.size[1]);
+        let mut header = Vec::new();
+        let mut encoder = png::Encoder::new(&mut header, layout.size[0], layout.size[1]);
         encoder.set_color(if layout.outputs == 1 { Grayscale } else { Rgb });
         encoder.set_depth(if layout.depth == Depth::U8 {
             png::BitDepth::Eight
@@ -50,49 +54,52 @@ impl PngWriter {
         if !recipe.is_empty() {
             encoder.add_text_chunk(RECIPE_KEY.into(), recipe.into()).map_err(io_error)?;
         }
-        let mut chunks = encoder.write_header().map_err(io_error)?;
-        chunks.write_chunk(png::chunk::IDAT, &ZLIB_HEADER).map_err(io_error)?;
-        Ok(Self { chunks, layout, rows: vec![0; layout.row_bytes()], checksum: 1 })
+        // The crate ends its file when it is dropped. Our rows go in before that last chunk.
+        drop(encoder.write_header().map_err(io_error)?);
+        header.truncate(header.len() - END.len());
+        file.write_all(&[header, sealed([IDAT, &ZLIB_HEADER].concat())].concat())?;
+        Ok(Self { file, layout, rows: vec![0; layout.row_bytes()], checksum: 1 })
     }
 
-    /// Writes the waiting rows. Unless `all`, those that do not fill a piece stay.
-    fn drain(&mut self, all: bool) -> io::Result<()> {
-        let row = self.layout.row_bytes();
-        let (piece, waiting) = (PIECE_BYTES.next_multiple_of(row), self.rows.len() - row);
+    /// Writes the waiting rows and then `more`. Unless `all`, those that do not fill a piece wait.
+    fn drain(&mut self, more: &[u8], all: bool) -> io::Result<()> {
+        let (layout, length) = (self.layout, self.layout.row_bytes());
+        let rows: Vec<&[u8]> = self.rows.chunks(length).chain(more.chunks(length)).collect();
+        let (piece, waiting) = (PIECE_BYTES.div_ceil(length), rows.len() - 1);
         let taken = if all { waiting } else { waiting - waiting % piece };
         let compress = |start: usize| -> io::Result<Piece> {
-            let bytes = filter(&self.rows[start..row + taken.min(start + piece)], self.layout);
-            let deflated = Deflater::bare(self.layout.compression).piece(&bytes)?;
-            Ok(Piece { deflated, checksum: adler32(1, &bytes), length: bytes.len() })
+            let bytes = filter(&rows[start..=taken.min(start + piece)], layout);
+            let chunk = sealed(Deflater::new(layout.compression).piece(IDAT.into(), &bytes)?);
+            Ok(Piece { chunk, checksum: adler32(1, &bytes), length: bytes.len() })
         };
-        let pieces: Vec<_> = (0..taken).into_par_iter().step_by(piece).map(compress).collect();
-        for piece in pieces {
-            let piece = piece?;
+        let pieces: Vec<Piece> =
+            (0..taken).into_par_iter().step_by(piece).map(compress).collect::<io::Result<_>>()?;
+        for piece in &pieces {
             self.checksum = adler32_combine(self.checksum, piece.checksum, piece.length as u64);
-            self.chunks.write_chunk(png::chunk::IDAT, &piece.deflated).map_err(io_error)?;
         }
-        self.rows.drain(..taken);
-        Ok(())
+        self.rows = rows[taken..].concat();
+        self.file.write_pieces(&pieces.iter().map(|piece| &piece.chunk[..]).collect::<Vec<_>>())
     }
 }
 
 impl Writer for PngWriter {
     fn write_rows(&mut self, rows: &[u8]) -> io::Result<()> {
-        if self.layout.depth == Depth::U8 {
-            self.rows.extend_from_slice(rows);
-        } else {
-            let samples = rows.as_chunks().0.iter();
-            self.rows.extend(samples.flat_map(|&bytes| u16::from_ne_bytes(bytes).to_be_bytes()));
-        }
-        self.drain(false)
+        self.drain(rows, false)
     }
 
     fn finish(mut self: Box<Self>) -> io::Result<()> {
-        self.drain(true)?;
-        let end = [&LAST_BLOCK[..], &self.checksum.to_be_bytes()].concat();
-        self.chunks.write_chunk(png::chunk::IDAT, &end).map_err(io_error)?;
-        self.chunks.finish().map_err(io_error)
+        self.drain(&[], true)?;
+        let last = sealed([IDAT, &LAST_BLOCK, &self.checksum.to_be_bytes()].concat());
+        self.file.write_all(&[&last, END].concat())
     }
+}
+
+/// Gives a chunk its length and its checksum.
+fn sealed(mut chunk: Vec<u8>) -> Vec<u8> {
+    let length = (chunk.len() - IDAT.len()) as u32;
+    chunk[..4].copy_from_slice(&length.to_be_bytes());
+    chunk.extend(crc32fast::hash(&chunk[4..]).to_be_bytes());
+    chunk
 }
 
 /// Our files have zlib's header in a chunk of its own, right after any recipe. Pictures with no
@@ -118,23 +125,40 @@ pub(super) fn recipe(start: &[u8]) -> Option<&[u8]> {
 }
 
 /// Filters each row but the first, which is only there to be looked up to.
-fn filter(rows: &[u8], layout: Layout) -> Vec<u8> {
-    let (length, pixel) = (layout.row_bytes(), layout.outputs * layout.depth.bytes());
-    let mut filtered = Vec::with_capacity(rows.len() + rows.len() / length);
-    for (above, row) in rows.chunks(length).zip(rows.chunks(length).skip(1)) {
-        filtered.push(PAETH_FILTER);
-        filtered.extend((0..pixel).map(|i| row[i].wrapping_sub(above[i])));
-        let neighbours = row.iter().zip(&above[pixel..]).zip(above);
-        let predictions = neighbours.map(|((&left, &up), &corner)| paeth(left, up, corner));
-        filtered.extend(row[pixel..].iter().zip(predictions).map(|(byte, p)| byte.wrapping_sub(p)));
-    }
+fn filter(rows: &[&[u8]], layout: Layout) -> Vec<u8> {
+    let (length, pixel) = (layout.row_bytes(), layout.pixel_bytes());
+    let mut filtered = vec![PAETH_FILTER; (rows.len() - 1) * (length + 1)];
+    let is_swapped = layout.depth != Depth::U8 && cfg!(target_endian = "little");
+    Cpu::fastest().vectorise(
+        #[inline(always)]
+        || {
+            for (pair, line) in rows.windows(2).zip(filtered.chunks_mut(length + 1)) {
+                let (above, row, line) = (pair[0], pair[1], &mut line[1..]);
+                (0..pixel).for_each(|i| line[i] = row[i].wrapping_sub(above[i]));
+                let [left, up, corner, own] = [row, &above[pixel..], above, &row[pixel..]]
+                    .map(|bytes| &bytes[..length - pixel]);
+                for (i, residual) in line[pixel..][..length - pixel].iter_mut().enumerate() {
+                    *residual = own[i].wrapping_sub(paeth(left[i], up[i], corner[i]));
+                }
+                // The filter takes each byte of a sample apart, so they can be put in PNG's order after it.
+                if is_swapped {
+                    for sample in line.as_chunks_mut().0 {
+                        *sample = u16::from_le_bytes(*sample).to_be_bytes();
+                    }
+                }
+            }
+        },
+    );
     filtered
 }
 
 /// The neighbour nearest to `left + up - corner`.
+#[inline(always)]
 fn paeth(left: u8, up: u8, corner: u8) -> u8 {
-    let (across, down) = (i16::from(up) - i16::from(corner), i16::from(left) - i16::from(corner));
-    let (to_left, to_up, to_corner) = (across.abs(), down.abs(), (across + down).abs());
+    let (to_left, to_up) = (up.abs_diff(corner), left.abs_diff(corner));
+    // All in bytes, which doubles the lanes. If both lie on one side of the corner, it is the farthest.
+    let to_corner =
+        if (up >= corner) == (left >= corner) { u8::MAX } else { to_left.abs_diff(to_up) };
     let other = if to_up <= to_corner { up } else { corner };
     if to_left <= to_up.min(to_corner) { left } else { other }
 }
@@ -143,5 +167,18 @@ fn io_error(error: png::EncodingError) -> io::Error {
     match error {
         png::EncodingError::IoError(error) => error,
         other => io::Error::other(other),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn the_predictor_in_bytes_is_the_specifications() {
+        for bits in 0..1u32 << 24 {
+            let [left, up, corner, _] = bits.to_le_bytes();
+            let guess = i32::from(left) + i32::from(up) - i32::from(corner);
+            let nearest = [left, up, corner].into_iter().min_by_key(|&byte| guess.abs_diff(byte.into()));
+            assert_eq!(Some(super::paeth(left, up, corner)), nearest);
+        }
     }
 }

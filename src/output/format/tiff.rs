@@ -101,20 +101,26 @@ impl Tiff {
         [[order, bytemuck::cast_slice(version), &tail.offset(first)[..]].concat(), tail.bytes]
     }
 
-    /// Appends a row after the predictor. For floats that takes the bytes apart first.
-    fn predict<const SIZE: usize>(&self, row: &[u8], to: &mut Vec<u8>) {
+    /// Sets `to` to a row after the predictor. For floats that takes the bytes apart first.
+    fn predict<const SIZE: usize>(&self, row: &[u8], to: &mut [u8]) {
         let (samples, outputs) = (row.as_chunks::<SIZE>().0, self.layout.outputs);
+        if SIZE == 1 {
+            return differences(row, outputs, 0, to);
+        }
         if self.layout.depth == Depth::U16 {
             let value = |sample: &[u8; SIZE]| u16::from_ne_bytes([sample[0], sample[SIZE - 1]]);
-            to.extend(samples[..outputs].as_flattened());
-            let pairs = samples[outputs..].iter().zip(samples);
-            to.extend(pairs.flat_map(|(b, a)| value(b).wrapping_sub(value(a)).to_ne_bytes()));
+            to[..2 * outputs].copy_from_slice(&row[..2 * outputs]);
+            for ((to, b), a) in
+                to[2 * outputs..].as_chunks_mut().0.iter_mut().zip(&samples[outputs..]).zip(samples)
+            {
+                *to = value(b).wrapping_sub(value(a)).to_ne_bytes();
+            }
         } else {
             let mut planes = Vec::with_capacity(row.len());
             (0..SIZE)
                 .rev()
                 .for_each(|index| planes.extend(samples.iter().map(|s| byte_of(s, index))));
-            to.extend(differences(&planes, outputs, 0));
+            differences(&planes, outputs, 0, to);
         }
     }
 }
@@ -135,15 +141,15 @@ impl Container for Tiff {
         if self.layout.compression == Compression::None {
             return Ok(bytes);
         }
-        let mut predicted = Vec::with_capacity(bytes.len());
-        for row in bytes.chunks(row_bytes) {
+        let mut predicted = vec![0; bytes.len()];
+        for (row, to) in bytes.chunks(row_bytes).zip(predicted.chunks_mut(row_bytes)) {
             match self.layout.depth.bytes() {
-                1 => self.predict::<1>(row, &mut predicted),
-                2 => self.predict::<2>(row, &mut predicted),
-                _ => self.predict::<4>(row, &mut predicted),
+                1 => self.predict::<1>(row, to),
+                2 => self.predict::<2>(row, to),
+                _ => self.predict::<4>(row, to),
             }
         }
-        deflater.whole(&predicted)
+        deflater.whole(Vec::new(), &predicted, 1)
     }
 
     fn frame(&self, levels: &[Vec<Extent>], end: u64) -> [Vec<u8>; 2] {

@@ -1,10 +1,10 @@
-//! What EXR and TIFF share: rows are cut into tiles, compressed in parallel, and mipmapped.
+//! What EXR and TIFF share: rows are cut into tiles, which all threads compress, and reduced to mip levels.
 //!
 //! The levels' tiles are written as they become ready, so they lie mixed in the file. Their index is
 //! written last: into the space left for it at an EXR's start, or at a TIFF's end. The `exr` and
 //! `tiff` crates write one level at a time, or want to call for their data, so the headers are ours.
 
-use std::io::{self, BufWriter, Seek, SeekFrom, Write};
+use std::io::{self, Seek, SeekFrom, Write};
 
 use rayon::prelude::*;
 
@@ -43,7 +43,7 @@ pub(super) trait Container: Send + Sync {
 pub(super) struct TiledWriter<C> {
     container: C,
     layout: Layout,
-    file: BufWriter<Sink>,
+    file: Sink,
     end: u64,
     sizes: Vec<[usize; 2]>,
     /// For each level, the rows that do not yet fill a row of tiles.
@@ -61,7 +61,7 @@ impl<C: Container> TiledWriter<C> {
     ) -> io::Result<Self> {
         let (end, sizes) = (file.seek(SeekFrom::Start(container.header_bytes()))?, layout.levels());
         let (waiting, extents) = (vec![Vec::new(); sizes.len()], vec![Vec::new(); sizes.len()]);
-        let file = BufWriter::with_capacity(1 << 20, file);
+
         Ok(Self {
             container,
             layout,
@@ -109,12 +109,12 @@ impl<C: Container> TiledWriter<C> {
             let rows = band.chunks(width * pixel).map(|row| &row[columns.clone()]).collect();
             self.container.encode(&Tile { level, place: [across, down], rows }, deflater)
         };
-        let tiles = (0..width.div_ceil(TILE)).into_par_iter().with_min_len(8);
-        let tiles: Vec<_> =
-            tiles.map_init(|| Deflater::zlib(self.layout.compression), encode).collect();
+        let tiles = (0..width.div_ceil(TILE))
+            .into_par_iter()
+            .map_init(|| Deflater::new(self.layout.compression), encode);
+        let tiles: Vec<Vec<u8>> = tiles.collect::<io::Result<_>>()?;
+        self.file.write_pieces(&tiles.iter().map(Vec::as_slice).collect::<Vec<_>>())?;
         for bytes in tiles {
-            let bytes = bytes?;
-            self.file.write_all(&bytes)?;
             self.extents[level].push(Extent { offset: self.end, length: bytes.len() as u64 });
             self.end += bytes.len() as u64;
         }
@@ -131,8 +131,7 @@ impl<C: Container> Writer for TiledWriter<C> {
         let [head, tail] = self.container.frame(&self.extents, self.end);
         self.file.write_all(&tail)?;
         self.file.rewind()?;
-        self.file.write_all(&head)?;
-        self.file.flush()
+        self.file.write_all(&head)
     }
 }
 
@@ -141,11 +140,11 @@ pub(super) fn byte_of<const SIZE: usize>(sample: &[u8; SIZE], index: usize) -> u
     sample[if cfg!(target_endian = "little") { index } else { SIZE - 1 - index }]
 }
 
-/// Each byte less the one `distance` before it, plus `bias`. The first ones are left as they are.
-pub(super) fn differences(bytes: &[u8], distance: usize, bias: u8) -> impl Iterator<Item = u8> {
-    let later = bytes[distance..]
-        .iter()
-        .zip(bytes)
-        .map(move |(b, a)| b.wrapping_sub(*a).wrapping_add(bias));
-    bytes[..distance].iter().copied().chain(later)
+/// Sets `to` to each byte less the one `distance` before it, plus `bias`. The first ones are left as they are.
+#[inline(always)]
+pub(super) fn differences(bytes: &[u8], distance: usize, bias: u8, to: &mut [u8]) {
+    to[..distance].copy_from_slice(&bytes[..distance]);
+    for ((to, later), earlier) in to[distance..].iter_mut().zip(&bytes[distance..]).zip(bytes) {
+        *to = later.wrapping_sub(*earlier).wrapping_add(bias);
+    }
 }

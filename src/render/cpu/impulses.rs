@@ -32,12 +32,12 @@ pub(super) struct Batch {
     pub(super) twists: Aligned,
     /// Each impulse's word.
     drawn: Aligned,
-    /// Along z and time, each impulse's step and its ticks from the slice.
-    deep: [[Aligned; 2]; 2],
+    /// Along z and time, each impulse's step and its ticks to the first slice.
+    pub(super) deep: [[Aligned; 2]; 2],
     /// For each cell, the least of its `first[0]` and the index of its first impulse.
     pub(super) cells: Vec<(i32, usize)>,
     /// The least and the greatest `first[1]` that the row of cells can have.
-    first_rows: [i32; 2],
+    pub(super) first_rows: [i32; 2],
 }
 
 impl Batch {
@@ -59,6 +59,19 @@ impl Batch {
         }
     }
 
+    /// Sets the twists to the factors along z or time, times those that they have if it `folds`.
+    /// This is `Layer::twist`, in a loop that the compiler vectorises.
+    #[inline(always)]
+    pub(super) fn twist(&mut self, axis: &Axis, deep: usize, folds: bool) {
+        let (twists, [steps, offsets]) =
+            (&mut self.twists[..self.length.next_multiple_of(MAX_LANES)], &self.deep[deep]);
+        let inverse_radius = 1.0 / axis.radius as f32;
+        for ((twist, &step), &offset) in twists.iter_mut().zip(&steps[..]).zip(&offsets[..]) {
+            let own = factor(Wave { step, gain: TWIST_GAIN }, 0, offset as i32, inverse_radius);
+            *twist = if folds { fold(own, *twist) } else { own };
+        }
+    }
+
     /// The rows of pixels that the row of cells can touch.
     pub(super) fn rows(&self) -> Range<i32> {
         self.first_rows[0]..self.first_rows[1] + self.taps[1] as i32
@@ -74,8 +87,10 @@ pub(super) struct Cells {
     /// Each column's corner from the tile's, plus the axis's lead.
     column_leads: Vec<i32>,
     row_lead: i32,
-    /// Ticks from the cells' corners to the slice, along z and time.
+    /// Ticks from the cells' corners to the first slice, along z and time.
     from_deep_corners: [i32; 2],
+    /// Ticks from the first slice to the last.
+    thickness: i32,
     seeds: Vec<u64>,
     counts: Vec<u32>,
     column: usize,
@@ -92,6 +107,7 @@ impl Cells {
             layer.axes[axis].grid.cells_over(first - reach, last + reach)
         });
         self.corner = tile.origin.map(|pixel| i128::from(pixel) * i128::from(TICKS));
+        self.thickness = (tile.depth() as i32 - 1) * TICKS;
         let across = &layer.axes[0];
         self.column_keys.clear();
         self.column_leads.clear();
@@ -156,21 +172,25 @@ impl Cells {
                 || {
                     self.draw(simd, layer, batch);
                     self.decode(simd, layer, table, batch);
-                    twist(layer, batch);
+                    if let Some(time) = &layer.deep[1] {
+                        batch.twist(time, 1, false);
+                    }
                 },
             );
             true
         }
     }
 
-    /// The ticks from each impulse to the slice, along z or time. `more` holds its sites there.
+    /// The ticks from each impulse to the first slice, along z or time. `more` holds its sites there.
     #[inline(always)]
     fn deep_offsets<S: Simd>(&self, s: S, deep: usize, axis: &Axis, more: S::V) -> S::V {
-        offsets(s, axis, self.from_deep_corners[deep], s.shr(more, deep_site_shift(deep)))
+        let sites =
+            s.lookup(bytemuck::cast_slice(&axis.grid.sites), s.shr(more, deep_site_shift(deep)));
+        s.sub(s.splat(self.from_deep_corners[deep] as u32), sites)
     }
 
     /// Draws words into `batch.drawn`, with their columns' leads in `batch.first[0]`. Those
-    /// whose kernels miss the slice are left out.
+    /// whose kernels miss every slice are left out.
     #[inline(always)]
     fn draw<S: Simd>(&mut self, s: S, layer: &Layer, batch: &mut Batch) {
         let (leads, drawn) = (&mut batch.first[0][..], &mut batch.drawn[..]);
@@ -190,7 +210,14 @@ impl Cells {
                     let (more, mut order) = (s.mul(bits, s.splat(MORE_FACTOR)), numbers);
                     for deep in 0..2 {
                         let Some(axis) = &layer.deep[deep] else { continue };
-                        order = strike(s, order, axis, self.deep_offsets(s, deep, axis, more));
+                        let thickness = if deep == 0 { self.thickness } else { 0 };
+                        order = strike(
+                            s,
+                            order,
+                            self.deep_offsets(s, deep, axis, more),
+                            [-thickness, 0],
+                            axis.radius,
+                        );
                     }
                     ([bits], kept) = s.keep_below(order, s.splat(kept as u32), [bits]);
                 }
@@ -231,7 +258,7 @@ impl Cells {
         }
         for (deep, [steps, offsets]) in batch.deep.iter_mut().enumerate() {
             let Some(axis) = &layer.deep[deep] else { continue };
-            let (table, zero) = (&table.steps[deep][..slots], s.splat(0));
+            let (table, zero) = (&table.steps[2 + deep][..slots], s.splat(0));
             let outputs = lanes::<S>(steps).zip(lanes::<S>(offsets));
             for ((bits, picked), (steps, offsets)) in vectors().zip(lanes::<S>(picks)).zip(outputs)
             {
@@ -284,33 +311,18 @@ fn along<S: Simd, const AXIS: u32>(
     s.store(s.add(run, s.splat(table.start as u32)), runs);
 }
 
-/// `Layer::twist`, in loops that the compiler vectorises.
+/// `order`, with `u32::MAX` in the lanes whose `ticks` lie a `radius` or more from an interval.
 #[inline(always)]
-fn twist(layer: &Layer, batch: &mut Batch) {
-    let twists = &mut batch.twists[..batch.length.next_multiple_of(MAX_LANES)];
-    for (deep, [steps, offsets]) in batch.deep.iter().enumerate() {
-        let Some(axis) = &layer.deep[deep] else { continue };
-        let (inverse_radius, is_second) =
-            (1.0 / axis.radius as f32, deep == 1 && layer.deep[0].is_some());
-        for ((twist, &step), &offset) in twists.iter_mut().zip(&steps[..]).zip(&offsets[..]) {
-            let own = factor(Wave { step, gain: TWIST_GAIN }, 0, offset as i32, inverse_radius);
-            *twist = if is_second { fold(*twist, own) } else { own };
-        }
-    }
-}
-
-/// The ticks from impulses to a sample along an axis. `site` has their sites in its low bits.
-#[inline(always)]
-pub(super) fn offsets<S: Simd>(s: S, axis: &Axis, from_corner: i32, site: S::V) -> S::V {
-    s.sub(s.splat(from_corner as u32), s.lookup(bytemuck::cast_slice(&axis.grid.sites), site))
-}
-
-/// `order`, with `u32::MAX` in the lanes whose kernels fall short of the sample along an axis.
-#[inline(always)]
-pub(super) fn strike<S: Simd>(s: S, order: S::V, axis: &Axis, offsets: S::V) -> S::V {
+pub(super) fn strike<S: Simd>(
+    s: S,
+    order: S::V,
+    ticks: S::V,
+    [first, last]: [i32; 2],
+    radius: i32,
+) -> S::V {
     let never = s.splat(u32::MAX);
-    let order = s.if_less(offsets, s.splat(axis.radius as u32), order, never);
-    s.if_less(s.splat(-axis.radius as u32), offsets, order, never)
+    let order = s.if_less(ticks, s.splat((last + radius) as u32), order, never);
+    s.if_less(s.splat((first - radius) as u32), ticks, order, never)
 }
 
 /// `seed::word`, for a vector of a cell's impulses from `index` on.

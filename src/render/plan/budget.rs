@@ -27,7 +27,7 @@ const MAX_PER_BAND: f64 = 1024.0;
 /// No model can ask for a render that never ends. Those of photos take a few hundred.
 const MAX_PER_MODEL: f64 = 8192.0;
 /// With fewer kernels per unit of variance, each would be too strong for the factors' 16 bits.
-const MIN_PER_VARIANCE: f64 = 4.0;
+pub(super) const MIN_PER_VARIANCE: f64 = 4.0;
 /// The relative cost of a unit of budget, from level 1. Changing it changes every render.
 const COSTS: [f64; 6] = [8.0, 4.0, 3.0, 2.0, 1.3, 1.0];
 
@@ -128,7 +128,7 @@ impl Lean {
 }
 
 /// What a unit of the channel's variance adds to the outputs'.
-fn weight(channel: &Channel) -> f64 {
+pub(super) fn weight(channel: &Channel) -> f64 {
     let slope = (channel.curve.at(2.0) - channel.curve.at(-2.0)) / 4.0;
     channel.strength() * slope * slope
 }

@@ -10,11 +10,12 @@ mod light;
 mod mixing;
 mod pattern;
 mod solid;
+mod thinning;
 mod wavelet;
 mod weave;
 mod wrap;
 
-use super::RenderOptions;
+use super::{Budget, RenderOptions};
 use crate::error::Result;
 use crate::model::{Band, Channel, Model};
 use crate::noise::colour::{CurveTable, SEGMENTS};
@@ -64,14 +65,25 @@ impl Plan {
             solid::expand(&mut model);
         }
         let budgets = budget::share(&model, options.budget, options.solid);
+        let channels = model.channels.iter().zip(&budgets).zip(0..);
+        let mut drafts: Vec<Vec<Draft>> = channels
+            .map(|((channel, budgets), index)| drafts(channel, index << 8, budgets, options))
+            .collect();
+        if model.is_thinned && options.scale < 1.0 && options.budget == Budget::Auto {
+            thinning::thin(
+                &mut drafts,
+                &model.channels.iter().map(budget::weight).collect::<Vec<_>>(),
+                options.scale,
+            );
+        }
         // After the budgets, which go by each map's contrast, so that the impulses stay as they are.
         if options.normalize {
             model.normalise();
         }
         let [x, y, ..] = options.periods();
         let mut plan = Self { periods: [x, y], ..Self::for_mixing(&model) };
-        for (index, own) in plan.channels.iter_mut().enumerate() {
-            own.add_noise(&model.channels[index], (index as u32) << 8, &budgets[index], options)?;
+        for ((own, channel), drafts) in plan.channels.iter_mut().zip(&model.channels).zip(drafts) {
+            own.add_noise(channel, drafts, options)?;
         }
         if options.scale < 1.0 {
             light::add_shifts(&mut plan, &model, options);
@@ -95,6 +107,27 @@ impl Plan {
     }
 }
 
+/// A channel's bands, filtered. `stream` is the channel's own, for the band that minifying redraws.
+fn drafts(
+    channel: &Channel,
+    stream: u32,
+    budgets: &[Vec<f64>],
+    options: &RenderOptions,
+) -> Vec<Draft> {
+    let bands = channel.bands().zip(budgets).filter(|(band, _)| band.variance() > 0.0);
+    let draft = |(band, budgets): (&Band, &Vec<f64>)| {
+        let z_level = if options.solid { band.gaussians[0].lifts[0].level } else { 0 };
+        let key = band_key(options.seed, band.stream.unwrap_or(stream), band.level);
+        Draft::new(band, key ^ mix(z_level.into()), budgets, options)
+    };
+    let drafts = bands.map(draft).collect();
+    if options.scale < 1.0 {
+        filter::minify(drafts, options.scale, band_key(options.seed, stream, 0))
+    } else {
+        drafts
+    }
+}
+
 impl ChannelPlan {
     fn silent(colour: Vec<f32>, axes: [f32; 3]) -> Self {
         Self {
@@ -109,24 +142,14 @@ impl ChannelPlan {
         }
     }
 
-    /// `stream` is the channel's own, for the band that minifying redraws.
     fn add_noise(
         &mut self,
         channel: &Channel,
-        stream: u32,
-        budgets: &[Vec<f64>],
+        mut drafts: Vec<Draft>,
         options: &RenderOptions,
     ) -> Result<()> {
-        let bands = channel.bands().zip(budgets).filter(|(band, _)| band.variance() > 0.0);
-        let draft = |(band, budgets): (&Band, &Vec<f64>)| {
-            let z_level = if options.solid { band.gaussians[0].lifts[0].level } else { 0 };
-            let key = band_key(options.seed, band.stream.unwrap_or(stream), band.level);
-            Draft::new(band, key ^ mix(z_level.into()), budgets, options)
-        };
-        let mut drafts: Vec<Draft> = bands.map(draft).collect();
         let mut lost_variance = 0.0;
         if options.scale < 1.0 {
-            drafts = filter::minify(drafts, options.scale, band_key(options.seed, stream, 0));
             lost_variance =
                 channel.gabor_variance() - drafts.iter().map(Draft::variance).sum::<f64>();
         }

@@ -129,8 +129,11 @@ impl VdbWriter {
             to.extend(values);
             return Ok(());
         }
-        let zipped =
-            deflater.get_or_insert_with(|| Deflater::zlib(Compression::Fast)).whole(values)?;
+        let zipped = deflater.get_or_insert_with(|| Deflater::new(Compression::Fast)).whole(
+            Vec::new(),
+            values,
+            1,
+        )?;
         // A length that is not positive marks values that are stored as they are.
         let (length, bytes) = if zipped.len() < values.len() {
             (zipped.len() as i64, &zipped[..])

@@ -1,0 +1,275 @@
+//! Deflate with Huffman codes alone (RFC 1951), which gains nearly all there is to gain from noise.
+//!
+//! Each block gets the code that suits its own bytes. zlib's Huffman-only strategy makes the same
+//! kind of stream several times as slowly, since every byte passes through its match buffer. Fast
+//! PNG crates have one fixed code, made for photos, whose residuals are smaller than those of noise.
+
+/// The most bytes that a stored block holds. Longer blocks would save next to nothing on headers.
+const BLOCK_BYTES: usize = 65_535;
+/// Four codes and seven waiting bits then fit in 64.
+const MAX_BITS: usize = 14;
+const END_OF_BLOCK: usize = 256;
+const SYMBOLS: usize = 257;
+/// The order in which a header lists the lengths of its own code.
+const HEADER_ORDER: [usize; 19] =
+    [16, 17, 18, 0, 8, 7, 9, 6, 10, 5, 11, 4, 12, 3, 13, 2, 14, 1, 15];
+
+/// A prefix code for `N` symbols.
+struct Code<const N: usize> {
+    /// With their bits reversed, as deflate sends them.
+    words: [u16; N],
+    lengths: [u8; N],
+}
+
+impl<const N: usize> Code<N> {
+    /// At least two symbols must have a count, and no count may reach 2^23.
+    fn new(counts: &[u32; N], max_bits: usize) -> Self {
+        let mut sorted: Vec<u32> = (0..)
+            .zip(counts)
+            .filter(|own| *own.1 > 0)
+            .map(|(symbol, count)| count << 9 | symbol)
+            .collect();
+        sorted.sort_unstable();
+        let per_length = limited(depths::<N>(&sorted), max_bits);
+        let (mut lengths, mut commonest_first) = ([0; N], sorted.iter().rev());
+        for (length, &count) in (0..).zip(&per_length) {
+            commonest_first
+                .by_ref()
+                .take(count as usize)
+                .for_each(|entry| lengths[*entry as usize % 512] = length);
+        }
+        let mut next = [0u32; 16];
+        (1..16).for_each(|length| next[length] = (next[length - 1] + per_length[length - 1]) << 1);
+        let words = lengths.map(|length| {
+            let word = next[usize::from(length)];
+            next[usize::from(length)] += 1;
+            (word.reverse_bits() >> 16 >> (16 - length)) as u16
+        });
+        Self { words, lengths }
+    }
+
+    fn bits(&self, counts: &[u32; N]) -> usize {
+        counts
+            .iter()
+            .zip(self.lengths)
+            .map(|(&count, length)| count as usize * usize::from(length))
+            .sum()
+    }
+}
+
+/// How many leaves of the Huffman tree lie at each depth, with the deepest counted at 15.
+/// Leaves and new nodes both come in ascending order, so the two least are always at their fronts.
+fn depths<const N: usize>(sorted: &[u32]) -> [u32; 16] {
+    let (mut weights, mut parents, mut leaves_below) = ([u32::MAX; N], [0; N], [0; N]);
+    let (mut leaf, mut node, nodes) = (0, 0, sorted.len() - 1);
+    for new in 0..nodes {
+        let mut weight = 0;
+        for _ in 0..2 {
+            let next_leaf = sorted.get(leaf).map_or(u32::MAX, |entry| entry >> 9);
+            let is_leaf = usize::from(next_leaf <= weights[node]);
+            // A node that is not taken now gets its true parent when it is.
+            (weight, parents[node]) = (weight + next_leaf.min(weights[node]), new);
+            (leaf, node) = (leaf + is_leaf, node + 1 - is_leaf);
+            leaves_below[new] += is_leaf as u32;
+        }
+        weights[new] = weight;
+    }
+    let (mut per_length, mut depths) = ([0; 16], [0; N]);
+    for node in (0..nodes).rev() {
+        depths[node] = if node + 1 == nodes { 1 } else { depths[parents[node]] + 1 };
+        per_length[usize::min(depths[node], 15)] += leaves_below[node];
+    }
+    per_length
+}
+
+/// Shortens the longest codes to `max_bits`, and lengthens others until the code is whole again.
+fn limited(mut per_length: [u32; 16], max_bits: usize) -> [u32; 16] {
+    per_length[max_bits] = per_length[max_bits..].iter().sum();
+    per_length[max_bits + 1..].fill(0);
+    let space: u32 = (1..=max_bits).map(|length| per_length[length] << (max_bits - length)).sum();
+    for _ in 1 << max_bits..space {
+        let length = (1..max_bits).rfind(|&length| per_length[length] > 0).unwrap_or(1);
+        per_length[max_bits] -= 1;
+        per_length[length] -= 1;
+        per_length[length + 1] += 2;
+    }
+    per_length
+}
+
+/// A deflate stream as it grows.
+pub(super) struct Encoder {
+    bytes: Vec<u8>,
+    /// The bits that do not yet fill a byte, and their number.
+    waiting: u64,
+    count: u32,
+}
+
+impl Encoder {
+    /// The stream will follow `start`.
+    pub(super) fn new(start: Vec<u8>) -> Self {
+        Self { bytes: start, waiting: 0, count: 0 }
+    }
+
+    fn put(&mut self, bits: impl Into<u64>, count: u8) {
+        self.waiting |= bits.into() << self.count;
+        self.count += u32::from(count);
+        while self.count >= 8 {
+            self.bytes.push(self.waiting as u8);
+            (self.waiting, self.count) = (self.waiting >> 8, self.count - 8);
+        }
+    }
+
+    /// Adds blocks that have a code of their own, or that are stored if a code would gain under 1%.
+    pub(super) fn add(&mut self, bytes: &[u8]) {
+        for block in
+            bytes.chunks(bytes.len().div_ceil(bytes.len().div_ceil(BLOCK_BYTES).max(1)).max(1))
+        {
+            let counts = histogram(block);
+            let code = Code::new(&counts, MAX_BITS);
+            let (runs, bits) = (runs(&code.lengths), code.bits(&counts));
+            // A length takes about three bits in the header.
+            if bits + 3 * runs.len() + 71 > block.len() * 792 / 100 {
+                self.store(block, false);
+            } else {
+                self.put_header(&runs);
+                self.put_literals(block, &code, bits);
+            }
+        }
+    }
+
+    /// Ends on a byte boundary, where another piece of the stream can start unless this `is_last`.
+    pub(super) fn finish(mut self, is_last: bool) -> Vec<u8> {
+        self.store(&[], is_last);
+        self.bytes
+    }
+
+    fn store(&mut self, block: &[u8], is_last: bool) {
+        self.put(is_last, 3);
+        self.put(0u8, (8 - self.count as u8) % 8);
+        self.bytes.extend(
+            [block.len() as u16, !(block.len() as u16)].map(u16::to_le_bytes).as_flattened(),
+        );
+        self.bytes.extend_from_slice(block);
+    }
+
+    fn put_header(&mut self, runs: &[Run]) {
+        let mut counts = [0; 19];
+        runs.iter().for_each(|run| counts[usize::from(run.symbol)] += 1);
+        let code = Code::new(&counts, 7);
+        // Not the last block; dynamic codes; 257 literals, one distance and 19 lengths of lengths.
+        self.put(0b100u8, 3);
+        self.put(15u16 << 10, 14);
+        HEADER_ORDER.iter().for_each(|&symbol| self.put(code.lengths[symbol], 3));
+        for &Run { symbol, extra, extra_bits } in runs {
+            let length = code.lengths[usize::from(symbol)];
+            self.put(
+                u32::from(code.words[usize::from(symbol)]) | u32::from(extra) << length,
+                length + extra_bits,
+            );
+        }
+    }
+
+    /// Four bytes at a time, with no branch: all eight bytes of the buffer are stored, and the whole ones kept.
+    fn put_literals(&mut self, block: &[u8], code: &Code<SYMBOLS>, bits: usize) {
+        let (mut at, mut waiting, mut count) = (self.bytes.len(), self.waiting, self.count);
+        self.bytes.resize(at + bits / 8 + 16, 0);
+        let (target, (fours, rest)) = (&mut self.bytes[..], block.as_chunks::<4>());
+        let of = |byte: u8| {
+            (u64::from(code.words[usize::from(byte)]), u32::from(code.lengths[usize::from(byte)]))
+        };
+        let join = |first: (u64, u32), second: (u64, u32)| {
+            (first.0 | second.0 << first.1, first.1 + second.1)
+        };
+        for &[a, b, c, d] in fours {
+            (waiting, count) = join((waiting, count), join(join(of(a), of(b)), join(of(c), of(d))));
+            target[at..at + 8].copy_from_slice(&waiting.to_le_bytes());
+            (at, waiting, count) = (at + count as usize / 8, waiting >> (count & 56), count % 8);
+        }
+        self.bytes.truncate(at);
+        (self.waiting, self.count) = (waiting, count);
+        for symbol in rest.iter().map(|&byte| usize::from(byte)).chain([END_OF_BLOCK]) {
+            self.put(code.words[symbol], code.lengths[symbol]);
+        }
+    }
+}
+
+/// Four tables take the bytes in turn, so that equal neighbours do not wait on each other's counts.
+fn histogram(block: &[u8]) -> [u32; SYMBOLS] {
+    let (mut tables, (fours, rest)) = ([[0u32; SYMBOLS]; 4], block.as_chunks::<4>());
+    for four in fours {
+        (0..4).for_each(|i| tables[i][usize::from(four[i])] += 1);
+    }
+    rest.iter().for_each(|&byte| tables[0][usize::from(byte)] += 1);
+    tables[0][END_OF_BLOCK] = 1;
+    std::array::from_fn(|symbol| tables.iter().map(|table| table[symbol]).sum())
+}
+
+/// One entry in a header: a code's length, or a run of equal ones.
+struct Run {
+    symbol: u8,
+    extra: u8,
+    extra_bits: u8,
+}
+
+/// They end with the one distance code, which has no bits.
+fn runs(lengths: &[u8; SYMBOLS]) -> Vec<Run> {
+    let mut runs = Vec::with_capacity(SYMBOLS + 1);
+    for equal in lengths.chunk_by(|a, b| a == b).chain([&[0][..]]) {
+        let mut left = equal.len();
+        while left > 0 {
+            let (symbol, least, most, extra_bits) = match (equal[0], left) {
+                (0, 11..) => (18, 11, 138, 7),
+                (0, 3..) => (17, 3, 10, 3),
+                (_, 3..) if left < equal.len() => (16, 3, 6, 2),
+                (length, _) => (length, 1, 1, 0),
+            };
+            runs.push(Run { symbol, extra: (left.min(most) - least) as u8, extra_bits });
+            left -= left.min(most);
+        }
+    }
+    runs
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::prelude::*;
+
+    use super::*;
+
+    #[test]
+    fn zlib_inflates_every_kind_of_block_and_noise_comes_near_its_entropy() {
+        let mut random = StdRng::seed_from_u64(1951);
+        // Counts that grow as Fibonacci's numbers make the deepest tree.
+        let steep = (0..22u8)
+            .flat_map(|byte| vec![byte; 1.618f64.powi(byte.into()).round() as usize])
+            .collect();
+        let mut cases: Vec<Vec<u8>> = vec![vec![], vec![7], vec![0; 200_000], steep];
+        for length in (0..300).chain([65_535, 65_536, 140_001]) {
+            let power = random.random_range(1..9);
+            cases.push(
+                (0..length).map(|_| (256.0 * random.random::<f64>().powi(power)) as u8).collect(),
+            );
+        }
+        for bytes in cases {
+            let mut first = Encoder::new(Vec::new());
+            first.add(&bytes);
+            let mut second = Encoder::new(first.finish(false));
+            bytes.chunks(bytes.len() / 2 + 1).for_each(|half| second.add(half));
+            let (stream, mut inflated) = (second.finish(true), vec![0; 2 * bytes.len() + 1]);
+            let (inflated, status) = zlib_rs::decompress_slice(
+                &mut inflated,
+                &stream,
+                zlib_rs::InflateConfig { window_bits: -15 },
+            );
+            assert!(
+                status == zlib_rs::ReturnCode::Ok && *inflated == bytes.repeat(2),
+                "{} bytes",
+                bytes.len()
+            );
+            assert!(stream.len() <= 2 * bytes.len() + 60);
+        }
+        let mut encoder = Encoder::new(Vec::new());
+        encoder.add(&(0..50_000).map(|_| random.random_range(100..132)).collect::<Vec<u8>>());
+        assert!(encoder.finish(true).len() < 50_000 * 5 / 8 * 101 / 100);
+    }
+}

@@ -1,0 +1,235 @@
+//! A list of the impulses that reach a box, with all that their kernels need.
+
+use super::tree::Position;
+use crate::noise::count::count;
+use crate::noise::factor::{PHASES, TWIST_GAIN, Wave, factor, fold, product};
+use crate::noise::grid::SITE_BITS;
+use crate::noise::impulse::{
+    BACKWARD_SHIFT, DRAW_SHIFT, Layer, MORE_FACTOR, PHASE_SHIFT, deep_site_shift,
+};
+use crate::noise::seed::cell_seed;
+use crate::render::cpu::impulses::{LANE_NUMBERS, strike, words};
+use crate::render::factors::Table;
+use crate::simd::{MAX_LANES, Simd};
+
+/// The columns of a list. Positions count in ticks from the list's origin, and have one each for x, y and z.
+const POSITIONS: usize = 0;
+const WORDS: usize = 3;
+/// Between these lies the impulse's factor along time.
+const STEPS: usize = 5;
+const GAIN: usize = 8;
+const COLUMNS: usize = 9;
+
+#[derive(Default)]
+pub(super) struct List {
+    columns: [Vec<u32>; COLUMNS],
+    pub(super) length: usize,
+}
+
+/// A box in ticks from a list's origin: the least coordinates, and the greatest.
+pub(super) type Bounds = [[i32; 3]; 2];
+
+impl List {
+    fn reserve(&mut self, length: usize) {
+        let room = length + 2 * MAX_LANES;
+        self.columns
+            .iter_mut()
+            .filter(|column| column.len() < room)
+            .for_each(|column| column.resize(room, 0));
+    }
+
+    /// Finds the impulses that reach a box of some `extent` from `origin`, at one `time`.
+    #[inline(always)]
+    pub(super) fn generate<S: Simd>(
+        &mut self,
+        s: S,
+        layer: &Layer,
+        table: &Table,
+        origin: Position,
+        extent: [i32; 3],
+        time: i128,
+    ) {
+        let (axes, origin, extent) = (
+            layer.all_axes(),
+            [origin[0], origin[1], origin[2], time],
+            [extent[0], extent[1], extent[2], 0],
+        );
+        let [columns, rows, slices, frames] = [0, 1, 2, 3].map(|axis| {
+            axes[axis].map_or(vec![(0, 0)], |own| own.cells_near(axis, origin[axis], extent[axis]))
+        });
+        let (mut seeds, mut corners) = (Vec::new(), Vec::new());
+        for (frame, slice) in
+            frames.iter().flat_map(|frame| slices.iter().map(move |slice| (frame, slice)))
+        {
+            for (row, column) in
+                rows.iter().flat_map(|row| columns.iter().map(move |column| (row, column)))
+            {
+                seeds.push(cell_seed(layer.key ^ slice.0 ^ frame.0, column.0, row.0));
+                corners.push([-column.1, -row.1, -slice.1, -frame.1]);
+            }
+        }
+        let mut counts = vec![0; seeds.len()];
+        for (impulses, &seed) in counts.iter_mut().zip(&seeds) {
+            *impulses = count(seed, layer.mean);
+        }
+        self.reserve(counts.iter().sum::<u32>() as usize);
+
+        let (numbers, mut length) = (s.load(&LANE_NUMBERS), 0);
+        for ((&seed, &count), corner) in seeds.iter().zip(&counts).zip(&corners) {
+            for index in (0..count).step_by(S::LANES) {
+                let bits = words(s, seed, index);
+                let more = s.mul(bits, s.splat(MORE_FACTOR));
+                let sites = [
+                    bits,
+                    s.shr(bits, SITE_BITS),
+                    s.shr(more, deep_site_shift(0)),
+                    s.shr(more, deep_site_shift(1)),
+                ];
+                let (mut order, mut places) = (numbers, [numbers; 4]);
+                for number in 0..4 {
+                    let Some(axis) = axes[number] else { continue };
+                    places[number] = s.add(
+                        s.splat(corner[number] as u32),
+                        s.lookup(bytemuck::cast_slice(&axis.grid.sites), sites[number]),
+                    );
+                    order = strike(s, order, places[number], [0, extent[number]], axis.radius);
+                }
+                let (values, kept) = s.keep_below(
+                    order,
+                    s.splat(count - index),
+                    [places[0], places[1], places[2], bits, places[3]],
+                );
+                for (value, column) in values.into_iter().zip(&mut self.columns) {
+                    s.store(value, &mut column[length..]);
+                }
+                length += kept;
+            }
+        }
+        self.length = length;
+        self.decode(s, layer, table);
+    }
+
+    /// Looks up each impulse's Gaussian, and turns its place in time into its factor.
+    #[inline(always)]
+    fn decode<S: Simd>(&mut self, s: S, layer: &Layer, table: &Table) {
+        let slot_mask = s.splat(layer.alias.entries.len() as u32 - 1);
+        let mut time_steps = [0; MAX_LANES];
+        for at in (0..self.length).step_by(S::LANES) {
+            let draw = s.shr(s.load(&self.columns[WORDS][at..]), DRAW_SHIFT);
+            let entry = s.lookup(&table.alias, draw);
+            let picked = s.if_less(s.or(draw, slot_mask), entry, draw, entry);
+            for axis in 0..3 {
+                s.store(
+                    s.lookup(&table.steps[axis], picked),
+                    &mut self.columns[STEPS + axis][at..],
+                );
+            }
+            s.store(s.lookup(&table.gains, picked), &mut self.columns[GAIN][at..]);
+            let Some(time) = &layer.deep[1] else { continue };
+            s.store(s.lookup(&table.steps[3], picked), &mut time_steps);
+            let [.., words, places, _, _, _, _] = &mut self.columns;
+            for ((place, &bits), &step) in
+                places[at..][..S::LANES].iter_mut().zip(&words[at..]).zip(&time_steps)
+            {
+                let is_backward = bits.wrapping_mul(MORE_FACTOR) >> BACKWARD_SHIFT & 1 == 1;
+                let offset = if is_backward { *place } else { place.wrapping_neg() };
+                *place = factor(
+                    Wave { step, gain: TWIST_GAIN },
+                    0,
+                    offset as i32,
+                    1.0 / time.radius as f32,
+                );
+            }
+        }
+    }
+
+    /// Takes those of another list's impulses that reach a box.
+    #[inline(always)]
+    pub(super) fn filter<S: Simd>(
+        &mut self,
+        s: S,
+        layer: &Layer,
+        from: &Self,
+        [least, most]: Bounds,
+    ) {
+        self.reserve(from.length);
+        let (numbers, axes, mut length) = (s.load(&LANE_NUMBERS), layer.all_axes(), 0);
+        for at in (0..from.length).step_by(S::LANES) {
+            let (mut order, mut values) = (numbers, [numbers; COLUMNS]);
+            for (value, column) in values.iter_mut().zip(&from.columns) {
+                *value = s.load(&column[at..]);
+            }
+            for number in 0..3 {
+                let Some(axis) = axes[number] else { continue };
+                order = strike(
+                    s,
+                    order,
+                    values[POSITIONS + number],
+                    [least[number], most[number]],
+                    axis.radius,
+                );
+            }
+            let (values, kept) = s.keep_below(order, s.splat((from.length - at) as u32), values);
+            for (value, column) in values.into_iter().zip(&mut self.columns) {
+                s.store(value, &mut column[length..]);
+            }
+            length += kept;
+        }
+        self.length = length;
+    }
+
+    /// Silences the impulses after the last, up to a whole number of vectors.
+    pub(super) fn pad(&mut self) {
+        self.columns[GAIN][self.length..][..MAX_LANES].fill(0);
+    }
+
+    /// The sum of the kernels at a point, in a loop that the compiler vectorises. Those that fall
+    /// short of it have factors of 0. The list must be padded.
+    #[inline(always)]
+    pub(super) fn sum_at<S: Simd, const Z: bool, const MOVES: bool>(
+        &self,
+        layer: &Layer,
+        at: [i32; 3],
+    ) -> i32 {
+        let length = self.length.next_multiple_of(S::LANES);
+        let [x, y, z, words, times, x_steps, y_steps, z_steps, gains] =
+            self.columns.each_ref().map(|column| &column[..length]);
+        let inverse =
+            layer.all_axes().map(|axis| axis.map_or(0.0, |axis| 1.0 / axis.radius as f32));
+        let (turns, y_gain) =
+            (layer.axes.each_ref().map(|axis| axis.phase), layer.axes[1].waves[0].gain);
+        let mut sum = 0i32;
+        for i in 0..length {
+            let offset = |axis: usize, place: u32| at[axis].wrapping_sub(place as i32);
+            let phase = |axis: usize| {
+                let [first, second] = PHASES[axis].map(|phase| phase.wrapping_add(turns[axis]));
+                if words[i] >> (PHASE_SHIFT + axis as u32) & 1 == 0 { first } else { second }
+            };
+            let mut u = factor(
+                Wave { step: x_steps[i], gain: f32::from_bits(gains[i]) },
+                phase(0),
+                offset(0, x[i]),
+                inverse[0],
+            );
+            let v = factor(
+                Wave { step: y_steps[i], gain: y_gain },
+                phase(1),
+                offset(1, y[i]),
+                inverse[1],
+            );
+            if Z {
+                let twist = factor(
+                    Wave { step: z_steps[i], gain: TWIST_GAIN },
+                    0,
+                    offset(2, z[i]),
+                    inverse[2],
+                );
+                u = fold(u, if MOVES { fold(twist, times[i]) } else { twist });
+            } else if MOVES {
+                u = fold(u, times[i]);
+            }
+            sum = sum.wrapping_add(product(u, v));
+        }
+        sum
+    }
+}
