@@ -106,8 +106,12 @@ fn slabs_of_every_thickness_match_the_reference() {
     let model = planted(&[(1, 0.3, [0.3, 0.1]), (3, 0.3, [0.1, -0.1]), (5, 0.4, [0.02, 0.03])]);
     let one_thread = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
     // The large budget fills the pool of impulses many times over.
-    for (depth, budget, moves) in [(19, Budget::Auto, false), (9, Budget::Auto, true), (5, Budget::Kernels(6000), false)] {
-        let options = options(|o| (o.solid, o.budget, o.animation) = (true, budget, moves.then(Default::default)));
+    for (depth, budget, moves) in
+        [(19, Budget::Auto, false), (9, Budget::Auto, true), (5, Budget::Kernels(6000), false)]
+    {
+        let options = options(|o| {
+            (o.solid, o.budget, o.animation) = (true, budget, moves.then(Default::default))
+        });
         let region = Region::block(21, 5, depth).at(-9, 3).at_z(-11);
         one_thread.install(|| assert_parity::<f32>(&model, &options, region));
     }
@@ -116,9 +120,11 @@ fn slabs_of_every_thickness_match_the_reference() {
 #[test]
 fn crowded_scattered_and_equal_points_match_the_reference() {
     let model = Model::preset("rock").unwrap();
-    let spiral = |n: i32| [20.0 * f64::from(n).sin(), 20.0 * f64::from(n).cos(), f64::from(n) / 70.0];
+    let spiral =
+        |n: i32| [20.0 * f64::from(n).sin(), 20.0 * f64::from(n).cos(), f64::from(n) / 70.0];
     let far = |n: i32| [3f64.powi(n), -(2f64.powi(n)), f64::from(n * n * n)];
-    let points: Vec<[f64; 3]> = (0..1500).map(spiral).chain((0..36).map(far)).chain([[1.0; 3]; 40]).collect();
+    let points: Vec<[f64; 3]> =
+        (0..1500).map(spiral).chain((0..36).map(far)).chain([[1.0; 3]; 40]).collect();
     for (solid, moves, scale) in [(true, false, 1.0), (false, false, 0.4), (true, true, 7.3)] {
         let sampled = |backend: Backend, isa: Option<Isa>| {
             let options = options(|o| {

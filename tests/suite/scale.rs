@@ -70,7 +70,8 @@ fn minifying_agrees_with_averaging_the_full_render() {
 
 #[test]
 fn a_thinned_model_keeps_its_contrast_and_stays_free_of_speckle() {
-    let model = Model::load(format!("{}/tests/released/v2/thinned.grain", crate::support::ROOT)).unwrap();
+    let model =
+        Model::load(format!("{}/tests/released/v2/thinned.grain", crate::support::ROOT)).unwrap();
     let (expected, found) = (shrink(&scaled(&model, 1.0, 2048), 4), scaled(&model, 0.25, 512));
     let contrast = (variance(&found) / variance(&expected)).sqrt();
     let kurtosis = |image: &[f32]| {
@@ -78,7 +79,12 @@ fn a_thinned_model_keeps_its_contrast_and_stays_free_of_speckle() {
         mean(&steps.iter().map(|step| step.powi(4)).collect::<Vec<_>>()) / variance(&steps).powi(2)
     };
     assert!((0.8..1.1).contains(&contrast), "{contrast}");
-    assert!(kurtosis(&found) < kurtosis(&expected) + 0.3, "{} {}", kurtosis(&found), kurtosis(&expected));
+    assert!(
+        kurtosis(&found) < kurtosis(&expected) + 0.3,
+        "{} {}",
+        kurtosis(&found),
+        kurtosis(&expected)
+    );
 }
 
 #[test]

@@ -177,7 +177,8 @@ mod tests {
         for bits in 0..1u32 << 24 {
             let [left, up, corner, _] = bits.to_le_bytes();
             let guess = i32::from(left) + i32::from(up) - i32::from(corner);
-            let nearest = [left, up, corner].into_iter().min_by_key(|&byte| guess.abs_diff(byte.into()));
+            let nearest =
+                [left, up, corner].into_iter().min_by_key(|&byte| guess.abs_diff(byte.into()));
             assert_eq!(Some(super::paeth(left, up, corner)), nearest);
         }
     }
