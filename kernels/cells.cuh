@@ -82,7 +82,7 @@ DEVICE Slice slice(const Cells& cells, const Layer& layer, const Piece& piece, u
             places,
             (number & (threads - 1)) * piece.passes + piece.pass,
             threads * piece.passes,
-            count(seed, layer.mean)};
+            layer.is_stratified ? stratified_count(seed, layer.mean) : count(seed, layer.mean)};
 }
 
 // Counts the impulses that a block has found to reach its tile. The total only grows, so that it

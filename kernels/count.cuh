@@ -1,4 +1,5 @@
-// How many impulses a cell holds: a Poisson count, approximated by a Box-Muller normal.
+// How many impulses a cell holds: a Poisson count, approximated by a Box-Muller normal, or the
+// same count everywhere.
 #pragma once
 #include "math.cuh"
 #include "seed.cuh"
@@ -11,3 +12,8 @@ DEVICE float normal(u64 seed, float variance) {
 }
 
 DEVICE u32 count(u64 seed, float mean) { return max(math::round(mean + normal(seed, mean)), 0); }
+
+DEVICE u32 stratified_count(u64 seed, float mean) {
+    i32 whole = __float2int_rz(mean);
+    return whole + (float(i32(word(seed, 0) >> 8)) * (1.0f / 16777216.0f) < mean - float(whole));
+}

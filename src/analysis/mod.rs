@@ -148,7 +148,7 @@ pub fn analyze_with_progress(
     let is_srgb = model.maps.iter().any(|map| map.encoding == Encoding::Srgb)
         || model.maps.is_empty() && model.encoding == Encoding::Srgb;
     model.grading.filters_light = is_srgb && !model.channels.is_empty();
-    model.is_thinned = model.gaussian_count() > 0;
+    model.is_stratified = model.gaussian_count() > 0;
     let has_warning =
         verdict.has_shapes && !matches!(options.method, Method::Patches | Method::Library);
     analysis

@@ -77,3 +77,10 @@ unsafe impl GlobalAlloc for Allocator {
         unsafe { System.dealloc(pointer, layout) }
     }
 }
+
+/// Makes glibc keep freed memory for reuse. It otherwise hands a writer's buffers back to the system
+/// after each row of tiles, and the page faults take a fifth of the time that compressing does.
+/// Freeing one large block raises its threshold, and the block's pages are never touched.
+pub(super) fn keep_freed_memory() {
+    drop(std::hint::black_box(Vec::<u8>::with_capacity(16 << 20)));
+}

@@ -81,6 +81,7 @@ const USAGE: u8 = 2;
 
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
+    allocator::keep_freed_memory();
     signals::install();
     let usual = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {

@@ -21,7 +21,7 @@ pub(super) enum Extension {
     /// Each one's name, outputs, encoding, depth and relief.
     Maps(Vec<(String, u8, EncodingForm, DepthForm, Relief)>),
     Grading(Box<Grading>),
-    Thinning,
+    Stratified,
 }
 
 /// A model's extensions, and the PNGs that follow them.
@@ -52,7 +52,7 @@ pub(super) fn store(model: &Model) -> (Vec<Extension>, Vec<&[u8]>) {
     if model.grading != Grading::default() {
         extensions.push(Extension::Grading(model.grading.clone().into()));
     }
-    extensions.extend(model.is_thinned.then_some(Extension::Thinning));
+    extensions.extend(model.is_stratified.then_some(Extension::Stratified));
     (extensions, files)
 }
 
@@ -66,7 +66,7 @@ pub(super) fn restore(
         Extension::Patches { .. } => 0,
         Extension::Maps(_) => 1,
         Extension::Grading(_) => 2,
-        Extension::Thinning => 3,
+        Extension::Stratified => 3,
     };
     if extensions.is_empty() || !extensions.is_sorted_by(|a, b| order(a) < order(b)) {
         return Err(damaged("its extensions are missing, repeated or out of order"));
@@ -91,7 +91,7 @@ pub(super) fn restore(
                 return Err(damaged("its grading is empty"));
             }
             Extension::Grading(grading) => model.grading = *grading,
-            Extension::Thinning => model.is_thinned = true,
+            Extension::Stratified => model.is_stratified = true,
             Extension::Maps(maps) if maps.is_empty() => {
                 return Err(damaged("its list of maps is empty"));
             }

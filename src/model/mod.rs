@@ -54,8 +54,9 @@ pub struct Model {
     /// A material's maps, which take the outputs in turn. A plain picture has none.
     pub maps: Vec<Map>,
     pub(crate) grading: Grading,
-    /// Whether minified bands keep only as many impulses as their filtered noise needs.
-    pub(crate) is_thinned: bool,
+    /// Whether impulses are spread evenly over the cells of a band, and over their quarters. Fewer are
+    /// then needed, and minified bands keep only as many as their filtered noise needs.
+    pub(crate) is_stratified: bool,
 }
 
 /// A way from a photo to a model. `docs/methods.md` compares them.
@@ -129,7 +130,7 @@ impl Model {
             patches: None,
             maps: Vec::new(),
             grading: Grading::default(),
-            is_thinned: false,
+            is_stratified: false,
         }
     }
 

@@ -1,4 +1,5 @@
-//! How many impulses a cell holds: a Poisson count, approximated by a Box-Muller normal.
+//! How many impulses a cell holds: a Poisson count, approximated by a Box-Muller normal, or the
+//! same count everywhere.
 
 use super::math::{cos, ln, round};
 use super::seed::word;
@@ -10,6 +11,13 @@ pub(crate) const COUNT_WORDS: u32 = 2;
 #[inline(always)]
 pub(crate) fn count(seed: u64, mean: f32) -> u32 {
     round(mean + normal(seed, mean)).max(0) as u32
+}
+
+/// `mean`, rounded up or down at random so that its expectation stays.
+#[inline(always)]
+pub(crate) fn stratified_count(seed: u64, mean: f32) -> u32 {
+    let (whole, uniform) = (mean as i32, (word(seed, 0) >> 8) as i32 as f32 * (1.0 / 16_777_216.0));
+    whole as u32 + u32::from(uniform < mean - whole as f32)
 }
 
 /// A normal variable with a mean of 0, from a seed's first two words.
@@ -48,6 +56,13 @@ mod tests {
             assert!((average - mean).abs() < 4.0 * (mean / CELLS as f64).sqrt(), "{average}");
             assert!((variance / mean - 1.0).abs() < 0.02, "{variance} for {mean}");
         }
+    }
+
+    #[test]
+    fn stratified_counts_differ_by_one_at_most_and_keep_their_mean() {
+        let counts = || (0..CELLS).map(|cell| stratified_count(mix(cell), 6.3));
+        assert_eq!((counts().min(), counts().max()), (Some(6), Some(7)));
+        assert!((f64::from(counts().sum::<u32>()) / CELLS as f64 - 6.3).abs() < 0.003);
     }
 
     #[test]

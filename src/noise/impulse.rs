@@ -2,8 +2,10 @@
 
 use super::TICKS;
 use super::alias::{AliasTable, DRAW_BITS};
+use super::count::{COUNT_WORDS, count, stratified_count};
 use super::factor::{PHASES, Wave, factor, fold};
 use super::grid::{Grid, SITE_BITS, SITES};
+use super::seed::word;
 
 /// An impulse is one word: from the low end, x site, y site, x phase, y phase and the alias draw.
 pub(crate) const PHASE_SHIFT: u32 = 2 * SITE_BITS;
@@ -12,6 +14,17 @@ pub(crate) const DRAW_SHIFT: u32 = 32 - DRAW_BITS;
 /// The word times this gives more bits: from the top, z site, time site, and time's direction.
 pub(crate) const MORE_FACTOR: u32 = 0x9e37_79b9;
 pub(crate) const BACKWARD_SHIFT: u32 = 31 - 2 * SITE_BITS;
+
+/// The bits of a word that say in which half of its cell an impulse lies, along x and y.
+pub(crate) const HALVES: u32 = 0x88;
+/// A stratum's two low bits, times this, land on those.
+pub(crate) const HALVES_FACTOR: u32 = 0x48;
+
+/// The stratum of a cell's first impulse. The others follow in turn.
+#[inline(always)]
+pub(crate) fn first_stratum(seed: u64) -> u32 {
+    (seed >> 61) as u32
+}
 
 pub(crate) const fn deep_site_shift(deep: usize) -> u32 {
     32 - SITE_BITS * (deep as u32 + 1)
@@ -23,6 +36,7 @@ pub(crate) struct Layer {
     pub(crate) key: u64,
     /// The mean that a cell's count is drawn with.
     pub(crate) mean: f32,
+    pub(crate) is_stratified: bool,
     pub(crate) alias: AliasTable,
     /// Each Gaussian's wave along x (low half) and y (high half). As long as the alias table.
     pub(crate) gaussians: Vec<u32>,
@@ -74,6 +88,27 @@ pub(crate) struct Draw {
 }
 
 impl Layer {
+    /// The word of a cell's impulse. In a stratified layer, impulses visit the cell's quarters in turn,
+    /// or in a solid its eighths. The word's top bit flips only the top bit of the site along z.
+    #[inline(always)]
+    pub(crate) fn word(&self, seed: u64, index: u32) -> u32 {
+        let (bits, stratum) = (word(seed, COUNT_WORDS + index), first_stratum(seed) + index);
+        if !self.is_stratified {
+            return bits;
+        }
+        let bits = bits & !HALVES | ((stratum & 3) * HALVES_FACTOR) & HALVES;
+        match self.deep[0] {
+            Some(_) => bits ^ (bits.wrapping_mul(MORE_FACTOR) ^ stratum << 29) & 1 << 31,
+            None => bits,
+        }
+    }
+
+    /// How many impulses the cell with this seed holds.
+    #[inline(always)]
+    pub(crate) fn count(&self, seed: u64) -> u32 {
+        if self.is_stratified { stratified_count(seed, self.mean) } else { count(seed, self.mean) }
+    }
+
     /// X, y, z and time.
     #[inline(always)]
     pub(crate) fn all_axes(&self) -> [Option<&Axis>; 4] {

@@ -3,13 +3,15 @@
 use std::f32::consts::{FRAC_1_SQRT_2, LN_2, LOG2_E};
 
 pub(crate) const QUARTER_TURN: u32 = 1 << 30;
+/// From 2^23 to 2^24 the floats are the integers, so adding this rounds.
+pub(crate) const ROUNDING_SHIFT: f32 = 12_582_912.0;
+/// Of the odd powers in a sine of quarter turns.
+pub(crate) const COS_TERMS: [f32; 4] = [1.570_791, -0.645_892_85, 0.079_434_34, -0.004_333_095];
 
 /// The nearest integer, ties to even, for `|x| < 2^22`.
 #[inline(always)]
 pub(crate) fn round(x: f32) -> i32 {
-    // From 2^23 to 2^24 the floats are the integers, so the addition does the rounding.
-    const SHIFT: f32 = 12_582_912.0;
-    (x + SHIFT).to_bits().wrapping_sub(SHIFT.to_bits()) as i32
+    (x + ROUNDING_SHIFT).to_bits().wrapping_sub(ROUNDING_SHIFT.to_bits()) as i32
 }
 
 /// The cosine of `angle`, in 2^-32 turns, within 1e-6.
@@ -19,7 +21,7 @@ pub(crate) fn cos(angle: u32) -> f32 {
     let folded = QUARTER_TURN.wrapping_sub((angle as i32).unsigned_abs()) as i32;
     let x = folded as f32 * (1.0 / QUARTER_TURN as f32);
     let square = x * x;
-    x * (1.570_791 + square * (-0.645_892_85 + square * (0.079_434_34 + square * -0.004_333_095)))
+    x * (COS_TERMS[0] + square * (COS_TERMS[1] + square * (COS_TERMS[2] + square * COS_TERMS[3])))
 }
 
 /// The natural logarithm of a positive, normal `x`, within 4e-6 of its size.

@@ -34,10 +34,14 @@ pub(super) fn store(values: &[f32], depth: Depth, bytes: &mut [u8]) {
                 values.chunks(finite.len()).zip(bytes.chunks_mut(2 * finite.len()))
             {
                 // An infinity in a texture would spread through a renderer's filters.
-                finite
-                    .iter_mut()
-                    .zip(values)
-                    .for_each(|(finite, value)| *finite = value.clamp(-65_504.0, 65_504.0));
+                Cpu::fastest().vectorise(
+                    #[inline(always)]
+                    || {
+                        for (finite, value) in finite.iter_mut().zip(values) {
+                            *finite = value.clamp(-65_504.0, 65_504.0);
+                        }
+                    },
+                );
                 halves[..values.len()].convert_from_f32_slice(&finite[..values.len()]);
                 bytes.copy_from_slice(bytemuck::cast_slice(&halves[..values.len()]));
             }
@@ -55,7 +59,10 @@ pub(super) fn load(bytes: &[u8], depth: Depth) -> Vec<f32> {
             .iter()
             .map(|&b| f32::from(u16::from_ne_bytes(b)) / 65_535.0)
             .collect(),
-        Depth::F16 => bytemuck::pod_collect_to_vec::<u8, f16>(bytes).to_f32_vec(),
+        Depth::F16 => match bytemuck::try_cast_slice::<u8, f16>(bytes) {
+            Ok(halves) => halves.to_f32_vec(),
+            Err(_) => bytemuck::pod_collect_to_vec::<u8, f16>(bytes).to_f32_vec(),
+        },
         Depth::F32 => bytemuck::pod_collect_to_vec(bytes),
     }
 }

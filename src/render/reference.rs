@@ -5,10 +5,9 @@ use rayon::prelude::*;
 use super::Region;
 use super::plan::{ChannelPlan, Plan};
 use crate::noise::colour::{Quantise, shape};
-use crate::noise::count::{COUNT_WORDS, count};
 use crate::noise::factor::{fold, product};
 use crate::noise::impulse::Layer;
-use crate::noise::seed::{cell_seed, word};
+use crate::noise::seed::cell_seed;
 use crate::noise::{centre, to_sum, wrapped};
 
 pub(super) fn fill<T: Quantise>(plan: &Plan, region: Region, samples: &mut [T]) {
@@ -69,8 +68,8 @@ fn slab_sum(layer: &Layer, at: [i128; 2], (deep_key, from_deep_corners): (u64, [
             let seed =
                 cell_seed(layer.key ^ deep_key, across.grid.key(0, column), down.grid.key(1, row));
             let from_corner = [at[0] - across.grid.corner(column), at[1] - down.grid.corner(row)];
-            for index in 0..count(seed, layer.mean) {
-                let bits = word(seed, COUNT_WORDS + index);
+            for index in 0..layer.count(seed) {
+                let bits = layer.word(seed, index);
                 let [x, y] = layer.impulse(bits);
                 let (dx, dy) = (from_corner[0] as i32 - x.site, from_corner[1] as i32 - y.site);
                 if dx.abs() < across.radius && dy.abs() < down.radius {

@@ -12,6 +12,30 @@ impl Avx2 {
     pub(super) fn detect() -> Option<Self> {
         (is_x86_feature_detected!("avx2") && is_x86_feature_detected!("popcnt")).then_some(Self(()))
     }
+
+    /// A few permutes are quicker than a gather.
+    #[inline(always)]
+    fn lookup_16(self, table: &[u32], index: __m256i) -> __m256i {
+        // SAFETY: `self` exists only where `detect` found the instruction set.
+        unsafe {
+            let low = _mm256_permutevar8x32_epi32(self.load(table), index);
+            let high = _mm256_permutevar8x32_epi32(self.load(&table[8..]), index);
+            let [low, high, sign]: [__m256; 3] = bytemuck::cast([low, high, self.shl(index, 28)]);
+            _mm256_castps_si256(_mm256_blendv_ps(low, high, sign))
+        }
+    }
+}
+
+/// `vpshufb`. Given the intrinsic and a constant order, the compiler makes two instructions of it.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn shuffle(mut bytes: __m256i, order: [u32; 4]) -> __m256i {
+    let order: __m256i = bytemuck::cast([order; 2]);
+    // SAFETY: the instruction only reads and writes the named registers.
+    unsafe {
+        std::arch::asm!("vpshufb {0}, {1}, {2}", lateout(ymm_reg) bytes, in(ymm_reg) bytes, in(ymm_reg) order, options(pure, nomem, nostack, preserves_flags));
+    }
+    bytes
 }
 
 /// For each mask of eight lanes, the set lanes in order, a byte each.
@@ -109,11 +133,12 @@ impl Simd for Avx2 {
                 return _mm256_permutevar8x32_epi32(self.load(table), index);
             }
             if table.len() == 16 {
-                let low = _mm256_permutevar8x32_epi32(self.load(table), index);
-                let high = _mm256_permutevar8x32_epi32(self.load(&table[8..]), index);
-                let [low, high, sign]: [__m256; 3] =
-                    bytemuck::cast([low, high, self.shl(index, 28)]);
-                return _mm256_castps_si256(_mm256_blendv_ps(low, high, sign));
+                return self.lookup_16(table, index);
+            }
+            if table.len() == 32 {
+                let (low, high) =
+                    (self.lookup_16(table, index), self.lookup_16(&table[16..], index));
+                return self.if_less(self.shl(index, 27), self.splat(0), high, low);
             }
             assert!((1..1 << 31).contains(&table.len()));
             let index = self.and(index, self.splat(table.len() as u32 - 1));
@@ -140,12 +165,8 @@ impl Simd for Avx2 {
     fn fold(self, u: __m256i, twist: __m256i) -> __m256i {
         // SAFETY: `self` exists only where `detect` found the instruction set.
         unsafe {
-            let straight =
-                _mm256_mulhrs_epi16(u, _mm256_shuffle_epi8(twist, bytemuck::cast([LOW; 2])));
-            let crossed = _mm256_mulhrs_epi16(
-                _mm256_shuffle_epi8(u, bytemuck::cast([SWAP; 2])),
-                _mm256_shuffle_epi8(twist, bytemuck::cast([HIGH; 2])),
-            );
+            let straight = _mm256_mulhrs_epi16(u, shuffle(twist, LOW));
+            let crossed = _mm256_mulhrs_epi16(shuffle(u, SWAP), shuffle(twist, HIGH));
             _mm256_add_epi16(straight, _mm256_sign_epi16(crossed, self.splat(0x0001_ffff)))
         }
     }

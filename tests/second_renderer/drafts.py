@@ -27,6 +27,7 @@ class Draft:
     cell: dict[int, float]
     width: dict[int, float]
     lobes: list[Lobe]
+    is_stratified: bool = False
 
 
 def deepened(mean: float, view: View) -> float:

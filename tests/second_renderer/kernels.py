@@ -26,9 +26,18 @@ def impulses(layer: Layer, view: View) -> tuple[Array, dict[int, Array]]:
     """Return the words of the impulses that reach the view, and on each axis `d` for every sample and impulse."""
     keys, corners = zip(*(nearby_cells(axis, a, view.ticks[a]) for a, axis in layer.axes.items()), strict=True)
     seeds = mix(reduce(np.bitwise_xor.outer, keys) ^ np.uint64(layer.key))
-    counts = np.maximum(0, np.rint(layer.mean + normal(seeds.ravel(), layer.mean))).astype(np.int64)
+    if layer.is_stratified:
+        counts = int(layer.mean) + ((word(seeds.ravel(), 0) >> 8) / 2**24 < float(layer.mean) % 1)
+    else:
+        counts = np.maximum(0, np.rint(layer.mean + normal(seeds.ravel(), layer.mean))).astype(np.int64)
     cell = np.repeat(np.arange(seeds.size), counts)
-    words = word(seeds.ravel()[cell], 2 + np.arange(len(cell)) - (np.cumsum(counts) - counts)[cell])
+    i = np.arange(len(cell)) - (np.cumsum(counts) - counts)[cell]
+    words = word(seeds.ravel()[cell], 2 + i)
+    if layer.is_stratified:
+        k = (seeds.ravel()[cell] >> 61).astype(np.uint32) + i.astype(np.uint32)
+        words = words & np.uint32(0xFFFFFF77) | (k & 1) << 3 | (k >> 1 & 1) << 7
+        if 2 in layer.axes:
+            words ^= ((words * np.uint32(0x9E3779B9)) >> 31 ^ k >> 2 & 1) << 31
     more = words * np.uint32(0x9E3779B9)
     j = [words & 15, words >> 4 & 15, more >> 28, more >> 24 & 15]
     places, near = {}, np.full(len(words), True)

@@ -26,6 +26,7 @@ class Layer:
     mean: np.float32
     axes: dict[int, Axis]
     entries: Array
+    is_stratified: bool
 
 
 def alias_table(budgets: list[float]) -> Array:
@@ -51,7 +52,7 @@ def make_layer(draft: Draft, periods: dict[int, int]) -> Layer:
     radius = {a: round_away(width * 16 / 2) for a, width in draft.width.items()}
     pitch = {a: float(grid.ticks) / grid.cells for a, grid in grids.items()}
     expected = m = float(F32(math.prod((pitch[a] / (draft.cell[a] * 16) for a in grids), start=draft.mean)))
-    if m < 32:
+    if m < 32 and not draft.is_stratified:
         expected = total(0.5 * math.erfc((k - 0.5 - m) / math.sqrt(2 * m)) for k in range(1, 81))
     energy = math.prod((2 * radius[a] * (1024 / 3003) / pitch[a] for a in grids), start=expected) / 2
     budgets = [lobe.budget for lobe in draft.lobes]
@@ -63,4 +64,5 @@ def make_layer(draft: Draft, periods: dict[int, int]) -> Layer:
         steps = [round_away((-1 if a == 1 else 1) * lobe.frequency[a] / 16 * 2**32) % 2**32 for lobe in draft.lobes]
         gains = np.array(peaks) / common if a == 0 else np.full(len(peaks), common if a == 1 else 32767)
         axes[a] = Axis(grid, radius[a], np.array(steps, np.uint32), gains.astype(F32))
-    return Layer(draft.key, round_away(draft.phase * 2**32) % 2**32, F32(m), axes, alias_table(budgets))
+    phase = round_away(draft.phase * 2**32) % 2**32
+    return Layer(draft.key, phase, F32(m), axes, alias_table(budgets), draft.is_stratified)

@@ -84,7 +84,7 @@ class Model:
     table: Table | None = None
     limits: list[tuple[float, ...] | None] = field(default_factory=list)
     filters_light: bool = False
-    is_thinned: bool = False
+    is_stratified: bool = False
 
 
 def variance(parts: Iterable[Any]) -> float:
@@ -159,7 +159,7 @@ def read_model(data: bytes) -> Model:
                     model.limits = items(lambda: take("ff") if take("?")[0] else None)
                     (model.filters_light,) = take("?")
                 case 3:
-                    model.is_thinned = True
+                    model.is_stratified = True
                 case _:
                     raise ValueError("patches and materials are not supported")
     return model

@@ -69,9 +69,9 @@ fn minifying_agrees_with_averaging_the_full_render() {
 }
 
 #[test]
-fn a_thinned_model_keeps_its_contrast_and_stays_free_of_speckle() {
-    let model =
-        Model::load(format!("{}/tests/released/v2/thinned.grain", crate::support::ROOT)).unwrap();
+fn a_stratified_model_keeps_its_contrast_and_stays_free_of_speckle() {
+    let model = Model::load(format!("{}/tests/released/v2/stratified.grain", crate::support::ROOT))
+        .unwrap();
     let (expected, found) = (shrink(&scaled(&model, 1.0, 2048), 4), scaled(&model, 0.25, 512));
     let contrast = (variance(&found) / variance(&expected)).sqrt();
     let kurtosis = |image: &[f32]| {

@@ -1,4 +1,4 @@
-//! Cases with a colour table and limits, and with the shifts and the thinning of minified noise.
+//! Cases with a colour table and limits, stratified counts, and the shifts of minified noise.
 
 use std::array::from_fn;
 
@@ -23,7 +23,7 @@ pub(super) fn all(colour: &Model) -> Vec<Case> {
     });
     (model.grading.limits, model.grading.filters_light) =
         (vec![Some([-1.0, 1.5]), None, Some([-2.0, 0.5])], true);
-    model.is_thinned = true;
+    model.is_stratified = true;
     let views = [
         (Depth::F32, 1.0, 1),
         (Depth::U8, 1.0, 1),

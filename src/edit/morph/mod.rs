@@ -81,7 +81,7 @@ impl Model {
             .collect();
         let depth = if b.depth.bytes() > a.depth.bytes() { b.depth } else { a.depth };
         let mut model =
-            Self { depth, mean, channels, is_thinned: a.is_thinned || b.is_thinned, ..a };
+            Self { depth, mean, channels, is_stratified: a.is_stratified || b.is_stratified, ..a };
         model.add_credit(&b.credit);
         grading::blend(&mut model, &originals, &sources, at);
         model.check().map_err(too_large)?;

@@ -1,12 +1,13 @@
 //! Deflate, as PNG, TIFF and EXR use it.
 
 use std::io;
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 use zlib_rs::adler32::adler32;
 use zlib_rs::{Deflate, DeflateConfig, DeflateFlush, Strategy};
 
-use super::huffman::Encoder;
+use super::huffman::{Encoder, SharedCode};
 
 /// Deflate with a 32 KiB window.
 pub(super) const ZLIB_HEADER: [u8; 2] = [0x78, 0x01];
@@ -51,6 +52,10 @@ impl Compression {
 pub(super) struct Deflater {
     has_codes: bool,
     others: Vec<Deflate>,
+    /// For each part of a whole stream.
+    shared: Arc<[SharedCode]>,
+    /// Whether the next whole stream sets them.
+    learns: bool,
 }
 
 impl Deflater {
@@ -69,7 +74,18 @@ impl Deflater {
         Self {
             has_codes: compression != Compression::None,
             others: ways.iter().map(config).map(Deflate::new_with_config).collect(),
+            shared: Arc::new([]),
+            learns: false,
         }
+    }
+
+    /// One that makes codes from its first stream, for its [`followers`](Self::follower) to use.
+    pub(super) fn leader(compression: Compression) -> Self {
+        Self { learns: compression == Compression::Fast, ..Self::new(compression) }
+    }
+
+    pub(super) fn follower(&self, compression: Compression) -> Self {
+        Self { shared: self.shared.clone(), ..Self::new(compression) }
     }
 
     /// A whole zlib stream, after `start`. Each of so many equal `parts` of the bytes gets its own code.
@@ -102,7 +118,16 @@ impl Deflater {
         let mut best = start;
         if self.has_codes {
             let mut encoder = Encoder::new(best);
-            bytes.chunks(bytes.len().div_ceil(parts).max(1)).for_each(|part| encoder.add(part));
+            let parts = bytes.chunks(bytes.len().div_ceil(parts).max(1));
+            if std::mem::take(&mut self.learns) {
+                self.shared = parts.clone().map(SharedCode::new).collect();
+            }
+            for (index, part) in parts.enumerate() {
+                match self.shared.get(index) {
+                    Some(shared) => encoder.add_like(part, shared),
+                    None => encoder.add(part),
+                }
+            }
             best = encoder.finish(is_last);
         }
         for stream in &mut self.others {

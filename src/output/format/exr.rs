@@ -8,6 +8,7 @@ use super::{Compression, Layer, Layout, Notes, counted_bytes, split};
 use crate::disk::RECIPE_KEY;
 use crate::model::{Depth, Encoding};
 use crate::output::samples;
+use crate::simd::Cpu;
 
 /// The magic number, then version 2 with the flag for tiles.
 const START: [u8; 8] = [0x76, 0x2f, 0x31, 0x01, 2, 2, 0, 0];
@@ -119,6 +120,7 @@ impl Exr {
     }
 
     /// Each row's channels apart, with little-endian samples of `SIZE` bytes.
+    #[inline(always)]
     fn planar<const SIZE: usize>(&self, tile: &Tile) -> Vec<u8> {
         let outputs = self.layout.outputs;
         let mut bytes = Vec::with_capacity(TILE * TILE * outputs * SIZE);
@@ -130,9 +132,11 @@ impl Exr {
             let little = |sample: &[u8; SIZE]| std::array::from_fn(|i| byte_of(sample, i));
             // A stride that the compiler knows makes colour several times as fast.
             if outputs == 3 && channel.output < 3 {
-                line.iter_mut()
-                    .zip(all.as_chunks::<3>().0)
-                    .for_each(|(to, pixel)| *to = little(&pixel[channel.output]));
+                let thirds = all[channel.output..].as_chunks::<3>().0;
+                for (to, pixel) in line.iter_mut().zip(thirds) {
+                    *to = little(&pixel[0]);
+                }
+                line[count - 1] = little(&all[3 * (count - 1) + channel.output]);
             } else {
                 line.iter_mut()
                     .zip(all[channel.output..].iter().step_by(outputs))
@@ -171,7 +175,10 @@ impl Container for Exr {
 
     fn encode(&self, tile: &Tile, deflater: &mut Deflater) -> io::Result<Vec<u8>> {
         let bytes = if self.layout.depth == Depth::F16 {
-            self.planar::<2>(tile)
+            Cpu::fastest().vectorise(
+                #[inline(always)]
+                || self.planar::<2>(tile),
+            )
         } else {
             self.planar::<4>(tile)
         };

@@ -8,6 +8,8 @@
 const BLOCK_BYTES: usize = 65_535;
 /// Four codes and seven waiting bits then fit in 64.
 const MAX_BITS: usize = 14;
+/// Bytes that take this many bits more than a shared code's example, or fewer, get a code of their own.
+const MAX_DRIFT: f64 = 0.4;
 const END_OF_BLOCK: usize = 256;
 const SYMBOLS: usize = 257;
 /// The order in which a header lists the lengths of its own code.
@@ -96,6 +98,33 @@ fn limited(mut per_length: [u32; 16], max_bits: usize) -> [u32; 16] {
     per_length
 }
 
+/// A way to encode bytes that are like an example. For a small tile, making a code takes as long as using it.
+pub(super) struct SharedCode {
+    /// None if the example was not worth a code.
+    code: Option<Code<SYMBOLS>>,
+    header: Encoder,
+    /// What each of the example's bytes took.
+    bits_per_byte: f64,
+}
+
+impl SharedCode {
+    pub(super) fn new(example: &[u8]) -> Self {
+        let example = &example[..example.len().min(BLOCK_BYTES)];
+        let (counts, mut header) = (histogram(example), Encoder::new(Vec::new()));
+        // Every byte gets a code, since later blocks may hold any.
+        let code = Code::new(&counts.map(|count| 4 * count + 1), MAX_BITS);
+        let (runs, bits) = (runs(&code.lengths), code.bits(&counts));
+        header.put_header(&runs);
+        let code = pays(bits, &runs, example).then_some(code);
+        Self { code, header, bits_per_byte: bits as f64 / example.len() as f64 }
+    }
+}
+
+/// Whether a code gains at least 1%. A length takes about three bits in the header.
+fn pays(bits: usize, runs: &[Run], block: &[u8]) -> bool {
+    bits + 3 * runs.len() + 71 <= block.len() * 792 / 100
+}
+
 /// A deflate stream as it grows.
 pub(super) struct Encoder {
     bytes: Vec<u8>,
@@ -127,14 +156,33 @@ impl Encoder {
             let counts = histogram(block);
             let code = Code::new(&counts, MAX_BITS);
             let (runs, bits) = (runs(&code.lengths), code.bits(&counts));
-            // A length takes about three bits in the header.
-            if bits + 3 * runs.len() + 71 > block.len() * 792 / 100 {
-                self.store(block, false);
-            } else {
+            if pays(bits, &runs, block) {
                 self.put_header(&runs);
-                self.put_literals(block, &code, bits);
+                self.put_literals(block, &code);
+            } else {
+                self.store(block, false);
             }
         }
+    }
+
+    /// Adds bytes with a shared code, or as [`add`](Self::add) does if they turn out to be unlike its example.
+    pub(super) fn add_like(&mut self, bytes: &[u8], shared: &SharedCode) {
+        let before = (self.bytes.len(), self.waiting, self.count);
+        if let Some(code) = &shared.code {
+            shared.header.bytes.iter().for_each(|&byte| self.put(byte, 8));
+            self.put(shared.header.waiting, shared.header.count as u8);
+            let start = self.bytes.len();
+            self.put_literals(bytes, code);
+            let bits_per_byte = 8.0 * (self.bytes.len() - start) as f64 / bytes.len() as f64;
+            if (bits_per_byte - shared.bits_per_byte).abs() < MAX_DRIFT {
+                return;
+            }
+        } else if looks_random(bytes) {
+            return bytes.chunks(BLOCK_BYTES).for_each(|block| self.store(block, false));
+        }
+        self.bytes.truncate(before.0);
+        (self.waiting, self.count) = (before.1, before.2);
+        self.add(bytes);
     }
 
     /// Ends on a byte boundary, where another piece of the stream can start unless this `is_last`.
@@ -170,20 +218,25 @@ impl Encoder {
     }
 
     /// Four bytes at a time, with no branch: all eight bytes of the buffer are stored, and the whole ones kept.
-    fn put_literals(&mut self, block: &[u8], code: &Code<SYMBOLS>, bits: usize) {
+    fn put_literals(&mut self, block: &[u8], code: &Code<SYMBOLS>) {
         let (mut at, mut waiting, mut count) = (self.bytes.len(), self.waiting, self.count);
-        self.bytes.resize(at + bits / 8 + 16, 0);
-        let (target, (fours, rest)) = (&mut self.bytes[..], block.as_chunks::<4>());
+        let (fours, rest) = block.as_chunks::<4>();
         let of = |byte: u8| {
             (u64::from(code.words[usize::from(byte)]), u32::from(code.lengths[usize::from(byte)]))
         };
         let join = |first: (u64, u32), second: (u64, u32)| {
             (first.0 | second.0 << first.1, first.1 + second.1)
         };
-        for &[a, b, c, d] in fours {
-            (waiting, count) = join((waiting, count), join(join(of(a), of(b)), join(of(c), of(d))));
-            target[at..at + 8].copy_from_slice(&waiting.to_le_bytes());
-            (at, waiting, count) = (at + count as usize / 8, waiting >> (count & 56), count % 8);
+        for fours in fours.chunks(256) {
+            self.bytes.resize(self.bytes.len().max(at + fours.len() * MAX_BITS / 2 + 16), 0);
+            let target = &mut self.bytes[..];
+            for &[a, b, c, d] in fours {
+                (waiting, count) =
+                    join((waiting, count), join(join(of(a), of(b)), join(of(c), of(d))));
+                target[at..at + 8].copy_from_slice(&waiting.to_le_bytes());
+                (at, waiting, count) =
+                    (at + count as usize / 8, waiting >> (count & 56), count % 8);
+            }
         }
         self.bytes.truncate(at);
         (self.waiting, self.count) = (waiting, count);
@@ -191,6 +244,14 @@ impl Encoder {
             self.put(code.words[symbol], code.lengths[symbol]);
         }
     }
+}
+
+/// Whether neighbours are equal hardly more often than by chance.
+fn looks_random(bytes: &[u8]) -> bool {
+    let equal = |run: &[u8]| {
+        run.iter().zip(&run[1..]).fold(0u8, |count, (a, b)| count.wrapping_add(u8::from(a == b)))
+    };
+    bytes.chunks(256).map(|run| usize::from(equal(run))).sum::<usize>() < bytes.len() / 128
 }
 
 /// Four tables take the bytes in turn, so that equal neighbours do not wait on each other's counts.
@@ -250,9 +311,12 @@ mod tests {
                 (0..length).map(|_| (256.0 * random.random::<f64>().powi(power)) as u8).collect(),
             );
         }
-        for bytes in cases {
+        for (bytes, example) in cases.iter().zip(cases.iter().cycle().skip(1)) {
             let mut first = Encoder::new(Vec::new());
-            first.add(&bytes);
+            first.add_like(
+                bytes,
+                &SharedCode::new(if bytes.len() % 2 == 0 { bytes } else { example }),
+            );
             let mut second = Encoder::new(first.finish(false));
             bytes.chunks(bytes.len() / 2 + 1).for_each(|half| second.add(half));
             let (stream, mut inflated) = (second.finish(true), vec![0; 2 * bytes.len() + 1]);
@@ -266,7 +330,7 @@ mod tests {
                 "{} bytes",
                 bytes.len()
             );
-            assert!(stream.len() <= 2 * bytes.len() + 60);
+            assert!(stream.len() <= 2 * bytes.len() + 60 + bytes.len() / 20);
         }
         let mut encoder = Encoder::new(Vec::new());
         encoder.add(&(0..50_000).map(|_| random.random_range(100..132)).collect::<Vec<u8>>());

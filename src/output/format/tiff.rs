@@ -134,22 +134,24 @@ impl Container for Tiff {
         // A tile at the edge is stored whole, padded with zeros.
         let row_bytes = TILE * self.layout.pixel_bytes();
         let mut bytes = vec![0; TILE * row_bytes];
-        bytes
-            .chunks_mut(row_bytes)
-            .zip(&tile.rows)
-            .for_each(|(to, row)| to[..row.len()].copy_from_slice(row));
-        if self.layout.compression == Compression::None {
-            return Ok(bytes);
-        }
-        let mut predicted = vec![0; bytes.len()];
-        for (row, to) in bytes.chunks(row_bytes).zip(predicted.chunks_mut(row_bytes)) {
+        let mut padded = Vec::new();
+        for (mut row, to) in tile.rows.iter().copied().zip(bytes.chunks_mut(row_bytes)) {
+            if row.len() < row_bytes {
+                padded.resize(row_bytes, 0);
+                padded[..row.len()].copy_from_slice(row);
+                row = &padded;
+            }
             match self.layout.depth.bytes() {
+                _ if self.layout.compression == Compression::None => to.copy_from_slice(row),
                 1 => self.predict::<1>(row, to),
                 2 => self.predict::<2>(row, to),
                 _ => self.predict::<4>(row, to),
             }
         }
-        deflater.whole(Vec::new(), &predicted, 1)
+        if self.layout.compression == Compression::None {
+            return Ok(bytes);
+        }
+        deflater.whole(Vec::new(), &bytes, 1)
     }
 
     fn frame(&self, levels: &[Vec<Extent>], end: u64) -> [Vec<u8>; 2] {

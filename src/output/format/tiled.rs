@@ -109,10 +109,14 @@ impl<C: Container> TiledWriter<C> {
             let rows = band.chunks(width * pixel).map(|row| &row[columns.clone()]).collect();
             self.container.encode(&Tile { level, place: [across, down], rows }, deflater)
         };
-        let tiles = (0..width.div_ceil(TILE))
+        // The first tile of a row lends its Huffman codes to the others.
+        let mut leader = Deflater::leader(self.layout.compression);
+        let first = encode(&mut leader, 0);
+        let others = (1..width.div_ceil(TILE))
             .into_par_iter()
-            .map_init(|| Deflater::new(self.layout.compression), encode);
-        let tiles: Vec<Vec<u8>> = tiles.collect::<io::Result<_>>()?;
+            .map_init(|| leader.follower(self.layout.compression), encode);
+        let tiles: Vec<Vec<u8>> =
+            rayon::iter::once(first).chain(others).collect::<io::Result<_>>()?;
         self.file.write_pieces(&tiles.iter().map(Vec::as_slice).collect::<Vec<_>>())?;
         for bytes in tiles {
             self.extents[level].push(Extent { offset: self.end, length: bytes.len() as u64 });

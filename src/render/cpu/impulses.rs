@@ -2,11 +2,12 @@
 
 use std::ops::{Range, RangeInclusive};
 
-use crate::noise::count::{COUNT_WORDS, count};
+use crate::noise::count::{COUNT_WORDS, count, stratified_count};
 use crate::noise::factor::{TWIST_GAIN, Wave, factor, fold};
 use crate::noise::grid::SITE_BITS;
 use crate::noise::impulse::{
-    Axis, BACKWARD_SHIFT, DRAW_SHIFT, Layer, MORE_FACTOR, PHASE_SHIFT, deep_site_shift,
+    Axis, BACKWARD_SHIFT, DRAW_SHIFT, HALVES, HALVES_FACTOR, Layer, MORE_FACTOR, PHASE_SHIFT,
+    deep_site_shift, first_stratum,
 };
 use crate::noise::seed::{WORD_FACTORS, WORD_STEP, cell_seed};
 use crate::noise::{TICK_BITS, TICKS, centre};
@@ -133,7 +134,7 @@ impl Cells {
         let down = &layer.axes[1];
         self.row_lead = (down.grid.corner(row) - self.corner[1]) as i32 + lead(down);
         (self.column, self.index) = (0, 0);
-        let (key, row_key, mean) = (layer.key ^ slab.0, down.grid.key(1, row), layer.mean);
+        let (key, row_key) = (layer.key ^ slab.0, down.grid.key(1, row));
         let (seeds, counts) = (&mut self.seeds[..], &mut self.counts[..]);
         let column_keys = &self.column_keys[..];
         simd.enable(
@@ -142,13 +143,7 @@ impl Cells {
                 for (seed, &column_key) in seeds.iter_mut().zip(column_keys) {
                     *seed = cell_seed(key, column_key, row_key);
                 }
-                // Whole vectors, in a loop of their own: the seeds' 64 bits would halve its lanes.
-                let vectors = counts.as_chunks_mut::<MAX_LANES>().0.iter_mut();
-                for (counts, seeds) in vectors.zip(seeds.as_chunks::<MAX_LANES>().0) {
-                    for (impulses, &seed) in counts.iter_mut().zip(seeds) {
-                        *impulses = count(seed, mean);
-                    }
-                }
+                count_all(layer, seeds, counts);
             },
         );
     }
@@ -203,7 +198,7 @@ impl Cells {
                 (self.seeds[column], self.counts[column], self.column_leads[column]);
             batch.cells.push((lead >> TICK_BITS, length));
             while index < count && length + S::LANES <= BATCH {
-                let mut bits = words(s, seed, index);
+                let mut bits = words(s, layer, seed, index);
                 let mut kept = (count - index).min(S::LANES as u32) as usize;
                 index += kept as u32;
                 if batch.is_deep {
@@ -286,6 +281,23 @@ impl Cells {
     }
 }
 
+/// `Layer::count` for whole vectors of cells. In one loop with their seeds, 64 bits would halve its lanes.
+#[inline(always)]
+pub(super) fn count_all(layer: &Layer, seeds: &[u64], counts: &mut [u32]) {
+    let (vectors, mean) = (counts.as_chunks_mut::<MAX_LANES>().0.iter_mut(), layer.mean);
+    for (counts, seeds) in vectors.zip(seeds.as_chunks::<MAX_LANES>().0) {
+        if layer.is_stratified {
+            for (impulses, &seed) in counts.iter_mut().zip(seeds) {
+                *impulses = stratified_count(seed, mean);
+            }
+        } else {
+            for (impulses, &seed) in counts.iter_mut().zip(seeds) {
+                *impulses = count(seed, mean);
+            }
+        }
+    }
+}
+
 #[inline(always)]
 fn lanes<S: Simd>(list: &mut [u32]) -> std::slice::ChunksExactMut<'_, u32> {
     list.chunks_exact_mut(S::LANES)
@@ -325,13 +337,34 @@ pub(super) fn strike<S: Simd>(
     s.if_less(s.splat((first - radius) as u32), ticks, order, never)
 }
 
-/// `seed::word`, for a vector of a cell's impulses from `index` on.
+/// `Layer::word`, for a vector of a cell's impulses from `index` on.
 #[inline(always)]
-pub(super) fn words<S: Simd>(s: S, seed: u64, index: u32) -> S::V {
+pub(super) fn words<S: Simd>(s: S, layer: &Layer, seed: u64, index: u32) -> S::V {
     let first = (seed as u32).wrapping_add((COUNT_WORDS + index).wrapping_mul(WORD_STEP));
     let x = s.add(s.splat(first), s.mul(s.load(&LANE_NUMBERS), s.splat(WORD_STEP)));
     let high = s.splat((seed >> 32) as u32);
     let x = s.xor(s.mul(s.xor(x, s.shr(x, 16)), s.splat(WORD_FACTORS[0])), high);
     let x = s.mul(s.xor(x, s.shr(x, 15)), s.splat(WORD_FACTORS[1]));
-    s.xor(x, s.shr(x, 15))
+    let bits = s.xor(x, s.shr(x, 15));
+    if !layer.is_stratified {
+        return bits;
+    }
+    let first = (first_stratum(seed) + index) as usize % 8;
+    let bits = s.or(s.and(bits, s.splat(!HALVES)), s.load(&STRATA[0][first..]));
+    if layer.deep[0].is_none() {
+        return bits;
+    }
+    let half = s.and(s.mul(bits, s.splat(MORE_FACTOR)), s.splat(1 << 31));
+    s.xor(bits, s.xor(half, s.load(&STRATA[1][first..])))
 }
+
+/// For strata in turn, their bits of the halves along x and y, and their bit along z.
+static STRATA: [[u32; 8 + MAX_LANES]; 2] = {
+    let (mut strata, mut stratum) = ([[0; 8 + MAX_LANES]; 2], 0);
+    while stratum < 8 + MAX_LANES {
+        strata[0][stratum] = ((stratum as u32 & 3) * HALVES_FACTOR) & HALVES;
+        strata[1][stratum] = (stratum as u32 & 4) << 29;
+        stratum += 1;
+    }
+    strata
+};

@@ -63,22 +63,37 @@ impl<const TAPS: usize, const PIECE: usize> Shape<TAPS, PIECE> {
 
     #[inline(always)]
     fn splat<S: Simd, const DEEP: bool>(s: S, batch: &Batch, words: &[u32], planes: &mut [u32]) {
-        let ([across, down], planes) = (&batch.runs, &mut planes[..Self::WORDS]);
-        let places = batch.first[0][..batch.length].iter();
-        for (((&place, &u), &v), &twist) in
-            places.zip(&across[..]).zip(&down[..]).zip(&batch.twists[..])
-        {
-            let [place, u, v] = [place as usize, u as usize, v as usize];
-            let (u, v) = (&words[u..u + Self::WIDTH], &words[v..v + TAPS]);
-            let target = &mut planes[place..place + (TAPS - 1) * Self::ROW + Self::WIDTH];
-            let mut runs = [[0; PIECE]; 2];
-            for (run, &u) in runs.iter_mut().zip(u.as_chunks().0) {
-                *run = if DEEP { s.fold_row(u, twist) } else { u };
-            }
-            for (row, &v) in v.iter().enumerate() {
-                let sums = target[row * Self::ROW..][..Self::WIDTH].as_chunks_mut().0;
-                sums.iter_mut().zip(&runs).for_each(|(sums, u)| s.add_products(sums, u, v));
-            }
+        let (length, planes) = (batch.length, &mut planes[..Self::WORDS]);
+        let (places, twists) = (&batch.first[0][..length], &batch.twists[..length]);
+        let (across, down) = (&batch.runs[0][..length], &batch.runs[1][..length]);
+        // The halves of the batch take turns. Neighbours share rows, and would wait on each other's stores.
+        let half = length / 2;
+        for (i, j) in (0..half).zip(half..length) {
+            Self::add::<S, DEEP>(s, [places[i], across[i], down[i], twists[i]], words, planes);
+            Self::add::<S, DEEP>(s, [places[j], across[j], down[j], twists[j]], words, planes);
+        }
+        for i in 2 * half..length {
+            Self::add::<S, DEEP>(s, [places[i], across[i], down[i], twists[i]], words, planes);
+        }
+    }
+
+    #[inline(always)]
+    fn add<S: Simd, const DEEP: bool>(
+        s: S,
+        [place, u, v, twist]: [u32; 4],
+        words: &[u32],
+        planes: &mut [u32],
+    ) {
+        let [place, u, v] = [place as usize, u as usize, v as usize];
+        let (u, v) = (&words[u..u + Self::WIDTH], &words[v..v + TAPS]);
+        let target = &mut planes[place..place + (TAPS - 1) * Self::ROW + Self::WIDTH];
+        let mut runs = [[0; PIECE]; 2];
+        for (run, &u) in runs.iter_mut().zip(u.as_chunks().0) {
+            *run = if DEEP { s.fold_row(u, twist) } else { u };
+        }
+        for (row, &v) in v.iter().enumerate() {
+            let sums = target[row * Self::ROW..][..Self::WIDTH].as_chunks_mut().0;
+            sums.iter_mut().zip(&runs).for_each(|(sums, u)| s.add_products(sums, u, v));
         }
     }
 

@@ -67,6 +67,8 @@ shared_structs! {
         slot_mask: u32 = "u32",
         /// `1 << slice_bits` threads share a cell's impulses.
         slice_bits: u32 = "u32",
+        is_stratified: u32 = "u32",
+        padding: u32 = "u32",
     }
 
     /// A slot of an alias table, for one pair of phases. For both its Gaussians and both axes it

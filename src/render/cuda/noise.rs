@@ -294,5 +294,7 @@ fn layer(
         slots: first_slot,
         slot_mask: 4 * slot_mask + 3,
         slice_bits,
+        is_stratified: layer.is_stratified.into(),
+        padding: 0,
     }
 }

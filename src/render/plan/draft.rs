@@ -90,7 +90,7 @@ impl Draft {
         self.lobes.iter().map(|lobe| lobe.variance).sum()
     }
 
-    pub(super) fn layer(&self, periods: [Option<u32>; 4]) -> Layer {
+    pub(super) fn layer(&self, periods: [Option<u32>; 4], is_stratified: bool) -> Layer {
         let ticks = f64::from(TICKS);
         let mut axes: [Option<Axis>; 4] = std::array::from_fn(|axis| {
             let Span { cell, width, .. } = self.spans[axis]?;
@@ -108,9 +108,8 @@ impl Draft {
 
         // Campbell's theorem: variance = density * amplitude^2 * (the envelope's energy) / 2.
         let cover = |axis: &Axis| 2.0 * f64::from(axis.radius) * MEAN_SQUARE / axis.grid.pitch();
-        let energy = present()
-            .fold(expected_count(mean.into()), |energy, (axis, _)| energy * cover(axis))
-            / 2.0;
+        let expected = if is_stratified { mean.into() } else { expected_count(mean.into()) };
+        let energy = present().fold(expected, |energy, (axis, _)| energy * cover(axis)) / 2.0;
         let budgets: Vec<f64> = self.lobes.iter().map(|lobe| lobe.budget).collect();
         let total: f64 = budgets.iter().sum();
         let peak = |lobe: &Lobe| match lobe.budget > 0.0 {
@@ -146,6 +145,14 @@ impl Draft {
             }
         }
         let [Some(x), Some(y), z, time] = axes else { unreachable!("every draft has x and y") };
-        Layer { key: self.key, mean, alias, gaussians, axes: [x, y], deep: [z, time] }
+        Layer {
+            key: self.key,
+            mean,
+            is_stratified,
+            alias,
+            gaussians,
+            axes: [x, y],
+            deep: [z, time],
+        }
     }
 }

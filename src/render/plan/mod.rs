@@ -69,11 +69,11 @@ impl Plan {
         let mut drafts: Vec<Vec<Draft>> = channels
             .map(|((channel, budgets), index)| drafts(channel, index << 8, budgets, options))
             .collect();
-        if model.is_thinned && options.scale < 1.0 && options.budget == Budget::Auto {
+        if model.is_stratified && options.budget == Budget::Auto {
             thinning::thin(
                 &mut drafts,
                 &model.channels.iter().map(budget::weight).collect::<Vec<_>>(),
-                options.scale,
+                options,
             );
         }
         // After the budgets, which go by each map's contrast, so that the impulses stay as they are.
@@ -83,7 +83,7 @@ impl Plan {
         let [x, y, ..] = options.periods();
         let mut plan = Self { periods: [x, y], ..Self::for_mixing(&model) };
         for ((own, channel), drafts) in plan.channels.iter_mut().zip(&model.channels).zip(drafts) {
-            own.add_noise(channel, drafts, options)?;
+            own.add_noise(channel, drafts, model.is_stratified, options)?;
         }
         if options.scale < 1.0 {
             light::add_shifts(&mut plan, &model, options);
@@ -146,6 +146,7 @@ impl ChannelPlan {
         &mut self,
         channel: &Channel,
         mut drafts: Vec<Draft>,
+        is_stratified: bool,
         options: &RenderOptions,
     ) -> Result<()> {
         let mut lost_variance = 0.0;
@@ -154,7 +155,8 @@ impl ChannelPlan {
                 channel.gabor_variance() - drafts.iter().map(Draft::variance).sum::<f64>();
         }
         drafts.iter_mut().for_each(|draft| wrap::fit_to_periods(draft, options.periods()));
-        self.layers = drafts.iter().map(|draft| draft.layer(options.periods())).collect();
+        self.layers =
+            drafts.iter().map(|draft| draft.layer(options.periods(), is_stratified)).collect();
         for weave in channel.weaves() {
             lost_variance += weave::add_tones(weave, options, &mut self.tones);
         }

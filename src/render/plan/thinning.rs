@@ -1,4 +1,7 @@
-//! Leaves out impulses that a minified band no longer needs.
+//! Leaves out the impulses that a stratified model does not need.
+//!
+//! Most of the speckle of Poisson noise comes from impulses that cluster, and from the gaps between.
+//! With the same count in each quarter of a cell, fewer impulses look as Gaussian.
 //!
 //! Minifying packs a band's impulses into fewer pixels, while the filter takes most of a fine band's
 //! variance and widens its kernels. Far fewer then look as Gaussian. A cell keeps its first
@@ -6,7 +9,10 @@
 
 use super::draft::Draft;
 use crate::noise::band::OVERLAP_PER_BUDGET;
+use crate::render::RenderOptions;
 
+/// The share of its impulses that a band keeps.
+const KEPT: f64 = 0.55;
 /// The kernels that overlap a point, for a band with all of the variance.
 const OVERLAP: f64 = 48.0;
 /// The fewest impulses in a cell.
@@ -15,7 +21,14 @@ const MIN_MEAN: f64 = 2.0;
 const FINE: f64 = 3.0;
 
 /// `weights` has what a unit of each channel's variance adds to the outputs'.
-pub(super) fn thin(channels: &mut [Vec<Draft>], weights: &[f64], scale: f64) {
+pub(super) fn thin(channels: &mut [Vec<Draft>], weights: &[f64], options: &RenderOptions) {
+    if options.scale < 1.0 {
+        thin_minified(channels, weights, options.scale);
+    }
+    channels.iter_mut().flatten().for_each(|draft| draft.mean *= KEPT);
+}
+
+fn thin_minified(channels: &mut [Vec<Draft>], weights: &[f64], scale: f64) {
     // A draft's variance in the values, and roughly in their differences.
     let views = |draft: &Draft, weight: f64| {
         let fineness = draft.spans[0].map_or(1.0, |span| (FINE / span.width).min(1.0));

@@ -1,14 +1,14 @@
 //! A list of the impulses that reach a box, with all that their kernels need.
 
 use super::tree::Position;
-use crate::noise::count::count;
-use crate::noise::factor::{PHASES, TWIST_GAIN, Wave, factor, fold, product};
+use crate::noise::factor::{PHASES, TWIST_GAIN, Wave, factor};
 use crate::noise::grid::SITE_BITS;
 use crate::noise::impulse::{
     BACKWARD_SHIFT, DRAW_SHIFT, Layer, MORE_FACTOR, PHASE_SHIFT, deep_site_shift,
 };
 use crate::noise::seed::cell_seed;
-use crate::render::cpu::impulses::{LANE_NUMBERS, strike, words};
+use crate::render::cpu::factor::factor as factors;
+use crate::render::cpu::impulses::{LANE_NUMBERS, count_all, strike, words};
 use crate::render::factors::Table;
 use crate::simd::{MAX_LANES, Simd};
 
@@ -68,16 +68,15 @@ impl List {
                 corners.push([-column.1, -row.1, -slice.1, -frame.1]);
             }
         }
+        seeds.resize(seeds.len().next_multiple_of(MAX_LANES), 0);
         let mut counts = vec![0; seeds.len()];
-        for (impulses, &seed) in counts.iter_mut().zip(&seeds) {
-            *impulses = count(seed, layer.mean);
-        }
+        count_all(layer, &seeds, &mut counts);
         self.reserve(counts.iter().sum::<u32>() as usize);
 
         let (numbers, mut length) = (s.load(&LANE_NUMBERS), 0);
         for ((&seed, &count), corner) in seeds.iter().zip(&counts).zip(&corners) {
             for index in (0..count).step_by(S::LANES) {
-                let bits = words(s, seed, index);
+                let bits = words(s, layer, seed, index);
                 let more = s.mul(bits, s.splat(MORE_FACTOR));
                 let sites = [
                     bits,
@@ -183,53 +182,50 @@ impl List {
         self.columns[GAIN][self.length..][..MAX_LANES].fill(0);
     }
 
-    /// The sum of the kernels at a point, in a loop that the compiler vectorises. Those that fall
-    /// short of it have factors of 0. The list must be padded.
+    /// The sum of the kernels at a point. Those that fall short of it have factors of 0. The list must be padded.
     #[inline(always)]
     pub(super) fn sum_at<S: Simd, const Z: bool, const MOVES: bool>(
         &self,
+        s: S,
         layer: &Layer,
         at: [i32; 3],
     ) -> i32 {
-        let length = self.length.next_multiple_of(S::LANES);
-        let [x, y, z, words, times, x_steps, y_steps, z_steps, gains] =
-            self.columns.each_ref().map(|column| &column[..length]);
-        let inverse =
-            layer.all_axes().map(|axis| axis.map_or(0.0, |axis| 1.0 / axis.radius as f32));
-        let (turns, y_gain) =
-            (layer.axes.each_ref().map(|axis| axis.phase), layer.axes[1].waves[0].gain);
-        let mut sum = 0i32;
-        for i in 0..length {
-            let offset = |axis: usize, place: u32| at[axis].wrapping_sub(place as i32);
-            let phase = |axis: usize| {
-                let [first, second] = PHASES[axis].map(|phase| phase.wrapping_add(turns[axis]));
-                if words[i] >> (PHASE_SHIFT + axis as u32) & 1 == 0 { first } else { second }
-            };
-            let mut u = factor(
-                Wave { step: x_steps[i], gain: f32::from_bits(gains[i]) },
-                phase(0),
-                offset(0, x[i]),
-                inverse[0],
-            );
-            let v = factor(
-                Wave { step: y_steps[i], gain: y_gain },
-                phase(1),
-                offset(1, y[i]),
-                inverse[1],
-            );
-            if Z {
-                let twist = factor(
-                    Wave { step: z_steps[i], gain: TWIST_GAIN },
-                    0,
-                    offset(2, z[i]),
-                    inverse[2],
-                );
-                u = fold(u, if MOVES { fold(twist, times[i]) } else { twist });
-            } else if MOVES {
-                u = fold(u, times[i]);
-            }
-            sum = sum.wrapping_add(product(u, v));
+        let (length, [across, down]) = (self.length.next_multiple_of(S::LANES), &layer.axes);
+        let mut columns: [&[u32]; COLUMNS] = [&[]; COLUMNS];
+        for (own, column) in columns.iter_mut().zip(&self.columns) {
+            *own = &column[..length];
         }
-        sum
+        let [x, y, z, words, times, x_steps, y_steps, z_steps, gains] = columns;
+        let z_radius = layer.deep[0].as_ref().map_or(1, |axis| axis.radius);
+        let inverse = [1.0 / across.radius as f32, 1.0 / down.radius as f32, 1.0 / z_radius as f32];
+        let (y_gain, mut sums) = (s.splat_float(down.waves[0].gain), s.splat(0));
+        for i in (0..length / S::LANES).map(|vector| vector * S::LANES) {
+            let bits = s.load(&words[i..]);
+            let wave =
+                [s.load(&x_steps[i..]), s.load(&gains[i..]), phases::<S, 0>(s, bits, across.phase)];
+            let mut u = factors(s, wave, s.sub(s.splat(at[0] as u32), s.load(&x[i..])), inverse[0]);
+            let wave = [s.load(&y_steps[i..]), y_gain, phases::<S, 1>(s, bits, down.phase)];
+            let v = factors(s, wave, s.sub(s.splat(at[1] as u32), s.load(&y[i..])), inverse[1]);
+            if Z {
+                let wave = [s.load(&z_steps[i..]), s.splat_float(TWIST_GAIN), s.splat(0)];
+                let twist =
+                    factors(s, wave, s.sub(s.splat(at[2] as u32), s.load(&z[i..])), inverse[2]);
+                u = s.fold(u, if MOVES { s.fold(twist, s.load(&times[i..])) } else { twist });
+            } else if MOVES {
+                u = s.fold(u, s.load(&times[i..]));
+            }
+            sums = s.add_product(sums, u, v);
+        }
+        let mut lanes = [0; MAX_LANES];
+        s.store(sums, &mut lanes);
+        lanes[..S::LANES].iter().fold(0, |sum: i32, &lane| sum.wrapping_add(lane as i32))
     }
+}
+
+/// The phases along an axis of the impulses with these words. An axis's two differ by one bit.
+#[inline(always)]
+fn phases<S: Simd, const AXIS: usize>(s: S, bits: S::V, turn: u32) -> S::V {
+    let [first, second] = PHASES[AXIS];
+    let moved = s.shl(bits, (second - first).ilog2() - PHASE_SHIFT - AXIS as u32);
+    s.add(s.and(moved, s.splat(second - first)), s.splat(first.wrapping_add(turn)))
 }

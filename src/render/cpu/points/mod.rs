@@ -9,7 +9,7 @@ mod tree;
 
 use super::Engine;
 use crate::noise::colour::shape;
-use crate::noise::impulse::{Axis, Layer};
+use crate::noise::impulse::Layer;
 use crate::render::factors::Table;
 use crate::render::plan::Plan;
 use crate::render::reference::fields_sum;
@@ -24,7 +24,7 @@ const MAX_IMPULSES: f64 = 8192.0;
 /// The same if its side passes this many ticks, so that all offsets fit in `i32`.
 const MAX_EXTENT: i128 = 1 << 28;
 /// What it costs to sort an impulse into one half, where evaluating it at a point costs 1.
-const FILTER_COST: f32 = 0.4;
+const FILTER_COST: f32 = 0.6;
 
 impl Engine {
     /// The outputs at positions in ticks: x and y, then z and time. All have the same time.
@@ -90,6 +90,11 @@ impl Engine {
     }
 }
 
+#[inline(always)]
+fn offsets([x, y, z]: Position, origin: Position) -> [i32; 3] {
+    [(x - origin[0]) as i32, (y - origin[1]) as i32, (z - origin[2]) as i32]
+}
+
 /// Adds one layer to the sums of a tree's points.
 struct Descent<'a> {
     layer: &'a Layer,
@@ -106,14 +111,14 @@ impl Descent<'_> {
     /// About how many impulses lie in the cells around a node.
     fn impulses_around(&self, node: Node) -> f64 {
         let [least, most] = self.bounds[node.number];
-        let along = |(number, axis): (usize, Option<&Axis>)| {
-            let extent =
-                if number < 3 { (most[number] - least[number]).min(MAX_EXTENT) as i32 } else { 0 };
-            axis.map_or(1.0, |axis| f64::from(extent + 2 * axis.radius) / axis.grid.pitch() + 1.0)
-        };
         // A cell costs about as much as a few impulses.
-        self.layer.all_axes().into_iter().enumerate().map(along).product::<f64>()
-            * (f64::from(self.layer.mean) + 4.0)
+        let mut impulses = f64::from(self.layer.mean) + 4.0;
+        for (number, axis) in self.layer.all_axes().iter().enumerate().take(3) {
+            let Some(axis) = axis else { continue };
+            let extent = (most[number] - least[number]).min(MAX_EXTENT) as i32;
+            impulses *= f64::from(extent + 2 * axis.radius) / axis.grid.pitch() + 1.0;
+        }
+        impulses * if self.layer.deep[1].is_some() { 2.0 } else { 1.0 }
     }
 
     fn is_too_large(&self, node: Node) -> bool {
@@ -125,19 +130,19 @@ impl Descent<'_> {
     }
 
     fn relative(&self, node: Node, origin: Position) -> Bounds {
-        self.bounds[node.number]
-            .map(|corner| [0, 1, 2].map(|axis| (corner[axis] - origin[axis]) as i32))
+        let [least, most] = self.bounds[node.number];
+        [offsets(least, origin), offsets(most, origin)]
     }
 
     /// Whether halving a box saves more evaluations than it costs.
     fn pays_to_halve(&self, node: Node, [least, most]: Bounds) -> bool {
-        let reached = |(axis, number): (Option<&Axis>, usize)| {
-            axis.map_or(1.0, |axis| {
-                1.0 / (1.0 + (most[number] - least[number]) as f32 / (2 * axis.radius) as f32)
-            })
-        };
-        let wasted =
-            1.0 - self.layer.all_axes().into_iter().zip(0..3).map(reached).product::<f32>();
+        let (mut kernel, mut reach) = (1.0, 1.0);
+        for (number, axis) in self.layer.all_axes().iter().enumerate().take(3) {
+            let Some(axis) = axis else { continue };
+            kernel *= (2 * axis.radius) as f32;
+            reach *= (2 * axis.radius + most[number] - least[number]) as f32;
+        }
+        let wasted = 1.0 - kernel / reach;
         // Halving one side of a surface saves about a quarter of the waste, and leads to more.
         node.length > 1 && node.length as f32 * wasted * 0.35 > 2.0 * FILTER_COST
     }
@@ -159,8 +164,9 @@ impl Descent<'_> {
             || {
                 for ((at, _), sum) in points {
                     *sum = sum.wrapping_add(list.sum_at::<S, Z, MOVES>(
+                        s,
                         layer,
-                        [0, 1, 2].map(|axis| (at[axis] - origin[axis]) as i32),
+                        offsets(*at, origin),
                     ));
                 }
             },
