@@ -34,7 +34,20 @@ fn build() -> Result<()> {
     list_patterns(&out)?;
     let wanted = variable(ARCHITECTURES).unwrap_or_default();
     let (mut nvcc, mut version, mut architectures) = (PathBuf::new(), String::new(), Vec::new());
-    match if wanted == "none" { Err(format!("{ARCHITECTURES} is none")) } else { find_nvcc()? } {
+    let mut found =
+        if wanted == "none" { Err(format!("{ARCHITECTURES} is none")) } else { find_nvcc()? };
+    if let Some(cause) = found.as_ref().ok().and_then(|(nvcc, _)| host_compiler_problem(nvcc, &out))
+    {
+        let remedy = "install a C++ compiler that this nvcc supports, or name one in NVCC_CCBIN";
+        if !wanted.is_empty() || variable("NVCC").is_some() {
+            return Err(format!(
+                "{cause}; {remedy}, or set {ARCHITECTURES}=none to build for the CPU"
+            )
+            .into());
+        }
+        found = Err(format!("{cause}; for CUDA, {remedy}"));
+    }
+    match found {
         Ok(found) => {
             (nvcc, version) = found;
             architectures = choose_architectures(&nvcc, &wanted)?;
@@ -109,6 +122,22 @@ fn find_nvcc() -> Result<std::result::Result<(PathBuf, String), String>> {
     Ok(Err(format!("{reason}; for CUDA, set NVCC or run scripts/install-nvcc.sh")))
 }
 
+/// Why nvcc cannot compile even an empty file. It needs the host's C++ compiler for that.
+fn host_compiler_problem(nvcc: &Path, out: &Path) -> Option<String> {
+    println!("cargo::rerun-if-env-changed=NVCC_CCBIN");
+    let source = out.join("empty.cu");
+    fs::write(&source, "#include <cstddef>\n").ok()?;
+    let failure = run(Command::new(nvcc)
+        .args(["--ptx", "--std=c++17", "-o"])
+        .arg(out.join("empty.ptx"))
+        .arg(source))
+    .err()?;
+    // So that a compiler that is installed later is found.
+    println!("cargo::rerun-if-changed={}", out.join("empty.ptx").display());
+    let said = failure.to_string().lines().take(4).collect::<Vec<_>>().join(" ");
+    Some(format!("nvcc has no usable host compiler ({said})"))
+}
+
 /// What a command printed, on both streams.
 fn run(command: &mut Command) -> Result<String> {
     let name = Path::new(command.get_program()).display().to_string();
@@ -174,6 +203,9 @@ fn header() -> Result<String> {
     for (name, value) in [
         ("TILE", abi::TILE),
         ("THREADS", abi::THREADS),
+        ("SLAB", abi::SLAB),
+        ("CHAINS", abi::CHAINS),
+        ("UNROLLED", abi::UNROLLED),
         ("NARROW_TAPS", abi::NARROW_TAPS),
         ("SITE_STEP_BITS", abi::SITE_STEP_BITS),
         ("NODES", abi::NODES),

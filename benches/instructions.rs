@@ -1,5 +1,5 @@
-//! Counts the PTX instructions that the kernels run under the stand-in driver, beside those of a
-//! plain gather kernel. It measures no time.
+//! Counts the PTX instructions and the bank conflicts of the kernels under the stand-in driver,
+//! beside those of the paper's gather kernel. It measures no time.
 //!
 //!     cargo bench --bench instructions [-- PHOTO...]
 //!
@@ -12,103 +12,73 @@ use std::error::Error;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
+use driver::{Logged, StandIn};
 use graincast::Preset;
-use standin::{Counts, Launch, Memory, Order, Rounding};
+use rayon::prelude::*;
+use standin::Counts;
 
-type Result<T> = std::result::Result<T, Box<dyn Error>>;
+type Result<T> = std::result::Result<T, Box<dyn Error + Send + Sync>>;
 
-const SIDE: u32 = 256;
+/// Each workload's name, options and samples.
+const WORKLOADS: [(&str, &str, u64); 3] = [
+    ("default budget", "--size 256", 256 * 256),
+    ("budget 1024", "--size 256x128 --budget 1024", 256 * 128),
+    ("volume", "--size 128x64x4", 128 * 64 * 4),
+];
 
-/// Warp instructions per sample, lane use, and shared atomics per sample.
-fn figures(counts: Counts, samples: u32) -> [f64; 3] {
-    let warps = counts.warp_instructions as f64;
-    let per_sample = |count: f64| count / f64::from(samples);
+/// Warp instructions per sample, lane use, shared atomics per sample, and passes for each access to shared memory.
+fn figures(launches: &[Logged], samples: u64) -> [f64; 4] {
+    let total = |part: fn(&Counts) -> u64| {
+        launches.iter().map(|launch| part(&launch.counts)).sum::<u64>() as f64
+    };
+    let warps = total(|counts| counts.warp_instructions);
     [
-        per_sample(warps),
-        counts.lane_instructions as f64 / (32.0 * warps),
-        per_sample(counts.shared_atomics as f64),
+        warps / samples as f64,
+        total(|counts| counts.lane_instructions) / (32.0 * warps),
+        total(|counts| counts.shared_atomics) / samples as f64,
+        1.0 + total(|counts| counts.bank_conflicts)
+            / total(|counts| counts.shared_accesses).max(1.0),
     ]
 }
 
-fn run(command: &mut Command) -> Result<()> {
-    let output = command.output()?;
+/// Runs the command under the stand-in, and returns its launches.
+fn graincast(folder: &Path, line: &str) -> Result<Vec<Logged>> {
+    let (mut command, driver) = (Command::new(env!("CARGO_BIN_EXE_graincast")), StandIn::new());
+    let output = driver
+        .attach(command.current_dir(folder).args(line.split(' ')))
+        .env("STANDIN_ORDER", "forward")
+        .output()?;
     if output.status.success() {
-        Ok(())
+        Ok(driver.launches())
     } else {
         Err(String::from_utf8_lossy(&output.stderr).into())
     }
 }
 
-fn gather(folder: &Path) -> Result<[f64; 3]> {
-    let (source, ptx) =
-        (concat!(env!("CARGO_MANIFEST_DIR"), "/benches/gather.cu"), folder.join("gather.ptx"));
-    run(Command::new(env!("GRAINCAST_BUILT_NVCC")).args(["--ptx", source, "-o"]).arg(&ptx))?;
-    let kernels = standin::parse(&std::fs::read_to_string(ptx)?, Rounding::Any)?;
-
-    let mut random = <rand::rngs::StdRng as rand::SeedableRng>::seed_from_u64(1);
-    let mut unit = || rand::Rng::random::<f32>(&mut random);
-    let seeds: Vec<u32> = (0..512).map(|_| (unit() * 4e9) as u32 ^ unit().to_bits()).collect();
-    let mut gaussian = || {
-        [
-            unit().to_bits(),
-            (unit() * 64.0) as u32,
-            (4.0 * unit() - 2.0).to_bits(),
-            (4.0 * unit() - 2.0).to_bits(),
-        ]
+fn of_photo(photo: &Path) -> Result<Vec<[f64; 4]>> {
+    let folder = tempfile::tempdir()?;
+    image::open(photo)?.to_luma8().save(folder.path().join("grey.png"))?;
+    graincast(folder.path(), "analyze grey.png -o m.grain --method gabor")?;
+    let of_workload = |&(_, options, samples): &(&str, &str, u64)| {
+        let launches = graincast(
+            folder.path(),
+            &format!("render m.grain -o out.npy --backend cuda {options}"),
+        )?;
+        // The probe's launches end with the only finish of floats.
+        let probe = launches
+            .iter()
+            .position(|launch| launch.kernel == "finish_32f")
+            .ok_or("there was no probe")?;
+        Ok(figures(&launches[probe + 1..], samples))
     };
-    let gaussians: Vec<u32> = (0..64).flat_map(|_| gaussian()).collect();
-    let (mut memory, mut arguments) = (Memory::default(), Vec::new());
-    let mut last = 0;
-    for words in [seeds, gaussians, vec![0; 2048]] {
-        last = memory.allocate(4 * words.len());
-        memory.write(last, bytemuck::cast_slice(&words))?;
-        arguments.extend(last.to_le_bytes());
-    }
-    let counts = Launch { grid: [8, 1, 1], block: [256, 1, 1], arguments }.run(
-        &kernels[0],
-        &mut memory,
-        Order::Forward,
-    )?;
-    let samples: Vec<f32> = bytemuck::pod_collect_to_vec(memory.read(last, 4 * 2048)?);
-    let variance = samples.iter().map(|sample| sample * sample).sum::<f32>() / 2048.0;
-    if !(0.7..1.3).contains(&variance) {
-        return Err(
-            format!("the gather kernel's variance is {variance}, and should be near 1").into()
-        );
-    }
-    Ok(figures(counts, 2048))
+    WORKLOADS.iter().map(of_workload).collect()
 }
 
-fn graincast(folder: &Path, line: &str) -> Command {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_graincast"));
-    command.current_dir(folder).args(line.split(' '));
-    command
-}
-
-fn splat(folder: &Path, budget: &str) -> Result<[f64; 3]> {
-    let mut command = graincast(
-        folder,
-        &format!("render m.grain -o out.npy --size {SIDE} --backend cuda --budget {budget}"),
-    );
-    let driver = driver::StandIn::new();
-    run(driver.attach(&mut command).env("STANDIN_ORDER", "forward"))?;
-    // The probe ends with the first launch that is not a splat.
-    let launches =
-        driver.launches().into_iter().skip_while(|launch| launch.kernel == "splat").skip(1);
-    let mut total = Counts::default();
-    for launch in launches {
-        total.warp_instructions += launch.counts.warp_instructions;
-        total.lane_instructions += launch.counts.lane_instructions;
-        total.shared_atomics += launch.counts.shared_atomics;
-    }
-    Ok(figures(total, SIDE * SIDE))
-}
-
-fn show(name: &str, columns: &[[f64; 3]]) {
-    let cells = columns
-        .iter()
-        .map(|[warps, lanes, atomics]| format!("{warps:12.1}{:8.0}%{atomics:9.1}", 100.0 * lanes));
-    println!("{name:<16}{}", cells.collect::<String>());
+fn show(name: &str, columns: &[[f64; 4]]) {
+    let cell = |[warps, lanes, atomics, passes]: &[f64; 4]| {
+        format!("{warps:13.1}{:6.0}%{atomics:9.1}{passes:8.2}", 100.0 * lanes)
+    };
+    println!("{name:<16}{}", columns.iter().map(cell).collect::<String>());
 }
 
 fn main() -> Result<()> {
@@ -121,33 +91,29 @@ fn main() -> Result<()> {
         std::env::args_os().skip(1).filter(|word| word != "--bench").map(PathBuf::from).collect();
     if photos.is_empty() {
         for name in Preset::all().iter().map(Preset::name) {
-            run(&mut graincast(
+            graincast(
                 folder,
                 &format!("render preset:{name} -o {name}.png --size 256 --backend cpu"),
-            ))?;
+            )?;
             photos.push(folder.join(name).with_extension("png"));
         }
     }
-    println!("{:16}{:>30}{:>30}", "per sample", "default budget", "budget 1024");
-    println!("{:16}{}", "", "  warp instr.   lanes  atomics".repeat(2));
-    let mut logs = [[0.0; 3]; 2];
-    for photo in &photos {
-        image::open(photo)?.to_luma8().save(folder.join("grey.png"))?;
-        run(&mut graincast(folder, "analyze grey.png -o m.grain"))?;
-        let row = [splat(folder, "auto")?, splat(folder, "1024")?];
-        show(&photo.file_stem().unwrap_or_default().to_string_lossy(), &row);
-        for (sum, figure) in logs.as_flattened_mut().iter_mut().zip(row.as_flattened()) {
-            *sum += figure.ln() / photos.len() as f64;
-        }
-    }
-    let (means, gather) = (logs.map(|column| column.map(f64::exp)), gather(folder)?);
-    show("geometric mean", &means);
-    show("gather, at 1024", &[gather; 2]);
-    println!(
-        "{:16}{:11.1}x{:29.1}x",
-        "fewer than it",
-        gather[0] / means[0][0],
-        gather[0] / means[1][0]
-    );
+    println!("{:16}{}", "per sample", WORKLOADS.map(|(name, ..)| format!("{name:>37}")).concat());
+    println!("{:16}{}", "", "  warp instr.  lanes  atomics  passes".repeat(WORKLOADS.len()));
+    let rows = photos.par_iter().map(|photo| of_photo(photo)).collect::<Result<Vec<_>>>()?;
+    photos.iter().zip(&rows).for_each(|(photo, row)| {
+        show(&photo.file_stem().unwrap_or_default().to_string_lossy(), row)
+    });
+    let mean = |column: usize| {
+        [0, 1, 2, 3].map(|figure| {
+            (rows.iter().map(|row| row[column][figure].ln()).sum::<f64>() / rows.len() as f64).exp()
+        })
+    };
+    show("geometric mean", &[0, 1, 2].map(mean));
+
+    graincast::Model::new(vec![0.5], Vec::new()).save(folder.join("flat.grain"))?;
+    let mut gather = graincast(folder, "bench flat.grain --load small --runs 1 --backend cuda")?;
+    gather.retain(|launch| launch.kernel == "gather");
+    show("gather, at 1024", &[figures(&gather, 256 * gather[0].blocks)]);
     Ok(())
 }

@@ -24,6 +24,8 @@ constexpr int TICK_BITS = 4;
 constexpr int TICKS = 1 << TICK_BITS;
 constexpr int SUM_BITS = 27;
 
+DEVICE u32 whole_tiles(u32 pixels) { return (pixels + TILE - 1) / TILE * TILE; }
+
 // The centre of a piece's pixel along x or y.
 DEVICE u64 wrapped(const Plan& plan, const Piece& piece, u32 axis, u32 pixel) {
     u64 tick = piece.corner[axis] + pixel * TICKS;

@@ -4,15 +4,15 @@
 // One kernel for all would hold three colours of a patch in registers, and halve the occupancy.
 #include "colour.cuh"
 #include "fields.cuh"
+#include "gather.cuh"
+#include "limits.cuh"
 #include "narrow.cuh"
 #include "patches.cuh"
 #include "table.cuh"
 #include "wide.cuh"
 
-// Four blocks to a multiprocessor caps a thread at 64 registers: half of the largest's threads.
+// Four blocks fit a multiprocessor if a thread has at most 64 registers, and a block 24 KiB of shared memory.
 constexpr int MIN_BLOCKS = 4;
-
-DEVICE u32 whole_tiles(u32 pixels) { return (pixels + TILE - 1) / TILE * TILE; }
 
 // `y` counts on from slice to slice.
 DEVICE i32* sums_at(const Piece& piece, u32 channel, u32 x, u32 y) {
@@ -20,72 +20,96 @@ DEVICE i32* sums_at(const Piece& piece, u32 channel, u32 x, u32 y) {
     return piece.sums + ((channel * rows + y) * whole_tiles(piece.width) + x);
 }
 
-// A block per tile, slice and channel. DEEP is for fields with z or time.
-template <bool DEEP, bool NARROW, bool WIDE>
-DEVICE void splat_tile(const Plan& plan, const Piece& piece) {
-    __shared__ Cells cells;
-    // Narrow layers come first. Their sums then move to registers, and wide layers take the space.
-    __shared__ union {
-        Narrow narrow;
-        Wide wide;
-    } shared;
+// Sets a block's shared sums to those of its channel's narrow layers.
+template <class E> DEVICE void sum_narrow(Narrow<E>& narrow, Cells<E>& cells, const Plan& plan, const Piece& piece) {
+    const Channel channel = plan.channels[blockIdx.z];
+    for (u32 i = threadIdx.x; i < (SUMS_WORDS<E> + 3) / 4; i += THREADS) narrow.zeros[i] = {};
+    __syncthreads();
+    for (u32 layer = channel.first; layer < channel.first_wide; layer++) add_narrow(narrow, cells, plan, piece, layer);
+}
+
+// Four sums that lie side by side.
+DEVICE void store_sums(const Piece& piece, u32 x, u32 y, uint4 sums) {
+    uint4* row = reinterpret_cast<uint4*>(sums_at(piece, blockIdx.z, x, y));
+    uint4 old = piece.adds ? *row : uint4{};
+    *row = {old.x + sums.x, old.y + sums.y, old.z + sums.z, old.w + sums.w};
+}
+
+// Adds the wide layers to each thread's patch, and stores it.
+template <class E> DEVICE void finish_patch(Patch& patch, Wide& wide, Cells<E>& cells, const Plan& plan, const Piece& piece) {
     __shared__ u32 found;
     Tally tally = {found, 0};
-
-    Channel channel = plan.channels[blockIdx.z];
-    for (u32 i = threadIdx.x; NARROW && i < (SUMS_WORDS + 3) / 4; i += THREADS)
-        shared.narrow.zeros[i] = {};
     if (threadIdx.x == 0) found = 0;
-    __syncthreads();
-    for (u32 layer = channel.first; NARROW && layer < channel.first_wide; layer++) {
-        add_narrow<DEEP>(shared.narrow, tally, cells, plan, piece, layer);
+    const Channel channel = plan.channels[blockIdx.z];
+    // The barrier in `cover` comes before anything overwrites the narrow layers' sums.
+    for (u32 layer = channel.first_wide; layer < channel.end; layer++) add_wide(patch, wide, tally, cells, plan, piece, layer);
+    int2 corner = patch_corner(opaque(threadIdx.x));
+#pragma unroll
+    for (int y = 0; y < PATCH; y++) {
+        store_sums(piece, blockIdx.x * TILE + corner.x, blockIdx.y * TILE + corner.y + y,
+                   {patch[y][0], patch[y][1], patch[y][2], patch[y][3]});
     }
+}
 
+// A block per tile and channel.
+extern "C" __global__ void __launch_bounds__(THREADS, MIN_BLOCKS) splat(Plan plan, Piece piece) {
+    __shared__ Cells<FlatTile> cells;
+    // Narrow layers come first. Their sums then move to registers, and wide layers take the space.
+    __shared__ union {
+        Narrow<FlatTile> narrow;
+        Wide wide;
+    } shared;
+    sum_narrow(shared.narrow, cells, plan, piece);
     Patch patch;
     int2 corner = patch_corner(opaque(threadIdx.x));
 #pragma unroll
     for (int y = 0; y < PATCH; y++) {
 #pragma unroll
-        for (int x = 0; x < PATCH; x++)
-            patch[y][x] = NARROW ? shared.narrow.sums[sums_index(corner.x + x, corner.y + y)] : 0;
+        for (int x = 0; x < PATCH; x++) patch[y][x] = shared.narrow.sums[sums_index<FlatTile>(corner.x + x, corner.y + y, 0)];
     }
-    // The barrier in `cover` comes before anything overwrites those sums.
-    for (u32 layer = channel.first_wide; WIDE && layer < channel.end; layer++) {
-        add_wide<DEEP>(patch, shared.wide, tally, cells, plan, piece, layer);
-    }
+    finish_patch(patch, shared.wide, cells, plan, piece);
+}
 
-    corner = patch_corner(opaque(threadIdx.x));
-#pragma unroll
-    for (int y = 0; y < PATCH; y++) {
-        u32 left = blockIdx.x * TILE + corner.x, top = blockIdx.y * TILE + corner.y;
-        uint4* row = reinterpret_cast<uint4*>(sums_at(piece, blockIdx.z, left, top + y));
-        uint4 old = piece.adds ? *row : uint4{};
-        *row = {old.x + patch[y][0], old.y + patch[y][1], old.z + patch[y][2], old.w + patch[y][3]};
+// With z or time, one kernel for both kinds of layer would spill. One of the next two runs first.
+template <class E> DEVICE void splat_narrow_layers(const Plan& plan, const Piece& piece) {
+    __shared__ Cells<E> cells;
+    __shared__ Narrow<E> narrow;
+    sum_narrow(narrow, cells, plan, piece);
+    const uint3 corner = E::corner(piece);
+    for (u32 i = 4 * threadIdx.x; i < E::SIDE * E::SIDE * E::SLICES; i += 4 * THREADS) {
+        u32 x = i % E::SIDE, y = i / E::SIDE % E::SIDE, slice = i / (E::SIDE * E::SIDE);
+        if (corner.z + slice >= piece.depth) break;
+        const u32* sums = narrow.sums + sums_index<E>(x, y, slice);
+        store_sums(piece, corner.x + x, (corner.z + slice) * whole_tiles(piece.height) + corner.y + y,
+                   {sums[0], sums[1], sums[2], sums[3]});
     }
 }
 
-extern "C" __global__ void __launch_bounds__(THREADS, MIN_BLOCKS) splat(Plan plan, Piece piece) {
-    splat_tile<false, true, true>(plan, piece);
+// A block per tile, slice and channel.
+extern "C" __global__ void __launch_bounds__(THREADS, MIN_BLOCKS) splat_deep_narrow(Plan plan, Piece piece) {
+    splat_narrow_layers<DeepTile>(plan, piece);
 }
 
-// With z or time, one kernel for both kinds of layer would spill. These two run in this order.
-extern "C" __global__ void __launch_bounds__(THREADS, MIN_BLOCKS)
-    splat_deep_narrow(Plan plan, Piece piece) {
-    splat_tile<true, true, false>(plan, piece);
+// A block per quarter of a tile, slab and channel. Each impulse is generated once for the slab's slices.
+extern "C" __global__ void __launch_bounds__(THREADS, MIN_BLOCKS) splat_slab_narrow(Plan plan, Piece piece) {
+    splat_narrow_layers<Slab>(plan, piece);
 }
 
-extern "C" __global__ void __launch_bounds__(THREADS, MIN_BLOCKS)
-    splat_deep_wide(Plan plan, Piece piece) {
-    splat_tile<true, false, true>(plan, piece);
+// A block per tile, slice and channel. A wide kernel's taps cost far more than generating it.
+extern "C" __global__ void __launch_bounds__(THREADS, MIN_BLOCKS) splat_deep_wide(Plan plan, Piece piece) {
+    __shared__ Cells<DeepTile> cells;
+    __shared__ Wide wide;
+    Patch patch = {};
+    finish_patch(patch, wide, cells, plan, piece);
 }
 
 // A block per tile, slice and channel, and a thread for STRIP rows of one column.
 extern "C" __global__ void __launch_bounds__(THREADS, MIN_BLOCKS) fields(Plan plan, Piece piece) {
     __shared__ Sheet sheet;
     const Fields& own = plan.fields[blockIdx.z];
-    u32 column = threadIdx.x % TILE, top = threadIdx.x / TILE * STRIP,
-        slice = blockIdx.y / tile_rows(piece);
-    const u32 corner[3] = {blockIdx.x * TILE, (blockIdx.y - slice * tile_rows(piece)) * TILE, slice};
+    u32 column = threadIdx.x % TILE, top = threadIdx.x / TILE * STRIP;
+    const uint3 at = DeepTile::corner(piece);
+    const u32 corner[3] = {at.x, at.y, at.z};
     for (u32 y = top; y < top + STRIP; y++) sheet.noise[y][column] = 0.0f;
     for (u32 octave = own.octaves[0]; octave < own.octaves[1]; octave++) {
         add_octave(sheet, plan, piece, plan.octaves[octave], corner);

@@ -7,13 +7,11 @@
 #include "cells.cuh"
 #include "factor.cuh"
 
-constexpr int WARP = 32;
-constexpr u32 ALL_LANES = 0xffffffffu;
 // A thread's patch is PATCH x PATCH pixels. Eight lanes have a part of 4 x 2 patches, and a warp
 // has 2 x 2 parts. The hardware serves wide shared loads eight lanes at a time.
 constexpr int PATCH = 4, PATCHES = TILE / PATCH;
 constexpr int PART_WIDTH = 4 * PATCH, PART_HEIGHT = 2 * PATCH;
-constexpr int GROUP = 24;
+constexpr int GROUP = 16;
 static_assert(THREADS == PATCHES * PATCHES && 2 * PATCHES == WARP && GROUP <= WARP);
 
 // An impulse that reaches the tile.
@@ -32,6 +30,19 @@ struct Wide {
     Listed list[THREADS];
     // Packed, for the listed impulses of a solid or an animation.
     u32 twists[THREADS];
+};
+
+// Counts the impulses that a block has found to reach its tile. The total only grows, so that it
+// needs no reset, and no barrier for one.
+struct Tally {
+    // In shared memory.
+    u32& found;
+    // How many of them have been added.
+    u32 done;
+
+    // The new impulse's number.
+    DEVICE u32 add() { return atomicAdd(&found, 1); }
+    DEVICE u32 waiting() const { return found - done; }
 };
 
 using Patch = u32[PATCH][PATCH];
@@ -146,18 +157,19 @@ DEVICE void add_group(Patch& patch, Wide& wide, u32 start, u32 count, const Plan
 }
 
 // Adds one layer.
-template <bool DEEP> DEVICE void add_wide(Patch& patch, Wide& wide, Tally& tally, Cells& cells,
-                                          const Plan& plan, const Piece& piece, u32 index) {
-    cover<DEEP>(cells, plan, piece, index);
+template <class E> DEVICE void add_wide(Patch& patch, Wide& wide, Tally& tally, Cells<E>& cells,
+                                        const Plan& plan, const Piece& piece, u32 index) {
+    constexpr bool DEEP = E::DEEP;
+    cover(cells, plan, piece, index);
     const Layer& layer = plan.layers[index];
-    u32 slices = slice_count<DEEP>(cells, layer);
-    for (u32 base = 0; base < slices; base += THREADS) {
-        Slice share = {};
-        if (base + threadIdx.x < slices) share = slice<DEEP>(cells, layer, piece, base + threadIdx.x);
+    u32 shares = share_count(cells, layer);
+    for (u32 base = 0; base < shares; base += THREADS) {
+        Share share = {};
+        if (base + threadIdx.x < shares) share = share_of(cells, layer, piece, base + threadIdx.x);
         // This barrier also parts the last round's reading of the tally from this one's adding.
         while (__syncthreads_or(share.index < share.end)) {
             if (share.index < share.end) {
-                u32 bits = impulse(share.seed, share.index);
+                u32 bits = impulse(share.seed, share.index, layer.halves, DEEP ? layer.z_half : 0);
                 Array<u32, 2> starts = pick(plan.slots + layer.slots, layer.slot_mask, bits);
                 share.index += share.step;
                 Listed one;
@@ -175,7 +187,7 @@ template <bool DEEP> DEVICE void add_wide(Patch& patch, Wide& wide, Tally& tally
                 }
                 const i32 from_corners[2] = {DEEP ? share.lead(cells, 2) : 0,
                                              DEEP ? share.lead(cells, 3) : 0};
-                if (reaches && (!DEEP || meets_slice(layer, bits, from_corners))) {
+                if (reaches && (!DEEP || slices_met<1>(layer, bits, from_corners))) {
                     u32 place = tally.add() - tally.done;
                     wide.list[place] = one;
                     if (DEEP) wide.twists[place] = pack(twist(plan, layer, bits, from_corners));

@@ -12,22 +12,63 @@ use crate::output::{Evidence, Policy, Target, zarr};
 use crate::render::Renderer;
 
 /// Keeps a renderer from task to task, since tiles of one texture come together.
-#[derive(Default)]
 pub(crate) struct Runner<'a> {
     current: Option<(&'a Output, Renderer)>,
+    /// The next task's, if GPUs have been given its start.
+    next: Option<(&'a Output, Renderer)>,
+    /// Of all the tasks.
+    pixels: u64,
+}
+
+fn is_alike(a: &Output, b: &Output) -> bool {
+    Arc::ptr_eq(&a.source, &b.source) && a.options == b.options
 }
 
 impl<'a> Runner<'a> {
+    pub(crate) fn new(tasks: &[Task]) -> Self {
+        Self {
+            current: None,
+            next: None,
+            pixels: tasks
+                .iter()
+                .filter_map(Task::rows)
+                .fold(0, |sum, rows| sum.saturating_add(rows.pixels())),
+        }
+    }
+
+    fn new_renderer(&self, output: &Output) -> Result<Renderer> {
+        Renderer::new(&output.source.model, &output.options)
+            .inspect(|renderer| renderer.foresee(self.pixels))
+    }
+
     pub(crate) fn renderer(&mut self, output: &'a Output) -> Result<&Renderer> {
-        let fits = |last: &Output| {
-            Arc::ptr_eq(&last.source, &output.source) && last.options == output.options
-        };
-        // The old renderer outlives the making of the new, which keeps CUDA's contexts alive.
-        let renderer = match self.current.take() {
-            Some((last, renderer)) if fits(last) => renderer,
-            _old => Renderer::new(&output.source.model, &output.options)?,
-        };
+        // The old renderer outlives the making of the new, which keeps the devices open.
+        let renderer =
+            match (self.current.take(), self.next.take_if(|next| is_alike(next.0, output))) {
+                (Some((last, renderer)), _) if is_alike(last, output) => renderer,
+                (_, Some((_, renderer))) => renderer,
+                _old => self.new_renderer(output)?,
+            };
         Ok(&self.current.insert((output, renderer)).1)
+    }
+
+    /// Gives any GPUs the start of the task after the current one, so that they do not wait while a file is
+    /// finished. If that task cannot be rendered, its own turn will say why.
+    pub(crate) fn expect(&mut self, task: Task<'a>) {
+        let Some((output, current)) = self.current.as_ref().filter(|current| current.1.uses_gpus())
+        else {
+            return;
+        };
+        let Some(rows) = task.rows().filter(|_| !task.output.is_store() && !output.is_store())
+        else {
+            return;
+        };
+        if is_alike(output, task.output) {
+            current.expect_pour(&task.output.targets, rows);
+        } else if let Ok(renderer) = self.new_renderer(task.output) {
+            renderer.expect_pour(&task.output.targets, rows);
+            self.next = Some((task.output, renderer));
+        }
     }
 
     pub(crate) fn take_warnings(&self) -> Vec<String> {

@@ -8,6 +8,7 @@ use super::outputs::Output;
 
 use crate::output::Target;
 use crate::output::parts::Shard;
+use crate::render::Region;
 
 /// Unless a job says otherwise, an output smaller than this is never rendered in parts.
 const MIN_SPLIT_PIXELS: u64 = 1 << 26;
@@ -39,6 +40,15 @@ impl Task<'_> {
     /// The MaterialX document that comes with it. Of an output's parts, the first brings it.
     pub(crate) fn document(&self) -> Option<&(PathBuf, String)> {
         self.output.document.as_ref().filter(|_| self.part.is_none_or(|part| part.number == 1))
+    }
+
+    /// The rows or slices that it renders, unless it is a part that has none.
+    pub(crate) fn rows(&self) -> Option<Region> {
+        let target = self.output.first();
+        let Some(lines) = self.part.map(|part| part.rows(target.layout.lines())) else {
+            return Some(target.region);
+        };
+        (!lines.is_empty()).then(|| target.lines(lines))
     }
 
     fn lines(&self) -> u64 {

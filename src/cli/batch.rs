@@ -92,7 +92,7 @@ impl Batch {
             ),
         );
 
-        let (mut runner, mut backend) = (Runner::default(), String::new());
+        let (mut runner, mut backend) = (Runner::new(&tasks), String::new());
         let (mut done, mut skipped, mut failed) = (0, 0, 0);
         let mut planned = Vec::new();
         for (number, &task) in (1..).zip(&tasks) {
@@ -126,9 +126,12 @@ impl Batch {
                 );
             } else {
                 let start = Instant::now();
-                let result = self.render(&mut runner, task, &mut backend, &|event, details| {
-                    say(event, details, String::new())
-                });
+                let is_due = |&next: &Task| self.force || !run::is_finished(next);
+                let next = tasks.get(number).copied().filter(is_due);
+                let result =
+                    self.render(&mut runner, (task, next), &mut backend, &|event, details| {
+                        say(event, details, String::new())
+                    });
                 let seconds = start.elapsed().as_secs_f64();
                 match result {
                     Ok(()) => {
@@ -192,7 +195,7 @@ impl Batch {
     fn render<'a>(
         &self,
         runner: &mut Runner<'a>,
-        task: Task<'a>,
+        (task, next): (Task<'a>, Option<Task<'a>>),
         backend: &mut String,
         say: &(dyn Fn(&str, Value) + Sync),
     ) -> Result<()> {
@@ -207,6 +210,7 @@ impl Batch {
         }
         // The same warnings about devices come with each new renderer.
         drop(runner.take_warnings());
+        next.into_iter().for_each(|next| runner.expect(next));
         say("start", Value::Null);
         super::allocator::working_on(&task.path());
         let result = console::with_progress("Rendering", self.progress != Style::Text, |bar| {

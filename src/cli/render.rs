@@ -268,14 +268,16 @@ impl Render {
             shard => tasks::deal(&outputs, shard),
         };
 
-        let mut runner = Runner::default();
+        let mut runner = Runner::new(&tasks);
         let description = runner.renderer(&outputs[0])?.description();
         console::warn(runner.take_warnings());
         let is_watched = !self.quiet && console::is_watched();
         if is_watched || !self.quiet && self.engine.backend == Backend::Auto {
             console::tell(&format!("Rendering on {description}"));
         }
-        tasks.into_iter().try_for_each(|task| {
+        tasks.iter().enumerate().try_for_each(|(index, &task)| {
+            runner.renderer(task.output)?;
+            tasks.get(index + 1).into_iter().for_each(|&next| runner.expect(next));
             let start = Instant::now();
             super::allocator::working_on(&task.path());
             let result = console::with_progress("Rendering", self.quiet, |progress| {

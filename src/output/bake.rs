@@ -63,11 +63,13 @@ impl Renderer {
         progress: &(dyn Fn(f64) + Sync),
     ) -> Result<Vec<Staged>> {
         self.check_space(targets, 1, policy)?;
-        let files = targets
-            .iter()
-            .map(|target| stage::File::new(&target.path, target.layout, &target.notes));
-        stage::all(files.collect::<Result<_>>()?, |writers| {
-            self.pour(targets, targets[0].region, writers, progress)
+        self.retrying(|| {
+            let files = targets
+                .iter()
+                .map(|target| stage::File::new(&target.path, target.layout, &target.notes));
+            stage::all(files.collect::<Result<_>>()?, |writers| {
+                self.pour(targets, targets[0].region, writers, progress)
+            })
         })
     }
 

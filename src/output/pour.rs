@@ -8,7 +8,7 @@ use crate::error::{Error, Result};
 use crate::memory;
 use crate::model::{Depth, Encoding, Map, Samples, with_samples};
 use crate::noise::transfer::{linear_to_srgb, srgb_to_linear};
-use crate::render::{Region, Renderer};
+use crate::render::{Region, Renderer, Wanted};
 
 /// Samples that a thread converts at a time.
 const CHUNK: usize = 1 << 14;
@@ -81,6 +81,32 @@ impl Renderer {
         }
     }
 
+    /// Lets any GPUs start on what a later [`pour`](Self::pour) will ask for.
+    pub(crate) fn expect_pour(&self, targets: &[Target], rows: Region) {
+        match (&targets[0], buffer(self.identity.encoding, targets[0].layout)) {
+            (Target { maps, .. }, _) if !maps.is_empty() => {
+                self.expect_stream(rows, Wanted::Maps(&self.map_buffers(targets)))
+            }
+            (Target { normal_map: Some(_), .. }, _) => {
+                self.expect_stream(rows.padded(1), Wanted::Picture(4))
+            }
+            (_, Samples::U8(_)) => self.expect_stream(rows, Wanted::Picture(1)),
+            (_, Samples::U16(_)) => self.expect_stream(rows, Wanted::Picture(2)),
+            (_, Samples::F32(_)) => self.expect_stream(rows, Wanted::Picture(4)),
+        }
+    }
+
+    /// An empty buffer for each map that a target holds.
+    fn map_buffers(&self, targets: &[Target]) -> Vec<Option<Samples>> {
+        let mut buffers = vec![None; self.identity.maps.len()];
+        for target in targets {
+            target.maps.clone().for_each(|index| {
+                buffers[index] = Some(buffer(self.identity.maps[index].encoding, target.layout))
+            });
+        }
+        buffers
+    }
+
     /// `advance` hears of the bytes that the first target gets.
     fn pour_maps(
         &self,
@@ -90,14 +116,8 @@ impl Renderer {
         mut advance: impl FnMut(usize) + Send,
     ) -> Result<()> {
         let maps = &self.identity.maps;
-        let mut buffers = vec![None; maps.len()];
-        for (target, index) in
-            targets.iter().flat_map(|target| target.maps.clone().map(move |index| (target, index)))
-        {
-            buffers[index] = Some(buffer(maps[index].encoding, target.layout));
-        }
         let mut stored = vec![Vec::new(); targets.len()];
-        self.stream_maps(rows, buffers, |mut rest| {
+        self.stream_maps(rows, self.map_buffers(targets), |mut rest| {
             // The targets take the maps in order.
             let (mut taken, mut shares) = (0, Vec::new());
             for Target { maps, .. } in targets {

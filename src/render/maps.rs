@@ -7,8 +7,9 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
+use super::cuda::{Order, Request};
 use super::normals::encode;
-use super::{Region, RenderOptions, Renderer, Sample};
+use super::{Region, RenderOptions, Renderer, Sample, Wanted};
 use crate::error::{Error, Result};
 use crate::model::map::{AO, METALNESS, NORMAL, ORM, ROUGHNESS, Relief, with_outputs};
 use crate::model::{Depth, Encoding, Map, Samples, with_samples};
@@ -88,6 +89,26 @@ pub(super) enum Feed {
     Slopes(usize, Relief),
 }
 
+impl Feed {
+    /// The textures that it reads as sheets of floats.
+    fn sheets(&self) -> Vec<usize> {
+        match self {
+            Self::Whole(_) => Vec::new(),
+            Self::Slopes(..) => vec![0],
+            Self::Picks(picks) => picks
+                .iter()
+                .filter_map(|pick| {
+                    if let Pick::Output { texture, .. } = pick { Some(*texture) } else { None }
+                })
+                .collect(),
+        }
+    }
+}
+
+fn item_bytes<T>(_: &[T]) -> usize {
+    size_of::<T>()
+}
+
 /// A feed for each chosen map. `needed` are the stored maps that the textures have, in order.
 pub(super) fn feeds(needed: &[Map], chosen: &[Map], has_textures_apart: bool) -> Vec<Feed> {
     let find = |name: &str| with_outputs(needed).enumerate().find(|(_, (map, _))| map.name == name);
@@ -129,43 +150,61 @@ impl Sheet {
 }
 
 impl Renderer {
+    /// What the maps that have a buffer need: whole textures in their own type, and sheets of floats.
+    pub(super) fn map_requests(&self, region: Region, buffers: &[Option<Samples>]) -> Vec<Request> {
+        let mut requests = Vec::new();
+        for (feed, buffer) in self.feeds.iter().zip(buffers) {
+            let Some(buffer) = buffer else { continue };
+            if let Feed::Whole(texture) = *feed {
+                requests.push(Request {
+                    texture,
+                    region,
+                    sample_bytes: with_samples!(buffer, samples => item_bytes(samples)),
+                });
+            }
+            requests.extend(feed.sheets().into_iter().map(|texture| Request {
+                texture,
+                region: region.padded(self.margin()),
+                sample_bytes: 4,
+            }));
+        }
+        requests
+    }
+
+    /// Slopes need a pixel more on each side.
+    fn margin(&self) -> u32 {
+        self.feeds.iter().any(|feed| matches!(feed, Feed::Slopes(..))).into()
+    }
+
     /// Renders each map that has a buffer, into a buffer of that type.
-    pub(super) fn fill_maps(&self, region: Region, buffers: &mut [Option<Samples>]) -> Result<()> {
+    pub(super) fn fill_maps(
+        &self,
+        region: Region,
+        buffers: &mut [Option<Samples>],
+        orders: &mut Vec<Order>,
+    ) -> Result<()> {
         self.textures.iter().for_each(|texture| texture.keep_layout(region));
         let mut sheets: Vec<Option<Sheet>> = self.textures.iter().map(|_| None).collect();
-        let margin = u32::from(self.feeds.iter().any(|feed| matches!(feed, Feed::Slopes(..))));
         for ((feed, buffer), map) in self.feeds.iter().zip(buffers).zip(&self.identity.maps) {
             let Some(buffer) = buffer else { continue };
-            let mut prepare = |texture: usize| -> Result<()> {
+            for texture in feed.sheets() {
                 if sheets[texture].is_none() {
-                    let (origin, size) = (
-                        region.origin.map(|at| at - i64::from(margin)),
-                        region.size.map(|side| side + 2 * margin),
-                    );
                     let (padded, outputs) =
-                        (Region { origin, size, ..region }, self.textures[texture].outputs());
+                        (region.padded(self.margin()), self.textures[texture].outputs());
                     let mut values = vec![0.0; padded.pixels() as usize * outputs];
-                    self.fill_texture(texture, padded, &mut values, || Ok(()))?;
+                    self.fill_texture(texture, padded, &mut values, orders)?;
                     sheets[texture] = Some(Sheet {
                         values,
                         outputs,
-                        margin: margin as usize,
-                        width: size[0] as usize,
+                        margin: self.margin() as usize,
+                        width: padded.width() as usize,
                     });
                 }
-                Ok(())
-            };
-            match feed {
-                Feed::Whole(_) => {}
-                Feed::Slopes(..) => prepare(0)?,
-                Feed::Picks(picks) => picks.iter().try_for_each(|pick| {
-                    if let Pick::Output { texture, .. } = pick { prepare(*texture) } else { Ok(()) }
-                })?,
             }
             with_samples!(buffer, samples => {
                 crate::memory::resize(samples, region.pixels() as usize * map.outputs);
                 match feed {
-                    Feed::Whole(texture) => self.fill_texture(*texture, region, samples, || Ok(()))?,
+                    Feed::Whole(texture) => self.fill_texture(*texture, region, samples, orders)?,
                     _ => self.take_apart(feed, &sheets, region.width() as usize * map.outputs, samples),
                 }
             });
@@ -237,8 +276,10 @@ impl Renderer {
     ) -> Result<()> {
         let (outputs, mut rest) = (self.outputs(), samples);
         let mut buffers = vec![Some(Samples::F32(Vec::new())); self.feeds.len()];
-        for strip in self.strips(region, 4 * outputs) {
-            self.fill_maps(strip, &mut buffers)?;
+        let (strips, mut orders) = (self.start(region, Wanted::Picture(4)), Vec::new());
+        for (index, &strip) in strips.iter().enumerate() {
+            self.order_ahead(&strips[index..], Wanted::Maps(&buffers), &mut orders);
+            self.fill_maps(strip, &mut buffers, &mut orders)?;
             let pixels =
                 rest.split_off_mut(..strip.pixels() as usize * outputs).unwrap_or_default();
             for (buffer, (map, own)) in buffers.iter().zip(with_outputs(&self.identity.maps)) {

@@ -25,9 +25,9 @@ use rayon::prelude::*;
 use crate::error::{Error, Result};
 use crate::model::{Map, Model};
 use crate::noise::colour::Quantise;
-use crate::noise::impulse::Layer;
 use crate::noise::{TICKS, centre};
 use crate::simd::Cpu;
+pub(crate) use cuda::Limits;
 pub use cuda::{CudaInfo, Device};
 pub(crate) use identity::Identity;
 pub(crate) use normals::LUMINANCE;
@@ -37,6 +37,7 @@ pub use options::{Animation, Backend, Budget, Region, RenderOptions};
 pub(crate) use plan::{fix_budgets, seed_shift};
 pub(crate) use range::Extent;
 pub(crate) use shown::shown;
+pub(crate) use stream::Wanted;
 use texture::Texture;
 pub(crate) use texture::check_options;
 
@@ -151,7 +152,7 @@ impl Renderer {
                 format!("it has {needed} samples, and the buffer has {found}; make them equal");
             return Err(Error::option("size", region, remedy));
         }
-        self.fill(region, samples, || Ok(()))
+        self.retrying(|| self.fill(region, samples))
     }
 
     /// The outputs at one point, on the CPU. For a grid, [`render`](Self::render) is far faster.
@@ -188,59 +189,52 @@ impl Renderer {
 
     /// How many Gabor kernels overlap a point, on average, in all channels.
     pub(crate) fn kernels_per_pixel(&self) -> f64 {
-        let overlap = |layer: &Layer| {
-            let axes = layer.all_axes().into_iter().flatten();
-            axes.fold(f64::from(layer.mean), |count, axis| {
-                count * 2.0 * f64::from(axis.radius) / axis.grid.pitch()
-            })
-        };
-        let Texture::Noise(noise) = &self.textures[0] else { return 0.0 };
-        noise
-            .plan
-            .channels
-            .iter()
-            .flat_map(|channel| &channel.layers)
-            .map(overlap)
-            .fold(0.0, |sum, count| sum + count)
+        self.textures[0].kernels_per_pixel()
     }
 
     /// The first GPU's own account of a region's time, if there is a GPU.
     pub(crate) fn time_on_gpu(&self, region: Region) -> Result<Option<cuda::Timing>> {
-        if let Engine::Cuda(gpus) = &self.engine { gpus.time(region) } else { Ok(None) }
-    }
-
-    /// Renders a region, and does `meanwhile` at the same time if a processor is free for it.
-    fn fill<T: Sample>(
-        &self,
-        region: Region,
-        samples: &mut [T],
-        meanwhile: impl FnOnce() -> Result<()> + Send,
-    ) -> Result<()> {
-        if self.feeds.is_empty() {
-            return self.fill_texture(0, region, samples, meanwhile);
+        if let Engine::Cuda(gpus) = &self.engine {
+            gpus.time(&self.textures[0], region)
+        } else {
+            Ok(None)
         }
-        let (done, filled) = rayon::join(meanwhile, || self.fill_interleaved(region, samples));
-        done.and(filled)
     }
 
-    fn fill_texture<T: Quantise>(
-        &self,
-        index: usize,
-        region: Region,
-        samples: &mut [T],
-        meanwhile: impl FnOnce() -> Result<()> + Send,
-    ) -> Result<()> {
-        let texture = &self.textures[index];
+    /// Tells `auto` how many pixels the whole job has, so that it opens the devices that pay.
+    pub(crate) fn foresee(&self, pixels: u64) {
+        if let Engine::Cuda(gpus) = &self.engine {
+            gpus.foresee(&self.textures, pixels, true);
+        }
+    }
+
+    pub(crate) fn uses_gpus(&self) -> bool {
+        self.gpus().is_some()
+    }
+
+    fn gpus(&self) -> Option<&cuda::Engine> {
         match &self.engine {
-            Engine::Cuda(gpus) if gpus.is_active() => {
-                gpus.fill(index, texture, region, samples, meanwhile)
+            Engine::Cuda(gpus) if gpus.is_active() => Some(gpus),
+            _ => None,
+        }
+    }
+
+    /// Does some work, and starts it again if a GPU that had a share in it turns out to be faulty.
+    pub(crate) fn retrying<R>(&self, mut work: impl FnMut() -> Result<R>) -> Result<R> {
+        let recalls = || if let Engine::Cuda(gpus) = &self.engine { gpus.recalls() } else { 0 };
+        loop {
+            let before = recalls();
+            match work() {
+                Ok(_) | Err(Error::Cuda(_)) if recalls() > before => {}
+                result => return result,
             }
-            Engine::Cpu | Engine::Cuda(_) => {
-                rayon::join(meanwhile, || texture.fill(region, samples)).0
-            }
-            Engine::Reference => {
-                rayon::join(meanwhile, || texture.fill_reference(region, samples)).0
-            }
+        }
+    }
+
+    fn fill_on_cpu<T: Quantise>(&self, texture: usize, region: Region, samples: &mut [T]) {
+        match self.engine {
+            Engine::Reference => self.textures[texture].fill_reference(region, samples),
+            _ => self.textures[texture].fill(region, samples),
         }
     }
 }

@@ -64,11 +64,7 @@ impl Renderer {
         map: NormalMap,
         mut sink: impl FnMut(&mut [f32]) -> Result<()> + Send,
     ) -> Result<()> {
-        let padded = Region {
-            origin: region.origin.map(|at| at - 1),
-            size: region.size.map(|side| side + 2),
-            ..region
-        };
+        let padded = region.padded(1);
         let (width, outputs) = (padded.width() as usize, self.outputs());
         let weights: &[f32] = if outputs == 3 { &LUMINANCE } else { &[1.0] };
         // Half of a difference over two pixels, and a slope that does not change with the scale.

@@ -181,6 +181,15 @@ impl fmt::Display for Budget {
 }
 
 impl Region {
+    /// With so many more pixels on each side.
+    pub(crate) fn padded(self, margin: u32) -> Self {
+        Self {
+            origin: self.origin.map(|at| at - i64::from(margin)),
+            size: self.size.map(|side| side + 2 * margin),
+            ..self
+        }
+    }
+
     /// `width` by `height` pixels, with the top left one at the origin.
     pub fn new(width: u32, height: u32) -> Self {
         Self::block(width, height, 1)

@@ -5,12 +5,13 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::patches::{self, Painter};
-use super::plan::{Plan, check_tiling};
+use super::plan::{ChannelPlan, Plan, check_tiling};
 use super::{Region, RenderOptions, cpu, reference};
 use crate::error::Result;
 use crate::model::map::outputs_of;
 use crate::model::{Map, Model};
 use crate::noise::colour::Quantise;
+use crate::noise::impulse::Layer;
 use crate::simd::Cpu;
 
 pub(super) enum Texture {
@@ -95,6 +96,44 @@ impl Texture {
         match self {
             Self::Noise(noise) => noise.engine.fill(&noise.plan, region, samples),
             Self::Patches(painter) => painter.fill(region, samples),
+        }
+    }
+
+    pub(super) fn render<T: Quantise>(&self, region: Region) -> Vec<T> {
+        let mut samples = vec![T::zeroed(); region.pixels() as usize * self.outputs()];
+        self.fill(region, &mut samples);
+        samples
+    }
+
+    /// How many Gabor kernels overlap a point, on average, in all channels.
+    pub(super) fn kernels_per_pixel(&self) -> f64 {
+        let overlap = |layer: &Layer| {
+            let axes = layer.all_axes().into_iter().flatten();
+            axes.fold(f64::from(layer.mean), |count, axis| {
+                count * 2.0 * f64::from(axis.radius) / axis.grid.pitch()
+            })
+        };
+        let Self::Noise(noise) = self else { return 0.0 };
+        noise
+            .plan
+            .channels
+            .iter()
+            .flat_map(|channel| &channel.layers)
+            .map(overlap)
+            .fold(0.0, |sum, count| sum + count)
+    }
+
+    /// What one thread of a recent CPU takes, within a factor of two or so.
+    pub(super) fn seconds_per_pixel(&self) -> f64 {
+        1e-9 * match self {
+            Self::Noise(noise) => {
+                let fields = |channel: &ChannelPlan| {
+                    3.0 + channel.octaves.len() as f64 + 0.2 * channel.tones.len() as f64
+                };
+                noise.plan.channels.iter().map(fields).fold(1.0, |sum, own| sum + own)
+                    + 0.15 * self.kernels_per_pixel()
+            }
+            Self::Patches(painter) => 3.0 * painter.grades.len() as f64,
         }
     }
 

@@ -8,17 +8,6 @@ pub(super) struct Window<'a, T> {
     pub(super) rows: Vec<&'a mut [T]>,
 }
 
-impl<T: Copy> Window<'_, T> {
-    /// Takes the rectangle's samples, row by row.
-    pub(super) fn copy_from(&mut self, samples: &[T]) {
-        let length = self.rows[0].len();
-        self.rows
-            .iter_mut()
-            .zip(samples.chunks(length))
-            .for_each(|(to, from)| to.copy_from_slice(from));
-    }
-}
-
 /// Parts of at most `size` pixels and slices, in reading order.
 pub(super) fn pieces(region: Region, size: [usize; 3]) -> Vec<Region> {
     let starts = |length: u32, axis: usize| (0..length).step_by(size[axis]);

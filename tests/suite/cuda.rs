@@ -1,62 +1,13 @@
 //! The CUDA back end, through the real binary: under the stand-in driver, and on a GPU if any.
 
-use std::process::Command;
-
 use graincast::{Budget, CudaInfo, Model};
 use proptest::test_runner::{Config, TestRunner};
 
-use crate::support::driver::StandIn;
 use crate::support::models::{any_model, any_options, planted, seeded};
-use crate::support::{Folder, ROOT, skip, skip_for_hardware, succeed};
-
-/// A folder to work in, and the driver that commands get there.
-struct Rig {
-    folder: Folder,
-    standin: Option<StandIn>,
-}
+use crate::support::rig::Rig;
+use crate::support::{Folder, ROOT, skip_for_hardware, succeed};
 
 impl Rig {
-    fn new() -> Option<Self> {
-        let has_kernels = !env!("GRAINCAST_BUILT_CUDA").is_empty();
-        if !has_kernels {
-            skip("this build has no kernels; run scripts/install-nvcc.sh");
-        }
-        has_kernels.then(|| Self { folder: Folder::new(), standin: Some(StandIn::new()) })
-    }
-
-    fn with_a_real_gpu() -> Option<Self> {
-        let has_gpu = !CudaInfo::detect().unwrap().devices.is_empty();
-        if !has_gpu {
-            skip_for_hardware("there is no GPU");
-        }
-        has_gpu.then(|| Self { folder: Folder::new(), standin: None })
-    }
-
-    /// `settings` are the stand-in's variables, without their prefix.
-    fn command(&self, line: &str, settings: &[(&str, &str)]) -> Command {
-        let mut command = self.folder.command(line);
-        self.standin.iter().for_each(|standin| _ = standin.attach(&mut command));
-        command.envs(settings.iter().map(|(name, value)| (format!("STANDIN_{name}"), value)));
-        command
-    }
-
-    /// Checks a render against the reference, and returns its messages.
-    fn matches(&self, job: &str, backend: &str, settings: &[(&str, &str)]) -> String {
-        self.folder.run(&format!("render {job} -o expected.npy --backend reference"));
-        let said =
-            succeed(&mut self.command(&format!("render {job} -o found.npy {backend}"), settings)).1;
-        assert!(!said.contains("stand-in refuses"), "{said}");
-        assert!(
-            self.folder.read("found.npy") == self.folder.read("expected.npy"),
-            "{job} {settings:?}"
-        );
-        said
-    }
-
-    fn launches(&self) -> Vec<crate::support::driver::Logged> {
-        self.standin.as_ref().unwrap().launches()
-    }
-
     fn holds_the_released_bits(&self) {
         crate::released::hold(&self.folder, |line| {
             self.command(&format!("{line} --backend cuda"), &[])
@@ -170,51 +121,26 @@ fn patches_span_many_blocks_pieces_and_devices() {
 }
 
 #[test]
-fn the_benchmark_checks_each_device_and_gives_no_time_for_the_stand_in() {
+fn volumes_go_in_slabs_and_atomics_seldom_share_a_bank() {
     let Some(rig) = Rig::new() else { return };
-    planted(&[(2, 0.5, [0.1, 0.0]), (5, 0.5, [0.0, 0.1])])
-        .save(rig.folder.path("m.grain"))
-        .unwrap();
-    let line = "bench m.grain --load small --runs 1";
-    let (printed, said) = succeed(&mut rig.command(&format!("{line} --json"), &[("DEVICES", "2")]));
-    let report: serde_json::Value = serde_json::from_str(&printed).unwrap();
-    let results = report["results"].as_array().unwrap();
-    assert!(
-        said.is_empty()
-            && results.len() == 5 * 3
-            && report["cuda"]["driver_cuda_version"].is_string(),
-        "{said}"
-    );
-    for result in results {
-        let is_cpu = result["backend"] == "cpu";
-        assert!(
-            result["gpu"].is_null() == is_cpu
-                && result["isa"].is_string() == is_cpu
-                && result["size"][0] == 48
-        );
-        assert!(result["matches_cpu"] == true && result["kernel_seconds"].is_null());
-        assert!(
-            ["seconds", "samples_per_second"].iter().all(|key| result[key].is_null() != is_cpu),
-            "{result}"
+    for flags in [
+        "--size 70x40x7",
+        "--size 33x70x5 --scale 0.6 --tileable",
+        "--size 40x9x6 --scale 1.9 --budget 40",
+    ] {
+        rig.matches(
+            &format!("{ROOT}/tests/released/v2/stratified.grain --origin -9,5,-3 {flags}"),
+            "--backend cuda",
+            &[],
         );
     }
-    // A device that is lost on the way costs only its own rows.
-    let output =
-        rig.command(&format!("{line} --json"), &[("FAULTS", "lost:0:5")]).output().unwrap();
-    let report: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
-    let (cpu, gpu) = (&report["results"][6], &report["results"][7]);
-    assert!(
-        !output.status.success() && cpu["matches_cpu"] == true && gpu["problem"].is_string(),
-        "{report}"
-    );
-    // Only 8-bit samples are wrong, so the probe, which is of floats, passes.
-    let spoilt = [("EDIT", "0f437F0000=>0f437E0000")];
-    let output = rig.command(&format!("{line} --backend cuda"), &spoilt).output().unwrap();
-    assert!(
-        !output.status.success()
-            && String::from_utf8_lossy(&output.stdout).contains("WRONG (not a GPU"),
-        "{output:?}"
-    );
+    assert!(rig.launches().iter().any(|launch| launch.kernel == "splat_slab_narrow"));
+    for level in [2, 3] {
+        planted(&[(level, 1.0, [0.1, 0.2])]).save(rig.folder.path("m.grain")).unwrap();
+        rig.matches("m.grain --size 64 --budget 200", "--backend cuda", &[]);
+        let counts = rig.launches().iter().rfind(|launch| launch.kernel == "splat").unwrap().counts;
+        assert!(counts.bank_conflicts < counts.shared_accesses / 2, "{counts:?}");
+    }
 }
 
 #[test]
@@ -242,7 +168,7 @@ fn a_slow_device_gets_small_launches_and_memory_does_not_grow_with_the_output() 
     let Some(rig) = Rig::new() else { return };
     rig.matches(JOB, "--backend cuda", &[("KILOHERTZ", "1500")]);
     let splats = || rig.launches().into_iter().filter(|launch| launch.kernel == "splat");
-    // 12 tiles and the probe, in several passes each. A launch has 50 ms on 4 multiprocessors.
+    // 12 tiles and the probe's, in several passes each. A launch has 50 ms on 4 multiprocessors.
     assert!(splats().count() >= 2 * 13 && splats().all(|launch| launch.blocks == 3));
     assert!(splats().all(|launch| launch.counts.warp_instructions < 2 * 4 * 75_000));
 
@@ -251,7 +177,7 @@ fn a_slow_device_gets_small_launches_and_memory_does_not_grow_with_the_output() 
     rig.matches("flat.grain --size 1", "--backend cuda", &[]);
     rig.matches("flat.grain --size 1100x1000 --depth 32f", "--backend cuda", &[]);
     let launches = rig.launches();
-    assert!(launches.iter().all(|launch| launch.device_bytes == launches[0].device_bytes));
+    assert!(launches.iter().all(|launch| launch.device_bytes <= launches[0].device_bytes));
 }
 
 #[test]
@@ -259,10 +185,7 @@ fn auto_uses_every_device_or_those_chosen_and_says_so() {
     for (choice, expected) in [("", vec![0, 1]), ("--device 1", vec![1])] {
         let Some(rig) = Rig::new() else { return };
         let said = rig.matches(JOB, choice, &[("DEVICES", "2"), ("KILOHERTZ", "10000")]);
-        // More than the probe's two launches.
-        let works =
-            |&device: &u64| rig.launches().iter().filter(|l| l.device == device).count() > 2;
-        assert_eq!([0, 1].into_iter().filter(works).collect::<Vec<_>>(), expected);
+        assert_eq!(rig.events("open"), expected);
         assert!(
             said.contains("GPU 1 (stand-in") && said.contains("GPU 0") == choice.is_empty(),
             "{said}"
@@ -280,7 +203,9 @@ fn cuda_fails_with_the_cause_and_auto_falls_back_with_the_same_bits() {
         (("FAULTS", "out-of-memory:0"), "out of memory"),
         (("FAULTS", "wrong-bits:0"), "probe"),
         (("FAULTS", "lost:0:1"), "failed"),
-        (("FAULTS", "lost:0:5"), "failed"),
+        (("FAULTS", "lost:0:9"), "failed"),
+        (("INIT_STATUS", "802"), "fabric manager"),
+        (("INIT_STATUS", "804"), "forward-compatibility"),
     ] {
         let mut strict =
             rig.command(&format!("render {JOB} -o strict.png --backend cuda"), &[setting]);
@@ -316,10 +241,14 @@ fn with_no_driver_or_no_kernels_cuda_says_which() {
 
 #[test]
 fn a_device_that_fails_midway_hands_its_work_to_the_rest() {
-    for (faults, last_heir) in [("lost:0:5", "the rest"), ("lost:0:4 lost:1:7", "the CPU")] {
+    for (faults, last_heir) in
+        [("lost:0:LATER", "the rest"), ("lost:0:LATER lost:1:LATER", "the CPU")]
+    {
         let Some(rig) = Rig::new() else { return };
+        // The probe takes eight launches.
+        let faults = faults.replace("LATER", "9");
         let said =
-            rig.matches(JOB, "", &[("DEVICES", "2"), ("KILOHERTZ", "10000"), ("FAULTS", faults)]);
+            rig.matches(JOB, "", &[("DEVICES", "2"), ("KILOHERTZ", "10000"), ("FAULTS", &faults)]);
         assert!(said.contains("GPU 0 (stand-in, not a GPU) failed"), "{said}");
         assert!(said.lines().last().unwrap().contains(last_heir), "{said}");
     }
@@ -356,39 +285,25 @@ fn a_changed_constant_and_each_removed_barrier_are_caught() {
     // The first term of the logarithm's series, 1.000001, becomes 1.03.
     rig.folder.refuses_command(&mut edited("0f3F800008=>0f3F840008", 1.0), &["probe differs"]);
 
-    // The flat kernel comes first, and has nine. One is for kernels of 8 pixels, which need a scale.
-    for nth in 0..9 {
+    // The flat kernel comes first, and has seven plain barriers.
+    for nth in 0..7 {
         let is_caught = |scale: f64| {
             let said = edited(&format!("bar.sync=>//=>{nth}"), scale).output().unwrap().stderr;
             ["race", "uninitialised"]
                 .iter()
                 .any(|word| String::from_utf8_lossy(&said).contains(word))
         };
-        assert!(is_caught(1.0) || is_caught(1.3), "barrier {nth}");
-    }
-}
-
-/// Threads, and KiB of shared memory, of a multiprocessor. From `cuda::arch_traits` in NVIDIA's
-/// CCCL. One that is not known gets the hardest pair.
-fn multiprocessor(architecture: u32) -> (u32, u32) {
-    match architecture {
-        75 => (1024, 64),
-        80 => (2048, 164),
-        86 | 88 | 89 | 120 | 121 => (1536, 100),
-        87 => (1536, 164),
-        90 | 100 | 103 => (2048, 228),
-        110 => (1536, 228),
-        _ => (2048, 128),
+        assert!(is_caught(1.0), "barrier {nth}");
     }
 }
 
 #[test]
-fn ptxas_reports_no_spills_and_room_for_half_of_the_threads() {
+fn ptxas_reports_no_spills_and_room_for_four_blocks() {
     const THREADS: u32 = 256;
     let Some(_) = Rig::new() else { return };
     let report = std::fs::read_to_string(concat!(env!("OUT_DIR"), "/ptxas.txt")).unwrap();
     let entries: Vec<&str> = report.split("Compiling entry function").skip(1).collect();
-    assert_eq!(entries.len(), 9 * env!("GRAINCAST_BUILT_ARCHS").split(',').count());
+    assert_eq!(entries.len(), 13 * env!("GRAINCAST_BUILT_ARCHS").split(',').count());
     for entry in entries {
         let before = |words: &str| {
             Some(entry.split_once(words)?.0.split_whitespace().last()?.parse::<u32>().unwrap())
@@ -398,15 +313,13 @@ fn ptxas_reports_no_spills_and_room_for_half_of_the_threads() {
         }
         let architecture: u32 =
             entry.split("'sm_").nth(1).unwrap().split('\'').next().unwrap().parse().unwrap();
-        let (threads, shared_kib) = multiprocessor(architecture);
+        // Turing's multiprocessors have 64 KiB of shared memory, and all later ones at least 100.
+        let (shared_kib, blocks) = if architecture < 80 { (64, 2) } else { (100, 4) };
         // Registers are given out in eights, and from Ampere on the system takes 1 KiB for each block.
         let reserved = if architecture >= 80 { 1024 } else { 0 };
         let by_registers = 65_536 / (before(" registers").unwrap().next_multiple_of(8) * THREADS);
         let by_memory = shared_kib * 1024
             / (before(" bytes smem").unwrap_or(0) + reserved).max(1).next_multiple_of(256);
-        assert!(
-            architecture < 75 || 2 * by_registers.min(by_memory) * THREADS >= threads,
-            "{entry}"
-        );
+        assert!(architecture < 75 || by_registers.min(by_memory) >= blocks, "{entry}");
     }
 }

@@ -3,11 +3,13 @@
 mod analysis;
 mod awkward_photos;
 mod batch;
+#[cfg(target_os = "linux")]
+mod benchmark;
 mod cli;
 mod colours;
 mod corpus;
-#[cfg(target_os = "linux")]
 mod cuda;
+mod cuda_host;
 mod editor;
 mod edits;
 #[cfg(target_os = "linux")]

@@ -1,6 +1,8 @@
 //! `graincast bench`.
 
+mod compare;
 mod report;
+mod sustain;
 mod workloads;
 
 use std::path::PathBuf;
@@ -11,6 +13,7 @@ use sha2::{Digest, Sha256};
 use super::options::Engine;
 use super::{console, devices};
 use crate::batch::sources::load_model;
+use crate::render::Limits;
 use crate::{Backend, CudaInfo, Error, RenderOptions, Renderer, Result};
 use report::Outcome;
 use workloads::{Load, Workload};
@@ -30,6 +33,12 @@ pub(super) struct Bench {
     /// Timed runs of each workload, after one that warms up
     #[arg(long, value_name = "N", default_value = "5", value_parser = clap::value_parser!(u16).range(1..=1000))]
     runs: u16,
+    /// Instead, repeat the heaviest picture for this long on each device, checking every run, to show throttling and faults
+    #[arg(long, value_name = "SECONDS", conflicts_with = "runs", value_parser = clap::value_parser!(u32).range(1..=604_800))]
+    sustain: Option<u32>,
+    /// Instead, compare reports that --json wrote; the first is the base
+    #[arg(long, value_name = "REPORT.json", num_args = 2..=16, conflicts_with_all = ["model", "load", "runs", "sustain"])]
+    compare: Vec<PathBuf>,
     /// Print JSON, for scripts
     #[arg(long)]
     json: bool,
@@ -42,15 +51,29 @@ struct Subject {
     name: String,
     engine: RenderOptions,
     is_real: bool,
+    /// Of a GPU, or why they could not be measured.
+    limits: Option<Result<Limits>>,
 }
 
 impl Bench {
     /// Returns whether every result had the CPU's bits.
     pub(super) fn run(self) -> Result<bool> {
+        if !self.compare.is_empty() {
+            return compare::run(&self.compare, self.json);
+        }
         let (engine, model) = (self.engine.options()?, load_model(&self.model)?);
         self.engine.threads.start()?;
         let cuda = CudaInfo::detect()?;
-        let (subjects, workloads) = (subjects(&engine, &cuda)?, workloads::all(&model, self.load)?);
+        let (mut subjects, workloads) =
+            (subjects(&engine, &cuda)?, workloads::all(&model, self.load)?);
+        if let Some(seconds) = self.sustain {
+            return sustain::run(&workloads, &subjects, seconds, self.json);
+        }
+        for subject in &mut subjects {
+            let is_brief = self.load == Load::Small || !subject.is_real;
+            subject.limits =
+                subject.engine.devices.first().map(|&device| Limits::measure(device, is_brief));
+        }
         let outcomes = console::with_progress("Measuring", false, |progress| {
             let mut outcomes = Vec::new();
             for workload in &workloads {
@@ -72,7 +95,12 @@ impl Bench {
         })?;
         let report = if self.json { report::as_json } else { report::as_text };
         console::print(&report(&cuda, &model.hash()?, &outcomes))?;
-        Ok(outcomes.iter().all(|outcome| outcome.matches_cpu && outcome.problem.is_none()))
+        let is_sound = |outcome: &Outcome| {
+            outcome.matches_cpu
+                && outcome.problem.is_none()
+                && !matches!(outcome.subject.limits, Some(Err(_)))
+        };
+        Ok(outcomes.iter().all(is_sound))
     }
 
     fn measure(&self, outcome: &mut Outcome, expected: &[u8]) -> Result<()> {
@@ -133,7 +161,12 @@ fn subjects(engine: &RenderOptions, cuda: &CudaInfo) -> Result<Vec<Subject>> {
                 ..on(Backend::Cpu, Vec::new())
             },
         };
-        subjects.push(Subject { name: probe(&engine)?.description(), engine, is_real: true });
+        subjects.push(Subject {
+            name: probe(&engine)?.description(),
+            engine,
+            is_real: true,
+            limits: None,
+        });
     }
     if engine.backend == Backend::Cuda || !engine.devices.is_empty() {
         // This gives the cause, if a GPU that was asked for cannot be used.
@@ -154,6 +187,7 @@ fn subjects(engine: &RenderOptions, cuda: &CudaInfo) -> Result<Vec<Subject>> {
             name,
             engine,
             is_real: !device.name.to_lowercase().contains(STAND_IN),
+            limits: None,
         });
     }
     Ok(subjects)

@@ -207,11 +207,13 @@ impl Renderer {
             })
         };
         let rows = shard.rows(targets[0].layout.lines());
-        stage::all(targets.iter().map(file).collect::<Result<_>>()?, |writers| {
-            match rows.is_empty() {
-                true => Ok(()),
-                false => self.pour(targets, targets[0].lines(rows.clone()), writers, progress),
-            }
+        self.retrying(|| {
+            stage::all(targets.iter().map(file).collect::<Result<_>>()?, |writers| {
+                match rows.is_empty() {
+                    true => Ok(()),
+                    false => self.pour(targets, targets[0].lines(rows.clone()), writers, progress),
+                }
+            })
         })
     }
 }

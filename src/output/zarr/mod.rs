@@ -65,25 +65,30 @@ impl Renderer {
         let all: Vec<_> = targets.iter().map(chunks).collect();
         let own: Vec<&[(PathBuf, Region)]> =
             all.iter().map(|chunks| share(chunks, shard)).collect();
-        for (index, &(_, region)) in own[0].iter().enumerate() {
-            let mut rows = vec![Vec::new(); targets.len()];
-            self.pour(
-                targets,
-                region,
-                &mut rows.iter_mut().map(|rows| rows as &mut dyn Writer).collect::<Vec<_>>(),
-                &|_| (),
-            )?;
-            if !stores.iter().all(|store| store.exists()) {
-                break;
+        self.retrying(|| {
+            for (index, &(_, region)) in own[0].iter().enumerate() {
+                own[0].get(index + 1).inspect(|(_, next)| self.expect_pour(targets, *next));
+                let mut rows = vec![Vec::new(); targets.len()];
+                self.pour(
+                    targets,
+                    region,
+                    &mut rows.iter_mut().map(|rows| rows as &mut dyn Writer).collect::<Vec<_>>(),
+                    &|_| (),
+                )?;
+                if !stores.iter().all(|store| store.exists()) {
+                    break;
+                }
+                for (((target, rows), store), chunks) in
+                    targets.iter().zip(rows).zip(stores).zip(&own)
+                {
+                    let bytes = encode(target.layout, region, &rows)
+                        .map_err(Error::writing(&target.path))?;
+                    write(target, &store.join(&chunks[index].0), &bytes)?;
+                }
+                progress((index + 1) as f64 / own[0].len() as f64);
             }
-            for (((target, rows), store), chunks) in targets.iter().zip(rows).zip(stores).zip(&own)
-            {
-                let bytes =
-                    encode(target.layout, region, &rows).map_err(Error::writing(&target.path))?;
-                write(target, &store.join(&chunks[index].0), &bytes)?;
-            }
-            progress((index + 1) as f64 / own[0].len() as f64);
-        }
+            Ok(())
+        })?;
         let short = targets
             .iter()
             .zip(stores)

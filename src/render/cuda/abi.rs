@@ -5,6 +5,11 @@ use bytemuck::{Pod, Zeroable};
 /// A block computes a square tile of one channel.
 pub(crate) const TILE: u32 = 64;
 pub(crate) const THREADS: u32 = 256;
+/// The slices that a block takes at once in a volume, for a quarter of a tile.
+pub(crate) const SLAB: u32 = 4;
+/// Of the kernel `multiply_add`: its independent values, and how often each is updated in a round.
+pub(crate) const CHAINS: u32 = 8;
+pub(crate) const UNROLLED: u32 = 16;
 /// Kernels up to this many pixels wide are added with shared atomics, and wider ones in registers.
 pub(crate) const NARROW_TAPS: u32 = 12;
 /// The fraction bits of `Axis::site_step`.
@@ -65,9 +70,12 @@ shared_structs! {
         /// Where its alias table starts in `Plan::slots`.
         slots: u32 = "u32",
         slot_mask: u32 = "u32",
-        /// `1 << slice_bits` threads share a cell's impulses.
-        slice_bits: u32 = "u32",
-        is_stratified: u32 = "u32",
+        /// A block divides its cells into about this many shares, but each among `max_threads` at most.
+        shares: u32 = "u32",
+        max_threads: u32 = "u32",
+        /// The bits of a word that the stratum sets, along x and y and along z. 0 if it is not stratified.
+        halves: u32 = "u32",
+        z_half: u32 = "u32",
         padding: u32 = "u32",
     }
 
@@ -222,6 +230,14 @@ shared_structs! {
         /// This launch adds the impulses numbered `pass` modulo `passes`.
         pass: u32 = "u32",
         passes: u32 = "u32",
+    }
+
+    /// What the kernel `gather` reads: two tables of seeds, and an alias table of 64 Gaussians.
+    struct GatherTables {
+        seeds: [u32; 512] = "Array<u32, 512>",
+        keep: [f32; 64] = "Array<float, 64>",
+        alias: [u32; 64] = "Array<u32, 64>",
+        frequencies: [f32; 128] = "Array<float, 128>",
     }
 
     /// A column of texels, or a row: its blocks, and its place in them.

@@ -1,10 +1,10 @@
 //! What GPUs this machine has, and whether each can be used.
 
-use super::built;
 use super::driver::{self, Attribute, Handle};
 use super::fault::{Fault, STATUS_NO_DEVICE, STATUS_STUB, version_text};
-use super::gpu::Gpu;
+use super::lane::Job;
 use super::program::program;
+use super::{built, library, team};
 use crate::error::Result;
 use crate::model::Model;
 use crate::render::RenderOptions;
@@ -48,17 +48,22 @@ impl CudaInfo {
     pub fn detect() -> Result<Self> {
         let textures =
             Texture::all(&Model::preset("rock")?, &[], &RenderOptions::default(), Cpu::fastest())?;
-        let programs: Vec<_> = textures.iter().map(program).collect();
+        let jobs: Vec<_> = textures.iter().map(program).map(Job::new).collect();
         let examine = |number: usize| {
             let mut device = Device { number, ..Device::default() };
-            let tried = device.describe().and_then(|()| Gpu::open(number, &textures, &programs));
-            Device { problem: tried.err().map(|fault| fault.to_string()), ..device }
+            let tried = device.describe().and_then(|()| team::open(number, &textures, &jobs));
+            Device {
+                problem: tried
+                    .map_or_else(Some, |(running, _)| running.gpu.fault())
+                    .map(|fault| fault.to_string()),
+                ..device
+            }
         };
         let count = count();
         Ok(Self {
             built_with: built::release().map(String::from),
             architectures: built::ARCHITECTURES.split(',').filter_map(|n| n.parse().ok()).collect(),
-            driver_cuda_version: driver::version().ok().map(version_text),
+            driver_cuda_version: library::version().ok().map(version_text),
             problem: count.err().map(|fault| fault.to_string()),
             devices: (0..count.unwrap_or(0)).map(examine).collect(),
         })
@@ -79,11 +84,7 @@ impl Device {
 
 /// Starts the driver, and returns how many devices it has: at least one.
 pub(super) fn count() -> driver::Result<usize> {
-    let oldest = built::oldest_driver().ok_or(Fault::NotBuilt)?;
-    let start = |version| {
-        if version < oldest { Err(Fault::OldDriver(version)) } else { driver::device_count() }
-    };
-    match driver::version().and_then(start) {
+    match driver::device_count() {
         Ok(0) | Err(Fault::Call(_, STATUS_NO_DEVICE)) => Err(Fault::NoDevice),
         Err(Fault::Call(_, STATUS_STUB)) => Err(Fault::NoDriver),
         count => count,

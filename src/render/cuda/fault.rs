@@ -13,7 +13,11 @@ pub(super) enum Fault {
     NoDevice,
     /// A number was chosen that is not below this count.
     NoSuchDevice(usize),
+    /// Its first, small render differs from the CPU's.
+    WrongProbe,
+    /// Samples of a job, rendered again on the CPU, came out otherwise.
     WrongBits,
+    NoThread,
     /// A driver function, and the status that it returned.
     Call(&'static str, u32),
 }
@@ -39,7 +43,12 @@ impl Fault {
             Self::NoSuchDevice(count) => {
                 format!("there is no device of that number, among {count}")
             }
-            Self::WrongBits => "its probe differs from the CPU's bits".into(),
+            Self::WrongProbe => "its probe differs from the CPU's bits".into(),
+            Self::WrongBits => {
+                "some of its samples differ from the CPU's, so its memory or its driver is faulty"
+                    .into()
+            }
+            Self::NoThread => "the system refused a thread to drive it".into(),
             Self::Call(function, status) => {
                 format!("{} (status {status} from {function})", explain(status).0)
             }
@@ -60,9 +69,10 @@ impl Fault {
                 "check CUDA_VISIBLE_DEVICES and nvidia-smi, or use the CPU back end".into()
             }
             Self::NoSuchDevice(_) => "choose one that `graincast devices` lists".into(),
-            Self::WrongBits => {
-                "avoid this device, and send us the report of `graincast selftest`".into()
+            Self::WrongProbe | Self::WrongBits => {
+                "avoid this device, and check it with `graincast bench --sustain 60`".into()
             }
+            Self::NoThread => "raise the limits on processes and memory".into(),
             Self::Call(_, 209) => {
                 format!("build for its architecture; this build has sm {ARCHITECTURES}")
             }
@@ -90,9 +100,15 @@ fn explain(status: u32) -> (&'static str, &'static str) {
         209 => ("the kernels have no code for this card", "build for its architecture"),
         222 => ("the driver is too old for the kernels' PTX", "install a newer one"),
         702 => ("the display's watchdog stopped a kernel", "use a device that drives no display"),
-        803 | 804 => {
-            ("the driver's library and kernel module differ", "restart, or install it again")
-        }
+        802 => (
+            "the system is not ready, since the fabric manager of its NVSwitch is not running",
+            "start the service nvidia-fabricmanager, at the driver's version",
+        ),
+        803 => ("the driver's library and kernel module differ", "restart, or install it again"),
+        804 => (
+            "a forward-compatibility driver was loaded, and this card does not support those",
+            "take CUDA's compat folder off the library path, or install a newer driver",
+        ),
         _ => ("the device or its driver failed", "check nvidia-smi, and run `graincast selftest`"),
     }
 }

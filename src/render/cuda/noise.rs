@@ -5,10 +5,10 @@ use std::sync::Arc;
 
 use bytemuck::{Zeroable, bytes_of};
 
-use super::abi::{self, NARROW_TAPS, SITE_STEP_BITS, THREADS, TILE};
+use super::abi::{self, NARROW_TAPS, SITE_STEP_BITS, SLAB, THREADS, TILE};
 use super::fields;
-use super::program::{Buffers, LANE_TILES, Launch, Program, Sizing, append};
-use crate::noise::impulse::{DRAW_SHIFT, Layer};
+use super::program::{Buffers, LANE_TILES, Launch, Program, Sizing, Work, append, relocate};
+use crate::noise::impulse::{DRAW_SHIFT, HALVES, Layer};
 use crate::noise::seed::TABLES;
 use crate::noise::{TICKS, centre, wrapped};
 use crate::render::Region;
@@ -18,6 +18,8 @@ use crate::render::texture::Noise;
 
 const _: () = assert!(NARROW_TAPS as usize == factors::NARROW_TAPS);
 const _: () = assert!(abi::TABLE_NODES as usize == crate::noise::table::NODES);
+
+const DEEP_NARROW: &CStr = c"splat_deep_narrow";
 
 /// A layer, by its channel and its place there.
 type Place = (usize, usize);
@@ -97,7 +99,7 @@ impl Upload {
         let is_deep = plan.channels.iter().flat_map(|channel| &channel.layers).any(Layer::is_deep);
         let has_fields = plan.channels.iter().any(ChannelPlan::has_fields);
         let splats: &[_] = match is_deep {
-            true => &[c"splat_deep_narrow", c"splat_deep_wide"],
+            true => &[DEEP_NARROW, c"splat_deep_wide"],
             false if layers.is_empty() && (has_fields || channels.is_empty()) => &[],
             false => &[c"splat"],
         };
@@ -106,17 +108,63 @@ impl Upload {
         Self { noise, bytes, header, order, tile_work, kernels }
     }
 
-    /// The kernels' argument, once the bytes are at `base`.
-    fn at(&self, base: u64) -> abi::Plan {
-        let mut plan = self.header;
+    fn launches(
+        &self,
+        region: Region,
+        sample_bytes: usize,
+        buffers: Buffers,
+        passes: u32,
+    ) -> Vec<Launch> {
+        let (mut plan, [width, height], depth) = (self.header, region.size, region.depth);
         // The addresses come first.
-        let addresses = std::mem::offset_of!(abi::Plan, periods) / size_of::<u64>();
-        for offset in
-            &mut bytemuck::cast_slice_mut::<_, u64>(std::slice::from_mut(&mut plan))[..addresses]
-        {
-            *offset += base;
+        relocate(
+            &mut plan,
+            0,
+            std::mem::offset_of!(abi::Plan, periods) / size_of::<u64>(),
+            buffers.constants,
+        );
+        let Buffers { tables: anchors, sums, samples, .. } = buffers;
+        let corner =
+            [0, 1].map(|axis| wrapped(centre(region.origin[axis]), self.noise.plan.periods[axis]));
+        let mut launches: Vec<Launch> = Vec::new();
+        let mut launch = |kernel, blocks, pass: u32| {
+            let adds = (!launches.is_empty()).into();
+            let piece = abi::Piece {
+                anchors,
+                sums,
+                samples,
+                corner,
+                width,
+                height,
+                depth,
+                adds,
+                pass,
+                passes,
+            };
+            launches.push(Launch {
+                kernel,
+                blocks,
+                arguments: vec![bytes_of(&plan).into(), bytes_of(&piece).into()],
+            });
+        };
+        let (across, down) = (width.div_ceil(TILE), height.div_ceil(TILE));
+        for &(name, shares) in &self.kernels {
+            let (name, blocks) = match name == DEEP_NARROW && depth > 1 {
+                true => (
+                    c"splat_slab_narrow",
+                    [2 * across, 2 * down * depth.div_ceil(SLAB), plan.channel_count],
+                ),
+                false => (name, [across, down * depth, plan.channel_count]),
+            };
+            (0..if shares { passes } else { 1 }).for_each(|pass| launch(name, blocks, pass));
         }
-        plan
+        let finish = match sample_bytes {
+            1 => c"finish_8",
+            2 => c"finish_16",
+            _ => c"finish_32f",
+        };
+        launch(finish, [width.div_ceil(THREADS), height, depth], 0);
+        launches
     }
 
     fn anchors(&self, piece: Region) -> Vec<[abi::Anchor; 4]> {
@@ -147,10 +195,6 @@ impl Program for Upload {
         &self.bytes
     }
 
-    fn table_bytes(&self) -> usize {
-        size_of_val(&self.anchors(Region::new(1, 1))[..])
-    }
-
     fn sizing(&self, processors: u32, allowance: f64) -> Sizing {
         let plan = &self.noise.plan;
         let channels = plan.channels.len().max(1);
@@ -163,54 +207,14 @@ impl Program for Upload {
         Sizing { piece_tiles: (affordable as usize).clamp(1, most), passes: passes as u32 }
     }
 
-    fn work(
-        &self,
-        region: Region,
-        sample_bytes: usize,
-        buffers: Buffers,
-        Sizing { passes, .. }: Sizing,
-    ) -> (Vec<u8>, Vec<Launch>) {
-        let (plan, [width, height], depth) =
-            (self.at(buffers.constants), region.size, region.depth);
-        let Buffers { tables: anchors, sums, samples, .. } = buffers;
-        let corner =
-            [0, 1].map(|axis| wrapped(centre(region.origin[axis]), self.noise.plan.periods[axis]));
-        let launch = |kernel, blocks, pass: u32, adds: bool| {
-            let piece = abi::Piece {
-                anchors,
-                sums,
-                samples,
-                corner,
-                width,
-                height,
-                depth,
-                adds: adds.into(),
-                pass,
-                passes,
-            };
-            Launch {
-                kernel,
-                blocks,
-                arguments: vec![bytes_of(&plan).into(), bytes_of(&piece).into()],
-            }
-        };
-        let tiles = [width.div_ceil(TILE), height.div_ceil(TILE) * depth, plan.channel_count];
-        let splats = (self.kernels.iter()).flat_map(|&(name, shares)| {
-            (0..if shares { passes } else { 1 }).map(move |pass| (name, pass))
-        });
-        let finish = match sample_bytes {
-            1 => c"finish_8",
-            2 => c"finish_16",
-            _ => c"finish_32f",
-        };
-        let rows = [width.div_ceil(THREADS), height, depth];
-        let launches = splats
-            .enumerate()
-            .map(|(earlier, (name, pass))| launch(name, tiles, pass, earlier > 0));
-        (
-            bytemuck::cast_slice(&self.anchors(region)).into(),
-            launches.chain([launch(finish, rows, 0, false)]).collect(),
-        )
+    fn work(self: Arc<Self>, piece: Region, sample_bytes: usize) -> Work {
+        let tables = bytemuck::cast_slice(&self.anchors(piece)).into();
+        Work {
+            tables,
+            launches: Box::new(move |buffers, passes| {
+                self.launches(piece, sample_bytes, buffers, passes)
+            }),
+        }
     }
 }
 
@@ -284,17 +288,24 @@ fn layer(
             phase: axis.phase,
         }
     });
-    // As many threads to a cell as the block has, but no more than the cell has impulses.
-    let threads = (f64::from(THREADS) / cells_per_tile(layer)).min(2.0 * f64::from(layer.mean));
-    let slice_bits = (threads as u32).max(1).ilog2();
+    // Starting a share costs about as much as generating a few impulses, and more shares even out better.
+    let impulses_per_thread = cells_per_tile(layer) * f64::from(layer.mean) / f64::from(THREADS);
+    let rounds = if table.kind == Kind::Narrow {
+        (impulses_per_thread / 10.0).clamp(1.0, 8.0) as u32
+    } else {
+        1
+    };
+    let stratified = |bits: u32| if layer.is_stratified { bits } else { 0 };
     abi::Layer {
         key: layer.key,
         axes,
         mean: layer.mean,
         slots: first_slot,
         slot_mask: 4 * slot_mask + 3,
-        slice_bits,
-        is_stratified: layer.is_stratified.into(),
+        shares: rounds * THREADS,
+        max_threads: (layer.mean * if layer.is_stratified { 1.0 } else { 2.0 }) as u32 + 1,
+        halves: stratified(HALVES),
+        z_half: stratified(u32::from(layer.deep[0].is_some()) << 31),
         padding: 0,
     }
 }

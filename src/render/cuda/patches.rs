@@ -8,7 +8,7 @@ use bytemuck::{Zeroable, bytes_of};
 use rayon::prelude::*;
 
 use super::abi::{self, THREADS, TILE};
-use super::program::{Buffers, LANE_BYTES, Launch, Program, Sizing, append};
+use super::program::{Buffers, LANE_BYTES, Launch, Program, Sizing, Work, append, relocate};
 use crate::model::with_samples;
 use crate::render::Region;
 use crate::render::patches::{MAX_TAPS, NODES, Painter};
@@ -78,21 +78,18 @@ impl Program for Upload {
         with_samples!(&self.0.atlas.samples, values => bytemuck::cast_slice(values))
     }
 
-    fn table_bytes(&self) -> usize {
-        TABLE_BYTES.max(self.tile_bytes())
-    }
-
     /// A sample takes a few hundred instructions at most, so only memory limits a piece.
     fn sizing(&self, _: u32, _: f64) -> Sizing {
         let texels = self.0.texels_along(0, TILE).max(TILE as usize)
             * self.0.texels_along(1, TILE).max(TILE as usize);
-        let piece_tiles = (self.table_bytes() / self.tile_bytes())
+        let piece_tiles = (TABLE_BYTES / self.tile_bytes())
+            .max(1)
             .min(LANE_BYTES / (4 * texels * self.0.grades.len()));
         Sizing { piece_tiles, passes: 1 }
     }
 
     fn prepare(&self, region: Region) {
-        // If the blocks do not all fit in the cache, each device makes its own as it goes.
+        // If the blocks do not all fit in the cache, each piece makes its own.
         if self.0.reserve(region.width(), region.height()) {
             let [columns, rows] = [0, 1].map(|axis| self.axis(region, axis).cells);
             rows.par_iter()
@@ -100,13 +97,7 @@ impl Program for Upload {
         }
     }
 
-    fn work(
-        &self,
-        piece: Region,
-        sample_bytes: usize,
-        buffers: Buffers,
-        _: Sizing,
-    ) -> (Vec<u8>, Vec<Launch>) {
+    fn work(self: Arc<Self>, piece: Region, sample_bytes: usize) -> Work {
         let (painter, [across, down]) = (&self.0, [0, 1].map(|axis| self.axis(piece, axis)));
         let (mut blocks, mut floats) = (Vec::new(), Vec::<f32>::new());
         for cell in down.cells.iter().flat_map(|&y| across.cells.iter().map(move |&x| [x, y])) {
@@ -122,15 +113,12 @@ impl Program for Upload {
         }
         let mut tables = Vec::new();
         let mut patchwork = abi::Patchwork {
-            atlas: buffers.constants,
-            columns: buffers.tables + append(&mut tables, &across.lines),
-            rows: buffers.tables + append(&mut tables, &down.lines),
-            blocks: buffers.tables + append(&mut tables, &blocks),
-            floats: buffers.tables + append(&mut tables, &floats),
-            across: buffers.tables + append(&mut tables, &across.taps),
-            down: buffers.tables + append(&mut tables, &down.taps),
-            light: if painter.is_one_to_one() { 0 } else { buffers.sums },
-            samples: buffers.samples,
+            columns: append(&mut tables, &across.lines),
+            rows: append(&mut tables, &down.lines),
+            blocks: append(&mut tables, &blocks),
+            floats: append(&mut tables, &floats),
+            across: append(&mut tables, &across.taps),
+            down: append(&mut tables, &down.taps),
             atlas_width: painter.atlas.size[0] as u32,
             atlas_bytes: with_samples!(&painter.atlas.samples, values => size_of_val(&values[0]))
                 as u32,
@@ -148,15 +136,30 @@ impl Program for Upload {
         let grades: Vec<abi::Grade> = (painter.grades.iter().zip(&painter.gains))
             .map(|(grade, &gain)| abi::Grade { gain, least: grade.range[0], most: grade.range[1] })
             .collect();
-        patchwork.grades = buffers.tables + append(&mut tables, &grades);
-        let launch = |kernel, width: u32, height: u32| Launch {
-            kernel,
-            blocks: [(width * patchwork.outputs).div_ceil(THREADS), height, 1],
-            arguments: vec![bytes_of(&patchwork).into()],
+        patchwork.grades = append(&mut tables, &grades);
+        let (resamples, texel_height) = (!painter.is_one_to_one(), down.lines.len() as u32);
+        let launches = move |buffers: Buffers, _| {
+            let light = if resamples { buffers.sums } else { 0 };
+            let mut patchwork = abi::Patchwork {
+                atlas: buffers.constants,
+                light,
+                samples: buffers.samples,
+                ..patchwork
+            };
+            // The seven tables follow the atlas.
+            relocate(&mut patchwork, 1, 7, buffers.tables);
+            let launch = |kernel, width: u32, height: u32| Launch {
+                kernel,
+                blocks: [(width * patchwork.outputs).div_ceil(THREADS), height, 1],
+                arguments: vec![bytes_of(&patchwork).into()],
+            };
+            let resample =
+                resamples.then(|| launch(c"resample_patches", piece.width(), piece.height()));
+            [launch(c"blend_patches", patchwork.texel_width, texel_height)]
+                .into_iter()
+                .chain(resample)
+                .collect()
         };
-        let blend = launch(c"blend_patches", patchwork.texel_width, down.lines.len() as u32);
-        let resample = (!painter.is_one_to_one())
-            .then(|| launch(c"resample_patches", piece.width(), piece.height()));
-        (tables, [blend].into_iter().chain(resample).collect())
+        Work { tables, launches: Box::new(launches) }
     }
 }

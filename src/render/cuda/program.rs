@@ -1,6 +1,7 @@
 //! What a device is told to do, whichever kind of texture it renders.
 
 use std::ffi::CStr;
+use std::sync::Arc;
 
 use bytemuck::Pod;
 
@@ -17,24 +18,21 @@ pub(super) trait Program: Send + Sync {
     /// What is uploaded once.
     fn constants(&self) -> &[u8];
 
-    /// The most bytes that are uploaded for one piece.
-    fn table_bytes(&self) -> usize;
-
     /// How large pieces may be on a device that runs `allowance` instructions on each of its
     /// `processors` in the time that one launch should take.
     fn sizing(&self, processors: u32, allowance: f64) -> Sizing;
 
-    /// Does the host's share of a region on rayon's threads, before the devices start on it.
-    fn prepare(&self, _region: Region) {}
+    /// Does the host's share of a strip on rayon's threads, before its pieces are made.
+    fn prepare(&self, _strip: Region) {}
 
-    /// The tables of a piece, and the launches that leave its samples in `buffers.samples`.
-    fn work(
-        &self,
-        piece: Region,
-        sample_bytes: usize,
-        buffers: Buffers,
-        sizing: Sizing,
-    ) -> (Vec<u8>, Vec<Launch>);
+    fn work(self: Arc<Self>, piece: Region, sample_bytes: usize) -> Work;
+}
+
+/// A piece as the host has prepared it, for whichever device takes it.
+pub(super) struct Work {
+    pub(super) tables: Vec<u8>,
+    /// Given the passes, the launches that leave its samples in `Buffers::samples`.
+    pub(super) launches: Box<dyn Fn(Buffers, u32) -> Vec<Launch> + Send + Sync>,
 }
 
 #[derive(Clone, Copy)]
@@ -60,11 +58,17 @@ pub(super) struct Launch {
     pub(super) arguments: Vec<Vec<u8>>,
 }
 
-pub(super) fn program(texture: &Texture) -> Box<dyn Program> {
+pub(super) fn program(texture: &Texture) -> Arc<dyn Program> {
     match texture {
-        Texture::Noise(own) => Box::new(noise::Upload::new(own.clone())),
-        Texture::Patches(painter) => Box::new(patches::Upload(painter.clone())),
+        Texture::Noise(own) => Arc::new(noise::Upload::new(own.clone())),
+        Texture::Patches(painter) => Arc::new(patches::Upload(painter.clone())),
     }
+}
+
+/// Adds `base` to `count` addresses of a kernel's argument, from number `first` on.
+pub(super) fn relocate<T: Pod>(argument: &mut T, first: usize, count: usize, base: u64) {
+    let words: &mut [u64] = bytemuck::cast_slice_mut(std::slice::from_mut(argument));
+    words[first..][..count].iter_mut().for_each(|offset| *offset += base);
 }
 
 /// Returns the offset of the items, which start on a cache line.

@@ -46,6 +46,9 @@ pub struct Counts {
     pub lane_instructions: u64,
     /// By single lanes.
     pub shared_atomics: u64,
+    /// The passes that shared memory would need if no two lanes wanted one bank, and the passes beyond those.
+    pub shared_accesses: u64,
+    pub bank_conflicts: u64,
 }
 
 pub struct Launch {
@@ -83,6 +86,17 @@ impl Launch {
     }
 
     pub fn run(&self, kernel: &Kernel, global: &mut Memory, order: Order) -> Result<Counts> {
+        self.run_as(kernel, global, order, false)
+    }
+
+    /// With `sees_block_0`, every block is told that it is the first: a fault for tests to catch.
+    pub(crate) fn run_as(
+        &self,
+        kernel: &Kernel,
+        global: &mut Memory,
+        order: Order,
+        sees_block_0: bool,
+    ) -> Result<Counts> {
         self.check(kernel)?;
         let (mut counts, threads) = (Counts::default(), volume(self.block));
         let mut warps: Vec<Warp> =
@@ -92,7 +106,12 @@ impl Launch {
                 warp.restart(kernel, threads);
                 for lane in 0..WARP {
                     let thread = coordinates(index * WARP + lane, self.block);
-                    let special = [thread, self.block, coordinates(block, self.grid), self.grid];
+                    let special = [
+                        thread,
+                        self.block,
+                        coordinates(if sees_block_0 { 0 } else { block }, self.grid),
+                        self.grid,
+                    ];
                     for (register, &value) in warp.registers.iter_mut().zip(special.as_flattened())
                     {
                         register[lane] = value.into();

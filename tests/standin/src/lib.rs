@@ -1,4 +1,4 @@
-//! A stand-in for `libcuda.so`, for tests only. It takes the PTX out of the fatbin that a program
+//! A stand-in for `libcuda.so.1`, for tests only. It takes the PTX out of the fatbin that a program
 //! loads, and interprets it. It knows nothing of Graincast's noise.
 //!
 //! It is stricter than a GPU, and slower by far. Whatever a GPU might get away with, it refuses,

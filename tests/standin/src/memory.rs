@@ -29,6 +29,11 @@ impl Memory {
         freed.map(drop).ok_or_else(|| format!("{address:#x} is not a live allocation"))
     }
 
+    /// Counts every byte as written.
+    pub fn allow_stale_reads(&mut self) {
+        self.allocations.iter_mut().flatten().for_each(|allocation| allocation.written.fill(true));
+    }
+
     pub fn live_bytes(&self) -> usize {
         self.allocations.iter().flatten().map(|allocation| allocation.bytes.len()).sum()
     }

@@ -98,3 +98,19 @@ fn what_a_gpu_might_get_away_with_is_refused() {
     }
     assert!(run_as("", Order::Forward, 1025).unwrap_err().contains("beyond the limits"));
 }
+
+#[test]
+fn bank_conflicts_are_counted_by_word_and_atomics_by_lane() {
+    let passes = |body: &str| {
+        let body =
+            format!("st.shared.u32 [%r1], 1; bar.sync 0; mov.u32 %r2, s; mov.u32 %r9, 0; {body}");
+        let counts = run_as(&body, Order::Forward, 64).unwrap().1;
+        [counts.shared_accesses - 2, counts.bank_conflicts]
+    };
+    assert_eq!(passes("ld.shared.u32 %r9, [%r2];"), [2, 0]);
+    assert_eq!(
+        passes("and.b32 %r3, %r0, 1; mad.lo.s32 %r2, %r3, 128, %r2; ld.shared.u32 %r9, [%r2];"),
+        [2, 2]
+    );
+    assert_eq!(passes("red.shared.add.u32 [%r2], 1;"), [2, 62]);
+}

@@ -95,6 +95,17 @@ impl Warp {
     ) -> Result<()> {
         let order = world.lane_order;
         let mut lanes = order.iter().copied().filter(|lane| active >> lane & 1 == 1);
+        if let Operation::Load(access) | Operation::Store(access) | Operation::AtomicAdd(access, _) =
+            operation
+            && access.space == Space::Shared
+        {
+            self.count_banks(
+                access,
+                matches!(operation, Operation::AtomicAdd(..)),
+                active,
+                world.counts,
+            );
+        }
         match operation {
             Operation::Compute { function, to, from, divides } => {
                 if *divides && lanes.any(|lane| self.registers[from[1]][lane] == 0) {
@@ -125,6 +136,24 @@ impl Warp {
                 Ok(())
             }
             _ => Err("a barrier that only some lanes reach".into()),
+        }
+    }
+
+    /// A pass serves one word from each of 32 banks, so wide accesses go a half or a quarter of a warp
+    /// at a time. Lanes share a word that they load or store, while atomics on it go in turn.
+    fn count_banks(&self, access: &Transfer, is_atomic: bool, active: u32, counts: &mut Counts) {
+        let words = (access.bytes * access.values.len()).div_ceil(4);
+        for first in (0..WARP).step_by(WARP / words) {
+            let (mut depths, mut seen, mut length) = ([0u8; WARP], [0; WARP], 0);
+            for lane in (first..first + WARP / words).filter(|lane| active >> lane & 1 == 1) {
+                let word = self.registers[access.base][lane].wrapping_add(access.offset) as u32 / 4;
+                let depth = &mut depths[word as usize % WARP];
+                *depth += u8::from(is_atomic || *depth == 0 || !seen[..length].contains(&word));
+                (seen[length], length) = (word, length + 1);
+            }
+            let passes = u64::from(depths.into_iter().max().unwrap_or(0));
+            counts.shared_accesses += passes.min(1);
+            counts.bank_conflicts += passes.saturating_sub(1);
         }
     }
 

@@ -3,6 +3,7 @@
 pub mod driver;
 pub mod models;
 pub mod photos;
+pub mod rig;
 pub mod signal;
 
 use std::collections::BTreeMap;

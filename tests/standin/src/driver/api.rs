@@ -1,11 +1,12 @@
-//! The functions of `libcuda.so` that Graincast calls. Handles are numbers, and a context's is its
+//! The functions of `libcuda.so.1` that Graincast calls. Handles are numbers, and a context's is its
 //! device's plus one. Pointers must be as NVIDIA's driver API reference says.
 #![allow(non_snake_case)]
 
 use std::ffi::{CStr, c_char};
 use std::sync::{Arc, Mutex};
 
-use super::device::{DEFAULT_STREAM, Device, Work};
+use super::device::{Device, Work};
+use super::pinned;
 use super::{
     CURRENT, DEVICES, Failure, in_context, new_handle, on_device, report, settings, status,
 };
@@ -32,7 +33,7 @@ extern "C" fn cuInit(_flags: u32) -> u32 {
     let devices = DEVICES.get_or_init(|| {
         numbers.map(|number| Mutex::new(Device { number, ..Device::default() })).collect()
     });
-    if devices.is_empty() { status::NO_DEVICE } else { 0 }
+    if devices.is_empty() { status::NO_DEVICE } else { settings::number("STANDIN_INIT_STATUS", 0) }
 }
 
 #[unsafe(no_mangle)]
@@ -79,7 +80,7 @@ extern "C" fn cuDeviceGetAttribute(value: &mut u32, attribute: u32, device: i32)
 extern "C" fn cuDevicePrimaryCtxRetain(context: &mut usize, device: i32) -> u32 {
     on_device(device as usize, |device| {
         (*context, device.retained) = (device.number + 1, device.retained + 1);
-        Ok(())
+        device.log("open", 0, Default::default())
     })
 }
 
@@ -91,10 +92,8 @@ extern "C" fn cuDevicePrimaryCtxRelease_v2(device: i32) -> u32 {
             return Ok(());
         }
         let old = std::mem::replace(device, Device { number: device.number, ..Device::default() });
-        let handles = old.pinned.len()
-            + old.modules.len()
-            + old.events.len()
-            + old.streams.len().saturating_sub(1);
+        let handles =
+            pinned::free_all(old.number) + old.modules.len() + old.events.len() + old.streams.len();
         let leaks = old.sticky.is_none() && old.memory.live_bytes() + handles > 0;
         if leaks { Err("a context is released with its resources live".into()) } else { Ok(()) }
     })
@@ -112,11 +111,6 @@ extern "C" fn cuCtxPushCurrent_v2(context: usize) -> u32 {
 extern "C" fn cuCtxPopCurrent_v2(context: &mut usize) -> u32 {
     let popped = CURRENT.with_borrow_mut(Vec::pop).map(|number| *context = number + 1);
     report(popped.ok_or("a pop with no current context".into()))
-}
-
-#[unsafe(no_mangle)]
-extern "C" fn cuCtxSynchronize() -> u32 {
-    in_context(Device::wait_for_all)
 }
 
 #[unsafe(no_mangle)]
@@ -144,7 +138,14 @@ unsafe extern "C" fn cuModuleLoadData(module: &mut usize, image: *const u8) -> u
 extern "C" fn cuModuleUnload(module: usize) -> u32 {
     in_context(|device| {
         device.modules.remove(&module).ok_or("a module that is not of this context")?;
-        device.check_idle()
+        let is_in_use = |queue: &std::collections::VecDeque<Work>| {
+            !queue.is_empty() && device.modules.is_empty()
+        };
+        if device.streams.values().any(is_in_use) {
+            Err("an unload while work is queued".into())
+        } else {
+            Ok(())
+        }
     })
 }
 
@@ -182,32 +183,21 @@ extern "C" fn cuMemAlloc_v2(address: &mut u64, length: usize) -> u32 {
 
 #[unsafe(no_mangle)]
 extern "C" fn cuMemFree_v2(address: u64) -> u32 {
-    in_context(|device| device.check_idle().and(Ok(device.memory.free(address)?)))
+    in_context(|device| Ok(device.memory.free(address)?))
 }
 
 #[unsafe(no_mangle)]
-extern "C" fn cuMemHostAlloc(memory: &mut *mut u64, length: usize, _flags: u32) -> u32 {
+extern "C" fn cuMemHostAlloc(memory: &mut usize, length: usize, flags: u32) -> u32 {
+    const PORTABLE: u32 = 1;
     in_context(|device| {
-        let mut words = vec![0; length.div_ceil(8)].into_boxed_slice();
-        *memory = words.as_mut_ptr();
-        device.pinned.insert(*memory as usize, words);
+        *memory = pinned::allocate(device.number, length, flags & PORTABLE != 0);
         if length > 0 { Ok(()) } else { Err("an allocation of no bytes".into()) }
     })
 }
 
 #[unsafe(no_mangle)]
 extern "C" fn cuMemFreeHost(memory: usize) -> u32 {
-    in_context(|device| {
-        device.pinned.remove(&memory).ok_or("memory that is not pinned in this context")?;
-        device.check_idle()
-    })
-}
-
-#[unsafe(no_mangle)]
-unsafe extern "C" fn cuMemcpyHtoD_v2(to: u64, from: *const u8, length: usize) -> u32 {
-    // SAFETY: the caller's buffer holds `length` bytes.
-    let bytes = unsafe { std::slice::from_raw_parts(from, length) }.to_vec();
-    in_context(|device| device.queue(DEFAULT_STREAM, Work::Staged { to, bytes }))
+    in_context(|device| pinned::free(device.number, memory))
 }
 
 #[unsafe(no_mangle)]
@@ -287,6 +277,13 @@ extern "C" fn cuEventElapsedTime(milliseconds: &mut f32, start: usize, end: usiz
 
 #[unsafe(no_mangle)]
 extern "C" fn cuEventSynchronize(event: usize) -> u32 {
+    // Skipped kernels take their time in turn, while other threads may still queue work.
+    static BUSY: Mutex<()> = Mutex::new(());
+    let _busy = settings::skip().filter(|time| !time.is_zero()).map(|time| {
+        let busy = BUSY.lock().unwrap();
+        std::thread::sleep(time);
+        busy
+    });
     in_context(|device| {
         let stream = device
             .events

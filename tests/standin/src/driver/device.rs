@@ -5,31 +5,16 @@ use std::collections::{HashMap, VecDeque};
 use std::io::Write;
 use std::sync::Arc;
 
-use super::{Failure, Outcome, settings, status};
-use crate::{Kernel, Launch, Memory};
+use super::{Failure, Outcome, pinned, settings, status};
+use crate::{Counts, Kernel, Launch, Memory};
 
-/// The key of the default stream, which the other streams do not wait for.
-pub const DEFAULT_STREAM: usize = 0;
-/// Pinned memory is kept in words, for its alignment.
-pub type Pinned = Box<[u64]>;
+/// With kernels skipped, only copies of up to this many bytes are made, as zeros.
+const SMALL_COPY: usize = 1 << 16;
 
 pub enum Work {
     Launch(Arc<Kernel>, Launch),
-    /// From pageable memory, which the driver has copied aside.
-    Staged {
-        to: u64,
-        bytes: Vec<u8>,
-    },
-    Upload {
-        to: u64,
-        from: usize,
-        length: usize,
-    },
-    Download {
-        to: usize,
-        from: u64,
-        length: usize,
-    },
+    Upload { to: u64, from: usize, length: usize },
+    Download { to: usize, from: u64, length: usize },
     Event(usize),
 }
 
@@ -41,8 +26,7 @@ pub struct Device {
     pub sticky: Option<u32>,
     pub launches: usize,
     pub memory: Memory,
-    /// By address.
-    pub pinned: HashMap<usize, Pinned>,
+    pub downloads: usize,
     pub modules: HashMap<usize, Vec<Arc<Kernel>>>,
     pub streams: HashMap<usize, VecDeque<Work>>,
     /// The stream that each was last recorded on.
@@ -57,7 +41,6 @@ impl Device {
     }
 
     pub fn queue(&mut self, stream: usize, work: Work) -> Outcome {
-        self.streams.entry(DEFAULT_STREAM).or_default();
         self.streams
             .get_mut(&stream)
             .ok_or("a stream that is not of this context")?
@@ -65,23 +48,9 @@ impl Device {
         Ok(())
     }
 
-    pub fn pinned_bytes(&mut self, address: usize, length: usize) -> Result<&mut [u8], Failure> {
-        let holds = |start: usize, words: &Pinned| {
-            start <= address && address + length <= start + 8 * words.len()
-        };
-        let found = self.pinned.iter_mut().find(|(start, words)| holds(**start, words));
-        let (start, words) = found.ok_or("an asynchronous copy with memory that is not pinned")?;
-        // SAFETY: the range lies within the words, and any bytes are valid for both types.
-        Ok(unsafe {
-            std::slice::from_raw_parts_mut(
-                words.as_mut_ptr().cast::<u8>().add(address - start),
-                length,
-            )
-        })
-    }
-
     /// Runs a stream's work, as far as `event` if one is given.
     pub fn wait(&mut self, stream: usize, event: Option<usize>) -> Outcome {
+        let downloads = self.downloads;
         let is_due =
             |work: &Work| event.is_none_or(|event| matches!(work, Work::Event(e) if *e == event));
         let queue = self.streams.get_mut(&stream).ok_or("a stream that is not of this context")?;
@@ -89,59 +58,79 @@ impl Device {
         let result =
             queue.drain(..due).collect::<Vec<_>>().into_iter().try_for_each(|work| self.run(work));
         self.sticky = result.as_ref().err().map(Failure::status);
+        if self.downloads > downloads && self.streams.values().all(VecDeque::is_empty) {
+            self.log("idle", 0, Counts::default())?;
+        }
         result
     }
 
-    pub fn wait_for_all(&mut self) -> Outcome {
-        // The default stream goes last, since nothing may count on it having run.
-        let mut streams: Vec<usize> = self.streams.keys().copied().collect();
-        streams.sort_unstable();
-        streams.into_iter().rev().try_for_each(|stream| self.wait(stream, None))
+    /// A line has the device, the kernel or the event, its blocks, its counts, and the device's bytes in use.
+    pub fn log(&self, what: &str, blocks: u32, counts: Counts) -> Outcome {
+        let Some(path) = std::env::var_os("STANDIN_LOG") else { return Ok(()) };
+        let Counts {
+            warp_instructions,
+            lane_instructions,
+            shared_atomics,
+            shared_accesses,
+            bank_conflicts,
+        } = counts;
+        let (number, bytes) = (self.number, self.memory.live_bytes());
+        let line = format!(
+            "{number} {what} {blocks} {warp_instructions} {lane_instructions} {shared_atomics} {shared_accesses} {bank_conflicts} {bytes}\n"
+        );
+        let log = std::fs::File::options().create(true).append(true).open(path);
+        Ok(log
+            .and_then(|mut log| log.write_all(line.as_bytes()))
+            .map_err(|error| error.to_string())?)
     }
 
-    pub fn check_idle(&self) -> Outcome {
-        if self.streams.values().all(VecDeque::is_empty) {
-            Ok(())
-        } else {
-            Err("a free while work is queued".into())
-        }
-    }
-
-    /// A launch logs its device, kernel, blocks, three counts, and the device's bytes in use.
     fn run(&mut self, work: Work) -> Outcome {
+        let skips = self.downloads > 0 && settings::skip().is_some();
         match work {
-            Work::Event(_) => {}
-            Work::Staged { to, bytes } => self.memory.write(to, &bytes)?,
+            Work::Event(_) => Ok(()),
+            Work::Upload { .. } if skips => Ok(()),
             Work::Upload { to, from, length } => {
-                let bytes = self.pinned_bytes(from, length)?.to_vec();
-                self.memory.write(to, &bytes)?;
+                pinned::with_bytes(self.number, from, length, |bytes| {
+                    Ok(self.memory.write(to, bytes)?)
+                })
             }
             Work::Download { to, from, length } => {
-                let mut bytes = self.memory.read(from, length)?.to_vec();
-                bytes[length / 2] ^= u8::from(self.has_fault("wrong-bits"));
-                self.pinned_bytes(to, length)?.copy_from_slice(&bytes);
+                self.downloads += 1;
+                let first_bad = settings::fault_number(&format!("bad-memory:{}", self.number));
+                let is_bad = first_bad.is_some_and(|first| self.downloads >= first);
+                pinned::with_bytes(self.number, to, length, |bytes| {
+                    match skips {
+                        true if length <= SMALL_COPY => bytes.fill(0),
+                        true => {}
+                        false => bytes.copy_from_slice(self.memory.read(from, length)?),
+                    }
+                    bytes[length / 2] ^= u8::from(self.has_fault("wrong-bits"));
+                    bytes
+                        .iter_mut()
+                        .step_by(509)
+                        .take_while(|_| is_bad)
+                        .for_each(|byte| *byte |= 0x41);
+                    Ok(())
+                })
             }
             Work::Launch(kernel, launch) => {
                 self.launches += 1;
                 if settings::has_fault(&format!("lost:{}:{}", self.number, self.launches)) {
                     return Err(Failure::Status(status::LAUNCH_FAILED));
                 }
-                let counts = launch.run(&kernel, &mut self.memory, settings::order())?;
-                if let Some(path) = std::env::var_os("STANDIN_LOG") {
-                    let (blocks, bytes) =
-                        (launch.grid.iter().product::<u32>(), self.memory.live_bytes());
-                    let crate::Counts { warp_instructions, lane_instructions, shared_atomics } =
-                        counts;
-                    let line = format!(
-                        "{} {} {blocks} {warp_instructions} {lane_instructions} {shared_atomics} {bytes}\n",
-                        self.number, kernel.name
-                    );
-                    let log = std::fs::File::options().create(true).append(true).open(path);
-                    log.and_then(|mut log| log.write_all(line.as_bytes()))
-                        .map_err(|e| e.to_string())?;
+                let sees_block_0 = settings::has_fault(&format!("block-0:{}", kernel.name));
+                if sees_block_0 {
+                    // A real card reads whatever the other blocks' memory held before.
+                    self.memory.allow_stale_reads();
                 }
+                let counts = match skips {
+                    true => Counts::default(),
+                    false => {
+                        launch.run_as(&kernel, &mut self.memory, settings::order(), sees_block_0)?
+                    }
+                };
+                self.log(&kernel.name, launch.grid.iter().product(), counts)
             }
         }
-        Ok(())
     }
 }

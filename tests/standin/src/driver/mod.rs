@@ -2,6 +2,7 @@
 
 mod api;
 mod device;
+mod pinned;
 mod settings;
 
 use std::cell::RefCell;
