@@ -204,6 +204,7 @@ fn header() -> Result<String> {
         ("TILE", abi::TILE),
         ("THREADS", abi::THREADS),
         ("SLAB", abi::SLAB),
+        ("LIST_LENGTH", abi::LIST_LENGTH),
         ("CHAINS", abi::CHAINS),
         ("UNROLLED", abi::UNROLLED),
         ("NARROW_TAPS", abi::NARROW_TAPS),

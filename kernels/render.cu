@@ -131,12 +131,21 @@ extern "C" __global__ void __launch_bounds__(THREADS, MIN_BLOCKS) fields(Plan pl
         *sum = sums[y] + (piece.adds ? *sum : 0);
 }
 
+template <class T> DEVICE T end(const Ending& ending, float value) {
+    return quantise<T>(limit(ending.has_shift ? table::apply(ending.shift, value) : value, ending.least, ending.most));
+}
+
 // A thread per pixel. It takes the outputs three at a time, so that a colour reads each sum once.
 template <class T> DEVICE void finish(const Plan& plan, const Piece& piece) {
     u32 x = blockIdx.x * THREADS + threadIdx.x;
     u32 y = blockIdx.z * whole_tiles(piece.height) + blockIdx.y, row = blockIdx.z * piece.height + blockIdx.y;
     if (x >= piece.width) return;
     T* pixel = static_cast<T*>(piece.samples) + (row * piece.width + x) * plan.outputs;
+    // Grey needs none of the loops.
+    if (plan.outputs == 1 && plan.channel_count == 1) {
+        *pixel = end<T>(plan.endings[0], plan.colours[0] + plan.colours[1] * shape(plan.curves, *sums_at(piece, 0, x, y)));
+        return;
+    }
 #pragma unroll 1
     for (u32 first = 0; first < plan.outputs; first += 3) {
         // `colours` ends with two spare numbers, so the last three may run past the outputs.
@@ -162,9 +171,7 @@ template <class T> DEVICE void finish(const Plan& plan, const Piece& piece) {
 #pragma unroll
         for (int i = 0; i < 3; i++) {
             if (first + i >= plan.outputs) break;
-            const Ending& ending = plan.endings[first + i];
-            float value = ending.has_shift ? table::apply(ending.shift, values[i]) : values[i];
-            pixel[first + i] = quantise<T>(limit(value, ending.least, ending.most));
+            pixel[first + i] = end<T>(plan.endings[first + i], values[i]);
         }
     }
 }

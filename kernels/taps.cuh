@@ -3,14 +3,14 @@
 #include "cells.cuh"
 #include "factor.cuh"
 
-// The most columns that are added at a time. The sums have a margin for them, so that only whole
-// rows and groups of columns need clipping. The right margin of a row is the left margin of the next.
-constexpr int MAX_COLUMNS = 6, MARGIN = MAX_COLUMNS - 1;
+// The most columns, and rows, that are added at a time. The sums have a margin for them, so that only
+// whole groups need clipping. The margin after a row, or a slice, is also that before the next.
+constexpr int MAX_GROUP = 6, MARGIN = MAX_GROUP - 1;
 template <class E> constexpr int SUMS_ROW = E::SIDE + MARGIN;
-template <class E> constexpr int SUMS_WORDS = E::SLICES * E::SIDE * SUMS_ROW<E> + MARGIN;
+template <class E> constexpr int SUMS_WORDS = (E::SLICES * SUMS_ROW<E> + MARGIN) * SUMS_ROW<E> + MARGIN;
 
 template <class E> DEVICE int sums_index(int x, int y, int slice) {
-    return (slice * E::SIDE + y) * SUMS_ROW<E> + x + MARGIN;
+    return (slice * SUMS_ROW<E> + y + MARGIN) * SUMS_ROW<E> + x + MARGIN;
 }
 
 // Makes the compiler keep an address as one value. It would add its parts again for each impulse.
@@ -28,18 +28,15 @@ template <int TAPS> DEVICE void load_run(const u8* run, u32 (&packed)[(TAPS + 3)
     }
 }
 
-// Adds columns X and up of one row, OFFSET words from the shared address `target`. This is
+// Adds taps TAP and up of an outer product to the shared sums at address `target`. This is
 // `atomicAdd` with no result, spelled out so that each tap's offset is part of its instruction.
-template <int COLUMNS, int OFFSET, int X = 0> DEVICE void add_row(u32 target, const int2* across, int2 down) {
-    asm volatile("red.shared.add.u32 [%0+%1], %2;" : : "r"(target), "n"(4 * (OFFSET + X)), "r"(product(across[X], down)) : "memory");
-    if constexpr (X + 1 < COLUMNS) add_row<COLUMNS, OFFSET, X + 1>(target, across, down);
-}
-
-// `top` is the pixel of the kernel's first row.
-template <class E, int COLUMNS, int ROWS, int Y = 0>
-DEVICE void add_rows(u32 target, i32 top, const int2* across, const u32* down) {
-    if (u32(top + Y) < E::SIDE) add_row<COLUMNS, Y * SUMS_ROW<E>>(target, across, unpack(down[Y]));
-    if constexpr (Y + 1 < ROWS) add_rows<E, COLUMNS, ROWS, Y + 1>(target, top, across, down);
+template <class E, int SIDE, int TAP = 0> DEVICE void add_taps(u32 target, const int2* across, const u32* down) {
+    constexpr int X = TAP % SIDE, Y = TAP / SIDE;
+    asm volatile("red.shared.add.u32 [%0+%1], %2;"
+                 :
+                 : "r"(target), "n"(4 * (Y * SUMS_ROW<E> + X)), "r"(product(across[X], unpack(down[Y])))
+                 : "memory");
+    if constexpr (TAP + 1 < SIDE * SIDE) add_taps<E, SIDE, TAP + 1>(target, across, down);
 }
 
 // The pixel of an impulse's first tap, with its fraction in the low bits. It counts from TAPS - 1
@@ -54,7 +51,7 @@ template <class E, int TAPS> DEVICE bool meets_tile(const u32 (&leads)[2]) {
 
 // Words from the first tap of an impulse whose leads are 0 to that of this one.
 template <class E> DEVICE u32 first_tap(const u32 (&leads)[2], u32 slice) {
-    return (slice * E::SIDE + (leads[1] >> TICK_BITS)) * SUMS_ROW<E> + (leads[0] >> TICK_BITS);
+    return (slice * SUMS_ROW<E> + (leads[1] >> TICK_BITS)) * SUMS_ROW<E> + (leads[0] >> TICK_BITS);
 }
 
 // What an impulse needs of its layer. A copy, since the compiler must assume that an atomic changes
@@ -77,17 +74,24 @@ template <class E, int TAPS> DEVICE void add_impulse(u32* sums, const Plan& plan
         runs[axis] = starts[axis] + (leads[axis] & stamp.fraction_masks[axis]) * stamp.fraction_bytes[axis];
     u32 target = u32(__cvta_generic_to_shared(sums)) + 4 * (sums_index<E>(1 - TAPS, 1 - TAPS, 0) + first_tap<E>(leads, slice));
     const i32 left = (leads[0] >> TICK_BITS) + 1 - TAPS, top = (leads[1] >> TICK_BITS) + 1 - TAPS;
-    // The wider kernels go a few columns at a time, or their factors would spill.
-    constexpr int COLUMNS = TAPS > MAX_COLUMNS ? 4 : TAPS;
+    // The wider kernels go in squares of 4 x 4, or their factors would spill.
+    constexpr int SIDE = TAPS > MAX_GROUP ? 4 : TAPS;
+    auto is_clipped = [](i32 first) { return SIDE < TAPS && u32(first + SIDE - 1) >= E::SIDE + SIDE - 1; };
 #pragma unroll 1
-    for (u32 column = 0; column < TAPS; column += COLUMNS) {
-        if (COLUMNS < TAPS && u32(left + column + COLUMNS - 1) >= E::SIDE + COLUMNS - 1) continue;
-        u32 packed[(COLUMNS + 3) / 4 * 4], down[(TAPS + 3) / 4 * 4];
-        load_run<COLUMNS>(plan.factors + (runs[0] + 4 * column), packed);
-        int2 across[COLUMNS];
+    for (u32 column = 0; column < TAPS; column += SIDE) {
+        if (is_clipped(left + column)) continue;
+        u32 packed[(SIDE + 3) / 4 * 4], down[(TAPS + 3) / 4 * 4];
+        load_run<SIDE>(plan.factors + (runs[0] + 4 * column), packed);
+        int2 across[SIDE];
 #pragma unroll
-        for (int x = 0; x < COLUMNS; x++) across[x] = E::DEEP ? fold(unpack(packed[x]), turn) : unpack(packed[x]);
+        for (int x = 0; x < SIDE; x++) {
+            int2 own = E::DEEP ? fold(unpack(packed[x]), turn) : unpack(packed[x]);
+            across[x] = {i32(opaque(own.x)), i32(opaque(own.y))};
+        }
         load_run<TAPS>(plan.factors + runs[1], down);
-        add_rows<E, COLUMNS, TAPS>(target + 4 * column, top, across, down);
+#pragma unroll
+        for (int row = 0; row < TAPS; row += SIDE) {
+            if (!is_clipped(top + row)) add_taps<E, SIDE>(target + 4 * (row * SUMS_ROW<E> + column), across, down + row);
+        }
     }
 }

@@ -203,7 +203,7 @@ fn cuda_fails_with_the_cause_and_auto_falls_back_with_the_same_bits() {
         (("FAULTS", "out-of-memory:0"), "out of memory"),
         (("FAULTS", "wrong-bits:0"), "probe"),
         (("FAULTS", "lost:0:1"), "failed"),
-        (("FAULTS", "lost:0:9"), "failed"),
+        (("FAULTS", "lost:0:5"), "failed"),
         (("INIT_STATUS", "802"), "fabric manager"),
         (("INIT_STATUS", "804"), "forward-compatibility"),
     ] {

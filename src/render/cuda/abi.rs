@@ -7,6 +7,8 @@ pub(crate) const TILE: u32 = 64;
 pub(crate) const THREADS: u32 = 256;
 /// The slices that a block takes at once in a volume, for a quarter of a tile.
 pub(crate) const SLAB: u32 = 4;
+/// The 8-byte entries in each of a block's lists of narrow impulses.
+pub(crate) const LIST_LENGTH: u32 = 192;
 /// Of the kernel `multiply_add`: its independent values, and how often each is updated in a round.
 pub(crate) const CHAINS: u32 = 8;
 pub(crate) const UNROLLED: u32 = 16;
@@ -220,6 +222,8 @@ shared_structs! {
         /// Slices of whole tiles for each channel.
         sums: u64 = "i32*",
         samples: u64 = "void*",
+        /// 32 lists of impulses for each block that adds narrow kernels.
+        lists: u64 = "void*",
         /// The first pixel's centre, `wrapped`.
         corner: [u64; 2] = "Array<u64, 2>",
         width: u32 = "u32",

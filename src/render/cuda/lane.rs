@@ -35,6 +35,7 @@ pub(super) struct Lane {
     /// What is uploaded, on the host and on the device.
     staging: Pinned,
     tables: Memory,
+    lists: Memory,
     pub(super) sums: Memory,
     pub(super) samples: Memory,
 }
@@ -48,6 +49,7 @@ impl Lane {
             stream,
             tables: memory(staging.bytes)?,
             staging,
+            lists: memory(0)?,
             sums: memory(LANE_BYTES)?,
             samples: memory(LANE_BYTES)?,
         })
@@ -104,6 +106,9 @@ impl Lane {
         timers: &[Event],
     ) -> Result<()> {
         let constants = self.constants(job)?;
+        if work.list_bytes > self.lists.bytes {
+            self.lists = Memory::new(&self.gpu.context, work.list_bytes.next_multiple_of(1 << 20))?;
+        }
         if work.tables.len() > self.tables.bytes {
             self.tables = Memory::new(&self.gpu.context, work.tables.len().next_power_of_two())?;
         }
@@ -113,6 +118,7 @@ impl Lane {
             constants,
             tables: self.tables.address,
             sums: self.sums.address,
+            lists: self.lists.address,
             samples: self.samples.address,
         };
         let stream = &self.stream;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use bytemuck::{Zeroable, bytes_of};
 
-use super::abi::{self, NARROW_TAPS, SITE_STEP_BITS, SLAB, THREADS, TILE};
+use super::abi::{self, LIST_LENGTH, NARROW_TAPS, SITE_STEP_BITS, SLAB, THREADS, TILE};
 use super::fields;
 use super::program::{Buffers, LANE_TILES, Launch, Program, Sizing, Work, append, relocate};
 use crate::noise::impulse::{DRAW_SHIFT, HALVES, Layer};
@@ -123,7 +123,7 @@ impl Upload {
             std::mem::offset_of!(abi::Plan, periods) / size_of::<u64>(),
             buffers.constants,
         );
-        let Buffers { tables: anchors, sums, samples, .. } = buffers;
+        let Buffers { tables: anchors, sums, samples, lists, .. } = buffers;
         let corner =
             [0, 1].map(|axis| wrapped(centre(region.origin[axis]), self.noise.plan.periods[axis]));
         let mut launches: Vec<Launch> = Vec::new();
@@ -133,6 +133,7 @@ impl Upload {
                 anchors,
                 sums,
                 samples,
+                lists,
                 corner,
                 width,
                 height,
@@ -149,7 +150,7 @@ impl Upload {
         };
         let (across, down) = (width.div_ceil(TILE), height.div_ceil(TILE));
         for &(name, shares) in &self.kernels {
-            let (name, blocks) = match name == DEEP_NARROW && depth > 1 {
+            let (name, blocks) = match name == DEEP_NARROW && depth >= SLAB {
                 true => (
                     c"splat_slab_narrow",
                     [2 * across, 2 * down * depth.div_ceil(SLAB), plan.channel_count],
@@ -209,8 +210,13 @@ impl Program for Upload {
 
     fn work(self: Arc<Self>, piece: Region, sample_bytes: usize) -> Work {
         let tables = bytemuck::cast_slice(&self.anchors(piece)).into();
+        let tiles = piece.width().div_ceil(TILE) * piece.height().div_ceil(TILE);
+        // A slab has four blocks for a tile, however few its slices.
+        let slices = if piece.depth < SLAB { piece.depth } else { piece.depth.next_multiple_of(SLAB) };
+        let blocks = if self.order.is_empty() { 0 } else { tiles * slices * self.header.channel_count };
         Work {
             tables,
+            list_bytes: blocks as usize * LIST_LENGTH as usize * 32 * 8,
             launches: Box::new(move |buffers, passes| {
                 self.launches(piece, sample_bytes, buffers, passes)
             }),

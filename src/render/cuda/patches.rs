@@ -160,6 +160,6 @@ impl Program for Upload {
                 .chain(resample)
                 .collect()
         };
-        Work { tables, launches: Box::new(launches) }
+        Work { tables, list_bytes: 0, launches: Box::new(launches) }
     }
 }

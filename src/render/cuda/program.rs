@@ -31,6 +31,8 @@ pub(super) trait Program: Send + Sync {
 /// A piece as the host has prepared it, for whichever device takes it.
 pub(super) struct Work {
     pub(super) tables: Vec<u8>,
+    /// What its kernels need at `Buffers::lists`.
+    pub(super) list_bytes: usize,
     /// Given the passes, the launches that leave its samples in `Buffers::samples`.
     pub(super) launches: Box<dyn Fn(Buffers, u32) -> Vec<Launch> + Send + Sync>,
 }
@@ -48,6 +50,7 @@ pub(super) struct Buffers {
     pub(super) constants: u64,
     pub(super) tables: u64,
     pub(super) sums: u64,
+    pub(super) lists: u64,
     pub(super) samples: u64,
 }
 

@@ -109,7 +109,7 @@ impl Device {
                         .iter_mut()
                         .step_by(509)
                         .take_while(|_| is_bad)
-                        .for_each(|byte| *byte |= 0x41);
+                        .for_each(|byte| *byte ^= 0x41);
                     Ok(())
                 })
             }

@@ -5,7 +5,7 @@
 //! | `STANDIN_DEVICES` | How many devices there are. Default 1. |
 //! | `STANDIN_ORDER` | `forward`, `reverse`, or a number to shuffle by. Default 1. |
 //! | `STANDIN_KILOHERTZ` | The clock to report. A slow one makes a careful host launch less at a time. |
-//! | `STANDIN_FAULTS` | A list with spaces between: `old-driver`, `old-card:D`, `out-of-memory:D`, `wrong-bits:D`, `lost:D:N` (device `D` fails in its launch number `N`), `bad-memory:D:N` (some bits are stuck from its download number `N` on), and `block-0:KERNEL` (every block takes itself for the first). |
+//! | `STANDIN_FAULTS` | A list with spaces between: `old-driver`, `old-card:D`, `out-of-memory:D`, `wrong-bits:D`, `lost:D:N` (device `D` fails in its launch number `N`), `bad-memory:D:N` (some bits are flipped from its download number `N` on), and `block-0:KERNEL` (every block takes itself for the first). |
 //! | `STANDIN_EDIT` | `OLD=>NEW` changes the PTX everywhere, and `OLD=>NEW=>N` only at its Nth `OLD`. |
 //! | `STANDIN_PTX` | A file of PTX to run in place of the program's, to try a kernel without building the program again. |
 //! | `STANDIN_INIT_STATUS` | What `cuInit` returns. |
