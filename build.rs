@@ -66,17 +66,22 @@ fn build() -> Result<()> {
     Ok(())
 }
 
-/// Declares each file of `src/noise/patterns` to Rust, and its twin to CUDA, in one order.
+/// Declares each file of `src/noise/patterns` to Rust, and its twins to CUDA and to shaders, in one order.
 fn list_patterns(out: &Path) -> Result<()> {
     println!("cargo::rerun-if-changed={PATTERNS}");
     let files = fs::read_dir(env::current_dir()?.join(PATTERNS))?.map(|entry| Ok(entry?.path()));
     let mut files = files.collect::<Result<Vec<_>>>()?;
     files.retain(|file| file.extension().is_some_and(|extension| extension == "rs"));
     files.sort();
-    let [mut modules, mut library, mut twins, mut cases] = [const { String::new() }; 4];
+    let [mut modules, mut library, mut twins, mut cases, mut shaders] =
+        [const { String::new() }; 5];
     for (file, number) in files.iter().zip(1..) {
         let name = file.file_stem().unwrap_or_default().display();
         writeln!(modules, "#[path = {file:?}]\nmod {name};")?;
+        write!(
+            shaders,
+            "include_str!(concat!(env!(\"CARGO_MANIFEST_DIR\"), \"/shaders/patterns/{name}.h\")), "
+        )?;
         write!(library, "&{name}::PATTERN, ")?;
         writeln!(twins, "namespace {name} {{\n#include \"patterns/{name}.cuh\"\n}}")?;
         writeln!(cases, "    if (number == {number}) return {name}::shade(spot, constants);")?;
@@ -85,6 +90,7 @@ fn list_patterns(out: &Path) -> Result<()> {
     let chooser =
         "DEVICE float shade_by_number(u32 number, const Spot& spot, const Constants& constants)";
     fs::write(out.join("patterns.rs"), rust)?;
+    fs::write(out.join("pattern_shaders.rs"), format!("&[{shaders}]"))?;
     Ok(fs::write(
         out.join("patterns.cuh"),
         format!("{twins}{chooser} {{\n{cases}    return 0.0f;\n}}\n"),

@@ -8,7 +8,7 @@ parsers=("${@:2}")
 [[ ${#parsers[@]} -gt 0 ]] || parsers=(model job part mark argument)
 work=$PWD/target/fuzz
 graincast=$PWD/target/release/graincast
-GRAINCAST_CUDA_ARCHS=none cargo fuzz build --fuzz-dir tests/fuzz --target-dir "$work/build" --sanitizer none --codegen-units 16
+GRAINCAST_CUDA_ARCHS=none cargo fuzz build --fuzz-dir .fuzz --target-dir "$work/build" --sanitizer none --codegen-units 16
 mkdir -p "$work"/{model,job,part,mark,argument,scratch}
 cd "$work/scratch"
 

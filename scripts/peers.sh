@@ -10,7 +10,8 @@ cd "$(dirname "$0")/.."
 peers=$PWD/target/peers
 [[ -x $peers/venv/bin/pip ]] || python3 -m venv "$peers/venv"
 "$peers/venv/bin/pip" install --quiet --disable-pip-version-check --requirement benches/peers/requirements.txt
-cargo install --quiet --root "$peers" --target-dir "$peers/build" --path benches/peers/fastnoise
+scripts/venv.sh tests/requirements.txt
+cargo install --quiet --root "$peers" --target-dir "$peers/build" --path benches/peers/fastnoise --example fastnoise-peer
 "$peers/venv/bin/python" benches/peers/compare.py "$photo" "$PWD/target/release/graincast" "$peers/bin" | grep '^|'
 if [[ ${#shaped[@]} -gt 0 ]]; then
     cargo install --quiet --root "$peers" --locked texture-synthesis-cli@0.8.3

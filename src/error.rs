@@ -31,6 +31,9 @@ pub enum Error {
     /// CUDA was asked for, and cannot be used.
     #[error("{0}")]
     Cuda(String),
+    /// [`Renderer::cancel`](crate::Renderer::cancel) has been called.
+    #[error("the render was cancelled")]
+    Cancelled,
     /// A file's content or name cannot be used.
     #[error("{}: {problem}", path.display())]
     #[non_exhaustive]

@@ -1,4 +1,4 @@
-//! The parsers that we wrote, for `tests/fuzz`. Each takes any bytes, and must neither panic nor hang.
+//! The parsers that we wrote, for `.fuzz`. Each takes any bytes, and must neither panic nor hang.
 
 use std::path::{Path, PathBuf};
 

@@ -10,6 +10,8 @@ from functools import partial
 from pathlib import Path
 
 PHOTO, GRAINCAST, TOOLS = map(Path, sys.argv[1:4])
+# Its wheel cannot stand beside Blender's, so it comes from the tests' packages.
+OPENIMAGEIO = Path(__file__).resolve().parents[2] / "target/venv/bin"
 Work = Callable[[], object]
 
 
@@ -78,7 +80,7 @@ def compare_files() -> None:
     png, exr = ours("out.png") - plain, ours("out.exr", "--mipmaps") - plain
     fpng = best(fpng_work(Path("out.npy")), 5)
     run(GRAINCAST, "render", "gabor.grain", "-o", "flat.exr", "--size", 4096, "--compression", "none")
-    maketx = Path(sys.executable).with_name("maketx")
+    maketx = OPENIMAGEIO / "maketx"
     made = best(partial(run, maketx, "--threads", 1, "--compression", "zip", "flat.exr", "-o", "maketx.exr"), 1)
     print("| Writer | Million pixels a second | File, MiB |\n| --- | --- | --- |")
     for name, seconds in [("out.png", png), ("fpng.png", fpng), ("out.exr", exr), ("maketx.exr", made)]:
@@ -87,7 +89,7 @@ def compare_files() -> None:
 
 def compare_grey() -> None:
     """Noise of the photo's luma beside FastNoise2, on one thread."""
-    run(Path(sys.executable).with_name("oiiotool"), "photo.png", "--chsum:weight=.299,.587,.114", "-o", "grey.png")
+    run(OPENIMAGEIO / "oiiotool", "photo.png", "--chsum:weight=.299,.587,.114", "-o", "grey.png")
     print("| Noise | Million pixels a second | Million voxels a second |\n| --- | --- | --- |")
     rows = {"FastNoise2": [partial(run, TOOLS / "fastnoise-peer", kind) for kind in ("2d", "3d")]}
     for method in ["gabor", "wavelet"]:

@@ -68,12 +68,18 @@ pub(super) fn fit(
                 first_space
             }
         };
-        let in_other_space = is_woven.then_some(first).into_iter().chain(first.gentler()).map(|matching| (matching, true));
-        let refitted = in_other_space.chain(is_woven.then_some((Matching::None, false))).flat_map(|(matching, is_other)| {
-            let space = if is_other { other_space() } else { first_space };
-            let (model, fit_error) = fit(space, matching, &|_| ());
-            graded(model, matching).map(move |model| (model, fit_error, space))
-        });
+        let in_other_space = is_woven
+            .then_some(first)
+            .into_iter()
+            .chain(first.gentler())
+            .map(|matching| (matching, true));
+        let refitted = in_other_space.chain(is_woven.then_some((Matching::None, false))).flat_map(
+            |(matching, is_other)| {
+                let space = if is_other { other_space() } else { first_space };
+                let (model, fit_error) = fit(space, matching, &|_| ());
+                graded(model, matching).map(move |model| (model, fit_error, space))
+            },
+        );
         let mut others = models.map(|model| (model, first_error, first_space)).chain(refitted);
         while error > DOUBTFUL_DB
             && let Some((other, own_fit_error, own_space)) = others.next()

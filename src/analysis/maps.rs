@@ -85,12 +85,20 @@ impl Photo {
         let source = |axis: usize, at: usize| {
             (at as f64 + 0.5) * self.size[axis] as f64 / size[axis] as f64 - 0.5
         };
-        let filled = self.mask.as_ref().map(|_| super::holes::filled(self.clone()));
         Self {
             warnings: self.warnings.clone(),
-            ..self
-                .warped(filled.as_ref().unwrap_or(self), size, |x, y| [source(0, x), source(1, y)])
+            ..self.warped_under_mask(size, |x, y| [source(0, x), source(1, y)])
         }
+    }
+
+    /// [`warped`](Self::warped), after filling in what lies under the mask.
+    pub(super) fn warped_under_mask(
+        &self,
+        size: [usize; 2],
+        source: impl Fn(usize, usize) -> [f64; 2] + Sync,
+    ) -> Self {
+        let filled = self.mask.as_ref().map(|_| super::holes::filled(self.clone()));
+        self.warped(filled.as_ref().unwrap_or(self), size, source)
     }
 
     /// The picture of `size` whose pixels lie at `source` in this one. The values come from `filled`,

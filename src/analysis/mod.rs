@@ -21,6 +21,7 @@ mod maps;
 mod material;
 mod options;
 mod patches;
+mod perspective;
 mod photo;
 mod plane;
 mod report;
@@ -78,6 +79,8 @@ pub struct Analysis {
     pub candidates: Vec<Candidate>,
     /// What a person should know before using the model.
     pub warnings: Vec<String>,
+    /// Whether the photo has shapes, and the model is noise.
+    pub(crate) loses_shapes: bool,
 }
 
 /// `J`: the share of the squared channel correlations, over all lags, that is between channels.
@@ -154,6 +157,7 @@ pub fn analyze_with_progress(
     analysis
         .warnings
         .splice(0..0, photo.warnings.iter().cloned().chain(has_warning.then(|| verdict.warning())));
+    analysis.loses_shapes = has_warning;
     analysis.model.validate()?;
     Ok(analysis)
 }
@@ -184,6 +188,7 @@ impl Analysis {
             solid: None,
             candidates: Vec::new(),
             warnings: gradient.into_iter().collect(),
+            loses_shapes: false,
         }
     }
 }

@@ -103,7 +103,7 @@ impl Job {
     /// Whether a volume's slices go to files of their own. `####` is the frame if there are any.
     pub(super) fn numbers_slices(&self, pattern: &Path) -> bool {
         pattern.to_string_lossy().contains("<SLICE>")
-            || has_hashes(pattern) && self.frames.is_none()
+            || is_numbered(pattern) && self.frames.is_none()
     }
 
     /// Each file's option, its pattern, and how it is stored.
@@ -139,11 +139,13 @@ impl Job {
         self.regions.iter().try_for_each(|place| self.texture(place, 0).validate())?;
         match (&self.frames, self.speed, self.looping) {
             (None, Some(speed), _) => {
-                Err(Error::option("speed", speed, "it is for animations; give frames too"))
+                Err(Error::option("speed", speed, "it is for animations; add --frames, as in 1-24"))
             }
-            (None, _, Looping::OverFrames | Looping::After(_)) => {
-                Err(Error::option("loop", "with no frames", "give frames too"))
-            }
+            (None, _, Looping::OverFrames | Looping::After(_)) => Err(Error::option(
+                "loop",
+                "with no frames",
+                "it is for animations; add --frames, as in 1-24",
+            )),
             (Some(frames), _, Looping::OverFrames) if frames.count() == 1 => Err(Error::option(
                 "loop",
                 "over one frame",
@@ -190,10 +192,10 @@ impl Job {
             }
 
             if self.frames.as_ref().is_some_and(|frames| frames.count() > 1)
-                && !has_hashes(pattern)
+                && !is_numbered(pattern)
                 && !text.contains("<FRAME>")
             {
-                return refuse("several frames would get this name; put #### in it".into());
+                return refuse("several frames would get this name; put #### or %04d in it".into());
             }
             if text.contains("<UDIM>") && self.udims.is_none() {
                 return refuse("it has <UDIM>; say which tiles with udims, as in 1001-1010".into());
@@ -245,6 +247,17 @@ impl Job {
     }
 }
 
-fn has_hashes(pattern: &Path) -> bool {
-    pattern.file_name().is_some_and(|name| name.to_string_lossy().contains('#'))
+/// If the text starts with `####` or `%04d`, the length of that and the digits that it asks for.
+pub(super) fn number_place(text: &str) -> Option<(usize, usize)> {
+    let hashes = text.len() - text.trim_start_matches('#').len();
+    match text.as_bytes() {
+        [b'%', b'd', ..] => Some((2, 1)),
+        [b'%', b'0', digits @ b'1'..=b'9', b'd', ..] => Some((4, usize::from(digits - b'0'))),
+        _ => (hashes > 0).then_some((hashes, hashes)),
+    }
+}
+
+fn is_numbered(pattern: &Path) -> bool {
+    let name = pattern.file_name().unwrap_or_default().to_string_lossy();
+    name.char_indices().any(|(at, _)| number_place(&name[at..]).is_some())
 }

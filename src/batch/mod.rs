@@ -12,5 +12,5 @@ pub(crate) mod outputs;
 pub(crate) mod run;
 pub(crate) mod sources;
 pub(crate) mod tasks;
-mod text;
+pub(crate) mod text;
 pub(crate) mod values;

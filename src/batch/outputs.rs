@@ -4,7 +4,7 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::job::{FIRST_UDIM, Job, PLACEHOLDERS};
+use super::job::{FIRST_UDIM, Job, PLACEHOLDERS, number_place};
 use super::sources::Source;
 use crate::error::{Error, Result};
 use crate::output::format::Format;
@@ -138,18 +138,19 @@ impl Job {
 
 /// Replaces the placeholders in one pass, so that a name that looks like one stays as it is.
 ///
-/// In the file's own name, a run of `#` becomes `number`, padded to the run's length.
+/// In the file's own name, `####` or `%04d` becomes `number`, padded to so many digits.
 fn fill(pattern: &Path, values: [&str; 7], number: Option<i64>) -> PathBuf {
     let fill_text = |mut rest: &str, number: Option<i64>| {
         let mut filled = String::new();
         while let Some(next) = rest.chars().next() {
-            let hashes = rest.len() - rest.trim_start_matches('#').len();
-            let (length, value) =
-                match (PLACEHOLDERS.iter().position(|word| rest.starts_with(word)), number) {
-                    (Some(found), _) => (PLACEHOLDERS[found].len(), values[found].into()),
-                    (None, Some(number)) if hashes > 0 => (hashes, format!("{number:0hashes$}")),
-                    _ => (next.len_utf8(), next.into()),
-                };
+            let (length, value) = match (
+                PLACEHOLDERS.iter().position(|word| rest.starts_with(word)),
+                number.zip(number_place(rest)),
+            ) {
+                (Some(found), _) => (PLACEHOLDERS[found].len(), values[found].into()),
+                (None, Some((number, (length, digits)))) => (length, format!("{number:0digits$}")),
+                _ => (next.len_utf8(), next.into()),
+            };
             filled += &value;
             rest = &rest[length..];
         }

@@ -39,11 +39,13 @@ pub(crate) struct Fitting {
 impl Fitting {
     /// The first option that is given, by its name.
     pub(crate) fn first_given(&self) -> Option<&'static str> {
-        let PhotoOptions { encoding, crop, flatten, is_normal_map, alpha, ref maps } = self.reading;
+        let PhotoOptions { encoding, crop, corners, flatten, is_normal_map, alpha, ref maps } =
+            self.reading;
         let given = [
             ("method", self.method.is_some()),
             ("colorspace", encoding.is_some()),
             ("crop", crop.is_some()),
+            ("corners", corners.is_some()),
             ("flatten", flatten),
             ("kind", is_normal_map.is_some()),
             ("alpha", alpha.is_some()),
@@ -56,11 +58,15 @@ impl Fitting {
 
     /// What tells its model from others of the same photo. It is empty for the defaults.
     pub(crate) fn key(&self) -> String {
-        let PhotoOptions { encoding, crop, flatten, is_normal_map, alpha, ref maps } = self.reading;
+        let PhotoOptions { encoding, crop, corners, flatten, is_normal_map, alpha, ref maps } =
+            self.reading;
         let parts = [
             self.method.map(|method| format!("-{}", method.name())),
             encoding.map(|encoding| format!("-{}", encoding.name())),
             crop.map(|[x, y, width, height]| format!("-{width}x{height}+{x}+{y}")),
+            corners.map(|corners| {
+                format!("-corners{:08x}", crc32fast::hash(format!("{corners:?}").as_bytes()))
+            }),
             flatten.then(|| "-flat".into()),
             is_normal_map.map(|is| if is { "-normal" } else { "-picture" }.into()),
             alpha.map(|alpha| format!("-alpha-{}", alpha.name())),
@@ -105,6 +111,11 @@ fn own_name(path: &Path) -> String {
         .unwrap_or_default()
         .to_string_lossy()
         .into()
+}
+
+/// What a model, a photo or a preset is called in the names of outputs.
+pub(crate) fn name_of(source: &Path) -> String {
+    preset_name(source).map_or_else(|| own_name(source), Into::into)
 }
 
 /// A model file, or `preset:NAME`.

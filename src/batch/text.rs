@@ -7,7 +7,7 @@ use crate::error::{Error, Result};
 
 const MAX_BYTES: usize = 16 << 20;
 
-pub(super) fn read(path: &Path) -> Result<String> {
+pub(crate) fn read(path: &Path) -> Result<String> {
     let bytes = read_start(path, MAX_BYTES + 1)?;
     if bytes.len() > MAX_BYTES {
         return Err(Error::file(

@@ -47,39 +47,51 @@ pub(crate) fn choose<T: Copy>(choices: &[(&str, T)]) -> impl Fn(&str) -> Result<
     }
 }
 
-/// A set of whole numbers, as in `1-8,12`. It is counted before it is listed.
+/// A set of whole numbers, as in `1-8,12` or `1-99x2`. It is counted before it is listed.
+///
+/// Each range has a step, and ends on its last number.
 #[derive(Clone, Debug)]
-pub(crate) struct Numbers(Vec<RangeInclusive<u64>>);
+pub(crate) struct Numbers(Vec<(RangeInclusive<u64>, u64)>);
 
 impl Numbers {
     pub(crate) fn one(number: u64) -> Self {
-        Self(vec![number..=number])
+        Self(vec![(number..=number, 1)])
     }
 
     fn parse(text: &str) -> Option<Self> {
-        let range = |part: &str| match list(part, &['-'])?[..] {
-            [one] => Some(one..=one),
-            [first, last] if first <= last => Some(first..=last),
-            _ => None,
+        let range = |part: &str| {
+            let (ends, step) = part.split_once(['x', ':']).unwrap_or((part, "1"));
+            let step = step.trim().parse::<u64>().ok().filter(|&step| step > 0)?;
+            match list::<u64>(ends, &['-'])?[..] {
+                [one] if ends == part => Some((one..=one, 1)),
+                [first, last] if first <= last => {
+                    Some((first..=last - (last - first) % step, step))
+                }
+                _ => None,
+            }
         };
         let mut ranges: Vec<_> = text.split(',').map(range).collect::<Option<_>>()?;
-        ranges.sort_by_key(|range| *range.start());
-        ranges.windows(2).all(|pair| pair[0].end() < pair[1].start()).then_some(Self(ranges))
+        ranges.sort_by_key(|range| *range.0.start());
+        ranges.windows(2).all(|pair| pair[0].0.end() < pair[1].0.start()).then_some(Self(ranges))
     }
 
     pub(crate) fn count(&self) -> u64 {
-        self.0
-            .iter()
-            .fold(0, |sum, range| sum.saturating_add(range.end() - range.start()).saturating_add(1))
+        self.0.iter().fold(0, |sum, (range, step)| {
+            sum.saturating_add((range.end() - range.start()) / step).saturating_add(1)
+        })
     }
 
-    /// From the least to the greatest, with both.
+    fn ends(&self) -> [u64; 2] {
+        [*self.0[0].0.start(), *self.0[self.0.len() - 1].0.end()]
+    }
+
+    /// From the least to one step past the greatest, which is the length of a loop over them.
     pub(crate) fn span(&self) -> u64 {
-        (self.0[self.0.len() - 1].end() - self.0[0].start()).saturating_add(1)
+        (self.ends()[1] - self.ends()[0]).saturating_add(self.0[self.0.len() - 1].1)
     }
 
     pub(crate) fn iter(&self) -> impl Iterator<Item = u64> {
-        self.0.iter().cloned().flatten()
+        self.0.iter().flat_map(|(range, step)| range.clone().step_by(*step as usize))
     }
 }
 
@@ -89,9 +101,8 @@ pub(crate) fn seeds(text: &str) -> Result<Numbers, &'static str> {
 }
 
 pub(crate) fn udims(text: &str) -> Result<Numbers, &'static str> {
-    let are_tiles = |numbers: &Numbers| {
-        numbers.0.iter().all(|range| *range.start() >= 1001 && *range.end() <= 9999)
-    };
+    let are_tiles =
+        |numbers: &Numbers| numbers.ends().iter().all(|end| (1001..=9999).contains(end));
     Numbers::parse(text)
         .filter(are_tiles)
         .ok_or("give tiles from 1001 to 9999, each once, as in 1001-1024,1031")
@@ -121,11 +132,15 @@ pub(crate) fn list<T: FromStr>(text: &str, separators: &[char]) -> Option<Vec<T>
 pub(crate) type Size = ([u32; 2], Option<u32>);
 
 pub(crate) fn size(text: &str) -> Result<Size, &'static str> {
-    match list(text, &['x', 'X', '×']).as_deref() {
+    let side = |text: &str| match text.trim().strip_suffix(['k', 'K']) {
+        Some(thousands) => thousands.parse::<u32>().ok()?.checked_mul(1024),
+        None => text.trim().parse().ok(),
+    };
+    match text.split(['x', 'X', '×']).map(side).collect::<Option<Vec<_>>>().as_deref() {
         Some(&[side]) => Ok(([side; 2], None)),
         Some(&[width, height]) => Ok(([width, height], None)),
         Some(&[width, height, depth]) => Ok(([width, height], Some(depth))),
-        _ => Err("give whole pixels from 1 to 1048576, as in 1024, 1920x1080 or 256x256x256"),
+        _ => Err("give whole pixels from 1 to 1048576, as in 1024, 4k, 1920x1080 or 256x256x256"),
     }
 }
 
@@ -137,7 +152,9 @@ pub(crate) enum Period {
 }
 
 pub(crate) fn period(text: &str) -> Result<Period, &'static str> {
-    text.trim().parse().map(Period::Even).or_else(|_| size(text).map(Period::Sides))
+    size(text).map(|size| {
+        if text.contains(['x', 'X', '×']) { Period::Sides(size) } else { Period::Even(size.0[0]) }
+    })
 }
 
 pub(crate) fn origin(text: &str) -> Result<[i64; 3], &'static str> {
@@ -151,10 +168,10 @@ pub(crate) fn origin(text: &str) -> Result<[i64; 3], &'static str> {
 }
 
 pub(crate) fn frames(text: &str) -> Result<Numbers, &'static str> {
-    let are_near = |numbers: &Numbers| numbers.0.iter().all(|range| *range.end() <= 1 << 60);
-    Numbers::parse(text)
-        .filter(are_near)
-        .ok_or("give whole numbers from 0, each once, as in 1-240 or 17")
+    let are_near = |numbers: &Numbers| numbers.ends()[1] <= 1 << 60;
+    Numbers::parse(text).filter(are_near).ok_or(
+        "give whole numbers from 0, each once, as in 1-240, 17, or 1-240x2 for every second frame",
+    )
 }
 
 /// When an animation repeats.
@@ -210,6 +227,28 @@ pub(crate) fn crop(text: &str) -> Result<[u32; 4], &'static str> {
     list(text, &[','])
         .and_then(|numbers| numbers.try_into().ok())
         .ok_or("give left, top, width and height in pixels, as in 100,50,512,512")
+}
+
+pub(crate) fn corners(text: &str) -> Result<[[f64; 2]; 4], &'static str> {
+    let numbers = text
+        .split([',', ' '])
+        .filter(|part| !part.is_empty())
+        .map(|part| part.parse().ok().filter(|at: &f64| at.is_finite()));
+    let numbers = numbers
+        .collect::<Option<Vec<f64>>>()
+        .and_then(|numbers| <[f64; 8]>::try_from(numbers).ok());
+    numbers.map(bytemuck::cast).ok_or("give x and y of the top left, top right, bottom right and bottom left corners, as in 90,40,880,70,940,700,30,650")
+}
+
+/// A warning, if a path holds `$NAME` or `${NAME}`.
+pub(crate) fn variable_in(path: &str) -> Option<String> {
+    let names = path.split('$').skip(1).map(|rest| rest.trim_start_matches('{'));
+    let name = names
+        .filter(|rest| rest.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_'))
+        .find_map(|rest| rest.split(|c: char| !c.is_ascii_alphanumeric() && c != '_').next())?;
+    Some(format!(
+        "${name} is not expanded in a job file, and is taken as part of the name; if it is a variable, write its value instead"
+    ))
 }
 
 pub(crate) fn patch_size(text: &str) -> Result<[u32; 2], &'static str> {

@@ -3,14 +3,13 @@
 use std::path::{Path, PathBuf};
 
 use crate::{
-    Analysis, AnalyzeOptions, Channel, Decorrelation, Error, Fit, Method, Photo, PhotoOptions,
-    Result, Solid,
+    AnalyzeOptions, Decorrelation, Error, Fit, Method, Photo, PhotoOptions, Result, Solid,
 };
 
-use super::console;
-use super::info::{parameters, patches_as_text};
 use super::options::{Overwriting, Patching, Reading, Threads, choice};
 use super::outputs::{check_model_output, check_output};
+use super::{console, findings};
+use crate::batch::sources::name_of;
 use crate::batch::values;
 use crate::model::MAX_CREDIT_BYTES;
 
@@ -21,9 +20,9 @@ pub(super) struct Analyze {
     /// Photos of the same material's xz and yz planes, with z downward, for volumes
     #[arg(value_name = "XZ_PHOTO [YZ_PHOTO]", num_args = 0..=2)]
     sides: Vec<PathBuf>,
-    /// The model to write
+    /// The model to write [default: the photo's name with .grain, in the current folder]
     #[arg(short, long, value_name = "MODEL.grain")]
-    output: PathBuf,
+    output: Option<PathBuf>,
     /// auto takes Gabor noise where that is faithful, and otherwise patches of the photo, which keep its shapes; wavelet noise is the fastest noise, ellipses the simplest, and the library has bricks and clouds [default: gabor, or auto for a material]
     #[arg(long, value_parser = choice(values::METHODS))]
     method: Option<Method>,
@@ -54,6 +53,12 @@ pub(super) struct Analyze {
     /// The photo's author and licence, to keep in the model
     #[arg(long, value_name = "TEXT")]
     credit: Option<String>,
+    /// Also print the figures of the fit
+    #[arg(short, long)]
+    verbose: bool,
+    /// Print the result and all the figures as JSON, for scripts
+    #[arg(long)]
+    json: bool,
     #[command(flatten)]
     overwriting: Overwriting,
     #[command(flatten)]
@@ -65,7 +70,7 @@ pub(super) struct Analyze {
 }
 
 const SWITCH: &[(&str, bool)] = &[("on", true), ("off", false)];
-const SOLIDS: &[(&str, Solid)] = &[
+pub(super) const SOLIDS: &[(&str, Solid)] = &[
     ("auto", Solid::Auto),
     ("isotropic", Solid::Isotropic),
     ("grain", Solid::Grain),
@@ -98,8 +103,10 @@ impl Analyze {
         }
         let mut used: Vec<&Path> =
             self.sides.iter().chain([&self.photo]).map(PathBuf::as_path).collect();
-        check_model_output(&self.output, &used)?;
-        used.push(&self.output);
+        let output =
+            self.output.unwrap_or_else(|| format!("{}.grain", name_of(&self.photo)).into());
+        check_model_output(&output, &used)?;
+        used.push(&output);
         if let Some(report) = &self.report {
             check_output(report, &used)?;
             crate::output::check_picture_name(report)?;
@@ -109,7 +116,7 @@ impl Analyze {
 
         let photo = Photo::open_with(&self.photo, &self.reading.options())?;
         options.method = self.method.unwrap_or(photo.default_method());
-        photo.remarks().iter().try_for_each(|remark| console::print(&console::plain(remark)))?;
+        let mut remarks = photo.remarks().to_vec();
         for (side, path) in options.sides.iter_mut().zip(&self.sides) {
             *side = Some(Photo::open_with(
                 path,
@@ -120,14 +127,16 @@ impl Analyze {
             options.sides.iter().flatten().zip(&self.sides).zip(["xz", "yz"])
         {
             let name = path.display();
-            console::print(&console::plain(&format!(
-                "Side         {name} is taken as the {plane} plane of one solid"
-            )))?;
+            remarks.push(format!("Side         {name} is taken as the {plane} plane of one solid"));
             console::warn(side.warnings.iter().map(|warning| format!("{name}: {warning}")));
             console::warn((!photo.resembles(side)).then(|| {
                 format!("{name} does not look like the material of {}; to get a model of each, analyse them one at a time", self.photo.display())
             }));
         }
+        remarks
+            .iter()
+            .filter(|_| !self.json)
+            .try_for_each(|remark| console::print(&console::plain(remark)))?;
         let mut analysis = console::with_progress("Analysing", false, |progress| {
             crate::analyze_with_progress(&photo, &options, progress)
                 .map_err(Error::about(&self.photo))
@@ -140,74 +149,10 @@ impl Analyze {
         if let Some(report) = &self.report {
             analysis.save_report_as(report, &photo, self.overwriting.policy())?;
         }
-        analysis.model.save_as(&self.output, self.overwriting.policy())?;
-        let name = console::plain(&self.output.to_string_lossy());
-        console::print(&format!("Model        {name} ({bytes} bytes)\n{}", figures(&analysis)))
+        analysis.model.save_as(&output, self.overwriting.policy())?;
+        console::print(&match self.json {
+            true => findings::as_json(&analysis, &output, bytes, &remarks),
+            false => findings::as_text(&analysis, &output, bytes, self.verbose),
+        })
     }
-}
-
-fn figures(analysis: &Analysis) -> String {
-    let (model, j) = (&analysis.model, analysis.dependence);
-    let all = |count: fn(&Channel) -> usize| model.channels.iter().map(count).sum::<usize>();
-    let mut rows = Vec::new();
-    rows.extend(analysis.choice.clone().map(|choice| ("Method".into(), choice)));
-    if let Some(patches) = &model.patches {
-        rows.extend(patches_as_text(patches).map(|(name, value)| (name.into(), value)));
-        return as_lines(&rows);
-    }
-    match model.method() {
-        Method::Library => rows.extend(analysis.candidates.iter().zip(1..).map(|(found, rank)| {
-            let (pattern, distance) = (&found.pattern, found.distance);
-            let verdict = if found.fits { "fits" } else { "does not fit" };
-            (
-                format!("{rank}. {}", pattern.name),
-                format!("distance {distance:.3}, {verdict}: {}", parameters(pattern)),
-            )
-        })),
-        Method::Wavelet => {
-            let own = |c: &Channel| {
-                c.colour.len()
-                    + c.curve.knots.len()
-                    + c.wavelets().map(|w| w.weights.len()).sum::<usize>()
-            };
-            rows.push(("Numbers".into(), (model.outputs() + all(own)).to_string()));
-        }
-        _ => {
-            let counts = [
-                ("Ellipses", all(|channel| channel.ellipses.len())),
-                ("Gaussians", model.gaussian_count()),
-                ("Cosines", model.cosine_count()),
-            ];
-            rows.extend(
-                counts[usize::from(counts[0].1 == 0)..]
-                    .iter()
-                    .map(|&(name, n)| (name.into(), n.to_string())),
-            );
-            let solid =
-                SOLIDS.iter().find(|solid| Some(solid.1) == analysis.solid).map(|solid| solid.0);
-            let solid = solid.or((model.gaussian_count() > 0).then_some("from the photos"));
-            rows.extend(solid.map(|solid| ("Solid".into(), solid.into())));
-        }
-    }
-    let dependence = match model.outputs() {
-        1 => "RGB 0, PCA 0, AJD 0 (the photo is grey)".into(),
-        _ => format!("RGB {:.3e}, PCA {:.3e}, AJD {:.3e}", j.rgb, j.pca, j.ajd),
-    };
-    rows.push(("Fit error".into(), format!("{:.2} dB", analysis.fit_error_db)));
-    rows.extend(
-        analysis.render_error_db.map(|error| ("Render error".into(), format!("{error:.2} dB"))),
-    );
-    rows.extend(
-        model
-            .has_colour_table()
-            .then(|| ("Colours".into(), "kept to the photo's by a colour table".into())),
-    );
-    rows.push(("J".into(), dependence));
-    rows.push(("Gaussianity".into(), format!("{:.2}", analysis.gaussianity)));
-    rows.push(("Shapes".into(), format!("{:.3}", analysis.shapes)));
-    as_lines(&rows)
-}
-
-fn as_lines(rows: &[(String, String)]) -> String {
-    rows.iter().map(|(name, value)| format!("{name:<13}{value}")).collect::<Vec<_>>().join("\n")
 }

@@ -45,10 +45,9 @@ impl Assemble {
             }
             (Some(output), []) => self.named(output),
             (Some(output), parts) => self.together(&[(output.clone(), parts.into())]),
-            (None, _) => Err(Error::option(
-                "output",
-                "(none)",
-                "with parts named, say which file to write with -o",
+            (None, parts) => Err(Error::usage(
+                &parts[0],
+                "this is a part; say which file to assemble it into with --output",
             )),
         }
     }
@@ -119,7 +118,10 @@ impl Assemble {
             .inspect(|error| console::tell(&format!("error: {error}")))
             .count();
         batch::check_failures(jobs, failed, outputs.len())?;
-        console::print(&format!("All {} outputs are finished", outputs.len()))
+        console::print(&match outputs.len() {
+            1 => "The output is finished".into(),
+            count => format!("All {count} outputs are finished"),
+        })
     }
 
     /// Until the output's name is on the disk, a power cut could leave neither it nor its parts.

@@ -58,7 +58,7 @@ pub(super) fn load(jobs: &Path, engine: &RenderOptions, writing: Writing) -> Res
         file::load(jobs, engine, writing, progress)
     })?;
     let warnings: std::collections::BTreeSet<&String> =
-        file.outputs.iter().flat_map(|o| &o.source.warnings).collect();
+        file.outputs.iter().flat_map(|o| &o.source.warnings).chain(&file.warnings).collect();
     console::warn(warnings.into_iter().cloned().chain(pitfalls(&file.outputs)));
     Ok(file)
 }
@@ -66,7 +66,8 @@ pub(super) fn load(jobs: &Path, engine: &RenderOptions, writing: Writing) -> Res
 /// The error for a run in which some of the work failed.
 pub(super) fn check_failures(jobs: &Path, failed: usize, total: usize) -> Result<()> {
     let problem = format!(
-        "{failed} of {total} tasks failed; mend the causes above and run it again, which skips the rest"
+        "{failed} of {} failed; fix the causes above and run it again, which skips what is finished",
+        console::counted(total as u64, "task")
     );
     if failed == 0 { Ok(()) } else { Err(Error::file(jobs, problem)) }
 }
@@ -87,8 +88,10 @@ impl Batch {
         self.report(
             json!({"event": "plan", "tasks": count, "bytes": bytes, "threads": threads}),
             format!(
-                "{count} tasks, {bytes} bytes ({}) before compression, {threads} threads",
-                HumanBytes(bytes)
+                "{}, {bytes} bytes ({}) before compression, {}",
+                console::counted(count as u64, "task"),
+                HumanBytes(bytes),
+                console::counted(threads as u64, "thread")
             ),
         );
 
@@ -162,7 +165,7 @@ impl Batch {
         if problems > 0 {
             return Err(Error::file(
                 &self.jobs,
-                "some outputs could not be written; mend the causes above",
+                "some outputs could not be written; fix the causes above",
             ));
         }
         self.log_failure.into_inner().map_or(Ok(()), Err)

@@ -30,6 +30,12 @@ pub(super) fn warn(warnings: impl IntoIterator<Item = String>) {
     warnings.into_iter().for_each(|warning| tell(&format!("warning: {warning}")));
 }
 
+/// As in `1 task` and `2 tasks`.
+pub(super) fn counted(count: impl Into<u64>, noun: &str) -> String {
+    let count = count.into();
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
 /// Whether a person is likely to be reading standard error.
 pub(super) fn is_watched() -> bool {
     io::stderr().is_terminal()

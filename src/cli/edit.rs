@@ -191,7 +191,7 @@ impl Edit {
         if parts.delete && groups.is_empty() {
             return Err(Error::option(
                 "delete",
-                "of everything",
+                "with no group",
                 "choose what to delete with --group or --lasso",
             ));
         }

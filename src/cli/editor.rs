@@ -5,12 +5,12 @@ use std::path::PathBuf;
 use super::console;
 use super::options::{Reading, Threads};
 use crate::batch::sources::{Fitting, Source};
-use crate::editor::{Document, Server};
-use crate::{Model, Photo, Result};
+use crate::editor::{Document, PhotoSource, Server};
+use crate::{Method, Model, Photo, Result};
 
 #[derive(clap::Args)]
 pub(super) struct Editor {
-    /// What to start with. A model is the only file that the editor can write
+    /// A model, a photo, a material's folder or zip, or a preset to start with. Save writes to this file if it is a model
     #[arg(value_name = "MODEL.grain|PHOTO|preset:NAME", default_value = "preset:wood")]
     source: PathBuf,
     /// The port on 127.0.0.1 [default: any that is free]
@@ -28,24 +28,30 @@ pub(super) struct Editor {
 impl Editor {
     pub(super) fn run(self) -> Result<()> {
         self.threads.start()?;
+        let is_model = self.source.to_string_lossy().starts_with("preset:")
+            || Model::is_model_file(&self.source);
+        let fitting = Fitting {
+            reading: self.reading.options(),
+            method: (!is_model).then_some(Method::Auto),
+            ..Default::default()
+        };
         let source = console::with_progress("Analysing", false, |progress| {
-            Source::open_one(
-                &self.source,
-                &Fitting { reading: self.reading.options(), ..Default::default() },
-                progress,
-            )
+            Source::open_one(&self.source, &fitting, progress)
         })?;
         console::warn(source.warnings.clone());
-        let (file, photo) = match source.path {
-            Some(path) if Model::is_model_file(&path) => (Some(path), None),
-            path => (
-                None,
-                path.map(|path| Photo::open_with(path, &self.reading.options())).transpose()?,
-            ),
+        let (file, origin) = match source.path {
+            Some(path) if source.is_photo => {
+                (None, Some(PhotoSource { path, reading: fitting.reading }))
+            }
+            path => (path, None),
         };
+        let photo = origin
+            .as_ref()
+            .map(|origin| Photo::open_with(&origin.path, &origin.reading))
+            .transpose()?;
         let document =
             Document { name: source.name, model: source.model, photo, warnings: source.warnings };
-        let server = Server::bind(self.port, document, file)?;
+        let server = Server::bind(self.port, document, file, origin)?;
         console::print(&server.address())?;
         if console::is_watched() {
             console::tell("Open that address in a browser. Ctrl+C stops the editor.");

@@ -62,10 +62,10 @@ impl Farm {
             // A bare name is looked up on each node's PATH.
             Some(name) if name.components().count() == 1 => Ok(name.clone()),
             Some(path) => std::path::absolute(path),
-            None => std::env::current_exe(),
+            None => super::own_path(),
         };
         let program = program.map_err(|cause| {
-            Error::option("program", "(default)", format!("{cause}; give its path"))
+            Error::usage(&self.jobs, format!("cannot find where graincast is installed ({cause}); give its path with --program"))
         })?;
         let (program, job_file) = (as_text(&program)?, as_text(&job_file)?);
 
@@ -118,7 +118,9 @@ impl Farm {
         let entry = Path::new(".").join(folder).join(&files[files.len() - 1].0);
         let (count, entry) = (outputs.len(), console::plain(&quote(&entry.to_string_lossy())));
         console::print(&format!(
-            "{count} outputs in {shards} shards. Run them with:\n  {command} {entry}"
+            "{} in {}. Start the work with:\n  {command} {entry}",
+            console::counted(count as u64, "output"),
+            console::counted(shards, "shard")
         ))
     }
 }

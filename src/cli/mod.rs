@@ -9,7 +9,9 @@ mod console;
 mod devices;
 mod edit;
 mod editor;
+mod export;
 mod farm;
+mod findings;
 mod info;
 mod manual;
 mod morph;
@@ -20,7 +22,10 @@ mod render;
 mod selftest;
 mod signals;
 
+use std::ffi::OsString;
+use std::path::PathBuf;
 use std::process::ExitCode;
+use std::sync::OnceLock;
 
 use crate::Error;
 pub use allocator::Allocator;
@@ -60,6 +65,8 @@ enum Command {
     Editor(editor::Editor),
     /// Make a model that lies between two others
     Morph(morph::Morph),
+    /// Write a model of noise as an OSL or GLSL shader, or as a page that shows its solid
+    Export(export::Export),
     /// Describe a model, or print the command that baked a file
     Info(info::Info),
     /// List the models that are built in
@@ -81,6 +88,28 @@ const USAGE: u8 = 2;
 
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
+    ExitCode::from(run(std::env::args_os().collect()))
+}
+
+/// Set if the command is a script that runs inside another program, as the Python package's is.
+static SCRIPT: OnceLock<PathBuf> = OnceLock::new();
+
+/// Runs the command for such a script, whose path is the first argument. Returns its exit status.
+pub fn run_as_script(arguments: Vec<OsString>) -> u8 {
+    SCRIPT.get_or_init(|| arguments.first().cloned().unwrap_or_default().into());
+    run(arguments)
+}
+
+/// What a farm's nodes should run.
+fn own_path() -> std::io::Result<PathBuf> {
+    match SCRIPT.get() {
+        // A bare name is looked up on each node's PATH.
+        Some(name) if name.components().count() == 1 => Ok(name.clone()),
+        script => script.map_or_else(std::env::current_exe, std::path::absolute),
+    }
+}
+
+fn run(arguments: Vec<OsString>) -> u8 {
     allocator::keep_freed_memory();
     signals::install();
     let usual = std::panic::take_hook();
@@ -90,7 +119,7 @@ pub fn main() -> ExitCode {
         }
     }));
     let mut all_passed = true;
-    let result = match Cli::parse().command {
+    let result = match Cli::parse_from(arguments).command {
         Command::Analyze(command) => command.run(),
         Command::Render(command) => command.run(),
         Command::Batch(command) => command.run(),
@@ -99,6 +128,7 @@ pub fn main() -> ExitCode {
         Command::Edit(command) => command.run(),
         Command::Editor(command) => command.run(),
         Command::Morph(command) => command.run(),
+        Command::Export(command) => command.run(),
         Command::Info(command) => command.run(),
         Command::Devices(command) => command.run(),
         Command::Selftest(command) => command.run().map(|passed| all_passed = passed),
@@ -108,16 +138,16 @@ pub fn main() -> ExitCode {
         Command::Presets => presets::run(),
     };
     match result {
-        Ok(()) if all_passed => ExitCode::SUCCESS,
-        Ok(()) => ExitCode::FAILURE,
+        Ok(()) if all_passed => 0,
+        Ok(()) => 1,
         Err(Error::Option { name, value, remedy }) => {
             console::tell(&format!("error: invalid --{name} {value}: {remedy}"));
-            ExitCode::from(USAGE)
+            USAGE
         }
         Err(error) => {
             console::tell(&format!("error: {error}"));
             let is_usage = matches!(error, Error::File { is_usage: true, .. });
-            if is_usage { ExitCode::from(USAGE) } else { ExitCode::FAILURE }
+            if is_usage { USAGE } else { 1 }
         }
     }
 }

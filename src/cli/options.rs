@@ -81,6 +81,9 @@ pub(super) struct Reading {
     /// Take this part of the upright photo
     #[arg(long, value_name = "X,Y,W,H", allow_hyphen_values = true, value_parser = values::crop)]
     crop: Option<[u32; 4]>,
+    /// Take a rectangle that was photographed askew, and straighten it: its top left, top right, bottom right and bottom left corners
+    #[arg(long, value_name = "X,Y,X,Y,X,Y,X,Y", allow_hyphen_values = true, conflicts_with = "crop", value_parser = values::corners)]
+    corners: Option<[[f64; 2]; 4]>,
     /// Remove uneven lighting, or the tilt of a height map
     #[arg(long)]
     flatten: bool,
@@ -100,6 +103,7 @@ impl Reading {
         PhotoOptions {
             encoding: self.colorspace,
             crop: self.crop,
+            corners: self.corners,
             flatten: self.flatten,
             maps: self.map.clone(),
             is_normal_map: self.kind.flatten(),
@@ -112,7 +116,7 @@ impl Reading {
 #[derive(clap::Args)]
 #[command(next_help_heading = "Machine (all give the same bits)")]
 pub(super) struct Engine {
-    /// What computes the samples; auto takes the usable GPUs, or else the CPU
+    /// What computes the samples; auto adds GPUs to the CPU when the job is large enough
     #[arg(long, default_value = "auto", value_parser = choice(BACKENDS))]
     pub(super) backend: Backend,
     /// The GPUs to use, as `graincast devices` numbers them [default: all]

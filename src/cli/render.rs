@@ -17,7 +17,7 @@ use crate::batch::values::{self, Looping, Numbers, Period, Size};
 use crate::output::parts::Shard;
 use crate::render::Extent;
 use crate::{
-    Backend, BakeOptions, Budget, Compression, Depth, Error, Green, Map, Method, NormalMap,
+    Backend, BakeOptions, Budget, Compression, Depth, Error, Green, Map, Method, Model, NormalMap,
     RenderOptions, Renderer, Result, VoxelGrid,
 };
 
@@ -26,11 +26,11 @@ pub(super) struct Render {
     /// A model, a photo or a material's folder or zip to analyse, or a preset (see `graincast presets`)
     #[arg(value_name = "MODEL.grain|PHOTO|preset:NAME")]
     source: PathBuf,
-    /// The file to write: .exr, .tif, .tx, .png, .jpg, .webp, .tga, .npy, .vdb, .nrrd, .zarr or .dds. #### numbers the frames, or else a volume's slices; with both, add <SLICE>. For a material, <MAP> gives a file for each map
-    #[arg(short, long, value_name = "OUT", required_unless_present_any = ["normal_map", "preview"])]
+    /// The file to write: .exr, .tif, .tx, .png, .jpg, .webp, .tga, .npy, .vdb, .nrrd, .zarr or .dds. #### or %04d numbers the frames, or else a volume's slices; with both, add <SLICE>. For a material, <MAP> gives a file for each map [default: NAME-texture.png, or the like, in the current folder]
+    #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
-    /// Width and height in pixels; one number gives a square, and three a volume
-    #[arg(long, value_name = "W[xH[xD]]", allow_negative_numbers = true, value_parser = values::size)]
+    /// Width and height in pixels; one number gives a square, and three a volume; 4k is 4096
+    #[arg(long, value_name = "W[xH[xD]]", default_value = "2048", allow_negative_numbers = true, value_parser = values::size)]
     size: Size,
     /// Where the top left pixel lies in the endless texture, in output pixels
     #[arg(long, value_name = "X,Y[,Z]", default_value = "0,0", allow_hyphen_values = true, value_parser = values::origin)]
@@ -51,7 +51,7 @@ pub(super) struct Render {
     #[arg(long, alias = "normalise")]
     normalize: bool,
     /// Wrap seamlessly at the output's size
-    #[arg(long)]
+    #[arg(long, visible_alias = "seamless")]
     tileable: bool,
     /// Wrap seamlessly at this size, whatever the output's is; one number is for every axis
     #[arg(long, value_name = "W[xH[xD]]", value_parser = values::period)]
@@ -126,8 +126,8 @@ struct Deep {
     /// In a VDB, leave voxels empty unless they are above this
     #[arg(long, value_name = "T", allow_negative_numbers = true, value_parser = values::number)]
     threshold: Option<f64>,
-    /// Bake these frames of an evolving texture; put #### in the name
-    #[arg(long, value_name = "A-B[,...]", value_parser = values::frames)]
+    /// Bake these frames of an evolving texture; 1-99x2 takes every second one; put #### in the name
+    #[arg(long, value_name = "A-B[xSTEP][,...]", value_parser = values::frames)]
     frames: Option<Numbers>,
     /// How much a frame changes, as if by moving this many of the photo's pixels [default: 0.25]
     #[arg(long, value_name = "S", allow_negative_numbers = true, value_parser = values::number)]
@@ -138,7 +138,29 @@ struct Deep {
 }
 
 impl Render {
-    fn job(&self) -> Result<Job> {
+    /// The output's name if none is given. `model` is unknown until the source has been read.
+    fn default_output(&self, model: Option<&Model>) -> Option<PathBuf> {
+        let (files, is_float) = (&self.files, |depth: Depth| depth.is_float());
+        let has_floats = model.is_some_and(|model| {
+            is_float(model.depth) || model.maps.iter().any(|map| is_float(map.depth))
+        });
+        let extension = match self.size.1 {
+            Some(_) => "vdb",
+            None if files.mipmaps || files.depth.map_or(has_floats, is_float) => "exr",
+            None => "png",
+        };
+        let parts = [
+            (model.is_some_and(|model| !model.maps.is_empty()), "_<MAP>"),
+            (files.udims.is_some(), ".<UDIM>"),
+            (self.deep.frames.is_some(), ".####"),
+        ];
+        let numbers: String = parts.into_iter().filter(|part| part.0).map(|part| part.1).collect();
+        // The name is a placeholder, so that nothing in it is taken for one.
+        (files.normal_map.is_none() && self.deep.preview.is_none())
+            .then(|| format!("<MODEL>-texture{numbers}.{extension}").into())
+    }
+
+    fn job(&self, model: Option<&Model>) -> Result<Job> {
         let (files, usual) = (&self.files, NormalMap::default());
         let deep = &self.deep;
         let grid = VoxelGrid {
@@ -148,7 +170,7 @@ impl Render {
         };
         Ok(Job {
             folder: PathBuf::new(),
-            output: self.output.clone(),
+            output: self.output.clone().or_else(|| self.default_output(model)),
             normal_output: files.normal_map.clone(),
             mtlx: files.mtlx.clone(),
             seeds: Numbers::one(self.seed),
@@ -184,14 +206,13 @@ impl Render {
     }
 
     pub(super) fn run(self) -> Result<()> {
-        let job = self.job()?;
+        let job = self.job(None)?;
         job.validate(1)?;
         if job.files_per_model() > MAX_TASKS {
-            return Err(Error::option(
-                if job.frames.is_some() { "frames" } else { "size" },
-                "(so many)",
-                format!("this makes over {MAX_TASKS} files; render fewer at a time"),
-            ));
+            let problem = format!(
+                "this would make over {MAX_TASKS} files; render fewer --frames, tiles or slices at a time"
+            );
+            return Err(Error::usage(job.output.as_ref().unwrap_or(&self.source), problem));
         }
         if let (Some(preview), false) = (&self.deep.preview, job.regions[0].solid) {
             return Err(Error::option(
@@ -235,7 +256,7 @@ impl Render {
                 "the model has no normal map; ask for one with --normal-map",
             ));
         }
-        let source = Arc::new(source);
+        let (job, source) = (self.job(Some(&source.model))?, Arc::new(source));
         let outputs = job.outputs(&source)?;
         clash::first_clash(&outputs, self.deep.preview.as_deref())
             .map_or(Ok(()), |(_, error)| Err(error))?;
@@ -275,26 +296,42 @@ impl Render {
         if is_watched || !self.quiet && self.engine.backend == Backend::Auto {
             console::tell(&format!("Rendering on {description}"));
         }
-        tasks.iter().enumerate().try_for_each(|(index, &task)| {
-            runner.renderer(task.output)?;
-            tasks.get(index + 1).into_iter().for_each(|&next| runner.expect(next));
-            let start = Instant::now();
-            super::allocator::working_on(&task.path());
-            let result = console::with_progress("Rendering", self.quiet, |progress| {
-                runner.run(task, false, policy, progress)
-            });
-            console::warn(runner.take_warnings());
-            if result.is_ok() && is_watched {
-                console::tell(&format!(
-                    "Wrote {} in {:.2} s",
-                    task.files()
-                        .map(|file| file.0.display().to_string())
-                        .collect::<Vec<_>>()
-                        .join(", "),
-                    start.elapsed().as_secs_f64()
-                ));
+        let (start, total) =
+            (Instant::now(), tasks.iter().map(Task::cost).sum::<u64>().max(1) as f64);
+        console::with_progress("Rendering", self.quiet, |progress| {
+            let mut done = 0;
+            for (index, &task) in tasks.iter().enumerate() {
+                runner.renderer(task.output)?;
+                tasks.get(index + 1).into_iter().for_each(|&next| runner.expect(next));
+                super::allocator::working_on(&task.path());
+                let result = runner.run(task, false, policy, &|share| {
+                    progress((done as f64 + share * task.cost() as f64) / total)
+                });
+                console::warn(runner.take_warnings());
+                done += result.map(|()| task.cost())?;
             }
-            result
-        })
+            Ok::<_, Error>(())
+        })?;
+        if is_watched || !self.quiet && self.output.is_none() {
+            console::tell(&format!(
+                "Wrote {} in {:.2} s",
+                listed(&tasks),
+                start.elapsed().as_secs_f64()
+            ));
+        }
+        Ok(())
+    }
+}
+
+/// The names of a few files, or the first and the last of many.
+fn listed(tasks: &[Task]) -> String {
+    let names: Vec<String> =
+        tasks.iter().flat_map(Task::files).map(|file| file.0.display().to_string()).collect();
+    match &names[..] {
+        [] => "nothing, since this shard has no share of the files,".into(),
+        [first, .., last] if names.len() > 8 => {
+            format!("{} files, from {first} to {last},", names.len())
+        }
+        _ => names.join(", "),
     }
 }

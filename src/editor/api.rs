@@ -9,17 +9,18 @@ use serde_json::{Value, json};
 
 use super::change::Change;
 use super::describe::describe;
+use super::export::{Export, Exporter};
 use super::http::Response;
-use crate::analysis::{AnalyzeOptions, Photo, analyze};
-use crate::batch::values::{METHODS, choose};
+use super::photo::{PhotoSource, Upload};
+use super::preview::View;
+use super::snapshot::Snapshots;
+use crate::analysis::Photo;
 use crate::edit::Edit;
 use crate::error::{Error, Result};
-use crate::model::{MAGIC, Model, Preset};
+use crate::model::{Model, Preset};
 use crate::output::Policy;
-use crate::render::{Backend, Region, RenderOptions, Renderer};
 
-/// Of a preview, and of the part of a photo that is shown beside it.
-const MAX_SIDE: u32 = 4096;
+/// Of the part of a photo that is shown beside the preview.
 const MAX_EXEMPLAR_SIDE: usize = 1024;
 
 /// What the page has opened.
@@ -36,6 +37,9 @@ pub(super) struct Api {
     file: Option<PathBuf>,
     /// Photos are analysed one at a time, which bounds the memory.
     analysing: Mutex<()>,
+    source: Option<PhotoSource>,
+    exporter: Exporter,
+    snapshots: Snapshots,
 }
 
 /// A model, and what to do to it. Every part but the model may be left out.
@@ -51,24 +55,24 @@ struct Request {
     /// Groups that the preview leaves out.
     hidden: Vec<usize>,
     view: Option<View>,
+    /// The document's, for the files that are made from it.
+    name: String,
+    export: Option<Export>,
 }
 
-#[derive(Deserialize)]
-struct View {
-    origin: [i64; 2],
-    size: [u32; 2],
-    scale: f64,
-    seed: u64,
-}
-
-type Answer = (Value, Vec<[u8; 3]>);
+pub(super) type Answer = (Value, Vec<[u8; 3]>);
 
 impl Api {
-    pub(super) fn new(start: Document, file: Option<PathBuf>) -> Result<Self> {
+    pub(super) fn new(
+        start: Document,
+        file: Option<PathBuf>,
+        source: Option<PhotoSource>,
+    ) -> Result<Self> {
         let file = file
             .map(|file| std::path::absolute(&file).map_err(Error::reading(&file)))
             .transpose()?;
-        Ok(Self { start: Mutex::new(start), file, analysing: Mutex::default() })
+        let (analysing, exporter, snapshots) = Default::default();
+        Ok(Self { start: Mutex::new(start), file, analysing, source, exporter, snapshots })
     }
 
     pub(super) fn answer(&self, route: &str, body: &[u8]) -> Result<Response, Response> {
@@ -77,17 +81,30 @@ impl Api {
                 Response::error(400, &format!("The request is not understood: {cause}"))
             })
         };
+        let upload = || Upload::parse(body).ok_or(Response::error(400, "The upload is not whole."));
+        let refuse = |error: Error| Response::error(422, &error.to_string());
+        let _alone = (route.starts_with("open/") || route.starts_with("photo/"))
+            .then(|| self.analysing.lock());
         let answer = match route.split_once('/').unwrap_or((route, "")) {
             ("start", "") => self.start(),
-            ("preset", name) => Model::preset(name).and_then(|model| {
-                Document { name: name.into(), model, photo: None, warnings: Vec::new() }.opened()
-            }),
-            ("open", method) => self.open(method, body),
+            ("preset", name) => {
+                Model::preset(name).and_then(|model| Document::of_model(name, model).opened())
+            }
+            ("open", method) => Upload::of_file(method, body).analyse(None),
+            ("photo", "analyse") => upload()?.analyse(self.source.as_ref()),
+            ("photo", "overview") => upload()?.overview(self.source.as_ref()),
+            ("export", "") => return self.export(&request()?).map_err(refuse),
+            ("export", "progress") => Ok((json!({"share": self.exporter.share()}), Vec::new())),
+            ("export", "cancel") => {
+                self.exporter.cancel();
+                Ok((json!({}), Vec::new()))
+            }
+            ("locate", "") => self.locate(&request()?),
             ("edit", "") => request()?.edit(),
             ("save", "") => self.save(&request()?),
             _ => return Err(Response::error(404, "There is no such request.")),
         };
-        let (value, pixels) = answer.map_err(|error| Response::error(422, &error.to_string()))?;
+        let (value, pixels) = answer.map_err(refuse)?;
         let text = value.to_string();
         let mut bytes = [&(text.len() as u32).to_le_bytes(), text.as_bytes()].concat();
         bytes.extend_from_slice(
@@ -101,27 +118,34 @@ impl Api {
             self.start.lock().unwrap_or_else(PoisonError::into_inner).opened()?;
         value["file"] = json!(self.file.as_ref().map(|file| file.to_string_lossy()));
         value["presets"] = Preset::all().iter().map(Preset::name).collect();
+        value["reading"] =
+            json!(self.source.as_ref().map(
+                |source| json!({"crop": source.reading.crop, "flatten": source.reading.flatten})
+            ));
         Ok((value, pixels))
     }
 
-    fn open(&self, method: &str, bytes: &[u8]) -> Result<Answer> {
-        let name = String::new();
-        if bytes.starts_with(&MAGIC) {
-            return Document {
-                name,
-                model: Model::from_bytes(bytes)?,
-                photo: None,
-                warnings: Vec::new(),
-            }
-            .opened();
-        }
-        let method =
-            choose(METHODS)(method).map_err(|remedy| Error::option("method", method, remedy))?;
-        let _alone = self.analysing.lock();
-        let photo = Photo::from_bytes(bytes, &Default::default())?;
-        let analysis = analyze(&photo, &AnalyzeOptions { method, ..Default::default() })?;
-        Document { name, model: analysis.model, photo: Some(photo), warnings: analysis.warnings }
-            .opened()
+    fn export(&self, request: &Request) -> Result<Response> {
+        let export = request
+            .export
+            .as_ref()
+            .ok_or_else(|| Error::Model("the request does not say what to export".into()))?;
+        self.exporter
+            .run(&request.visible(decode(&request.model)?)?, &request.stem(), export)
+            .map(Response::of_file)
+    }
+
+    /// A file that holds what the preview shows: the editor's own if it does, or else a copy.
+    fn locate(&self, request: &Request) -> Result<Answer> {
+        let model = request.visible(decode(&request.model)?)?;
+        let saved = self.file.clone().filter(|file| {
+            Model::load(file).and_then(|own| own.grouped()).is_ok_and(|own| own == model)
+        });
+        let (is_copy, path) = (
+            saved.is_none(),
+            saved.map_or_else(|| self.snapshots.keep(&model, &request.stem()), Ok)?,
+        );
+        Ok((json!({"file": path.to_string_lossy(), "isCopy": is_copy}), Vec::new()))
     }
 
     fn save(&self, request: &Request) -> Result<Answer> {
@@ -159,7 +183,11 @@ fn state(model: &Model, selected: &[usize]) -> Result<Value> {
 }
 
 impl Document {
-    fn opened(&self) -> Result<Answer> {
+    pub(super) fn of_model(name: &str, model: Model) -> Self {
+        Self { name: name.into(), model, photo: None, warnings: Vec::new() }
+    }
+
+    pub(super) fn opened(&self) -> Result<Answer> {
         let mut value = state(&self.model.grouped()?, &[])?;
         let (size, pixels) =
             self.photo.as_ref().map(|photo| photo.shown(MAX_EXEMPLAR_SIDE)).unzip();
@@ -178,21 +206,22 @@ impl Request {
             model = model.edit(edit, &self.groups)?;
         }
         let value = state(&model, &self.groups)?;
-        let Some(View { origin: [x, y], size: [width, height], scale, seed }) = self.view else {
-            return Ok((value, Vec::new()));
-        };
-        if width.max(height) > MAX_SIDE {
-            return Err(Error::option(
-                "size",
-                format!("{width}x{height}"),
-                format!("a preview is at most {MAX_SIDE} a side"),
-            ));
-        }
-        if !self.hidden.is_empty() {
-            model = model.edit(&Edit::Delete, &self.hidden)?;
-        }
-        // A GPU takes longer to prepare than the CPU takes to draw this.
-        let options = RenderOptions { scale, seed, backend: Backend::Cpu, ..Default::default() };
-        Ok((value, Renderer::new(&model, &options)?.shown(Region::new(width, height).at(x, y))?))
+        let Some(view) = &self.view else { return Ok((value, Vec::new())) };
+        Ok((value, view.render(&self.visible(model)?)?))
+    }
+
+    fn visible(&self, model: Model) -> Result<Model> {
+        if self.hidden.is_empty() { Ok(model) } else { model.edit(&Edit::Delete, &self.hidden) }
+    }
+
+    /// The name, as far as it is safe in a file's.
+    fn stem(&self) -> String {
+        let stem: String = self
+            .name
+            .chars()
+            .map(|c| if c.is_alphanumeric() || c == '-' { c } else { '_' })
+            .take(40)
+            .collect();
+        if stem.is_empty() { "texture".into() } else { stem }
     }
 }

@@ -29,6 +29,8 @@ pub(super) fn describe(model: &Model, selected: &[usize]) -> Value {
     };
     json!({
         "summary": model.summary(),
+        "method": model.method().name(),
+        "maps": model.maps.iter().map(|map| &map.name).collect::<Vec<_>>(),
         "groups": groups(model),
         "parts": parts,
         "bands": bands,

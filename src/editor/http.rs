@@ -2,6 +2,7 @@
 //!
 //! Server crates either bring an async runtime or, as tiny_http does, leave headers unbounded.
 
+use std::fs::File;
 use std::io::{self, Read, Write};
 use std::net::{Shutdown, TcpStream};
 use std::time::{Duration, Instant};
@@ -26,6 +27,8 @@ pub(super) struct Response {
     status: u16,
     kind: &'static str,
     body: Vec<u8>,
+    /// It follows the body, and may be too large for memory.
+    file: Option<File>,
 }
 
 impl Head {
@@ -89,22 +92,30 @@ impl Response {
             Some("svg") => "image/svg+xml",
             _ => "application/octet-stream",
         };
-        Self { status: 200, kind, body }
+        Self { status: 200, kind, body, file: None }
+    }
+
+    /// From the file's start, where it must stand.
+    pub(super) fn of_file(file: File) -> Self {
+        Self { file: Some(file), ..Self::new("", Vec::new()) }
     }
 
     pub(super) fn error(status: u16, message: &str) -> Self {
-        Self { status, kind: "text/plain; charset=utf-8", body: message.into() }
+        Self { status, kind: "text/plain; charset=utf-8", body: message.into(), file: None }
     }
 
     pub(super) fn send(self, mut stream: &TcpStream) -> io::Result<()> {
-        let Self { status, kind, body } = self;
-        let (reason, length) = (if status == 200 { "OK" } else { "Refused" }, body.len());
+        let Self { status, kind, body, file } = self;
+        let more = file.as_ref().map_or(Ok(0), |file| file.metadata().map(|about| about.len()))?;
+        let (reason, length) =
+            (if status == 200 { "OK" } else { "Refused" }, body.len() as u64 + more);
         let head = format!(
             "HTTP/1.1 {status} {reason}\r\nContent-Type: {kind}\r\nContent-Length: {length}\r\n{POLICY}\r\n"
         );
         stream.set_write_timeout(Some(PATIENCE))?;
         stream.set_nodelay(true)?;
         stream.write_all(&[head.as_bytes(), &body].concat())?;
+        file.map_or(Ok(0), |mut file| io::copy(&mut file, &mut stream))?;
         // Closing with a refused body unread would reset the connection, and lose the answer.
         stream.shutdown(Shutdown::Write)?;
         stream.set_read_timeout(Some(Duration::from_millis(200)))?;

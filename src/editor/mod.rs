@@ -1,12 +1,16 @@
 //! The local web editor: one page, from the binary itself, and the library behind it.
 //!
 //! The page holds the model and its history, and sends the model with each request. So the server
-//! has no state to lose, beyond the one file that it may write.
+//! has no state to lose, beyond the one file that it may save, and an export that is under way.
 
 mod api;
 mod change;
 pub(crate) mod describe;
+mod export;
 mod http;
+mod photo;
+mod preview;
+mod snapshot;
 
 use std::net::{Ipv4Addr, TcpListener, TcpStream};
 use std::path::PathBuf;
@@ -16,6 +20,7 @@ use crate::error::{Error, Result};
 use api::Api;
 pub(crate) use api::Document;
 use http::{Head, Response};
+pub(crate) use photo::PhotoSource;
 
 /// Each has a thread. A browser opens six.
 const MAX_CONNECTIONS: usize = 64;
@@ -27,8 +32,8 @@ macro_rules! assets {
     ($($name:literal)*) => { &[$(($name, include_bytes!(concat!("page/", $name)))),*] };
 }
 const ASSETS: &[(&str, &[u8])] = assets! {
-    "index.html" "style.css" "icon.svg" "api.js" "dom.js" "files.js" "handles.js" "main.js"
-    "panel.js" "preview.js" "spectrum.js" "store.js"
+    "index.html" "style.css" "icon.svg" "api.js" "dom.js" "export.js" "files.js" "handles.js"
+    "light.js" "main.js" "panel.js" "photo.js" "presets.js" "preview.js" "spectrum.js" "store.js"
 };
 
 pub(crate) struct Server {
@@ -41,7 +46,12 @@ pub(crate) struct Server {
 
 impl Server {
     /// `file` is the only one that the page can have written.
-    pub(crate) fn bind(port: u16, start: Document, file: Option<PathBuf>) -> Result<Self> {
+    pub(crate) fn bind(
+        port: u16,
+        start: Document,
+        file: Option<PathBuf>,
+        source: Option<PhotoSource>,
+    ) -> Result<Self> {
         let refuse = |cause: std::io::Error| {
             Error::option(
                 "port",
@@ -58,7 +68,7 @@ impl Server {
             port: listener.local_addr().map_err(refuse)?.port(),
             listener,
             token,
-            api: Api::new(start, file)?,
+            api: Api::new(start, file, source)?,
         })
     }
 
@@ -127,8 +137,11 @@ impl Server {
                 Ok(Response::new(name, bytes.to_vec()))
             }
             "POST" => {
-                let limit =
-                    if route.starts_with("open/") { MAX_UPLOAD_BYTES } else { MAX_REQUEST_BYTES };
+                let limit = if route.starts_with("open/") || route.starts_with("photo/") {
+                    MAX_UPLOAD_BYTES
+                } else {
+                    MAX_REQUEST_BYTES
+                };
                 self.api.answer(&route, &head.body(stream, limit)?)
             }
             _ => Err(Response::error(405, "Use GET or POST.")),

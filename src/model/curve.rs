@@ -55,7 +55,7 @@ impl Curve {
     }
 
     /// The harmonic mean of the two secants is under twice either, which keeps the cubic monotone.
-    fn slope(&self, knot: usize) -> f64 {
+    pub(crate) fn slope(&self, knot: usize) -> f64 {
         let left = self.secant(knot.saturating_sub(1));
         let right = self.secant(knot.min(self.knots.len() - 2));
         if left + right > 0.0 { 2.0 * left * right / (left + right) } else { 0.0 }

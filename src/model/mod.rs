@@ -229,10 +229,9 @@ impl Model {
                 "wavelet weights",
             ),
         ];
-        let counted = counts
-            .iter()
-            .filter(|(count, _)| *count > 0)
-            .map(|(count, what)| format!("{count} {what}"));
+        let counted = counts.iter().filter(|(count, _)| *count > 0).map(|(count, what)| {
+            format!("{count} {}", &what[..what.len() - usize::from(*count == 1)])
+        });
         let patterns =
             self.channels.iter().filter_map(Channel::pattern).map(|pattern| pattern.name.clone());
         let parts: Vec<String> = patterns.chain(counted).collect();

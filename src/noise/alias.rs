@@ -41,6 +41,17 @@ impl AliasTable {
         Self { entries }
     }
 
+    /// How often each slot is picked.
+    pub(crate) fn shares(&self) -> Vec<f64> {
+        let (slots, mut shares) = (self.entries.len(), vec![0.0; self.entries.len()]);
+        for (slot, &entry) in self.entries.iter().enumerate() {
+            let own = (entry as usize / slots) as f64 / f64::from(1 << DRAW_BITS);
+            shares[slot] += own;
+            shares[entry as usize % slots] += 1.0 / slots as f64 - own;
+        }
+        shares
+    }
+
     pub(crate) fn pick(&self, draw: u32) -> usize {
         let mask = self.entries.len() as u32 - 1;
         let entry = self.entries[(draw & mask) as usize];

@@ -1,7 +1,7 @@
 //! What the patterns of the library share.
 //!
 //! A pattern is a function of a point's place in a lattice and of some wavelet noise. Each is one
-//! file of `patterns/` that defines `PATTERN`, with a twin in `kernels/patterns/`. `build.rs` lists
+//! file of `patterns/` that defines `PATTERN`, with twins in `kernels/patterns/` and `shaders/patterns/`. `build.rs` lists
 //! them, so adding one touches nothing else. Names, parameters and results are frozen on release.
 
 use super::seed::{mix, word};

@@ -82,13 +82,26 @@ pub(crate) fn clamping(cell: f64) -> f64 {
     super::math::ease(2.0 * cell - 1.0)
 }
 
+pub(crate) fn tile(is_solid: bool) -> &'static [f32] {
+    &TILES[usize::from(is_solid)]
+}
+
+pub(crate) fn variance(is_solid: bool, cell: f64) -> f64 {
+    VARIANCES[usize::from(is_solid)][[1.0, 2.0].iter().position(|&own| own == cell).unwrap_or(2)]
+}
+
 impl Octave {
     pub(crate) fn is_solid(&self) -> bool {
         self.rulers[2].is_some()
     }
 
     pub(crate) fn tile(&self) -> &'static [f32] {
-        &TILES[usize::from(self.is_solid())]
+        tile(self.is_solid())
+    }
+
+    /// Before its gain, with cells of so many exemplar pixels.
+    pub(crate) fn variance(&self, cell: f64) -> f64 {
+        variance(self.is_solid(), cell)
     }
 
     pub(crate) fn stride(&self, axis: usize) -> u32 {

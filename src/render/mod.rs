@@ -12,12 +12,14 @@ mod plan;
 pub(crate) mod population;
 mod range;
 mod reference;
+pub(crate) mod shader;
 mod shown;
 mod stream;
 mod texture;
 mod window;
 
 use std::fmt;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, PoisonError};
 
 use rayon::prelude::*;
@@ -65,6 +67,7 @@ pub struct Renderer {
     pub(crate) identity: Identity,
     /// From bakes. The GPUs keep their own.
     warnings: Mutex<Vec<String>>,
+    is_cancelled: AtomicBool,
 }
 
 enum Engine {
@@ -91,7 +94,14 @@ impl Renderer {
                 Engine::Cuda(Box::new(cuda::Engine::new(&textures, options)?))
             }
         };
-        Ok(Self { textures, feeds, engine, identity, warnings: Mutex::default() })
+        Ok(Self {
+            textures,
+            feeds,
+            engine,
+            identity,
+            warnings: Mutex::default(),
+            is_cancelled: false.into(),
+        })
     }
 
     /// The number of samples in a pixel.
@@ -122,6 +132,16 @@ impl Renderer {
             warnings.extend(gpus.take_warnings());
         }
         warnings
+    }
+
+    /// Stops this renderer's work, from another thread. Renders and bakes then soon return
+    /// [`Error::Cancelled`], and a bake leaves no file. It cannot be undone.
+    pub fn cancel(&self) {
+        self.is_cancelled.store(true, Ordering::Relaxed);
+    }
+
+    fn check_cancelled(&self) -> Result<()> {
+        if self.is_cancelled.load(Ordering::Relaxed) { Err(Error::Cancelled) } else { Ok(()) }
     }
 
     pub(crate) fn warn(&self, warning: String) {

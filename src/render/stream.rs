@@ -96,10 +96,6 @@ impl Renderer {
         }
         let (wanted, mut orders) = (Wanted::Picture(size_of::<T>()), Vec::new());
         let strips = self.start(region, wanted);
-        if !self.uses_gpus() {
-            self.fill_on_cpu(0, region, samples);
-            return Ok(());
-        }
         for (index, &strip) in strips.iter().enumerate() {
             self.order_ahead(&strips[index..], wanted, &mut orders);
             let own = samples
@@ -136,6 +132,7 @@ impl Renderer {
         region: Region,
         orders: &mut Vec<Order>,
     ) -> Result<Option<Arrived>> {
+        self.check_cancelled()?;
         let request = Request { texture, region, sample_bytes: size_of::<T>() };
         self.gpus().map_or(Ok(None), |gpus| gpus.collect::<T>(&self.textures, request, orders))
     }

@@ -11,14 +11,23 @@ export const binary = resolve(process.env.GRAINCAST ?? "target/release/graincast
 
 export const makeFolder = () => mkdtempSync(join(tmpdir(), "graincast-editor-"));
 
+export function launch(flags) {
+  const executablePath = process.env.GRAINCAST_CHROMIUM ?? execFileSync("sh", ["-c", "command -v chromium"]).toString().trim();
+  return chromium.launch({ executablePath, args: ["--disable-quic", ...flags] });
+}
+
+/** Saves a screenshot if GRAINCAST_SCREENSHOTS names a folder. */
+export async function shoot(page, name) {
+  if (process.env.GRAINCAST_SCREENSHOTS) await page.screenshot({ path: join(process.env.GRAINCAST_SCREENSHOTS, `${name}.png`) });
+}
+
 /** Runs `work` with the page, and fails on any error in it or any request elsewhere. */
 export async function withEditor(folder, source, work) {
-  const server = spawn(binary, ["editor", source], { cwd: folder, stdio: ["ignore", "pipe", "inherit"] });
-  const executablePath = process.env.GRAINCAST_CHROMIUM ?? execFileSync("sh", ["-c", "command -v chromium"]).toString().trim();
+  const server = spawn(binary, ["editor", source], { cwd: folder, env: { ...process.env, TMPDIR: folder }, stdio: ["ignore", "pipe", "inherit"] });
   let browser;
   try {
     const address = (await once(server.stdout, "data")).toString().trim();
-    browser = await chromium.launch({ executablePath, args: ["--disable-gpu", "--disable-quic"] });
+    browser = await launch(["--disable-gpu"]);
     const context = await browser.newContext({ viewport: { width: 1366, height: 768 }, permissions: ["clipboard-read", "clipboard-write"] });
     const [page, faults] = [await context.newPage(), []];
     page.on("pageerror", (error) => faults.push(error));

@@ -2,12 +2,11 @@
 
 use std::io::{BufRead, BufReader, Read, Write};
 use std::net::TcpStream;
-use std::path::Path;
-use std::process::{Child, Command, Stdio};
+use std::process::{Child, Stdio};
 
 use graincast::Model;
 
-use crate::support::{Folder, ROOT, skip, succeed};
+use crate::support::{Folder, ROOT, node, succeed};
 
 struct Editor {
     process: Child,
@@ -134,12 +133,7 @@ fn large_and_broken_requests_are_refused_and_the_server_carries_on() {
 
 #[test]
 fn the_page_works_in_a_browser() {
-    let has_browser = std::env::var_os("GRAINCAST_CHROMIUM").is_some()
-        || Command::new("chromium").arg("--version").output().is_ok();
-    if !has_browser || !Path::new(ROOT).join("node_modules/playwright-core").exists() {
-        return skip("it needs chromium, and `npm ci`");
-    }
-    let mut node = Command::new("node");
+    let Some(mut node) = node() else { return };
     succeed(
         node.current_dir(ROOT)
             .args(["--test", "tests/editor/page.test.js"])

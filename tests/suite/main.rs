@@ -14,6 +14,7 @@ mod editor;
 mod edits;
 #[cfg(target_os = "linux")]
 mod farm;
+mod first_hour;
 mod formats;
 #[cfg(unix)]
 mod interruptions;
@@ -40,6 +41,7 @@ mod released;
 #[cfg(target_os = "linux")]
 mod resources;
 mod scale;
+mod shaders;
 mod shards;
 mod spectra;
 mod statistics;

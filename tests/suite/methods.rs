@@ -45,7 +45,10 @@ fn a_colour_photo_of_512_pixels_becomes_66_numbers() {
     let folder = Folder::new();
     folder.run("render preset:moss -o photo.png --size 512");
     assert!(
-        folder.run("analyze photo.png -o m.grain --method wavelet").0.contains("Numbers      66\n")
+        folder
+            .run("analyze photo.png -o m.grain --method wavelet -v")
+            .0
+            .contains("Numbers      66\n")
     );
 }
 

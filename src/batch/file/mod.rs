@@ -35,6 +35,7 @@ pub(crate) const JOB_KEYS: &[&str] = &[
     "normalize",
     "linear_filter",
     "tileable",
+    "seamless",
     "period",
     "udims",
     "depth",
@@ -53,6 +54,7 @@ pub(crate) const JOB_KEYS: &[&str] = &[
     "method",
     "colorspace",
     "crop",
+    "corners",
     "flatten",
     "patch_size",
     "flips",
@@ -66,6 +68,7 @@ pub(crate) const JOB_KEYS: &[&str] = &[
 /// A job file, with its models loaded and its outputs checked.
 pub(crate) struct JobFile {
     pub(crate) outputs: Vec<Output>,
+    pub(crate) warnings: Vec<String>,
     text: String,
     /// What its paths are relative to.
     folder: PathBuf,
@@ -131,6 +134,11 @@ fn parse(
         .map_or(Ok(()), |(index, error)| Err(origins[index].blame(error)))?;
     Ok(JobFile {
         outputs,
+        warnings: entries
+            .iter()
+            .flat_map(|entry| entry.variables())
+            .map(|problem| format!("{}: {}", path.display(), problem.describe(text)))
+            .collect(),
         text: text.into(),
         folder: folder.into(),
         sources,
@@ -158,6 +166,9 @@ fn open_sources(
                 if !opened.contains_key(&key) {
                     let source =
                         Source::open(&key.0, folder, &entry.fitting, Some(store), progress);
+                    let hint = values::variable_in(&key.0.to_string_lossy())
+                        .map_or(String::new(), |hint| format!(". {hint}"));
+                    let source = source.map_err(|error| format!("{error}{hint}"));
                     opened.insert(key.clone(), Arc::new(source.map_err(|e| model.problem(e))?));
                 }
                 sources.push(opened[&key].clone());
@@ -174,6 +185,17 @@ fn open_sources(
 }
 
 impl Entry<'_> {
+    /// The paths that seem to hold a shell's variable.
+    fn variables(&self) -> Vec<Problem> {
+        let paths = ["output", "normal_map", "mtlx", "model", "map"]
+            .into_iter()
+            .filter_map(|key| self.fields.get(key))
+            .flat_map(Field::items);
+        paths
+            .filter_map(|field| Some(field.problem(values::variable_in(&field.text().ok()?)?)))
+            .collect()
+    }
+
     /// Checks the job for so many models, and adds its files and parts to those of earlier jobs.
     fn add_tasks(&self, earlier: u64, models: usize) -> fields::Result<u64> {
         self.job.validate(models).map_err(|error| self.fields.blame(error))?;
@@ -245,6 +267,7 @@ fn fitting(fields: &Fields, folder: &Path) -> fields::Result<Fitting> {
         alpha: fields.parsed("alpha", values::choose(values::ALPHAS))?.flatten(),
         encoding: fields.parsed("colorspace", values::choose(values::ENCODINGS))?,
         crop: fields.parsed("crop", values::crop)?,
+        corners: fields.parsed("corners", values::corners)?,
         flatten: fields.parsed("flatten", values::choose(values::BOOLEANS))?.unwrap_or(false),
     };
     Ok(Fitting {
@@ -275,7 +298,7 @@ fn job(fields: &Fields, folder: &Path, engine: &RenderOptions) -> fields::Result
         frames: fields.parsed("frames", values::frames)?,
         speed: fields.parsed("speed", values::number)?,
         looping: fields.parsed("loop", values::looping)?.unwrap_or(Looping::Never),
-        tileable: flag("tileable")?,
+        tileable: flag("tileable")? || flag("seamless")?,
         period: fields.parsed("period", |text| values::period(&as_sides(text)))?,
         options: RenderOptions {
             scale: fields.parsed("scale", values::number)?.unwrap_or(usual.scale),

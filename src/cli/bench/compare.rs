@@ -4,29 +4,15 @@ use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
 
+use crate::batch::text;
 use crate::cli::console;
-use crate::disk::read_start;
 use crate::{Error, Result};
-
-/// A report of sixteen GPUs takes a fortieth of this.
-const MAX_BYTES: usize = 8 << 20;
 
 fn read(path: &Path) -> Result<Value> {
     let refuse = |cause: &str| {
         Error::file(path, format!("{cause}; name a file that `graincast bench --json` wrote"))
     };
-    let bytes = read_start(path, MAX_BYTES + 1)?;
-    if bytes.len() > MAX_BYTES {
-        return Err(refuse("it is larger than 8 MiB"));
-    }
-    // A redirection in Windows PowerShell writes UTF-16, and some editors add a byte order mark.
-    let text = match bytes.strip_prefix(&[0xff, 0xfe]) {
-        Some(wide) => String::from_utf16_lossy(
-            &wide.as_chunks().0.iter().map(|&pair| u16::from_le_bytes(pair)).collect::<Vec<_>>(),
-        ),
-        None => String::from_utf8_lossy(&bytes).into_owned(),
-    };
-    let report: Value = serde_json::from_str(text.trim_start_matches('\u{feff}'))
+    let report: Value = serde_json::from_str(&text::read(path)?)
         .map_err(|error| refuse(&format!("it is not JSON ({error})")))?;
     let is_whole = |results: &Vec<Value>| {
         !results.is_empty()

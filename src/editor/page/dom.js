@@ -17,8 +17,13 @@ export const html = (id) => find(id, HTMLElement);
 /** @param {string} id */
 export const button = (id) => find(id, HTMLButtonElement);
 
+/** @param {string} id */
+export const input = (id) => find(id, HTMLInputElement);
+/** @param {string} id */
+export const isPressed = (id) => button(id).ariaPressed === "true";
+
 /**
- * @template {"a" | "button" | "input" | "label" | "li" | "option" | "output" | "span"} K
+ * @template {"a" | "button" | "canvas" | "input" | "label" | "li" | "option" | "span"} K
  * @param {K} tag
  * @param {Partial<HTMLElementTagNameMap[K]>} properties
  * @param {Node[]} children
@@ -73,3 +78,13 @@ export function tell(text, isError = false) {
 
 /** @param {unknown} error */
 export const complain = (error) => tell(error instanceof Error ? error.message : String(error), true);
+
+/** Covers the page with a message, or with null uncovers it. @param {string | null} text */
+export const veil = (text) => Object.assign(html("veil"), { textContent: text, hidden: !text });
+
+/** Hands a file to the browser to save. @param {Blob} content @param {string} name */
+export function offer(content, name) {
+  const href = URL.createObjectURL(content);
+  make("a", { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+}

@@ -38,6 +38,7 @@ function extent({ parts, axis }) {
 export function show(about = shown) {
   if (!about) return;
   shown = about;
+  if (!side()) return;
   const [selected, hidden] = [selectedGroups(), hiddenGroups()];
   const key = JSON.stringify([about.parts, about.bands, selected, hidden, frame.reach, side()]);
   if (key !== drawn) drawSpectrum(about, (group) => (hidden.includes(group) ? 0.12 : !selected.length || selected.includes(group) ? 1 : 0.5));

@@ -2,11 +2,14 @@
 
 import { ask } from "./api.js";
 import { button, complain, find, html } from "./dom.js";
-import { adopt, startFiles } from "./files.js";
+import { startExport } from "./export.js";
+import { startFiles } from "./files.js";
 import { show, startHandles, useLasso } from "./handles.js";
 import { startPanel, toggle } from "./panel.js";
+import { startPhoto } from "./photo.js";
+import { startPresets } from "./presets.js";
 import { startPreview, zoom } from "./preview.js";
-import { commit, current, select, store, travel, watch } from "./store.js";
+import { adopt, commit, current, select, store, travel, watch } from "./store.js";
 
 /** @param {string} id */
 const press = (id) => () => button(id).click();
@@ -21,6 +24,7 @@ const COMMANDS = {
   v: press("paste"),
   a: () => select([]),
   o: press("open"),
+  e: press("export"),
   s: () => {
     // A name that is being typed is part of what is saved.
     html("rename").blur();
@@ -44,6 +48,8 @@ const KEYS = {
   m: () => toggle(store.muted, store.selected),
   s: () => toggle(store.soloed, store.selected),
   c: press("compare"),
+  t: press("tiled"),
+  i: press("lit"),
   "[": () => commit({ rotate: -15 }),
   "]": () => commit({ rotate: 15 }),
   ",": () => commit({ scale: 2 ** -0.25 }),
@@ -60,14 +66,17 @@ function onKey(event) {
   const isTyping = target instanceof HTMLSelectElement || (target instanceof HTMLInputElement && ["text", "number"].includes(target.type));
   const isCopyingText = !getSelection()?.isCollapsed && key === "c";
   const action = ctrlKey || metaKey ? COMMANDS[shiftKey ? key.toUpperCase() : key.toLowerCase()] : KEYS[key];
-  if (!action || altKey || isCopyingText || (isTyping && action !== COMMANDS.s)) return;
+  if (!action || altKey || document.querySelector("dialog[open], :popover-open") || isCopyingText || (isTyping && action !== COMMANDS.s)) return;
   event.preventDefault();
   action();
 }
 
 async function start() {
   const answer = await ask("start");
-  adopt(answer, answer.name, answer.file);
+  adopt(answer, answer.name, { file: answer.file, source: answer.reading && { files: [], method: "auto", ...answer.reading } });
+  startPhoto();
+  startPresets(answer.presets);
+  startExport();
   startPanel();
   startHandles();
   startPreview(show);
@@ -76,11 +85,12 @@ async function start() {
   watch(() => {
     button("undo").disabled = store.at === 0;
     button("redo").disabled = store.at === store.steps.length - 1;
+    html("spectral").hidden = current().about.method === "patches";
     button("lasso").disabled = !current().about.groups.length;
   });
   addEventListener("keydown", onKey);
   html("message").ondblclick = () => (html("message").hidden = true);
-  startFiles(answer.presets);
+  startFiles();
 }
 
 start().catch(complain);

@@ -29,18 +29,25 @@ export function toggle(names, some) {
 }
 
 /**
- * A slider that previews as it moves, and edits when it is let go.
+ * A slider that previews as it moves and edits when it is let go, beside a field to type the value in.
  * @param {string} label
  * @param {{ range: number[], value: number, groups: number[], key?: string }} where
  * @param {(value: number) => Edit} edit
- * @param {(value: number) => string} text
+ * @param {((value: number) => number)[]} shown From the slider's value to the field's, and back.
  */
-function slider(label, { range: [least, most], value, groups, key }, edit, text) {
+function slider(label, { range: [least, most], value, groups, key }, edit, [toField, fromField]) {
   const input = make("input", { type: "range", id: `dial-${label}`, min: String(Math.min(least, value)), max: String(Math.max(most, value)), step: "any" });
-  const output = make("output", { textContent: text(value) });
+  const text = (/** @type {number} */ own) => String(Number(toField(own).toPrecision(4)));
+  const field = make("input", { type: "number", id: `value-${label}`, ariaLabel: `${label}, as a number`, step: "any", value: text(value) });
+  field.onchange = () => {
+    const typed = fromField(field.valueAsNumber);
+    // An edit that is made replaces this field, so one that is refused leaves the old value.
+    field.value = text(value);
+    if (Number.isFinite(typed)) commit(edit(typed), groups, key ? { [key]: typed } : {});
+  };
   input.valueAsNumber = value;
   input.oninput = () => {
-    output.textContent = text(input.valueAsNumber);
+    field.value = text(input.valueAsNumber);
     propose({ groups, edit: edit(input.valueAsNumber) });
   };
   input.onchange = () => commit(edit(input.valueAsNumber), groups, key ? { [key]: input.valueAsNumber } : {});
@@ -48,14 +55,25 @@ function slider(label, { range: [least, most], value, groups, key }, edit, text)
   input.onpointerup = () => input.valueAsNumber === value && propose(null);
   // Its edit is relative to the model that it was made for.
   input.onkeydown = (event) => !(store.waiting && event.key.startsWith("Arrow"));
-  return make("label", { className: "dial", title: label }, make("span", { textContent: label }), input, output);
+  return make("label", { className: "dial", title: label }, make("span", { textContent: label }), input, field);
+}
+
+/** Where a slider stands for a selection. @param {string} label @param {number[]} groups */
+function dial(label, groups) {
+  const key = JSON.stringify([label, groups.map((group) => current().about.groups[group].name)]);
+  return { key, value: current().dials[key] ?? 0 };
+}
+
+/** @param {number[]} groups */
+function turning(groups) {
+  const { key, value } = dial("Rotate", groups);
+  return slider("Rotate", { range: [-90, 90], value, groups, key }, (to) => ({ rotate: to - value }), [Number, Number]);
 }
 
 /** A slider in octaves. @param {string} label @param {number[]} groups @param {(ratio: number) => Edit} edit */
 function ratio(label, groups, edit) {
-  const key = JSON.stringify([label, groups.map((group) => current().about.groups[group].name)]);
-  const value = current().dials[key] ?? 0;
-  return slider(label, { range: [-3, 3], value, groups, key }, (to) => edit(2 ** (to - value)), (to) => `×${(2 ** to).toFixed(2)}`);
+  const { key, value } = dial(label, groups);
+  return slider(label, { range: [-3, 3], value, groups, key }, (to) => edit(2 ** (to - value)), [(to) => 2 ** to, Math.log2]);
 }
 
 function sliders() {
@@ -63,10 +81,11 @@ function sliders() {
   const hasGaussians = about.parts.some(({ group, level }) => level && (!groups.length || groups.includes(group)));
   return [
     ...(about.groups.length ? [ratio("Gain", groups, (gain) => ({ gain }))] : []),
+    ...(about.groups.length ? [ratio("Size", groups, (scale) => ({ scale })), turning(groups)] : []),
     ...(hasGaussians ? [ratio("Bandwidth", groups, (bandwidth) => ({ bandwidth }))] : []),
     ...about.bands.map((_, band) => ratio(`${3 * 2 ** band} px`, [], (gain) => ({ band_gains: about.bands.map((_, other) => (other === band ? gain : 1)) }))),
     ...about.parameters.map(({ name, value, range }) =>
-      slider(name.replace("_", " "), { range, value, groups: [] }, (to) => ({ parameter: { name, value: to } }), (to) => to.toPrecision(3))),
+      slider(name.replace("_", " "), { range, value, groups: [] }, (to) => ({ parameter: { name, value: to } }), [Number, Number])),
   ];
 }
 
@@ -84,7 +103,8 @@ function update() {
 
   const focused = document.activeElement?.id ?? "";
   const all = make("button", { id: "everything", className: "choose", ariaCurrent: String(!groups.length), onclick: () => select([]) }, make("span", { textContent: "Everything" }));
-  html("grouped").hidden = step.about.bands.length + step.about.parameters.length > 0;
+  html("grouped").hidden = step.about.bands.length + step.about.parameters.length > 0 || step.about.method === "patches";
+  html("selection").hidden = step.about.method === "patches";
   html("groups").replaceChildren(make("li", {}, all), ...step.about.groups.map(row));
   html("chosen").textContent = groups.length === 1 ? `${step.about.groups[groups[0]].kind} group` : groups.length ? `${groups.length} groups` : "Everything";
   Object.assign(rename, { hidden: !groups.length, value: groups.length === 1 ? names[0] : "", placeholder: "Name them, to merge them" });

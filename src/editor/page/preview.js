@@ -3,7 +3,8 @@
 
 /** @import { About, Point } from "./api.js" */
 import { ask } from "./api.js";
-import { button, clamp, complain, drag, find, html, pen } from "./dom.js";
+import { button, clamp, complain, drag, find, html, isPressed, make, pen } from "./dom.js";
+import { shade, startLight } from "./light.js";
 import { current, hiddenGroups, selectedGroups, store, watch } from "./store.js";
 
 const SCALES = [1e-6, 1024];
@@ -14,6 +15,7 @@ const DRAFT_MS = 30;
 const stage = html("view");
 const canvas = find("preview", HTMLCanvasElement);
 const photo = find("photo", HTMLCanvasElement);
+const maps = find("map", HTMLSelectElement);
 
 /** The top left corner is in output pixels. */
 export const view = { x: 0, y: 0, scale: 1, seed: 0 };
@@ -24,13 +26,30 @@ let report = () => {};
 /** @returns {Point} */
 export const size = () => [clamp(stage.clientWidth, 1, MAX_SIDE), clamp(stage.clientHeight, 1, MAX_SIDE)];
 
+/** The side of the tile that is shown repeated. It divides by every step of a draft. */
+export const period = () => (isPressed("tiled") ? Math.max(24 * Math.round(Math.min(...size()) / 48), 48) : null);
+export const shownMap = () => (current().about.maps.includes(maps.value) ? maps.value : (current().about.maps[0] ?? null));
+
+/** The last frame, to light again. @type {{ pixels: Uint8ClampedArray<ArrayBuffer>, width: number, height: number, lit: boolean } | null} */
+let frame = null;
+
+function paint() {
+  if (!frame) return;
+  const { pixels, width, height, lit } = frame;
+  pen(canvas).putImageData(lit ? shade(pixels, width, height) : new ImageData(pixels, width, height), 0, 0);
+}
+
 function request() {
-  const step = store.draft || isMoving ? coarseness : 1;
+  const tile = period();
+  const step = store.draft || isMoving ? Math.min(coarseness, tile ? 4 : Infinity) : 1;
   const part = {
     origin: [view.x, view.y].map((at) => Math.round(at / step)),
     size: size().map((side) => Math.ceil(side / step)),
     scale: Math.max(view.scale / step, SCALES[0]),
     seed: view.seed,
+    period: tile && tile / step,
+    map: shownMap(),
+    lit: isPressed("lit"),
   };
   return { step, body: { model: current().model, groups: selectedGroups(), ...store.draft, hidden: hiddenGroups(), view: part } };
 }
@@ -48,7 +67,8 @@ async function refresh() {
     const [width, height] = body.view.size;
     if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
     Object.assign(canvas.style, { width: `${width * step}px`, height: `${height * step}px` });
-    pen(canvas).putImageData(new ImageData(pixels, width, height), 0, 0);
+    frame = { pixels, width, height, lit: body.view.lit };
+    paint();
     report(about);
     const { duration } = performance.measure(step > 1 ? "draft" : "sharp", { start });
     if (step > 1) coarseness = clamp(step + Number(duration > 1.5 * DRAFT_MS) - Number(duration < DRAFT_MS / 3), 2, 8);
@@ -73,6 +93,12 @@ function update() {
   if (!picture) button("compare").ariaPressed = "false";
   html("exemplar").hidden = button("compare").ariaPressed !== "true";
   photo.style.width = `${photo.width * view.scale}px`;
+  const [names, chosen] = [current().about.maps, shownMap()];
+  if (names.join() !== [...maps.options].map((option) => option.value).join()) {
+    maps.replaceChildren(...names.map((name) => make("option", { value: name, textContent: name, selected: name === chosen })));
+  }
+  maps.hidden = !names.length;
+  html("light").hidden = !isPressed("lit");
   html("filtered").hidden = hiddenGroups().length === 0;
   html("zoom").textContent = `${Number((100 * view.scale).toPrecision(3))}%`;
   refresh();
@@ -114,10 +140,14 @@ export function startPreview(listener) {
     }, 150);
   }, { passive: false });
   button("zoom").onclick = () => zoom(1 / view.scale);
-  button("compare").onclick = () => {
-    button("compare").ariaPressed = String(button("compare").ariaPressed !== "true");
-    update();
-  };
+  for (const id of ["compare", "tiled", "lit"]) {
+    button(id).onclick = () => {
+      button(id).ariaPressed = String(!isPressed(id));
+      update();
+    };
+  }
+  maps.onchange = update;
+  startLight(paint);
   const seed = find("seed", HTMLInputElement);
   seed.onchange = () => (seed.valueAsNumber = view.seed);
   seed.oninput = () => {

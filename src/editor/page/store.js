@@ -1,8 +1,8 @@
 // The document, its history and the selection. Each step of history is a whole model, so undo is exact.
 
-/** @import { About, Edit } from "./api.js" */
+/** @import { About, Answer, Edit } from "./api.js" */
 import { ask } from "./api.js";
-import { complain } from "./dom.js";
+import { complain, html, tell } from "./dom.js";
 
 /**
  * @typedef {object} Step
@@ -11,7 +11,9 @@ import { complain } from "./dom.js";
  * @property {string} name
  * @property {string | null} file Where Save writes. With none, it downloads.
  * @property {ImageData | null} photo
+ * @property {Source | null} source What the model was analysed from, and how.
  * @property {Record<string, number>} dials Where the sliders stand, since their edits are relative.
+ * @typedef {{ files: File[], method: string, crop: number[] | null, flatten: boolean }} Source With no files, the photo that the editor was started with.
  * @typedef {{ groups: number[], edit: Edit }} Change
  */
 
@@ -60,9 +62,23 @@ export function select(names) {
 }
 
 /** @param {Step} step */
-export function push(step) {
+function push(step) {
   store.steps = [...store.steps.slice(Math.max(0, store.at + 2 - MAX_STEPS), store.at + 1), step];
   store.at = store.steps.length - 1;
+}
+
+/**
+ * Makes a newly opened model the document. Opening is a step of history like any other, so it loses no work.
+ * @param {Answer} answer
+ * @param {string} name
+ * @param {{ file?: string | null, source?: Source | null }} [origin]
+ */
+export function adopt({ model, about, pixels, size, warnings }, name, { file = null, source = null } = {}) {
+  push({ model, about, name, file, source, photo: size && new ImageData(pixels, ...size), dials: {} });
+  if (!size) store.kept.add(model);
+  Object.assign(store, { selected: [], muted: new Set(), soloed: new Set() });
+  html("message").hidden = true;
+  if (warnings.length) tell(warnings.join(". "), true);
 }
 
 let queue = Promise.resolve();

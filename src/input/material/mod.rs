@@ -101,6 +101,14 @@ fn roles<'a>(given: &'a [(String, &Path)]) -> Vec<&'a str> {
     given.iter().map(|(name, _)| &name[..]).collect()
 }
 
+pub(super) fn not_askew() -> Error {
+    Error::option(
+        "corners",
+        "with a material or a normal map",
+        "it straightens a single photo; use --crop",
+    )
+}
+
 fn gather(
     mut listing: Listing,
     given: &[(String, &Path)],
@@ -112,6 +120,9 @@ fn gather(
             "with a material",
             "it is for a single photo; name a normal map with --map normal=FILE",
         ));
+    }
+    if options.corners.is_some() {
+        return Err(not_askew());
     }
     let all = listing.names();
     // A file that is named outright is no candidate for another map.

@@ -39,6 +39,9 @@ pub struct PhotoOptions {
     pub encoding: Option<Encoding>,
     /// The part to take: left, top, width and height, in the upright picture.
     pub crop: Option<[u32; 4]>,
+    /// The corners of a rectangle that was photographed askew, to take and straighten: top left, top
+    /// right, bottom right and bottom left, each as x and y in the upright picture.
+    pub corners: Option<[[f64; 2]; 4]>,
     /// Whether to remove uneven lighting.
     pub flatten: bool,
     /// Files to take as maps of a material, each with its name. A standard map may be called by any
@@ -247,6 +250,18 @@ fn read(input: &mut dyn Input, options: &PhotoOptions, role: Role) -> Result<Pho
     photo.remarks.extend(is_guess.then(|| alpha.remark().into()));
     let photo = photo.with_depth(depth).with_encoding(options.encoding.unwrap_or(usual));
     let photo = Photo { is_cropped: options.crop.is_some(), ..photo };
+    let photo = match options.corners {
+        Some(_) if options.crop.is_some() => {
+            return Err(Error::option(
+                "corners",
+                "with --crop",
+                "both choose a part of the photo; give only one",
+            ));
+        }
+        Some(_) if is_normal_map || packed.is_some() => return Err(material::not_askew()),
+        Some(corners) => photo.straightened(corners)?,
+        None => photo,
+    };
     let photo = match options.flatten {
         _ if is_normal_map => material::lone_normals(photo)?,
         // A border would pass for lighting.

@@ -212,8 +212,10 @@ impl Program for Upload {
         let tables = bytemuck::cast_slice(&self.anchors(piece)).into();
         let tiles = piece.width().div_ceil(TILE) * piece.height().div_ceil(TILE);
         // A slab has four blocks for a tile, however few its slices.
-        let slices = if piece.depth < SLAB { piece.depth } else { piece.depth.next_multiple_of(SLAB) };
-        let blocks = if self.order.is_empty() { 0 } else { tiles * slices * self.header.channel_count };
+        let slices =
+            if piece.depth < SLAB { piece.depth } else { piece.depth.next_multiple_of(SLAB) };
+        let blocks =
+            if self.order.is_empty() { 0 } else { tiles * slices * self.header.channel_count };
         Work {
             tables,
             list_bytes: blocks as usize * LIST_LENGTH as usize * 32 * 8,

@@ -195,7 +195,8 @@ pub(super) fn piece_size(gpus: &[Arc<Gpu>], job: &Job, region: Region) -> [usize
     let [across, down] = region.size.map(|side| side.div_ceil(TILE) as usize);
     let slab = region.depth().min(SLAB) as usize;
     // A piece has several tiles if it can, so that even a probe tries several blocks.
-    let fair = (across * down * region.depth() as usize).div_ceil(LANES * gpus.len()).max(SLAB as usize);
+    let fair =
+        (across * down * region.depth() as usize).div_ceil(LANES * gpus.len()).max(SLAB as usize);
     let tiles = gpus.iter().map(|gpu| gpu.sizing(&*job.program).piece_tiles).fold(fair, usize::min);
     let slab = slab.min(tiles);
     let width = across.min(tiles / slab);

@@ -4,7 +4,7 @@ use crate::model::Wavelet;
 use crate::noise::TICKS;
 use crate::noise::grid::Grid;
 use crate::noise::seed::{band_key, mix};
-use crate::noise::wavelet::{BAND_VARIANCE, Octave, Ruler, VARIANCES, clamping};
+use crate::noise::wavelet::{BAND_VARIANCE, Octave, Ruler, clamping};
 use crate::render::RenderOptions;
 
 /// Octaves count their levels from here, apart from Gabor bands'.
@@ -60,8 +60,7 @@ pub(super) fn octave(
     is_solid: bool,
     options: &RenderOptions,
 ) -> Option<Octave> {
-    let variance =
-        VARIANCES[usize::from(is_solid)][[1.0, 2.0].iter().position(|&c| c == cell).unwrap_or(2)];
+    let variance = crate::noise::wavelet::variance(is_solid, cell);
     let gain = (deviation * clamping(cell * options.scale) / variance.sqrt()) as f32;
     let key = band_key(options.seed, stream, FIRST_LEVEL + index);
     let per_frame = options.animation.map(|animation| 1.0 / animation.speed);

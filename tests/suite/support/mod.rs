@@ -130,6 +130,18 @@ impl Folder {
     }
 }
 
+/// Node.js, if it can drive a browser. Otherwise the test is skipped.
+pub fn node() -> Option<Command> {
+    let has_browser = std::env::var_os("GRAINCAST_CHROMIUM").is_some()
+        || Command::new("chromium").arg("--version").output().is_ok();
+    let is_ready =
+        has_browser && std::path::Path::new(ROOT).join("node_modules/playwright-core").exists();
+    if !is_ready {
+        skip("it needs chromium, and `npm ci`");
+    }
+    is_ready.then(|| Command::new("node"))
+}
+
 pub fn succeed(command: &mut Command) -> (String, String) {
     let output = command.output().unwrap();
     assert!(output.status.success(), "{command:?}: {:?}", texts(&output));

@@ -1,0 +1,105 @@
+"""The Python package, held to the command that comes with it. It tests whichever `graincast` can be imported."""
+
+import multiprocessing
+import os
+import pickle
+import signal
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+import unittest
+import warnings
+from pathlib import Path
+
+import graincast
+import numpy as np
+
+ROOT = Path(__file__).resolve().parents[2]
+
+
+def small_render(model):
+    return model.render(8)
+
+
+class Package(unittest.TestCase):
+    def setUp(self):
+        folder = tempfile.TemporaryDirectory()
+        self.addCleanup(folder.cleanup)
+        self.folder, self.model = Path(folder.name), graincast.load("preset:granite")
+
+    def command(self, line):
+        words = [sys.executable, "-m", "graincast", *line.split()]
+        return subprocess.run(words, cwd=self.folder, check=True, capture_output=True, text=True).stdout
+
+    def test_renders_have_the_commands_bits(self):
+        for flags, size, options in [
+            ("--size 40x30 --seed 7 --origin -9,5", (40, 30), {"seed": 7, "origin": (-9, 5)}),
+            ("--size 24 --seamless --scale 0.5 --depth 16", 24, {"seamless": True, "scale": 0.5, "dtype": np.uint16}),
+            ("--size 9x8x3 --origin 1,2,3 --depth 32f", (9, 8, 3), {"origin": (1, 2, 3), "dtype": "float32"}),
+            ("--size 16 --frames 5 --loop 12 --budget 20", np.int64(16), {"frame": 5, "loop": 12, "budget": 20}),
+        ]:
+            self.command(f"render preset:granite -o a.npy {flags}")
+            np.testing.assert_array_equal(self.model.render(size, **options), np.load(self.folder / "a.npy"), strict=True)
+
+    def test_a_bake_is_the_commands_file_and_points_match_a_render(self):
+        self.command("render preset:granite -o a.exr --size 70x50 --mipmaps --seamless --seed 3")
+        self.model.bake(self.folder / "b.exr", (70, 50), 3, mipmaps=True, seamless=True)
+        self.assertEqual((self.folder / "a.exr").read_bytes(), (self.folder / "b.exr").read_bytes())
+        for size in [(5, 4), (5, 4, 2)]:
+            points = np.stack(np.indices(size[::-1])[::-1], axis=-1) + 0.5
+            np.testing.assert_array_equal(self.model.sample(points), self.model.render(size, dtype="float32"), strict=True)
+        self.assertEqual(self.model.sample(np.empty((0, 3))).shape, (0, 3))
+
+    def test_a_path_an_array_and_the_command_give_one_model(self):
+        self.model.bake(self.folder / "photo.png", (64, 48))
+        self.command("analyze photo.png --method auto")
+        for source in [self.folder / "photo.png", self.model.render((64, 48))]:
+            graincast.analyze(source).save(self.folder / "own.grain")
+            self.assertEqual((self.folder / "own.grain").read_bytes(), (self.folder / "photo.grain").read_bytes())
+
+    def test_a_folder_is_a_material_and_shapes_are_warned_of(self):
+        with warnings.catch_warnings(record=True) as said:
+            warnings.simplefilter("always")
+            material = graincast.analyze(ROOT / "examples/pebbles", crop=(0, 0, 128, 128))
+            graincast.analyze(np.indices((64, 64)).sum(0).astype(np.uint8) // 37 * 60, "wavelet")
+        self.assertEqual((material.method, material.maps[0]), ("patches", "color"))
+        self.assertEqual(material.render((6, 4), maps=["height"]).shape, (4, 6))
+        self.assertIs(said[-1].category, graincast.GraincastWarning)
+
+    def test_errors_are_ordinary_exceptions(self):
+        (self.folder / "bad.grain").write_text("no model")
+        for error, words, call in [
+            (FileNotFoundError, "absent.grain", lambda: graincast.load(self.folder / "absent.grain")),
+            (ValueError, "bad.grain", lambda: graincast.load(self.folder / "bad.grain")),
+            (ValueError, "granite", lambda: graincast.load("preset:granit")),
+            (ValueError, "size", lambda: self.model.render((0, 4))),
+            (ValueError, "too large", lambda: self.model.render(200_000)),
+            (ValueError, "seed", lambda: self.model.render(4, -1)),
+            (ValueError, "scale", lambda: self.model.render(4, scale=float("nan"))),
+            (TypeError, "sclae", lambda: self.model.render(4, sclae=2)),
+            (ValueError, "method", lambda: graincast.analyze(np.zeros((20, 20)), "best")),
+            (ValueError, "shape", lambda: graincast.analyze(np.zeros((3, 20, 20)))),
+            (ValueError, "point", lambda: self.model.sample([[np.nan, 0]])),
+        ]:
+            self.assertRaisesRegex(error, words, call)
+
+    def test_other_threads_run_and_ctrl_c_stops_a_bake_cleanly(self):
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        # The timer's thread can only fire while the GIL is released. Left alone, the bake would take hours.
+        threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT)).start()
+        start = time.monotonic()
+        with self.assertRaises(KeyboardInterrupt):
+            self.model.bake(self.folder / "big.npy", (256, 1_000_000), budget=2000, threads=1)
+        self.assertLess(time.monotonic() - start, 60)
+        self.assertEqual(list(self.folder.iterdir()), [])
+
+    def test_a_model_is_pickled_and_renders_in_a_forked_process(self):
+        expected = small_render(pickle.loads(pickle.dumps(self.model)))
+        with multiprocessing.get_context("fork").Pool(1) as pool:
+            np.testing.assert_array_equal(pool.apply_async(small_render, [self.model]).get(60), expected)
+
+
+if __name__ == "__main__":
+    unittest.main()

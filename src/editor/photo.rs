@@ -1,0 +1,133 @@
+//! Reads the photo, or the maps, that the page has open, and analyses them with the page's settings.
+
+use std::io::{Cursor, Write};
+use std::path::PathBuf;
+
+use serde::Deserialize;
+use serde_json::json;
+use zip::write::SimpleFileOptions;
+use zip::{CompressionMethod, ZipWriter};
+
+use super::api::{Answer, Document};
+use crate::analysis::{AnalyzeOptions, Photo, analyze};
+use crate::batch::values::{METHODS, choose};
+use crate::error::{Error, Result};
+use crate::input::PhotoOptions;
+use crate::model::{MAGIC, Model};
+
+/// Of the picture that the crop box is drawn on.
+const OVERVIEW_SIDE: usize = 900;
+
+/// The photo or the material that the editor was started with.
+pub(crate) struct PhotoSource {
+    pub(crate) path: PathBuf,
+    pub(crate) reading: PhotoOptions,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Settings {
+    method: String,
+    crop: Option<[u32; 4]>,
+    flatten: bool,
+    /// Each one's name and length. With none, the photo is the [`PhotoSource`].
+    files: Vec<(String, usize)>,
+}
+
+/// A request: the length of some JSON, that JSON, and then the files.
+pub(super) struct Upload<'a> {
+    settings: Settings,
+    files: Vec<(String, &'a [u8])>,
+}
+
+impl<'a> Upload<'a> {
+    pub(super) fn parse(body: &'a [u8]) -> Option<Self> {
+        let (length, mut rest) = body.split_first_chunk()?;
+        let mut settings: Settings =
+            serde_json::from_slice(rest.split_off(..u32::from_le_bytes(*length) as usize)?).ok()?;
+        let files = settings
+            .files
+            .drain(..)
+            .map(|(name, length)| Some((name, rest.split_off(..length)?)))
+            .collect::<Option<_>>()?;
+        Some(Self { settings, files })
+    }
+
+    /// One file, as the route `open/METHOD` gets it.
+    pub(super) fn of_file(method: &str, bytes: &'a [u8]) -> Self {
+        Self {
+            settings: Settings {
+                method: method.into(),
+                crop: None,
+                flatten: false,
+                files: Vec::new(),
+            },
+            files: vec![(String::new(), bytes)],
+        }
+    }
+
+    fn read(
+        &self,
+        source: Option<&PhotoSource>,
+        crop: Option<[u32; 4]>,
+        flatten: bool,
+    ) -> Result<Photo> {
+        let options = |usual: PhotoOptions| PhotoOptions { crop, flatten, ..usual };
+        match (&self.files[..], source) {
+            ([], Some(source)) => Photo::open_with(&source.path, &options(source.reading.clone())),
+            ([], None) => Err(Error::Photo("no photo is open; open one first".into())),
+            ([(_, bytes)], _) => Photo::from_bytes(bytes, &options(PhotoOptions::default())),
+            _ => {
+                let zipped = self.zipped().map_err(|cause| {
+                    Error::Photo(format!(
+                        "cannot take these files as one material ({cause}); give each map once"
+                    ))
+                })?;
+                Photo::from_bytes(&zipped, &options(PhotoOptions::default()))
+            }
+        }
+    }
+
+    /// Several files are the maps of a material, and a zip is how those are read from memory.
+    fn zipped(&self) -> zip::result::ZipResult<Vec<u8>> {
+        let mut zip = ZipWriter::new(Cursor::new(Vec::new()));
+        for (name, bytes) in &self.files {
+            zip.start_file(
+                name,
+                SimpleFileOptions::default().compression_method(CompressionMethod::Stored),
+            )?;
+            zip.write_all(bytes)?;
+        }
+        Ok(zip.finish()?.into_inner())
+    }
+
+    /// A model file is opened as it is.
+    pub(super) fn analyse(&self, source: Option<&PhotoSource>) -> Result<Answer> {
+        let Settings { method, crop, flatten, .. } = &self.settings;
+        if let [(_, bytes)] = self.files[..]
+            && bytes.starts_with(&MAGIC)
+        {
+            return Document::of_model("", Model::from_bytes(bytes)?).opened();
+        }
+        let method =
+            choose(METHODS)(method).map_err(|remedy| Error::option("method", method, remedy))?;
+        let photo = self.read(source, *crop, *flatten)?;
+        let analysis = analyze(&photo, &AnalyzeOptions { method, ..Default::default() })?;
+        Document {
+            name: String::new(),
+            model: analysis.model,
+            photo: Some(photo),
+            warnings: analysis.warnings,
+        }
+        .opened()
+    }
+
+    /// The whole photo, made small, and its true size.
+    pub(super) fn overview(&self, source: Option<&PhotoSource>) -> Result<Answer> {
+        let photo = self.read(source, None, false)?;
+        let block = photo.size[0].max(photo.size[1]).div_ceil(OVERVIEW_SIDE);
+        let (size, pixels) =
+            photo.shrunk(photo.size.map(|side| block.min(side))).shown(OVERVIEW_SIDE);
+        Ok((json!({"size": size, "whole": photo.size}), pixels))
+    }
+}
