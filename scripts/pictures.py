@@ -39,6 +39,26 @@ def gallery(render: Path, model: Path) -> None:
     sheet.save(ROOT / "docs" / "gallery.jpg", quality=90)
 
 
+def tutorial(render: Path, model: Path) -> None:
+    """The pictures of the README's first screen and of the walkthrough. Photo and bake are reduced alike."""
+    normals, photo = render.with_name("normal.png"), model.with_suffix(".png")
+    graincast("analyze", PEBBLES, "-o", model, "--method", "auto")
+    graincast("render", model, "-o", render, "--size", 2048, "--seamless", "--normal-map", normals)
+    sheet = Image.new("RGB", (256 + GAP + 768, 256), "white")
+    Image.open(PEBBLES).reduce(2).save(photo)
+    place(sheet, photo, "photo", 0, 0)
+    Image.open(render).reduce(2).crop((0, 0, 768, 256)).save(photo)
+    place(sheet, photo, "part of the result", 256 + GAP, 0)
+    sheet.save(ROOT / "docs" / "result.jpg", quality=88)
+    sheet, left = Image.new("RGB", (103 + 2 * (410 + GAP), 410), "white"), 0
+    for source, label in ((PEBBLES, "photo"), (render, "seamless bake"), (normals, "normal map")):
+        reduced = Image.open(source).reduce(5)
+        reduced.save(photo)
+        place(sheet, photo, label, left, 0)
+        left += reduced.width + GAP
+    sheet.save(ROOT / "docs" / "walkthrough.jpg", quality=85)
+
+
 def solids(render: Path) -> None:
     sheet = Image.new("RGB", (3 * 416, 416))
     for index, name in enumerate(["granite", "wood", "concrete"]):
@@ -66,5 +86,6 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         scratch = Path(folder) / "render.png", Path(folder) / "model.grain"
         gallery(*scratch)
+        tutorial(*scratch)
         solids(scratch[0])
         methods(*scratch)
