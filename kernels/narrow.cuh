@@ -2,7 +2,7 @@
 //
 // Lanes whose taps fall in one bank of shared memory are served in turn, three or four deep for
 // random impulses. So impulses are first sorted into a list for each bank, by their first tap, and
-// lane `n` takes those of bank `n`. The lanes then stay in different banks at every tap. 
+// lane `n` takes those of bank `n`. The lanes then stay in different banks at every tap.
 // The lists are in global memory: they even out only when they are long. For flat kernels of up to
 // 4 x 4 they cost more than they save.
 #pragma once

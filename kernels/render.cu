@@ -40,13 +40,13 @@ template <class E> DEVICE void finish_patch(Patch& patch, Wide& wide, Cells<E>& 
     __shared__ u32 found;
     Tally tally = {found, 0};
     if (threadIdx.x == 0) found = 0;
-    const Channel channel = plan.channels[blockIdx.z];
     // The barrier in `cover` comes before anything overwrites the narrow layers' sums.
-    for (u32 layer = channel.first_wide; layer < channel.end; layer++) add_wide(patch, wide, tally, cells, plan, piece, layer);
+    for (u32 layer = plan.channels[blockIdx.z].first_wide; layer < plan.channels[opaque(blockIdx.z)].end; layer++)
+        add_wide(patch, wide, tally, cells, plan, piece, layer);
     int2 corner = patch_corner(opaque(threadIdx.x));
 #pragma unroll
     for (int y = 0; y < PATCH; y++) {
-        store_sums(piece, blockIdx.x * TILE + corner.x, blockIdx.y * TILE + corner.y + y,
+        store_sums(piece, opaque(blockIdx.x) * TILE + corner.x, opaque(blockIdx.y) * TILE + corner.y + y,
                    {patch[y][0], patch[y][1], patch[y][2], patch[y][3]});
     }
 }

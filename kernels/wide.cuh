@@ -162,10 +162,10 @@ template <class E> DEVICE void add_wide(Patch& patch, Wide& wide, Tally& tally, 
     constexpr bool DEEP = E::DEEP;
     cover(cells, plan, piece, index);
     const Layer& layer = plan.layers[index];
-    u32 shares = share_count(cells, layer);
-    for (u32 base = 0; base < shares; base += THREADS) {
+    // The shares are counted anew each time, to save a register.
+    for (u32 base = 0; base < share_count(cells, layer); base += THREADS) {
         Share share = {};
-        if (base + threadIdx.x < shares) share = share_of(cells, layer, piece, base + threadIdx.x);
+        if (base + opaque(threadIdx.x) < share_count(cells, layer)) share = share_of(cells, layer, piece, base + opaque(threadIdx.x));
         // This barrier also parts the last round's reading of the tally from this one's adding.
         while (__syncthreads_or(share.index < share.end)) {
             if (share.index < share.end) {
@@ -201,4 +201,6 @@ template <class E> DEVICE void add_wide(Patch& patch, Wide& wide, Tally& tally, 
             }
         }
     }
+    // The next layer overwrites `cells`.
+    __syncthreads();
 }

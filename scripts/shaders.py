@@ -22,6 +22,7 @@ from measure import graincast
 
 # Blender has no type stubs, and is too large to install for the type checker.
 bpy: Any = importlib.import_module("bpy")
+SOCKETS = {"int": "NodeSocketInt", "float": "NodeSocketFloat", "point": "NodeSocketVector", "color": "NodeSocketColor"}
 SIDE = 64
 SEED = 2**63 + 5
 # The centre of the pixel that a ray passes through, with y downward.
@@ -50,12 +51,22 @@ def new_material(owner: Any) -> Any:
 
 
 def script(tree: Any, path: Path) -> Any:
-    """A Script node. Blender's own update runs only in its interface, so this calls what that would."""
-    node = tree.nodes.new("ShaderNodeScript")
-    node.mode, node.filepath = "EXTERNAL", str(path)
-    importlib.import_module("cycles.osl").update_script_node(node, lambda *_: None)
-    if not node.outputs:
+    """A Script node. The bpy package lacks the module with which Blender makes its sockets, so they are made here."""
+    compiled = path.with_suffix(".oso")
+    if not compiled.exists() and not importlib.import_module("_cycles").osl_compile(str(path), str(compiled)):
         sys.exit(f"{path.name} did not compile")
+    node = tree.nodes.new("ShaderNodeScript")
+    bpy.context.scene.render.engine = "BLENDER_WORKBENCH"
+    node.mode, node.filepath = "EXTERNAL", str(compiled)
+    bpy.context.scene.render.engine = "CYCLES"
+    for words in map(str.split, compiled.read_text().splitlines()):
+        if words[:1] == ["oparam"]:
+            node.outputs.new(SOCKETS[words[1]], words[2])
+        elif words[:1] == ["param"]:
+            socket = node.inputs.new(SOCKETS[words[1]], words[2])
+            socket.hide_value = "%initexpr" in words
+            if words[1] in ("int", "float"):
+                socket.default_value = int(words[3]) if words[1] == "int" else float(words[3])
     return node
 
 

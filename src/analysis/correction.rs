@@ -27,7 +27,8 @@ type Sectors = [f64; JUDGED + 1];
 
 /// So many rendered pixels measure the error to about 0.1 dB.
 const PIXELS: usize = 1 << 20;
-const MAX_WINDOWS: usize = 1024;
+/// A smaller photo's own spectrum is so uncertain that more of its windows would add nothing.
+const MAX_WINDOWS: usize = 64;
 const MAX_ROUNDS: usize = 6;
 /// Below this error, a round would mostly follow the chance of the measurement.
 const CLOSE_DB: f64 = 0.25;

@@ -1,7 +1,7 @@
 //! Many outputs: jobs, shards, resuming, and templates for farm schedulers.
 //!
 //! `render` makes one job from its options, and `batch` reads many from a file. Both expand them
-//! into outputs, deal those into tasks, and run the tasks.
+//! into outputs, divide those into tasks, and run the tasks.
 
 pub(crate) mod clash;
 pub(crate) mod disks;

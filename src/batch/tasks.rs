@@ -1,4 +1,4 @@
-//! Deals outputs into shards. Every node computes the same deal, so none need talk to another.
+//! Assigns outputs to shards. Every node computes the same assignment, so none need talk to another.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -99,7 +99,7 @@ pub(crate) fn part_counts(outputs: &[Output], shards: u32) -> Vec<u32> {
 }
 
 /// One shard's tasks, in the outputs' order. With no shard, every output whole.
-pub(crate) fn deal(outputs: &[Output], shard: Option<Shard>) -> Vec<Task<'_>> {
+pub(crate) fn assign(outputs: &[Output], shard: Option<Shard>) -> Vec<Task<'_>> {
     let Some(shard) = shard else {
         return outputs.iter().map(|output| Task { output, part: None }).collect();
     };
@@ -109,7 +109,7 @@ pub(crate) fn deal(outputs: &[Output], shard: Option<Shard>) -> Vec<Task<'_>> {
     let tasks: Vec<Task> =
         outputs.iter().zip(part_counts(outputs, shard.count)).flat_map(split).collect();
 
-    // The dearest task goes to the least loaded shard, and so on down.
+    // The longest task goes to the least loaded shard, and so on down.
     let mut order: Vec<usize> = (0..tasks.len()).collect();
     order.sort_by_key(|&index| Reverse(tasks[index].cost()));
     let mut loads: BinaryHeap<_> =

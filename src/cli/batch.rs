@@ -82,7 +82,7 @@ impl Batch {
             (false, Some(_)) => Writing::Required,
         };
         let outputs = load(&self.jobs, &engine, writing)?.outputs;
-        let tasks = tasks::deal(&outputs, self.shard);
+        let tasks = tasks::assign(&outputs, self.shard);
         let (count, bytes) = (tasks.len(), tasks.iter().map(Task::bytes).sum::<u64>());
         let threads = rayon::current_num_threads();
         self.report(

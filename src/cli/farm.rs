@@ -73,7 +73,7 @@ impl Farm {
         let jobs = batch::load(&self.jobs, &RenderOptions::default(), Writing::Required)?;
         let outputs = &jobs.outputs;
         let cost: u128 =
-            tasks::deal(outputs, None).iter().map(|task| u128::from(task.cost())).sum();
+            tasks::assign(outputs, None).iter().map(|task| u128::from(task.cost())).sum();
         let wanted = (cost / SHARD_COST).clamp(MIN_DEFAULT_SHARDS, MAX_DEFAULT_ARRAY.into()) as u32;
         // More shards than tasks would only be empty.
         let wanted = self.shards.unwrap_or(wanted);

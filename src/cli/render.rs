@@ -281,12 +281,12 @@ impl Render {
         if outputs.is_empty() {
             return Ok(());
         }
-        // Tiles, frames and slices are dealt whole. One file, with its normal map, is cut up.
+        // Tiles, frames and slices go to shards whole. One file, with its normal map, is cut up.
         let tasks = match self.files.shard {
             Some(part) if !job.is_sequence() => {
                 outputs.iter().map(|output| Task { output, part: Some(part) }).collect()
             }
-            shard => tasks::deal(&outputs, shard),
+            shard => tasks::assign(&outputs, shard),
         };
 
         let mut runner = Runner::new(&tasks);

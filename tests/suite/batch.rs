@@ -205,12 +205,10 @@ fn a_job_file_reads_the_same_however_it_was_saved() {
 #[test]
 fn the_thread_count_respects_what_slurm_grants() {
     let folder = with_jobs();
-    for (flags, threads) in [("", 1), ("--threads 3", 3)] {
+    for (flags, threads) in [("", "1 thread"), ("--threads 3", "3 threads")] {
         let mut command = folder.command(&format!("batch jobs.toml --dry-run {flags}"));
         assert!(
-            succeed(command.env("SLURM_CPUS_PER_TASK", "1"))
-                .0
-                .contains(&format!(" {threads} threads"))
+            succeed(command.env("SLURM_CPUS_PER_TASK", "1")).0.contains(&format!(" {threads}"))
         );
     }
 }

@@ -13,7 +13,8 @@ fn with_exemplar() -> Folder {
 #[test]
 fn a_photo_renders_like_its_model_and_quietly() {
     let folder = with_exemplar();
-    let (figures, messages) = folder.run("analyze photo.png -o m.grain --report sheet.png --verbose");
+    let (figures, messages) =
+        folder.run("analyze photo.png -o m.grain --report sheet.png --verbose");
     for word in ["Gaussians", "Fit error", "RGB", "PCA", "AJD"] {
         assert!(figures.contains(word), "{figures}");
     }

@@ -285,16 +285,14 @@ fn a_changed_constant_and_each_removed_barrier_are_caught() {
     // The first term of the logarithm's series, 1.000001, becomes 1.03.
     rig.folder.refuses_command(&mut edited("0f3F800008=>0f3F840008", 1.0), &["probe differs"]);
 
-    // The flat kernel comes first, and has seven plain barriers.
-    for nth in 0..7 {
-        let is_caught = |scale: f64| {
-            let said = edited(&format!("bar.sync=>//=>{nth}"), scale).output().unwrap().stderr;
-            ["race", "uninitialised"]
-                .iter()
-                .any(|word| String::from_utf8_lossy(&said).contains(word))
-        };
-        assert!(is_caught(1.0), "barrier {nth}");
-    }
+    // The flat kernel comes first, and has 14 plain barriers. Each width of Gabor kernel has its own, so several scales are needed.
+    let is_caught = |nth: u32, scale: f64| {
+        let said = edited(&format!("bar.sync=>//=>{nth}"), scale).output().unwrap().stderr;
+        ["race", "uninitialised"].iter().any(|word| String::from_utf8_lossy(&said).contains(word))
+    };
+    let missed: Vec<u32> =
+        (0..14).filter(|&nth| ![1.0, 1.25].iter().any(|&scale| is_caught(nth, scale))).collect();
+    assert!(missed.is_empty(), "barriers {missed:?}");
 }
 
 #[test]

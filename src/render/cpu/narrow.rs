@@ -93,7 +93,10 @@ impl<const TAPS: usize, const PIECE: usize> Shape<TAPS, PIECE> {
         }
         for (row, &v) in v.iter().enumerate() {
             let sums = target[row * Self::ROW..][..Self::WIDTH].as_chunks_mut().0;
-            sums.iter_mut().zip(&runs).for_each(|(sums, u)| s.add_products(sums, u, v));
+            // A closure that is not inlined would lose the instruction set, and call each intrinsic.
+            for (sums, u) in sums.iter_mut().zip(&runs) {
+                s.add_products(sums, u, v);
+            }
         }
     }
 
@@ -118,8 +121,9 @@ impl<const TAPS: usize, const PIECE: usize> Shape<TAPS, PIECE> {
                 }
             }
             for shift in shifts() {
-                let runs = planes[shift * Self::STEP..][..Self::ROW].chunks_exact_mut(S::LANES);
-                runs.for_each(|run| s.store(zero, run));
+                for run in planes[shift * Self::STEP..][..Self::ROW].chunks_exact_mut(S::LANES) {
+                    s.store(zero, run);
+                }
             }
         }
     }

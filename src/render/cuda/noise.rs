@@ -31,7 +31,7 @@ pub(super) struct Upload {
     header: abi::Plan,
     /// The layers in the kernels' order.
     order: Vec<Place>,
-    /// About how many instructions the threads of the dearest channel's block run, in all.
+    /// About how many instructions the threads of the costliest channel's block run, in all.
     tile_work: f64,
     /// The kernels that set the sums, in order, and whether they can share impulses among passes.
     kernels: Vec<(&'static CStr, bool)>,

@@ -40,7 +40,7 @@ pub(super) struct Work {
 #[derive(Clone, Copy)]
 pub(super) struct Sizing {
     pub(super) piece_tiles: usize,
-    /// A tile that would outlast one launch has its work dealt over this many.
+    /// A tile that would outlast one launch has its work divided among this many.
     pub(super) passes: u32,
 }
 

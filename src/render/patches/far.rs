@@ -14,7 +14,7 @@ use crate::model::{BINS, Grade, Raster, Rules, Samples};
 use crate::render::Region;
 use crate::simd::Cpu;
 
-/// Cells narrower than this many output pixels are too dear.
+/// Cells narrower than this many output pixels cost too much.
 pub(super) const MIN_CELL: f64 = 12.0;
 /// The tile's side, in cells and in its own pixels.
 const CELLS: u32 = 24;
