@@ -207,7 +207,10 @@ fn of_picture(
     is_picture: bool,
     progress: &(dyn Fn(f64) + Sync),
 ) -> Result<Analysis> {
-    let exemplar = Exemplar::new(photo)?;
+    let mut exemplar = Exemplar::new(photo)?;
+    // An ellipse's kernels leak into a hole beside it, and the fit would drop the ellipse to keep the hole empty.
+    exemplar.windows.measures_holes =
+        options.method != Method::Ellipse || plane::is_smooth(&exemplar);
     let space = ColourSpace::new(&exemplar, options.colour_space());
     let mut analysis = Analysis {
         dependence: space.dependence,

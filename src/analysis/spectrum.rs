@@ -31,6 +31,8 @@ pub(super) struct Windows {
     pub(super) corners: Vec<[usize; 2]>,
     /// Whether features larger than a window are measured apart.
     pub(super) has_overview: bool,
+    /// Whether a spectrum's deep holes are measured to their full depth.
+    pub(super) measures_holes: bool,
 }
 
 impl Windows {
@@ -41,7 +43,13 @@ impl Windows {
             (0..count).map(move |index| slack * index / (count - 1).max(1))
         });
         let corners = rows.flat_map(|y| columns.clone().map(move |x| [x, y])).collect();
-        Self { fft: Fft::new(size), photo_width: photo[0], corners, has_overview: false }
+        Self {
+            fft: Fft::new(size),
+            photo_width: photo[0],
+            corners,
+            has_overview: false,
+            measures_holes: true,
+        }
     }
 
     /// Windows that lie each below the last.
@@ -92,6 +100,9 @@ impl Windows {
     pub(super) fn periodogram(&self, plane: &[f32]) -> Vec<f64> {
         let power: Vec<f64> =
             self.cross_spectra(&[plane])[0].iter().map(|power| power.re).collect();
+        if !self.measures_holes {
+            return power;
+        }
         let of_window = |&corner: &[usize; 2]| {
             let window = self.window(plane, corner);
             let mean = moments(&window).0 as f32;

@@ -142,13 +142,18 @@ impl Octave {
         let [(left, across), (top, down)] =
             [0, 1].map(|axis| self.reach(axis, at[axis]).unwrap_or_default());
         let (tile, deep) = (self.tile(), self.deep_taps(deep));
-        let coefficient = |column: i64, row: i64| {
-            let tap = self.tap(0, column).join(self.tap(1, row));
-            deep.iter()
-                .fold(0.0, |sum, (more, weight)| sum + weight * tile[tap.join(*more).index(tile)])
-        };
-        let line = |row: i64| blend(across, [0, 1, 2].map(|i| coefficient(left + i, row)));
-        blend(down, [0, 1, 2].map(|i| line(top + i)))
+        let columns = [self.tap(0, left), self.tap(0, left + 1), self.tap(0, left + 2)];
+        let mut lines = [0.0; 3];
+        for (line, row) in lines.iter_mut().zip(top..) {
+            let (row, mut coefficients) = (self.tap(1, row), [0.0; 3]);
+            for (sum, column) in coefficients.iter_mut().zip(columns) {
+                for (more, weight) in &deep {
+                    *sum += weight * tile[column.join(row).join(*more).index(tile)];
+                }
+            }
+            *line = blend(across, coefficients);
+        }
+        blend(down, lines)
     }
 }
 

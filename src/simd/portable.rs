@@ -154,7 +154,7 @@ impl<const L: usize> Simd for Portable<L> {
 
     #[inline(always)]
     fn lookup(self, table: &[u32], index: [u32; L]) -> [u32; L] {
-        debug_assert!(table.len() >= L && table.len().is_power_of_two());
+        assert!(table.len() >= L && table.len().is_power_of_two());
         from_fn(|i| table[index[i] as usize & (table.len() - 1)])
     }
 

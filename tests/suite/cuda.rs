@@ -276,22 +276,25 @@ fn a_changed_constant_and_each_removed_barrier_are_caught() {
     // One barrier matters only to a channel with no bands.
     model.channels.extend(planted(&[]).channels);
     model.save(rig.folder.path("m.grain")).unwrap();
-    let edited = |edit: &str, scale: f64| {
+    let edited = |edit: &str, flags: &str| {
         rig.command(
-            &format!("render m.grain -o out.npy --size 64 --backend cuda --scale {scale}"),
+            &format!("render m.grain -o out.npy --size 64 --backend cuda {flags}"),
             &[("EDIT", edit)],
         )
     };
     // The first term of the logarithm's series, 1.000001, becomes 1.03.
-    rig.folder.refuses_command(&mut edited("0f3F800008=>0f3F840008", 1.0), &["probe differs"]);
+    rig.folder.refuses_command(&mut edited("0f3F800008=>0f3F840008", ""), &["probe differs"]);
 
-    // The flat kernel comes first, and has 14 plain barriers. Each width of Gabor kernel has its own, so several scales are needed.
-    let is_caught = |nth: u32, scale: f64| {
-        let said = edited(&format!("bar.sync=>//=>{nth}"), scale).output().unwrap().stderr;
+    // The flat kernel comes first, and has 14 plain barriers. Some serve only one width of Gabor kernel, or only many impulses.
+    let is_caught = |nth: u32, flags: &str| {
+        let said = edited(&format!("bar.sync=>//=>{nth}"), flags).output().unwrap().stderr;
         ["race", "uninitialised"].iter().any(|word| String::from_utf8_lossy(&said).contains(word))
     };
-    let missed: Vec<u32> =
-        (0..14).filter(|&nth| ![1.0, 1.25].iter().any(|&scale| is_caught(nth, scale))).collect();
+    let missed: Vec<u32> = (0..14)
+        .filter(|&nth| {
+            !["", "--scale 1.25", "--budget 1024"].iter().any(|flags| is_caught(nth, flags))
+        })
+        .collect();
     assert!(missed.is_empty(), "barriers {missed:?}");
 }
 

@@ -73,7 +73,7 @@ fn slurm_runs_the_array_job_and_its_assembly() {
             assert_eq!(states.matches("JobState=COMPLETED").count(), 4, "{states}");
             assert!(said.contains("has changed since its snapshot"), "{said}");
             let log = std::fs::read_to_string(scripts.join("render-1-2.log")).unwrap();
-            assert!(log.contains(" 1 threads"), "{log}");
+            assert!(log.contains(" 1 thread\n"), "{log}");
         });
     }
 }

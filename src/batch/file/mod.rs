@@ -134,8 +134,10 @@ fn parse(
         .map_or(Ok(()), |(index, error)| Err(origins[index].blame(error)))?;
     Ok(JobFile {
         outputs,
+        // `farm` has already warned of what a snapshot holds.
         warnings: entries
             .iter()
+            .filter(|_| snapshot.is_none())
             .flat_map(|entry| entry.variables())
             .map(|problem| format!("{}: {}", path.display(), problem.describe(text)))
             .collect(),
