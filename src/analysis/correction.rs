@@ -82,11 +82,18 @@ impl Gauge {
 
     /// The powers of windows from all over a render.
     fn measure(&self, model: &Model) -> Result<Sectors> {
+        self.measure_windows(
+            model,
+            1,
+            (PIXELS / (self.size[0] * self.size[1])).clamp(1, MAX_WINDOWS),
+        )
+    }
+
+    fn measure_windows(&self, model: &Model, seed: u64, count: usize) -> Result<Sectors> {
         let ([width, height], outputs) = (self.size, model.outputs());
-        let count = (PIXELS / (width * height)).clamp(1, MAX_WINDOWS);
         let renderer = Renderer::new(
             model,
-            &RenderOptions { backend: Backend::Cpu, seed: 1, ..Default::default() },
+            &RenderOptions { backend: Backend::Cpu, seed, ..Default::default() },
         )?;
         let window = |index: usize| {
             renderer.render::<f32>(
@@ -233,8 +240,29 @@ impl Gauge {
         model
     }
 
+    /// The error of the one window in which a weave has the photo's own phase.
+    fn error_in_phase(&self, model: &Model) -> Result<f64> {
+        Ok(self.error_db(&self.measure_windows(model, 0, 1)?))
+    }
+
     /// The corrected model, and its error in dB.
+    ///
+    /// A weave leaks power from a window's edges, by its phase there. In a photo with little else,
+    /// most windows of even an exact copy differ from the photo, so such a model is also judged in phase.
     pub(super) fn correct(&self, model: Model) -> Result<(Model, f64)> {
+        let mut best = self.correct_noise(model.clone())?;
+        if best.1 > DOUBTFUL_DB && model.cosine_count() > 0 {
+            for candidate in [best.0.clone(), model] {
+                let error = self.error_in_phase(&candidate)?;
+                if error < best.1 {
+                    best = (candidate, error);
+                }
+            }
+        }
+        Ok(best)
+    }
+
+    fn correct_noise(&self, model: Model) -> Result<(Model, f64)> {
         let longer = self.with_longer_stripes(&model);
         let plain = self.settle(model)?;
         if plain.1 <= DOUBTFUL_DB

@@ -15,6 +15,8 @@ pub(crate) use table::{EMPHASES, SAMPLES, fit_table};
 const JUDGED: usize = 1 << 14;
 /// A table is tried if this share of the pixels has a colour that the photo lacks.
 const MANY: f64 = 5e-4;
+/// Contrast is restored if the limits have divided the variance by more than this.
+const NOTICEABLE: f64 = 1.15;
 
 /// Limits each output that could leave the range of `population`, which has the photo's pixels.
 pub(super) fn add_limits(model: &mut Model, population: &Photo) {
@@ -28,10 +30,10 @@ pub(super) fn add_limits(model: &mut Model, population: &Photo) {
             .collect(),
     };
     let (reach, values) = (model.ranges(), channel_values(model, JUDGED));
-    let means = |model: &Model| -> Vec<f32> {
-        output_values(model, &values, JUDGED).iter().map(|plane| moments(plane).0 as f32).collect()
+    let measure = |model: &Model| -> Vec<(f64, f64)> {
+        output_values(model, &values, JUDGED).iter().map(|plane| moments(plane)).collect()
     };
-    let wanted = means(model);
+    let wanted = measure(model);
     let ranges =
         pairs.into_iter().map(|(output, plane)| (output, range(&population.planes[plane])));
     let is_passed = |&(output, [least, most]): &(usize, [f32; 2])| {
@@ -41,11 +43,17 @@ pub(super) fn add_limits(model: &mut Model, population: &Photo) {
     };
     let ranges: Vec<_> = ranges.filter(is_passed).collect();
     ranges.iter().for_each(|&(output, range)| model.set_limits(output, range));
-    // Cutting off one tail moves the mean, so the noise is moved the other way.
-    for _ in 0..3 {
-        let found = means(model);
+    // Cutting off one tail moves the mean, so the noise is moved the other way. Cutting off much
+    // also lowers the contrast, as when a short curve overshoots the two levels of a photo.
+    for _ in 0..4 {
+        let found = measure(model);
         for &(output, range) in &ranges {
-            model.mean[output] += wanted[output] - found[output];
+            model.mean[output] += (wanted[output].0 - found[output].0) as f32;
+            let loss = wanted[output].1 / found[output].1;
+            if loss > NOTICEABLE && !model.has_colour_table() {
+                let gain = loss.min(2.0) as f32;
+                model.channels.iter_mut().for_each(|channel| channel.colour[output] *= gain);
+            }
             model.set_limits(output, range);
         }
     }
