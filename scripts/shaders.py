@@ -104,6 +104,8 @@ def check(model: str, shader: Path) -> bool:
         light = np.array(image.pixels).reshape(SIDE, SIDE, 4)[::-1, :, :3].clip(0, 1)
         found = np.where(light <= 0.0031308, 12.92 * light, 1.055 * light ** (1 / 2.4) - 0.055)
         options = ["--size", f"{SIDE}x{SIDE}" + "x1" * is_solid, "--origin", ",".join(map(str, origin))]
+        if any(name not in ("Color", "Height") for name in texture.outputs.keys()):  # noqa: SIM118 (it is no dict)
+            options += ["--maps", "color"]
         graincast("render", model, "-o", baked, *options, "--seed", SEED, "--depth", "32f", "--quiet")
         expected = np.load(baked).reshape(SIDE, SIDE, -1)[..., :3].clip(0, 1)
         shares.append(float((np.abs(found - expected).max(axis=2) <= 1 / 255).mean()))
