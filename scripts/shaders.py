@@ -130,8 +130,8 @@ def microseconds(shader: Path, is_solid: bool) -> float:
 
 def picture(shader: Path, output: Path) -> None:
     """A block with a ball carved out of its corner, beside that ball."""
-    scene = new_scene(720, 420, 6)
-    scene.cycles.max_bounces, scene.cycles.use_denoising = 1, True
+    scene = new_scene(600, 350, 3)
+    scene.cycles.max_bounces, scene.cycles.use_denoising = 0, True
     bpy.ops.mesh.primitive_uv_sphere_add(segments=96, ring_count=48, radius=0.62, location=(0.3, -0.3, 0.85))
     bpy.ops.object.shade_smooth()
     ball = bpy.context.object

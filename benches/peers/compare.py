@@ -44,6 +44,7 @@ def blender_work(side: int) -> Work:
     bpy.ops.wm.read_factory_settings(use_empty=True)
     scene = bpy.context.scene
     scene.world = bpy.data.worlds.new("noise")
+    scene.world.use_nodes = True
     nodes = scene.world.node_tree
     nodes.links.new(nodes.nodes.new("ShaderNodeTexGabor").outputs[0], nodes.nodes["Background"].inputs[0])
     scene.world.cycles.sampling_method = "NONE"
