@@ -50,7 +50,9 @@ pub(super) fn add_limits(model: &mut Model, population: &Photo) {
         for &(output, range) in &ranges {
             model.mean[output] += (wanted[output].0 - found[output].0) as f32;
             let loss = wanted[output].1 / found[output].1;
-            if loss > NOTICEABLE && !model.has_colour_table() {
+            // Where rare specks were cut off, more contrast would only spoil the rest.
+            let is_two_level = wanted[output].1.sqrt() > f64::from(range[1] - range[0]) / 3.0;
+            if loss > NOTICEABLE && is_two_level && !model.has_colour_table() {
                 let gain = loss.min(2.0) as f32;
                 model.channels.iter_mut().for_each(|channel| channel.colour[output] *= gain);
             }
