@@ -4,7 +4,8 @@
     serial.py MODEL [--size 8192]
 
 The bake runs on one thread. A sample counts as parallel if its stack passes through one of rayon's loops.
-Writes to the file are issued from those loops too, but many file systems take them in turn, so they are shown apart.
+The system's work on the file is shown apart. Writes are issued from those loops, and flushes from a thread beside them,
+but many file systems take them in turn.
 """
 
 import argparse
@@ -14,19 +15,20 @@ from pathlib import Path
 
 from measure import graincast_binary
 
-PARALLEL = "bridge_producer_consumer"
+PARALLEL = "rayon::iter::plumbing"
+WRITING = ["pwrite", "fdatasync"]
 
 
 def shares(model: str, options: str, work: Path) -> tuple[float, float]:
-    """The serial share of the samples, and that of the system's copying into the file."""
+    """The serial share of the samples, and that of the system's writing and flushing."""
     data = work / "perf.data"
     render = [graincast_binary, "render", model, "--threads=1", "--backend=cpu", *options.split()]
-    record = ["perf", "record", "--quiet", "--freq=1500", "--call-graph=dwarf,32768", "--output", data, "--"]
+    record = ["perf", "record", "--quiet", "--freq=1000", "--call-graph=dwarf,32768", "--output", data, "--"]
     subprocess.run(list(map(str, record + render)), check=True, cwd=work)
     script = ["perf", "script", "--no-inline", "--fields=ip,sym", f"--input={data}"]
     stacks = subprocess.run(script, check=True, capture_output=True, text=True).stdout.strip().split("\n\n")
-    serial = sum(PARALLEL not in stack for stack in stacks)
-    writing = sum(PARALLEL in stack and "pwrite" in stack for stack in stacks)
+    ours = [stack for stack in stacks if not any(call in stack for call in WRITING)]
+    serial, writing = sum(PARALLEL not in stack for stack in ours), len(stacks) - len(ours)
     return serial / len(stacks), writing / len(stacks)
 
 
@@ -36,9 +38,11 @@ def main() -> None:
     parser.add_argument("--size", type=int, default=8192, help="the side of the pictures")
     options = parser.parse_args()
     model = options.model if options.model.startswith("preset:") else str(Path(options.model).resolve())
-    bakes = [f"--size {options.size} -o a.{kind}" for kind in ("npy", "png", "tif", "exr --mipmaps")]
+    pictures = ["npy", "png", "tif", "exr --mipmaps", "dds --mipmaps", "jpg", "tga", "webp"]
+    bakes = [f"--size {options.size} -o a.{kind}" for kind in pictures]
+    bakes += [f"--size 256x256x256 -o a.{kind}" for kind in ("npy", "vdb", "nrrd", "zarr")]
     print("| Bake | Serial | The system's writes |\n| --- | --- | --- |")
-    for bake in [*bakes, "--size 256x256x256 -o a.npy", "--size 256x256x256 -o a.vdb"]:
+    for bake in bakes:
         with tempfile.TemporaryDirectory() as work:
             serial, writing = shares(model, bake, Path(work))
         print(f"| `{bake}` | {serial:.1%} | {writing:.1%} |", flush=True)

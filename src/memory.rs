@@ -1,4 +1,4 @@
-//! Checks that a large allocation can succeed, before it is made.
+//! Large buffers: checks that they can be had, and fills them on all threads.
 //!
 //! Rust aborts when an allocation fails, and Linux kills a process that outgrows its control group.
 //! Neither names the input that was too large, so work that needs much memory asks here first.
@@ -7,6 +7,7 @@ use std::io;
 use std::path::Path;
 
 use indicatif::HumanBytes;
+use rayon::prelude::*;
 
 /// Less than this is not worth the look.
 const SMALL: u64 = 32 << 20;
@@ -84,6 +85,11 @@ pub(crate) fn resize<T: bytemuck::Zeroable>(buffer: &mut Vec<T>, length: usize) 
         *buffer = bytemuck::zeroed_vec(length);
     }
     buffer.truncate(length);
+}
+
+/// Appends bytes to a buffer. All threads share the copying if there are many.
+pub(crate) fn extend(buffer: &mut Vec<u8>, bytes: &[u8]) {
+    buffer.par_extend(bytes.par_iter().copied().with_min_len(1 << 18));
 }
 
 #[cfg(test)]

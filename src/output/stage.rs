@@ -3,6 +3,8 @@
 use std::io;
 use std::path::Path;
 
+use rayon::prelude::*;
+
 use super::format::{self, Layout, Notes, Sink, Writer};
 use crate::disk::{Staged, destination, folder_of};
 use crate::error::{Error, Result};
@@ -41,11 +43,11 @@ pub(super) fn all(
 ) -> Result<Vec<Staged>> {
     let (staged, mut writers): (Vec<Staged>, Vec<Box<dyn Writer>>) =
         files.into_iter().map(|file| (file.0, file.1)).unzip();
-    let mut borrowed: Vec<&mut dyn Writer> =
-        writers.iter_mut().map(|writer| &mut **writer as &mut dyn Writer).collect();
-    Staged::while_flushing(&staged, || fill(&mut borrowed))?;
-    for (writer, staged) in writers.into_iter().zip(&staged) {
-        writer.finish().map_err(Error::writing(staged.name()))?;
-    }
+    Staged::while_flushing(&staged, || {
+        fill(&mut writers.iter_mut().map(|own| &mut **own as &mut dyn Writer).collect::<Vec<_>>())?;
+        // Some formats do much of their writing here, so each file finishes on a thread of its own.
+        let files = writers.into_par_iter().zip(&staged);
+        files.try_for_each(|(writer, own)| writer.finish().map_err(Error::writing(own.name())))
+    })?;
     Ok(staged)
 }

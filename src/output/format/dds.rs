@@ -2,6 +2,8 @@
 
 use std::io::{self, Seek, SeekFrom, Write};
 
+use rayon::prelude::*;
+
 use super::mipmap::Pyramid;
 use super::{Layout, Notes, Sink, Writer};
 use crate::model::{Depth, Encoding};
@@ -13,6 +15,9 @@ pub(super) const MAX_SIDES: [u32; 2] = [2048, 16_384];
 /// It goes in the header's reserved words, where other writers put their names too.
 const MARK: &[u8; 12] = b"GRAINCAST\0\0\0";
 const MARK_WORDS: std::ops::Range<usize> = 8..11;
+
+/// The pixels that a thread gives their alpha at a time.
+const PIECE_PIXELS: usize = 1 << 15;
 
 pub(super) struct DdsWriter {
     file: Sink,
@@ -107,25 +112,37 @@ impl DdsWriter {
     }
 
     fn write_level(&mut self, level: usize, rows: &[u8]) -> io::Result<()> {
-        let padded = (!self.alpha.is_empty()).then(|| self.with_alpha(rows));
-        let bytes = padded.as_deref().unwrap_or(rows);
         self.file.seek(SeekFrom::Start(self.places[level]))?;
-        self.places[level] += bytes.len() as u64;
-        self.file.write_all(bytes)
+        self.places[level] +=
+            (rows.len() + rows.len() / self.pixel_bytes * self.alpha.len()) as u64;
+        if self.alpha.is_empty() {
+            return self.file.write_pieces(&[rows]);
+        }
+        let pieces = rows.par_chunks(PIECE_PIXELS * self.pixel_bytes);
+        let padded: Vec<Vec<u8>> = pieces.map(|piece| self.with_alpha(piece)).collect();
+        self.file.write_buffers(&padded)
     }
 
     fn with_alpha(&self, rows: &[u8]) -> Vec<u8> {
         let mut padded = [&vec![0; self.pixel_bytes][..], &self.alpha]
             .concat()
             .repeat(rows.len() / self.pixel_bytes);
-        let pixels = padded
-            .chunks_exact_mut(self.pixel_bytes + self.alpha.len())
-            .zip(rows.chunks_exact(self.pixel_bytes));
-        pixels.for_each(|(to, from)| to[..from.len()].copy_from_slice(from));
+        match self.alpha.len() {
+            1 => spread::<1>(rows, &mut padded),
+            2 => spread::<2>(rows, &mut padded),
+            _ => spread::<4>(rows, &mut padded),
+        }
         if self.is_bgra {
             padded.as_chunks_mut::<4>().0.iter_mut().for_each(|pixel| pixel.swap(0, 2));
         }
         padded
+    }
+}
+
+/// Copies RGB pixels into RGBA ones, where a sample has `SIZE` bytes.
+fn spread<const SIZE: usize>(rgb: &[u8], rgba: &mut [u8]) {
+    for (to, from) in rgba.chunks_exact_mut(4 * SIZE).zip(rgb.chunks_exact(3 * SIZE)) {
+        to[..3 * SIZE].copy_from_slice(from);
     }
 }
 

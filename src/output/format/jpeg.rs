@@ -1,15 +1,14 @@
 //! Baseline JPEG with full-resolution chroma, which a texture's fine colour detail needs.
 //!
-//! The encoder asks for each row in turn, where a writer is given them. So it runs on a thread of
-//! its own, and the rows reach it through a channel.
+//! The crate encodes a whole picture on one thread. So each band of eight rows is encoded as a picture
+//! of its own, and their scans are joined by restart markers, under a header that has the full height.
 
-use std::cell::RefCell;
-use std::io::{self, BufWriter, Write};
-use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
-use std::thread::JoinHandle;
+use std::io::{self, Write};
 
-use jpeg_encoder::{Encoder, EncodingError, ImageBuffer, JpegColorType, SamplingFactor};
+use jpeg_encoder::{ColorType, Encoder, SamplingFactor};
+use rayon::prelude::*;
 
+use super::pieces::{Piece, Pieces};
 use super::{Compression, Layout, Sink, Writer, split};
 use crate::disk::RECIPE_KEY;
 
@@ -18,91 +17,90 @@ pub(super) const MAX_SIDE: u32 = 65_500;
 /// The recipe's segment is APP15. Editors keep comments, but drop segments that they do not know.
 const SEGMENT: u8 = 15;
 
+/// The side of JPEG's blocks, and so the height of a band.
+const BLOCK: usize = 8;
+/// The second bytes of markers.
+const START_OF_FRAME: u8 = 0xc0;
+const FIRST_RESTART: u8 = 0xd0;
+const END_OF_IMAGE: u8 = 0xd9;
+const START_OF_SCAN: u8 = 0xda;
+
 pub(super) struct JpegWriter {
-    rows: SyncSender<Vec<u8>>,
-    encoder: Option<JoinHandle<io::Result<()>>>,
-}
-
-/// The picture as the encoder sees it.
-struct Rows {
+    file: Sink,
     layout: Layout,
-    coming: Receiver<Vec<u8>>,
-    /// The rows that came last, and the number of the first of them.
-    held: RefCell<(Vec<u8>, usize)>,
+    rows: Pieces,
+    /// How many bands have been written.
+    bands: usize,
 }
 
-impl ImageBuffer for Rows {
-    fn get_jpeg_color_type(&self) -> JpegColorType {
-        if self.layout.outputs == 1 { JpegColorType::Luma } else { JpegColorType::Ycbcr }
+/// One band as a whole JPEG file, with the recipe if there is one.
+fn encode(rows: &[u8], layout: Layout, recipe: Option<&str>) -> io::Result<Vec<u8>> {
+    let quality = match layout.compression {
+        Compression::None => 100,
+        Compression::Fast => 95,
+        Compression::Small => 85,
+    };
+    let (mut bytes, width) = (Vec::with_capacity(rows.len()), layout.size[0] as u16);
+    let mut encoder = Encoder::new(&mut bytes, quality);
+    encoder.set_sampling_factor(SamplingFactor::F_1_1);
+    encoder.set_restart_interval(width.div_ceil(BLOCK as u16));
+    if let Some(recipe) = recipe {
+        let segment = format!("{RECIPE_KEY}\0{recipe}\0");
+        encoder.add_app_segment(SEGMENT, segment.into()).map_err(io::Error::other)?;
     }
+    let colour = if layout.outputs == 1 { ColorType::Luma } else { ColorType::Rgb };
+    let height = (rows.len() / layout.row_bytes()) as u16;
+    encoder.encode(rows, width, height, colour).map(|()| bytes).map_err(io::Error::other)
+}
 
-    fn width(&self) -> u16 {
-        self.layout.size[0] as u16
-    }
-
-    fn height(&self) -> u16 {
-        self.layout.size[1] as u16
-    }
-
-    fn fill_buffers(&self, y: u16, buffers: &mut [Vec<u8>; 4]) {
-        let ((rows, first), length) = (&mut *self.held.borrow_mut(), self.layout.row_bytes());
-        while usize::from(y) >= *first + rows.len() / length {
-            *first += rows.len() / length;
-            // The encoder cannot be stopped. If the render has failed, it ends a file that is discarded.
-            *rows = self.coming.recv().unwrap_or_else(|_| vec![0; length]);
+/// Where a segment's content lies in a file that [`encode`] made.
+fn segment(file: &[u8], marker: u8) -> std::ops::Range<usize> {
+    let mut start = 2;
+    loop {
+        let end = start + 2 + usize::from(u16::from_be_bytes([file[start + 2], file[start + 3]]));
+        if file[start + 1] == marker {
+            return start + 4..end;
         }
-        let row = &rows[(usize::from(y) - *first) * length..][..length];
-        if self.layout.outputs == 1 {
-            return buffers[0].extend(row);
-        }
-        for &[red, green, blue] in row.as_chunks().0 {
-            let converted: [u8; 3] = jpeg_encoder::rgb_to_ycbcr(red, green, blue).into();
-            buffers.iter_mut().zip(converted).for_each(|(buffer, value)| buffer.push(value));
-        }
+        start = end;
     }
 }
 
 impl JpegWriter {
-    pub(super) fn new(file: Sink, layout: Layout, recipe: &str) -> io::Result<Self> {
-        let quality = match layout.compression {
-            Compression::None => 100,
-            Compression::Fast => 95,
-            Compression::Small => 85,
-        };
-        let (segment, (rows, coming)) = (format!("{RECIPE_KEY}\0{recipe}\0"), sync_channel(0));
-        let encode = move || {
-            let mut file = BufWriter::with_capacity(1 << 20, file);
-            let mut encoder = Encoder::new(&mut file, quality);
-            encoder.set_sampling_factor(SamplingFactor::F_1_1);
-            encoder.add_app_segment(SEGMENT, segment.into()).map_err(io_error)?;
-            encoder
-                .encode_image(Rows { layout, coming, held: RefCell::default() })
-                .map_err(io_error)?;
-            file.flush()
-        };
-        Ok(Self { rows, encoder: Some(std::thread::Builder::new().spawn(encode)?) })
+    pub(super) fn new(mut file: Sink, layout: Layout, recipe: &str) -> io::Result<Self> {
+        let mut header = encode(&vec![0; layout.row_bytes()], layout, Some(recipe))?;
+        // The frame's height follows its precision.
+        let height = segment(&header, START_OF_FRAME).start + 1;
+        header[height..height + 2].copy_from_slice(&(layout.size[1] as u16).to_be_bytes());
+        file.write_all(&header[..segment(&header, START_OF_SCAN).end])?;
+        Ok(Self { file, layout, rows: Pieces::new(BLOCK * layout.row_bytes()), bands: 0 })
     }
 
-    fn join(&mut self) -> io::Result<()> {
-        let ended = self.encoder.take().and_then(|encoder| encoder.join().ok());
-        ended.unwrap_or_else(|| Err(io::Error::other("the JPEG encoder stopped")))
+    fn write_bands(&mut self, bands: Vec<Piece>) -> io::Result<()> {
+        let (layout, first) = (self.layout, self.bands);
+        self.bands += bands.len();
+        let scan = |(index, rows): (usize, Piece)| {
+            let (mut bytes, band) = (encode(&rows, layout, None)?, first + index);
+            bytes.drain(..segment(&bytes, START_OF_SCAN).end);
+            // Each band ends with the marker for the end of an image, which only the last may keep.
+            let is_last = (band + 1) * BLOCK >= layout.size[1] as usize;
+            bytes.pop();
+            bytes.push(if is_last { END_OF_IMAGE } else { FIRST_RESTART + (band % 8) as u8 });
+            Ok(bytes)
+        };
+        let scans = bands.into_par_iter().enumerate().map(scan).collect::<io::Result<Vec<_>>>()?;
+        self.file.write_buffers(&scans)
     }
 }
 
 impl Writer for JpegWriter {
     fn write_rows(&mut self, rows: &[u8]) -> io::Result<()> {
-        self.rows.send(rows.into()).or_else(|_| self.join())
+        let bands = self.rows.cut(rows);
+        self.write_bands(bands)
     }
 
     fn finish(mut self: Box<Self>) -> io::Result<()> {
-        self.join()
-    }
-}
-
-fn io_error(error: EncodingError) -> io::Error {
-    match error {
-        EncodingError::IoError(error) => error,
-        other => io::Error::other(other),
+        let bands = self.rows.rest();
+        self.write_bands(bands)
     }
 }
 

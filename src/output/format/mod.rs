@@ -14,6 +14,7 @@ mod layout;
 mod mipmap;
 mod npy;
 mod nrrd;
+mod pieces;
 mod png;
 mod sink;
 mod tga;

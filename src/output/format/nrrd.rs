@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::gzip::Gzip;
+use super::gzip::{self, Gzip};
 use super::npy::Plain;
 use super::{Compression, Layout, Notes, Sink, Writer, split};
 use crate::disk::RECIPE_KEY;
@@ -54,7 +54,8 @@ pub(super) fn writer(mut file: Sink, layout: Layout, notes: &Notes) -> io::Resul
     Ok(if is_plain {
         Box::new(Plain(file))
     } else {
-        Box::new(Gzip::new(file, layout.compression)?)
+        file.write_all(&gzip::HEADER)?;
+        Box::new(Gzipped(file, Gzip::new(layout.compression)))
     })
 }
 
@@ -64,12 +65,14 @@ pub(super) fn recipe(start: &[u8]) -> Option<&[u8]> {
     Some(split(header, format!("\n{RECIPE_KEY}:=").as_bytes())?.1)
 }
 
-impl Writer for Gzip<Sink> {
+struct Gzipped(Sink, Gzip);
+
+impl Writer for Gzipped {
     fn write_rows(&mut self, rows: &[u8]) -> io::Result<()> {
-        self.write(rows)
+        self.0.write_buffers(&self.1.write(rows)?)
     }
 
-    fn finish(self: Box<Self>) -> io::Result<()> {
-        Gzip::finish(*self).map(drop)
+    fn finish(mut self: Box<Self>) -> io::Result<()> {
+        self.0.write_buffers(&self.1.finish()?)
     }
 }

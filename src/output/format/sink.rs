@@ -10,6 +10,11 @@ pub(crate) trait WriteAndSeek: Write + Seek + Send + Sync {
     fn write_pieces(&mut self, pieces: &[&[u8]]) -> io::Result<()> {
         pieces.iter().try_for_each(|piece| self.write_all(piece))
     }
+
+    /// The same, for pieces that are owned.
+    fn write_buffers(&mut self, pieces: &[Vec<u8>]) -> io::Result<()> {
+        self.write_pieces(&pieces.iter().map(Vec::as_slice).collect::<Vec<_>>())
+    }
 }
 
 impl WriteAndSeek for File {

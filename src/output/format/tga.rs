@@ -1,18 +1,21 @@
 //! Uncompressed Truevision TGA, with the recipe in its image ID. Run lengths gain nothing on noise.
 //!
-//! The crate encodes only whole pictures. So each strip of rows is encoded as one, and its pixels
+//! The crate encodes only whole pictures. So each run of rows is encoded as one, and its pixels
 //! follow a single header that has the full height.
 
 use std::io::{self, Write};
 
 use image::ExtendedColorType;
 use image::codecs::tga::TgaEncoder;
+use rayon::prelude::*;
 
 use super::{Layout, Sink, Writer};
 use crate::disk::{RECIPE_KEY, RECIPE_START};
 
 pub(super) const MAX_SIDE: u32 = u16::MAX as u32;
 const HEADER_BYTES: usize = 18;
+/// About how much a thread encodes at a time.
+const PIECE_BYTES: usize = 128 << 10;
 
 pub(super) struct TgaWriter {
     file: Sink,
@@ -41,7 +44,10 @@ impl TgaWriter {
 
 impl Writer for TgaWriter {
     fn write_rows(&mut self, rows: &[u8]) -> io::Result<()> {
-        self.file.write_all(&encode(rows, self.layout)?[HEADER_BYTES..])
+        let (layout, row) = (self.layout, self.layout.row_bytes());
+        let pieces = rows.par_chunks(PIECE_BYTES.next_multiple_of(row));
+        let pictures = pieces.map(|rows| encode(rows, layout)).collect::<io::Result<Vec<_>>>()?;
+        self.file.write_pieces(&pictures.iter().map(|own| &own[HEADER_BYTES..]).collect::<Vec<_>>())
     }
 
     fn finish(self: Box<Self>) -> io::Result<()> {

@@ -10,6 +10,7 @@ use rayon::prelude::*;
 
 use super::deflate::Deflater;
 use super::mipmap::Pyramid;
+use super::pieces::Pieces;
 use super::{Layout, Notes, Sink, Writer};
 
 /// What `maketx` uses, and texture caches are tuned for.
@@ -46,8 +47,9 @@ pub(super) struct TiledWriter<C> {
     file: Sink,
     end: u64,
     sizes: Vec<[usize; 2]>,
-    /// For each level, the rows that do not yet fill a row of tiles.
-    waiting: Vec<Vec<u8>>,
+    /// For each level, what cuts its rows into rows of tiles, and how many rows it has had.
+    bands: Vec<Pieces>,
+    heights: Vec<usize>,
     extents: Vec<Vec<Extent>>,
     pyramid: Pyramid,
 }
@@ -60,44 +62,38 @@ impl<C: Container> TiledWriter<C> {
         container: C,
     ) -> io::Result<Self> {
         let (end, sizes) = (file.seek(SeekFrom::Start(container.header_bytes()))?, layout.levels());
-        let (waiting, extents) = (vec![Vec::new(); sizes.len()], vec![Vec::new(); sizes.len()]);
+        let band = |&[width, height]: &[usize; 2]| {
+            Pieces::new(TILE.min(height) * width * layout.pixel_bytes())
+        };
 
         Ok(Self {
             container,
             layout,
             file,
             end,
+            bands: sizes.iter().map(band).collect(),
+            heights: vec![0; sizes.len()],
+            extents: vec![Vec::new(); sizes.len()],
             sizes,
-            waiting,
-            extents,
             pyramid: Pyramid::new(layout, notes),
         })
     }
 
     /// Adds rows to a level, and writes each row of tiles that they complete.
-    fn push(&mut self, level: usize, mut rows: &[u8]) -> io::Result<()> {
+    fn push(&mut self, level: usize, rows: &[u8]) -> io::Result<()> {
         let [width, height] = self.sizes[level];
-        while !rows.is_empty() {
-            let top = self.extents[level].len() / width.div_ceil(TILE) * TILE;
-            let needed = TILE.min(height - top) * width * self.layout.pixel_bytes();
-            let mut waiting = std::mem::take(&mut self.waiting[level]);
-            let taken;
-            (taken, rows) = rows.split_at(rows.len().min(needed - waiting.len()));
-            if taken.len() < needed {
-                waiting.reserve_exact(needed - waiting.len());
-                waiting.extend_from_slice(taken);
-            }
-            let band = if taken.len() == needed { taken } else { &waiting[..] };
-            if band.len() == needed {
-                self.write_band(level, top / TILE, band)?;
-                if level == 0 {
-                    for (level, rows) in (1..).zip(self.pyramid.reduce(band)) {
-                        self.push(level, &rows)?;
-                    }
+        let mut bands = self.bands[level].cut(rows);
+        self.heights[level] += rows.len() / (width * self.layout.pixel_bytes());
+        if self.heights[level] == height {
+            bands.extend(self.bands[level].rest());
+        }
+        for band in bands {
+            self.write_band(level, self.extents[level].len() / width.div_ceil(TILE), &band)?;
+            if level == 0 {
+                for (level, rows) in (1..).zip(self.pyramid.reduce(&band)) {
+                    self.push(level, &rows)?;
                 }
-                waiting.clear();
             }
-            self.waiting[level] = waiting;
         }
         Ok(())
     }
@@ -117,7 +113,7 @@ impl<C: Container> TiledWriter<C> {
             .map_init(|| leader.follower(self.layout.compression), encode);
         let tiles: Vec<Vec<u8>> =
             rayon::iter::once(first).chain(others).collect::<io::Result<_>>()?;
-        self.file.write_pieces(&tiles.iter().map(Vec::as_slice).collect::<Vec<_>>())?;
+        self.file.write_buffers(&tiles)?;
         for bytes in tiles {
             self.extents[level].push(Extent { offset: self.end, length: bytes.len() as u64 });
             self.end += bytes.len() as u64;

@@ -8,6 +8,8 @@ mod store;
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use rayon::prelude::*;
+
 use super::format::gzip::Gzip;
 use super::format::{Compression, Layout, Writer};
 use super::parts::Shard;
@@ -20,6 +22,9 @@ use store::{
     mark, metadata, share,
 };
 pub(crate) use store::{finished_recipe, has_shard, is_finished};
+
+/// Threads work on several chunks at a time, which together have at most about this many bytes.
+const BATCH_BYTES: usize = 256 << 20;
 
 impl Renderer {
     /// Writes the whole stores of some targets of one region, which replace earlier ones; or one
@@ -65,27 +70,50 @@ impl Renderer {
         let all: Vec<_> = targets.iter().map(chunks).collect();
         let own: Vec<&[(PathBuf, Region)]> =
             all.iter().map(|chunks| share(chunks, shard)).collect();
+        let render = |index: usize| {
+            own[0].get(index + 1).inspect(|(_, next)| self.expect_pour(targets, *next));
+            let mut rows = vec![Vec::new(); targets.len()];
+            let mut writers: Vec<_> = rows.iter_mut().map(|rows| rows as &mut dyn Writer).collect();
+            self.pour(targets, own[0][index].1, &mut writers, &|_| ()).map(|()| rows)
+        };
+        let store = |index: usize, rows: Vec<Vec<u8>>| {
+            for (((target, rows), store), chunks) in targets.iter().zip(rows).zip(stores).zip(&own)
+            {
+                // Writing would make the folder again, and hide that earlier chunks are lost.
+                if !store.exists() {
+                    return Err(Error::writing(&target.path)(lost()));
+                }
+                let (key, region) = &chunks[index];
+                let bytes =
+                    encode(target.layout, *region, rows).map_err(Error::writing(&target.path))?;
+                write(target, &store.join(key), &bytes)?;
+            }
+            Ok(())
+        };
+        let chunk_bytes = |target: &Target| {
+            chunk_size(target.layout).iter().product::<u32>() as usize * target.layout.pixel_bytes()
+        };
+        let at_once = (BATCH_BYTES / targets.iter().map(chunk_bytes).sum::<usize>())
+            .clamp(1, 2 * rayon::current_num_threads());
         self.retrying(|| {
-            for (index, &(_, region)) in own[0].iter().enumerate() {
-                own[0].get(index + 1).inspect(|(_, next)| self.expect_pour(targets, *next));
-                let mut rows = vec![Vec::new(); targets.len()];
-                self.pour(
-                    targets,
-                    region,
-                    &mut rows.iter_mut().map(|rows| rows as &mut dyn Writer).collect::<Vec<_>>(),
-                    &|_| (),
-                )?;
-                if !stores.iter().all(|store| store.exists()) {
-                    break;
+            for first in (0..own[0].len()).step_by(at_once) {
+                let batch = first..own[0].len().min(first + at_once);
+                if self.uses_gpus() {
+                    // Devices deliver chunks in the order in which they were asked for.
+                    let rendered = batch.clone().map(render).collect::<Result<Vec<_>>>()?;
+                    batch
+                        .clone()
+                        .into_par_iter()
+                        .zip(rendered)
+                        .try_for_each(|(index, rows)| store(index, rows))?;
+                } else {
+                    batch
+                        .clone()
+                        .into_par_iter()
+                        .with_max_len(1)
+                        .try_for_each(|index| store(index, render(index)?))?;
                 }
-                for (((target, rows), store), chunks) in
-                    targets.iter().zip(rows).zip(stores).zip(&own)
-                {
-                    let bytes = encode(target.layout, region, &rows)
-                        .map_err(Error::writing(&target.path))?;
-                    write(target, &store.join(&chunks[index].0), &bytes)?;
-                }
-                progress((index + 1) as f64 / own[0].len() as f64);
+                progress(batch.end as f64 / own[0].len() as f64);
             }
             Ok(())
         })?;
@@ -99,19 +127,22 @@ impl Renderer {
 }
 
 /// A chunk's file. One at an edge is stored whole, padded with zeros.
-fn encode(layout: Layout, region: Region, rows: &[u8]) -> std::io::Result<Vec<u8>> {
+fn encode(layout: Layout, region: Region, rows: Vec<u8>) -> std::io::Result<Vec<u8>> {
     let ([width, height, depth], pixel) =
         (chunk_size(layout).map(|side| side as usize), layout.pixel_bytes());
-    let mut bytes = vec![0; width * height * depth * pixel];
-    for (index, row) in rows.chunks(region.width() as usize * pixel).enumerate() {
-        let (z, y) = (index / region.height() as usize, index % region.height() as usize);
-        bytes[(z * height + y) * width * pixel..][..row.len()].copy_from_slice(row);
+    let mut bytes = rows;
+    if bytes.len() < width * height * depth * pixel {
+        let rows = std::mem::replace(&mut bytes, vec![0; width * height * depth * pixel]);
+        for (index, row) in rows.chunks(region.width() as usize * pixel).enumerate() {
+            let (z, y) = (index / region.height() as usize, index % region.height() as usize);
+            bytes[(z * height + y) * width * pixel..][..row.len()].copy_from_slice(row);
+        }
     }
     if layout.compression == Compression::None {
-        return Ok(bytes);
+        Ok(bytes)
+    } else {
+        Gzip::whole(layout.compression, &bytes)
     }
-    let mut gzip = Gzip::new(Vec::new(), layout.compression)?;
-    gzip.write(&bytes).and_then(|()| gzip.finish())
 }
 
 /// Writes a file of a store. An error names the store, and not the temporary folder that it may be in.

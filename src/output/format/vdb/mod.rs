@@ -6,38 +6,31 @@
 //! and copied from there in the tree's order. No packaged crate writes this format.
 
 mod header;
+mod leaves;
+mod spool;
 
 use std::collections::BTreeMap;
-use std::fs::File;
-use std::io::{self, BufWriter, Read, Seek, SeekFrom, Write};
+use std::io::{self, Seek, SeekFrom, Write};
 use std::path::Path;
 
 use rayon::prelude::*;
 
-use super::deflate::Deflater;
-use super::{Compression, Layout, Notes, Sink, Writer};
-use crate::model::{Depth, Encoding};
-use crate::output::samples;
-use crate::render::LUMINANCE;
+use super::pieces::Pieces;
+use super::{Layout, Notes, Sink, Writer};
+
+use crate::model::Encoding;
 pub(super) use header::recipe;
 use header::{Census, file_header, grid_header};
+use leaves::{Leaves, Slab, pack};
+use spool::{Layer, Place, Spool, in_order};
 
 /// Voxels along a leaf, a lower node and an upper node.
 pub(super) const LEAF: usize = 8;
 const LOWER: usize = 128;
 const UPPER: usize = 4096;
-const MASK_BYTES: usize = LEAF * LEAF * LEAF / 8;
-/// A leaf in a spooled list: its number in its node, the length of its values in each of two
-/// grids, and its mask.
-const ENTRY_BYTES: usize = 6 + MASK_BYTES;
 const DENSITY: &str = "density";
-
-/// One layer of a lower node's leaves in the spool: their entries, and then each grid's values.
-#[derive(Clone, Copy)]
-struct Spooled {
-    offset: u64,
-    lengths: [usize; 3],
-}
+/// About how many bytes of leaves are in memory at a time, on their way to the spool or from it.
+const BATCH_BYTES: usize = 16 << 20;
 
 /// The grids of a file have the same active voxels.
 struct Grid {
@@ -61,15 +54,16 @@ pub(crate) fn bytes_on_disk(layout: Layout, notes: &Notes) -> u64 {
 
 pub(super) struct VdbWriter {
     file: Sink,
-    spool: File,
+    spool: Spool,
     grids: Vec<Grid>,
     layout: Layout,
     notes: Notes,
-    /// Up to `LEAF` slices, the first of them at `z`.
-    slab: Vec<u8>,
+    /// Each has `LEAF` slices.
+    slabs: Pieces,
+    /// The first slice of the next slab.
     z: usize,
-    /// By each upper node's corner, and each lower node's number in it.
-    nodes: BTreeMap<[usize; 3], BTreeMap<usize, Vec<Spooled>>>,
+    /// Each lower node's layers of leaves, by its upper node's corner and its number there.
+    nodes: BTreeMap<[usize; 3], BTreeMap<usize, Vec<Place>>>,
     census: Census,
 }
 
@@ -84,14 +78,14 @@ fn mask(bits: usize, set: impl Iterator<Item = usize>) -> Vec<u8> {
     mask
 }
 
-/// Of stored colours, in the same depth. A density is never negative.
-fn luminances(colours: &[u8], depth: Depth) -> Vec<u8> {
-    let luminance =
-        |colour: &[f32]| colour.iter().zip(LUMINANCE).map(|(c, w)| c * w).sum::<f32>().max(0.0);
-    let values: Vec<f32> = samples::load(colours, depth).chunks(3).map(luminance).collect();
-    let mut bytes = vec![0; colours.len() / 3];
-    samples::store(&values, depth, &mut bytes);
-    bytes
+/// An inner node, which has children and no values of its own.
+fn inner_node(
+    layout: Layout,
+    bits: usize,
+    children: impl Iterator<Item = usize>,
+) -> io::Result<Vec<u8>> {
+    let mut bytes = [mask(bits, children), vec![0; bits / 8]].concat();
+    pack(layout, &[], &mut bytes).map(|()| bytes)
 }
 
 impl VdbWriter {
@@ -101,225 +95,130 @@ impl VdbWriter {
         layout: Layout,
         notes: &Notes,
     ) -> io::Result<Self> {
-        let (spool, notes) = (tempfile::tempfile_in(folder)?, notes.clone());
         Ok(Self {
             file,
-            spool,
-            grids: grids(layout, &notes),
+            spool: Spool::new(folder)?,
+            grids: grids(layout, notes),
             layout,
-            notes,
-            slab: Vec::with_capacity(layout.memory_bytes() as usize),
+            notes: notes.clone(),
+            slabs: Pieces::new(layout.memory_bytes() as usize),
             z: 0,
             nodes: BTreeMap::new(),
             census: Census::EMPTY,
         })
     }
 
-    /// A node's active values: a byte that says that the others are background, and the values.
-    fn pack(
-        &self,
-        values: &[u8],
-        deflater: &mut Option<Deflater>,
-        to: &mut Vec<u8>,
-    ) -> io::Result<()> {
-        to.push(0);
-        if self.layout.compression != Compression::Small
-            || values.is_empty() && self.layout.depth == Depth::F16
-        {
-            to.extend(values);
-            return Ok(());
-        }
-        let zipped = deflater.get_or_insert_with(|| Deflater::new(Compression::Fast)).whole(
-            Vec::new(),
-            values,
-            1,
-        )?;
-        // A length that is not positive marks values that are stored as they are.
-        let (length, bytes) = if zipped.len() < values.len() {
-            (zipped.len() as i64, &zipped[..])
-        } else {
-            (-(values.len() as i64), values)
+    /// Encodes and spools the next `LEAF` slices, or the last few.
+    fn spool_slab(&mut self, bytes: &[u8]) -> io::Result<()> {
+        let (layout, [width, height]) = (self.layout, self.layout.size.map(|side| side as usize));
+        let slab = Slab {
+            bytes,
+            z: self.z,
+            layout,
+            threshold: self.notes.threshold,
+            has_density: self.grids.len() > 1,
         };
-        to.extend([&length.to_le_bytes(), bytes].concat());
-        Ok(())
-    }
-
-    /// The entries and values of the slab's leaves in the lower node at `left`, `top`.
-    fn encode(&self, [left, top]: [usize; 2]) -> io::Result<([Vec<u8>; 3], Census)> {
-        let ([width, height], pixel) =
-            (self.layout.size.map(|side| side as usize), self.layout.pixel_bytes());
-        let [mut entries, mut values, mut densities] = [const { Vec::new() }; 3];
-        let (mut census, mut deflater) = (Census::EMPTY, None);
-        let corners = |start: usize, side: usize| (start..side.min(start + LOWER)).step_by(LEAF);
-        for (y, x) in corners(top, height).flat_map(|y| corners(left, width).map(move |x| (y, x))) {
-            let extent = [
-                LEAF.min(width - x),
-                LEAF.min(height - y),
-                self.slab.len() / (width * height * pixel),
-            ];
-            let (mut voxels, mut bits) = (Vec::with_capacity(512 * pixel), Vec::with_capacity(512));
-            for (i, j) in (0..extent[0]).flat_map(|i| (0..extent[1]).map(move |j| (i, j))) {
-                for k in 0..extent[2] {
-                    voxels.extend_from_slice(
-                        &self.slab[((k * height + y + j) * width + x + i) * pixel..][..pixel],
-                    );
-                    bits.push((i * LEAF + j) * LEAF + k);
-                }
-            }
-            if let Some(threshold) = self.notes.threshold {
-                let floats = samples::load(&voxels, self.layout.depth);
-                let keep: Vec<bool> = floats
-                    .chunks(self.layout.outputs)
-                    .map(|v| v.iter().any(|&v| v > threshold))
-                    .collect();
-                voxels = voxels
-                    .chunks(pixel)
-                    .zip(&keep)
-                    .filter(|(_, keep)| **keep)
-                    .flat_map(|(v, _)| v)
-                    .copied()
-                    .collect();
-                bits = bits
-                    .into_iter()
-                    .zip(keep)
-                    .filter_map(|(bit, keep)| keep.then_some(bit))
-                    .collect();
-            }
-            if bits.is_empty() {
-                continue;
-            }
-            let voxel = |&bit: &usize| {
-                [x + bit / 64, y + bit / 8 % 8, self.z + bit % 8].map(|at| at as i32)
-            };
-            census = bits
-                .iter()
-                .map(voxel)
-                .fold(census, |all, at| all.join(Census { count: 1, bounds: [at; 2] }));
-            let starts = [values.len(), densities.len()];
-            self.pack(&voxels, &mut deflater, &mut values)?;
-            if self.grids.len() > 1 {
-                self.pack(&luminances(&voxels, self.layout.depth), &mut deflater, &mut densities)?;
-            }
-            let place = [
-                number([x, y, self.z], LOWER, LEAF),
-                values.len() - starts[0],
-                densities.len() - starts[1],
-            ]
-            .map(|n| (n as u16).to_le_bytes());
-            entries.extend([place.as_flattened(), &mask(512, bits.into_iter())].concat());
-        }
-        Ok(([entries, values, densities], census))
-    }
-
-    fn spool_slab(&mut self) -> io::Result<()> {
-        let [width, height] = self.layout.size.map(|side| side as usize);
-        for top in (0..height).step_by(LOWER) {
-            let lefts = (0..width).into_par_iter().step_by(LOWER);
-            for (left, encoded) in
-                lefts.map(|left| (left, self.encode([left, top]))).collect::<Vec<_>>()
+        let corners: Vec<[usize; 3]> = (0..height)
+            .step_by(LOWER)
+            .flat_map(|top| (0..width).step_by(LOWER).map(move |left| [left, top, slab.z]))
+            .collect();
+        let encode = |&[left, top, _]: &[usize; 3]| {
+            let rows = (top..height.min(top + LOWER)).into_par_iter().step_by(LEAF);
+            rows.map(|y| slab.encode(left, y)).collect::<io::Result<Vec<Leaves>>>()
+        };
+        for corners in corners.chunks(BATCH_BYTES / (LOWER * LOWER * LEAF * layout.pixel_bytes())) {
+            let layers = corners.par_iter().map(encode).collect::<io::Result<Vec<_>>>()?;
+            for ((&at, rows), place) in corners.iter().zip(&layers).zip(self.spool.append(&layers)?)
             {
-                let ((lists, census), at) = (encoded?, [left, top, self.z]);
+                let census = rows.iter().map(|row| row.census).fold(Census::EMPTY, Census::join);
                 if census.count > 0 {
-                    let spooled = Spooled {
-                        offset: self.spool.stream_position()?,
-                        lengths: lists.each_ref().map(Vec::len),
-                    };
-                    lists.iter().try_for_each(|list| self.spool.write_all(list))?;
                     let upper = self.nodes.entry(at.map(|at| at - at % UPPER)).or_default();
-                    upper.entry(number(at, UPPER, LOWER)).or_default().push(spooled);
+                    upper.entry(number(at, UPPER, LOWER)).or_default().push(place);
                     self.census = self.census.join(census);
                 }
             }
+            layers.into_par_iter().for_each(drop);
         }
         self.z += LEAF;
-        self.slab.clear();
         Ok(())
     }
 
-    /// A lower node's leaves by their numbers: each one's mask, and then its values in a grid.
-    fn leaves(
-        &self,
-        layers: &[Spooled],
-        grid: Option<usize>,
-    ) -> io::Result<BTreeMap<usize, Vec<u8>>> {
-        let mut leaves = BTreeMap::new();
-        for layer in layers {
-            let list = |index: usize| {
-                let mut bytes = vec![0; layer.lengths[index]];
-                let before = layer.lengths[..index].iter().sum::<usize>() as u64;
-                (&self.spool).seek(SeekFrom::Start(layer.offset + before))?;
-                (&self.spool).read_exact(&mut bytes).map(|()| bytes)
-            };
-            let values = grid.map_or(Ok(Vec::new()), |grid| list(1 + grid))?;
-            let mut values = &values[..];
-            for entry in list(0)?.chunks(ENTRY_BYTES) {
-                let field =
-                    |at: usize| usize::from(u16::from_le_bytes([entry[2 * at], entry[2 * at + 1]]));
-                let own;
-                (own, values) = values.split_at(grid.map_or(0, |grid| field(1 + grid)));
-                leaves.insert(field(0), [&entry[ENTRY_BYTES - MASK_BYTES..], own].concat());
-            }
-        }
-        Ok(leaves)
-    }
-
-    fn write_grid(&self, index: usize, file: &mut (impl Write + Seek)) -> io::Result<()> {
-        let (grid, start) = (&self.grids[index], file.stream_position()?);
-        let header = |places| grid_header(grid, self.layout, &self.notes, self.census, places);
-        file.write_all(&header([0; 3]))?;
-        // One buffer; a background of zero; no tiles; and the root's children.
-        let root = [&[1][..], &vec![0; grid.outputs], &[0, self.nodes.len() as u32]].concat();
-        file.write_all(bytemuck::cast_slice(&root))?;
+    /// Writes the masks of the whole tree.
+    fn write_topology(&mut self) -> io::Result<()> {
+        let (spool, layout) = (&self.spool, self.layout);
+        let lower_node = |places: &&Vec<Place>| {
+            let layers = spool.read(places, None)?;
+            let leaves = in_order(&layers, None);
+            let numbers = leaves.iter().map(|(entry, _)| entry.number.into());
+            let mut bytes = inner_node(layout, (LOWER / LEAF).pow(3), numbers)?;
+            leaves.iter().for_each(|(entry, _)| bytes.extend(&entry.mask));
+            Ok(bytes)
+        };
         for (corner, lowers) in &self.nodes {
-            file.write_all(bytemuck::cast_slice(&corner.map(|at| at as i32)))?;
-            file.write_all(&self.inner_node((UPPER / LOWER).pow(3), lowers.keys().copied())?)?;
-            for layers in lowers.values() {
-                let leaves = self.leaves(layers, None)?;
-                file.write_all(&self.inner_node((LOWER / LEAF).pow(3), leaves.keys().copied())?)?;
-                leaves.values().try_for_each(|mask| file.write_all(mask))?;
+            self.file.write_all(bytemuck::cast_slice(&corner.map(|at| at as i32)))?;
+            self.file.write_all(&inner_node(
+                layout,
+                (UPPER / LOWER).pow(3),
+                lowers.keys().copied(),
+            )?)?;
+            // A mask has a bit for each voxel.
+            for batch in lowers.values().collect::<Vec<_>>().chunks(8 * BATCH_BYTES / LOWER.pow(3))
+            {
+                let nodes = batch.par_iter().map(lower_node).collect::<io::Result<Vec<_>>>()?;
+                self.file.write_buffers(&nodes)?;
             }
         }
-        let topology_end = file.stream_position()?;
-        for layers in self.nodes.values().flat_map(BTreeMap::values) {
-            self.leaves(layers, Some(index))?.values().try_for_each(|leaf| file.write_all(leaf))?;
-        }
-        let end = file.stream_position()?;
-        file.seek(SeekFrom::Start(start))?;
-        file.write_all(&header([start, topology_end, end]))?;
-        file.seek(SeekFrom::Start(end)).map(drop)
+        Ok(())
     }
 
-    /// An inner node, which has children and no values of its own.
-    fn inner_node(
-        &self,
-        bits: usize,
-        children: impl Iterator<Item = usize>,
-    ) -> io::Result<Vec<u8>> {
-        let mut bytes = [mask(bits, children), vec![0; bits / 8]].concat();
-        self.pack(&[], &mut None, &mut bytes).map(|()| bytes)
+    /// Writes every leaf of a grid: its mask again, and its values.
+    fn write_values(&mut self, grid: usize) -> io::Result<()> {
+        let (spool, lowers): (_, Vec<_>) =
+            (&self.spool, self.nodes.values().flat_map(BTreeMap::values).collect());
+        let node_bytes = LOWER.pow(3) * self.grids[grid].outputs * self.layout.depth.bytes();
+        for batch in lowers.chunks(BATCH_BYTES.div_ceil(node_bytes)) {
+            let nodes: Vec<Vec<Layer>> = batch
+                .par_iter()
+                .map(|places| spool.read(places, Some(grid)))
+                .collect::<io::Result<_>>()?;
+            let leaves = nodes.par_iter().flat_map_iter(|layers| in_order(layers, Some(grid)));
+            let pieces: Vec<&[u8]> =
+                leaves.flat_map_iter(|(entry, values)| [&entry.mask[..], values]).collect();
+            self.file.write_pieces(&pieces)?;
+            nodes.into_par_iter().flatten().for_each(drop);
+        }
+        Ok(())
+    }
+
+    fn write_grid(&mut self, index: usize) -> io::Result<()> {
+        let header = |own: &Self, places| {
+            grid_header(&own.grids[index], own.layout, &own.notes, own.census, places)
+        };
+        let start = self.file.stream_position()?;
+        // One buffer; a background of zero; no tiles; and the root's children.
+        let root =
+            [&[1][..], &vec![0; self.grids[index].outputs], &[0, self.nodes.len() as u32]].concat();
+        let head = [&header(self, [0; 3]), bytemuck::cast_slice(&root)].concat();
+        self.file.write_all(&head)?;
+        self.write_topology()?;
+        let topology_end = self.file.stream_position()?;
+        self.write_values(index)?;
+        let end = self.file.stream_position()?;
+        let head = header(self, [start, topology_end, end]);
+        self.file.seek(SeekFrom::Start(start))?;
+        self.file.write_all(&head)?;
+        self.file.seek(SeekFrom::Start(end)).map(drop)
     }
 }
 
 impl Writer for VdbWriter {
-    fn write_rows(&mut self, mut rows: &[u8]) -> io::Result<()> {
-        let full = LEAF * self.layout.size[1] as usize * self.layout.row_bytes();
-        while !rows.is_empty() {
-            let taken;
-            (taken, rows) = rows.split_at(rows.len().min(full - self.slab.len()));
-            self.slab.extend_from_slice(taken);
-            if self.slab.len() == full {
-                self.spool_slab()?;
-            }
-        }
-        Ok(())
+    fn write_rows(&mut self, rows: &[u8]) -> io::Result<()> {
+        self.slabs.cut(rows).into_iter().try_for_each(|slab| self.spool_slab(&slab))
     }
 
     fn finish(mut self: Box<Self>) -> io::Result<()> {
-        self.spool_slab()?;
-        let sink = std::mem::replace(&mut self.file, Box::new(io::empty()));
-        let mut file = BufWriter::with_capacity(1 << 20, sink);
-        file.write_all(&file_header(&self.notes, self.grids.len()))?;
-        (0..self.grids.len()).try_for_each(|index| self.write_grid(index, &mut file))?;
-        file.flush()
+        self.slabs.rest().into_iter().try_for_each(|slab| self.spool_slab(&slab))?;
+        self.file.write_all(&file_header(&self.notes, self.grids.len()))?;
+        (0..self.grids.len()).try_for_each(|index| self.write_grid(index))
     }
 }
