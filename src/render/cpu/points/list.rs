@@ -182,43 +182,98 @@ impl List {
         self.columns[GAIN][self.length..][..MAX_LANES].fill(0);
     }
 
-    /// The sum of the kernels at a point. Those that fall short of it have factors of 0. The list must be padded.
+    /// The first `length` items of each column. Slices of one length share their bounds checks.
     #[inline(always)]
-    pub(super) fn sum_at<S: Simd, const Z: bool, const MOVES: bool>(
-        &self,
-        s: S,
-        layer: &Layer,
-        at: [i32; 3],
-    ) -> i32 {
-        let (length, [across, down]) = (self.length.next_multiple_of(S::LANES), &layer.axes);
+    fn columns(&self, length: usize) -> [&[u32]; COLUMNS] {
         let mut columns: [&[u32]; COLUMNS] = [&[]; COLUMNS];
         for (own, column) in columns.iter_mut().zip(&self.columns) {
             *own = &column[..length];
         }
-        let [x, y, z, words, times, x_steps, y_steps, z_steps, gains] = columns;
-        let z_radius = layer.deep[0].as_ref().map_or(1, |axis| axis.radius);
-        let inverse = [1.0 / across.radius as f32, 1.0 / down.radius as f32, 1.0 / z_radius as f32];
-        let (y_gain, mut sums) = (s.splat_float(down.waves[0].gain), s.splat(0));
-        for i in (0..length / S::LANES).map(|vector| vector * S::LANES) {
-            let bits = s.load(&words[i..]);
-            let wave =
-                [s.load(&x_steps[i..]), s.load(&gains[i..]), phases::<S, 0>(s, bits, across.phase)];
-            let mut u = factors(s, wave, s.sub(s.splat(at[0] as u32), s.load(&x[i..])), inverse[0]);
-            let wave = [s.load(&y_steps[i..]), y_gain, phases::<S, 1>(s, bits, down.phase)];
-            let v = factors(s, wave, s.sub(s.splat(at[1] as u32), s.load(&y[i..])), inverse[1]);
-            if Z {
-                let wave = [s.load(&z_steps[i..]), s.splat_float(TWIST_GAIN), s.splat(0)];
-                let twist =
-                    factors(s, wave, s.sub(s.splat(at[2] as u32), s.load(&z[i..])), inverse[2]);
-                u = s.fold(u, if MOVES { s.fold(twist, s.load(&times[i..])) } else { twist });
-            } else if MOVES {
-                u = s.fold(u, s.load(&times[i..]));
+        columns
+    }
+
+    /// The sum of the kernels at one point, with an impulse in each lane. The list must be padded.
+    #[inline(always)]
+    pub(super) fn sum_at_point<S: Simd, const Z: bool, const MOVES: bool>(
+        &self,
+        s: S,
+        kernel: &Kernel,
+        [x, y, z]: [u32; 3],
+    ) -> u32 {
+        let (length, at) =
+            (self.length.next_multiple_of(S::LANES), [s.splat(x), s.splat(y), s.splat(z)]);
+        let (columns, mut sums) = (self.columns(length), s.splat(0));
+        for vector in 0..length / S::LANES {
+            let mut impulses = [sums; COLUMNS];
+            for column in 0..COLUMNS {
+                impulses[column] = s.load(&columns[column][vector * S::LANES..]);
             }
-            sums = s.add_product(sums, u, v);
+            sums = kernel.add::<S, Z, MOVES>(s, sums, impulses, at);
         }
         let mut lanes = [0; MAX_LANES];
         s.store(sums, &mut lanes);
-        lanes[..S::LANES].iter().fold(0, |sum: i32, &lane| sum.wrapping_add(lane as i32))
+        lanes[..S::LANES].iter().fold(0, |sum, &lane| sum.wrapping_add(lane))
+    }
+
+    /// The sums of the kernels at several points, with a point in each lane.
+    #[inline(always)]
+    pub(super) fn sums_at_points<S: Simd, const Z: bool, const MOVES: bool>(
+        &self,
+        s: S,
+        kernel: &Kernel,
+        at: [S::V; 3],
+    ) -> S::V {
+        let (columns, mut sums) = (self.columns(self.length), s.splat(0));
+        for index in 0..self.length {
+            let mut impulse = [sums; COLUMNS];
+            for (value, column) in impulse.iter_mut().zip(&columns) {
+                *value = s.splat(column[index]);
+            }
+            sums = kernel.add::<S, Z, MOVES>(s, sums, impulse, at);
+        }
+        sums
+    }
+}
+
+/// What all the kernels of a layer have in common.
+pub(super) struct Kernel {
+    inverse_radii: [f32; 3],
+    phases: [u32; 2],
+    y_gain: f32,
+}
+
+impl Kernel {
+    pub(super) fn new(layer: &Layer) -> Self {
+        let [across, down] = &layer.axes;
+        let z_radius = layer.deep[0].as_ref().map_or(1, |axis| axis.radius);
+        Self {
+            inverse_radii: [across.radius, down.radius, z_radius].map(|radius| 1.0 / radius as f32),
+            phases: [across.phase, down.phase],
+            y_gain: down.waves[0].gain,
+        }
+    }
+
+    /// Adds each lane's kernel, at that lane's point. One that falls short of its point has a factor of 0.
+    #[inline(always)]
+    fn add<S: Simd, const Z: bool, const MOVES: bool>(
+        &self,
+        s: S,
+        sums: S::V,
+        [x, y, z, bits, time, x_step, y_step, z_step, gain]: [S::V; COLUMNS],
+        at: [S::V; 3],
+    ) -> S::V {
+        let wave = [x_step, gain, phases::<S, 0>(s, bits, self.phases[0])];
+        let mut u = factors(s, wave, s.sub(at[0], x), self.inverse_radii[0]);
+        let wave = [y_step, s.splat_float(self.y_gain), phases::<S, 1>(s, bits, self.phases[1])];
+        let v = factors(s, wave, s.sub(at[1], y), self.inverse_radii[1]);
+        if Z {
+            let wave = [z_step, s.splat_float(TWIST_GAIN), s.splat(0)];
+            let twist = factors(s, wave, s.sub(at[2], z), self.inverse_radii[2]);
+            u = s.fold(u, if MOVES { s.fold(twist, time) } else { twist });
+        } else if MOVES {
+            u = s.fold(u, time);
+        }
+        s.add_product(sums, u, v)
     }
 }
 

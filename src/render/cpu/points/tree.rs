@@ -2,6 +2,8 @@
 
 use rayon::prelude::*;
 
+use crate::simd::MAX_LANES;
+
 /// X, y and z, in ticks.
 pub(super) type Position = [i128; 3];
 
@@ -9,15 +11,14 @@ pub(super) type Position = [i128; 3];
 pub(super) type Point = (Position, usize);
 
 /// The least and the greatest coordinates of some points.
-pub(super) fn bounds<'a>(points: impl Iterator<Item = &'a Point>) -> [Position; 2] {
-    points.fold([[i128::MAX; 3], [i128::MIN; 3]], |bounds, (at, _)| joined(bounds, [*at; 2]))
-}
-
-fn joined(a: [Position; 2], b: [Position; 2]) -> [Position; 2] {
-    [
-        [0, 1, 2].map(|axis| a[0][axis].min(b[0][axis])),
-        [0, 1, 2].map(|axis| a[1][axis].max(b[1][axis])),
-    ]
+fn bounds<'a>(points: impl Iterator<Item = &'a Point>) -> [Position; 2] {
+    let [mut least, mut most] = [[i128::MAX; 3], [i128::MIN; 3]];
+    for (at, _) in points {
+        for axis in 0..3 {
+            (least[axis], most[axis]) = (least[axis].min(at[axis]), most[axis].max(at[axis]));
+        }
+    }
+    [least, most]
 }
 
 fn longest_axis([least, most]: [Position; 2]) -> usize {
@@ -58,12 +59,11 @@ pub(super) struct Node {
 }
 
 impl Node {
-    pub(super) fn root(length: usize) -> Self {
-        Self { number: 1, start: 0, length }
-    }
-
+    /// Where it can, the first half fills whole vectors.
+    #[inline(always)]
     pub(super) fn halves(self) -> [Self; 2] {
-        let (number, half) = (2 * self.number, self.length / 2);
+        let unit = MAX_LANES.min(self.length.next_power_of_two() / 2).max(1);
+        let (number, half) = (2 * self.number, self.length.div_ceil(2 * unit) * unit);
         [
             Self { number, start: self.start, length: half },
             Self { number: number + 1, start: self.start + half, length: self.length - half },
@@ -71,18 +71,32 @@ impl Node {
     }
 }
 
-/// Sorts the points, of which there is at least one, and returns each node's bounds by its number.
-pub(super) fn build(points: &mut [Point]) -> Vec<[Position; 2]> {
-    let mut all = vec![[[0; 3]; 2]; 2 * points.len().next_power_of_two()];
-    let mut pending = vec![Node::root(points.len())];
-    while let Some(node) = pending.pop() {
-        let own = &mut points[node.start..][..node.length];
-        all[node.number] = bounds(own.iter());
-        if node.length > 1 {
-            let axis = longest_axis(all[node.number]);
-            own.select_nth_unstable_by_key(node.length / 2, |point| point.0[axis]);
-            pending.extend(node.halves());
+pub(super) struct Tree {
+    pub(super) root: Node,
+    /// Each node's least and greatest coordinates, by its number.
+    pub(super) bounds: Vec<[Position; 2]>,
+    /// The low 32 bits of the points' x, y and z, with room to load a vector from any point on.
+    pub(super) coordinates: [Vec<u32>; 3],
+}
+
+impl Tree {
+    /// Sorts the points, of which there is at least one, into the tree's order.
+    pub(super) fn new(points: &mut [Point]) -> Self {
+        let root = Node { number: 1, start: 0, length: points.len() };
+        let (mut all, mut pending) =
+            (vec![[[0; 3]; 2]; 2 * points.len().next_power_of_two()], vec![root]);
+        while let Some(node) = pending.pop() {
+            let own = &mut points[node.start..][..node.length];
+            all[node.number] = bounds(own.iter());
+            if node.length > 1 {
+                let (axis, halves) = (longest_axis(all[node.number]), node.halves());
+                own.select_nth_unstable_by_key(halves[0].length, |point| point.0[axis]);
+                pending.extend(halves);
+            }
         }
+        let along = |axis: usize| {
+            points.iter().map(|point| point.0[axis] as u32).chain([0; MAX_LANES]).collect()
+        };
+        Self { root, bounds: all, coordinates: [0, 1, 2].map(along) }
     }
-    all
 }
