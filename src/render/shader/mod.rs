@@ -3,8 +3,10 @@
 //! GLSL and OSL share those files, which keep to what both languages have: signed integers, floats
 //! and arrays. A copy for each language would have been two more twins to keep in step.
 
+mod declarations;
 mod maps;
 mod numbers;
+mod table;
 mod text;
 
 use base64::prelude::{BASE64_STANDARD, Engine};
@@ -59,9 +61,9 @@ impl Shader {
 
         let (mut tables, mut table) = (numbers.source(&model, language), None);
         if numbers.has_octaves() && language == Language::Osl {
-            tables += &numbers::wavelet_arrays();
+            tables += &declarations::wavelet_arrays();
         } else if numbers.has_octaves() {
-            let words = numbers::wavelet_table();
+            let words = declarations::wavelet_table();
             tables += &format!(
                 "// Bind {} here, as an R32I texture of 1024 x {} texels with nearest filtering.\n\
                  uniform highp isampler2D graincast_table;\n\
