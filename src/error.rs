@@ -31,8 +31,8 @@ pub enum Error {
     /// CUDA was asked for, and cannot be used.
     #[error("{0}")]
     Cuda(String),
-    /// [`Renderer::cancel`](crate::Renderer::cancel) has been called.
-    #[error("the render was cancelled")]
+    /// [`Renderer::cancel`](crate::Renderer::cancel) has been called, or an analysis [was cancelled](crate::analyze_until_cancelled).
+    #[error("the work was cancelled")]
     Cancelled,
     /// A file's content or name cannot be used.
     #[error("{}: {problem}", path.display())]

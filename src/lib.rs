@@ -45,7 +45,7 @@ mod simd;
 
 pub use analysis::{
     Analysis, AnalyzeOptions, Candidate, Decorrelation, Dependence, Fit, Photo, Solid, analyze,
-    analyze_with_progress,
+    analyze_until_cancelled, analyze_with_progress,
 };
 pub use edit::Edit;
 pub use error::{Error, Result};

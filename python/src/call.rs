@@ -1,4 +1,4 @@
-//! Runs long work with the GIL released, and stops waiting for it on Ctrl+C.
+//! Runs long work with the GIL released, and stops it on Ctrl+C.
 //!
 //! Each call has a pool of its own. Rayon's global one would hang in a process that had been forked.
 
@@ -41,7 +41,7 @@ fn wait<T: Send>(py: Python, mut outcomes: Receiver<Outcome<T>>) -> PyResult<T> 
     }
 }
 
-/// For work that writes nothing. After Ctrl+C it runs on to its end, and its result is dropped.
+/// For short work that writes nothing, such as decoding a photo. After Ctrl+C it runs on to its end, and its result is dropped.
 pub fn abandoning<T: Send + 'static>(
     py: Python,
     threads: usize,
@@ -52,16 +52,26 @@ pub fn abandoning<T: Send + 'static>(
     wait(py, outcomes)
 }
 
-/// For a renderer's work. After Ctrl+C it is cancelled, and has cleaned up when this returns.
+/// For work that `stop` can end. After Ctrl+C it has ended, and has cleaned up, when this returns.
+pub fn stopping<T: Send>(
+    py: Python,
+    threads: usize,
+    stop: impl FnOnce(),
+    work: impl FnOnce() -> graincast::Result<T> + Send,
+) -> PyResult<T> {
+    let (sender, outcomes) = channel();
+    pool(threads)?.in_place_scope(|scope| {
+        scope.spawn(move |_| _ = sender.send(catch_unwind(AssertUnwindSafe(work))));
+        wait(py, outcomes).inspect_err(|_| stop())
+    })
+}
+
+/// The same for a renderer's work.
 pub fn cancelling<T: Send>(
     py: Python,
     renderer: &Renderer,
     threads: usize,
     work: impl FnOnce() -> graincast::Result<T> + Send,
 ) -> PyResult<T> {
-    let (sender, outcomes) = channel();
-    pool(threads)?.in_place_scope(|scope| {
-        scope.spawn(move |_| _ = sender.send(catch_unwind(AssertUnwindSafe(work))));
-        wait(py, outcomes).inspect_err(|_| renderer.cancel())
-    })
+    stopping(py, threads, || renderer.cancel(), work)
 }

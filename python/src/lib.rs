@@ -7,12 +7,13 @@ mod options;
 use std::ffi::OsString;
 use std::path::PathBuf;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
-use graincast::{Depth, Photo, Renderer, Sample, analyze};
+use graincast::{Depth, Photo, Renderer, Sample, analyze_until_cancelled};
 use pyo3::prelude::*;
 use pyo3::types::PyByteArray;
 
-use call::{abandoning, cancelling};
+use call::{abandoning, cancelling, stopping};
 use errors::raised;
 use options::{Analysing, Baking, Place, Texture};
 
@@ -140,7 +141,13 @@ fn analysed(
     read: impl FnOnce() -> graincast::Result<Photo> + Send + 'static,
 ) -> PyResult<(Model, Vec<String>)> {
     let options = settings.options()?;
-    let analysis = abandoning(py, settings.threads, move || analyze(&read()?, &options))?;
+    let (photo, is_cancelled) = (abandoning(py, settings.threads, read)?, AtomicBool::new(false));
+    let analysis = stopping(
+        py,
+        settings.threads,
+        || is_cancelled.store(true, Ordering::Relaxed),
+        || analyze_until_cancelled(&photo, &options, |_| (), &is_cancelled),
+    )?;
     Ok((Model(analysis.model.into()), analysis.warnings))
 }
 

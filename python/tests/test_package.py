@@ -95,6 +95,16 @@ class Package(unittest.TestCase):
         self.assertLess(time.monotonic() - start, 60)
         self.assertEqual(list(self.folder.iterdir()), [])
 
+    def test_ctrl_c_leaves_no_analysis_running(self):
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        photo = self.model.render(1024)
+        threading.Timer(0.5, os.kill, (os.getpid(), signal.SIGINT)).start()
+        with self.assertRaises(KeyboardInterrupt):
+            graincast.analyze(photo, method="gabor", threads=1)
+        before = time.process_time()
+        time.sleep(0.5)
+        self.assertLess(time.process_time() - before, 0.1)
+
     def test_a_model_is_pickled_and_renders_in_a_forked_process(self):
         expected = small_render(pickle.loads(pickle.dumps(self.model)))
         with multiprocessing.get_context("fork").Pool(1) as pool:

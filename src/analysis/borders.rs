@@ -3,6 +3,7 @@
 //! A joint or a stripe at the edge is not a border, since the middle of the photo has others like it.
 
 use super::Photo;
+use super::photo::{moments, range};
 
 /// The most pixels of a line that are looked at.
 const MAX_SAMPLES: usize = 512;
@@ -14,10 +15,9 @@ fn lines(photo: &Photo, plane: &[f32], axis: usize) -> Vec<[f32; 2]> {
         (if axis == 0 { [1, photo.size[0]] } else { [photo.size[0], 1] }, photo.size[1 - axis]);
     let line = |line: usize| {
         let places = (length / 4..length - length / 4).step_by((length / 2 / MAX_SAMPLES) | 1);
-        let values = places.map(|at| plane[line * across + at * along]);
-        let count = values.len() as f32;
-        let mean = values.clone().sum::<f32>() / count;
-        [mean, (values.map(|value| (value - mean).powi(2)).sum::<f32>() / count).sqrt()]
+        let (mean, variance) =
+            moments(&places.map(|at| plane[line * across + at * along]).collect::<Vec<_>>());
+        [mean as f32, variance.sqrt() as f32]
     };
     (0..photo.size[axis]).map(line).collect()
 }
@@ -26,11 +26,7 @@ fn lines(photo: &Photo, plane: &[f32], axis: usize) -> Vec<[f32; 2]> {
 fn width(lines: &[[f32; 2]]) -> usize {
     let quarter = lines.len() / 4;
     let middle = &lines[quarter..lines.len() - quarter];
-    let bounds = |part: usize| {
-        middle.iter().fold([f32::MAX, f32::MIN], |[least, most], line| {
-            [least.min(line[part]), most.max(line[part])]
-        })
-    };
+    let bounds = |part: usize| range(&middle.iter().map(|line| line[part]).collect::<Vec<_>>());
     let ([least, most], [least_grain, most_grain]) = (bounds(0), bounds(1));
     let is_stray = |&[mean, grain]: &[f32; 2]| {
         let beyond = (least - mean).max(mean - most);

@@ -1,7 +1,6 @@
 //! Makes each colour axis of a photo a channel of noise.
 
 use std::cell::OnceCell;
-use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rayon::prelude::*;
 
@@ -11,8 +10,8 @@ use super::correction::{DOUBTFUL_DB, Gauge};
 use super::exemplar::Exemplar;
 use super::plane::{Fitted, Matching, Plane, is_smooth};
 use super::{
-    Analysis, AnalyzeOptions, Decorrelation, Fit, ellipse, gabor, grading, lift, regroup, wavelet,
-    weave,
+    Analysis, AnalyzeOptions, Decorrelation, Fit, Progress, ellipse, gabor, grading, lift, regroup,
+    wavelet, weave,
 };
 use crate::error::Result;
 use crate::model::{Channel, Method, Model};
@@ -29,11 +28,11 @@ pub(super) fn fit(
     options: &AnalyzeOptions,
     is_picture: bool,
     analysis: &mut Analysis,
-    progress: &(dyn Fn(f64) + Sync),
+    progress: Progress,
 ) -> Result<()> {
-    let fit = |space: &ColourSpace, matching: Matching, progress: &(dyn Fn(f64) + Sync)| {
-        let (channels, error) = channels(exemplar, space, options, matching, progress);
-        (Model { channels, ..analysis.model.clone() }, error)
+    let fit = |space: &ColourSpace, matching: Matching, progress: Progress| {
+        channels(exemplar, space, options, matching, progress)
+            .map(|(channels, error)| (Model { channels, ..analysis.model.clone() }, error))
     };
     // With a table if that helps, and then without.
     let graded = |mut model: Model, matching: Matching| {
@@ -47,13 +46,13 @@ pub(super) fn fit(
         with_table.into_iter().chain([model])
     };
     let first = Matching::first(exemplar, options);
-    let (model, mut fit_error) = fit(space, first, progress);
+    let (model, mut fit_error) = fit(space, first, progress)?;
     let (principal, mut space) = (OnceCell::new(), space);
     let mut models = graded(model, first);
     let mut model = models.next().unwrap_or_else(|| analysis.model.clone());
 
     if is_picture && options.method == Method::Gabor && options.fit == Fit::Weighted {
-        let (gauge, first_error) = (Gauge::new(exemplar), fit_error);
+        let (gauge, first_error) = (Gauge::new(exemplar, progress), fit_error);
         let mut error;
         (model, error) = gauge.correct(model)?;
         // Cosines keep their phases, so woven channels are not independent, as the other colour spaces assume.
@@ -76,13 +75,17 @@ pub(super) fn fit(
         let refitted = in_other_space.chain(is_woven.then_some((Matching::None, false))).flat_map(
             |(matching, is_other)| {
                 let space = if is_other { other_space() } else { first_space };
-                let (model, fit_error) = fit(space, matching, &|_| ());
-                graded(model, matching).map(move |model| (model, fit_error, space))
+                match fit(space, matching, progress.silent()) {
+                    Ok((model, fit_error)) => {
+                        graded(model, matching).map(|model| Ok((model, fit_error, space))).collect()
+                    }
+                    Err(cancelled) => vec![Err(cancelled)],
+                }
             },
         );
-        let mut others = models.map(|model| (model, first_error, first_space)).chain(refitted);
+        let mut others = models.map(|model| Ok((model, first_error, first_space))).chain(refitted);
         while error > DOUBTFUL_DB
-            && let Some((other, own_fit_error, own_space)) = others.next()
+            && let Some((other, own_fit_error, own_space)) = others.next().transpose()?
         {
             let (other, own) = gauge.correct(other)?;
             if own < WORTHWHILE * error {
@@ -92,6 +95,7 @@ pub(super) fn fit(
         analysis.render_error_db = Some(error);
     }
 
+    progress.check()?;
     regroup(&mut model);
     if options.method != Method::Wavelet {
         let [xz, yz] =
@@ -121,8 +125,8 @@ fn channels(
     space: &ColourSpace,
     options: &AnalyzeOptions,
     matching: Matching,
-    progress: &(dyn Fn(f64) + Sync),
-) -> (Vec<Channel>, f64) {
+    progress: Progress,
+) -> Result<(Vec<Channel>, f64)> {
     let windows = &exemplar.windows;
     let planes: Vec<Plane> = space
         .axes
@@ -135,8 +139,7 @@ fn channels(
         let is_ellipse = options.method == Method::Ellipse;
         let fitter = gabor::Fitter::new(windows, options, is_smooth(exemplar));
         let steps = planes.len() * if is_ellipse { ellipse::MAX_LEVELS } else { fitter.steps() };
-        let done = AtomicUsize::new(0);
-        let step = || progress((done.fetch_add(1, Ordering::Relaxed) + 1) as f64 / steps as f64);
+        let step = progress.in_steps(steps);
         let threads = if options.cosines { weave::find(&planes, windows) } else { Vec::new() };
         let fit = |plane: &Plane| {
             let most = if is_ellipse { ellipse::MAX_COSINES } else { weave::MAX_COSINES };
@@ -148,15 +151,15 @@ fn channels(
                 target.gaussian.iter_mut().for_each(|power| *power += 1e-6);
             }
             let mut fitted = match is_ellipse {
-                true => ellipse::fit(&fitter, &target, &step),
-                false => fitter.fit(&target, &step),
+                true => ellipse::fit(&fitter, &target, &step)?,
+                false => fitter.fit(&target, &step)?,
             };
             fitted.channel.curve = weave::recalibrate(&plane.curve, &weaves);
             fitted.channel.components.extend(weaves);
             coarse.add_to(&mut fitted.channel);
-            fitted
+            Ok(fitted)
         };
-        planes.par_iter().map(fit).collect()
+        planes.par_iter().map(fit).collect::<Result<_>>()?
     };
     let squares =
         planes.iter().zip(&fitted).map(|(plane, fit)| plane.strength * fit.error_db.powi(2));
@@ -167,7 +170,7 @@ fn channels(
         colour: axis.colour.iter().map(|&c| c as f32).collect(),
         ..fit.channel
     };
-    (fitted.into_iter().zip(&space.axes).map(coloured).collect(), error)
+    Ok((fitted.into_iter().zip(&space.axes).map(coloured).collect(), error))
 }
 
 /// A channel's spectrum in a photo of another plane, which may be grey where the first is not.

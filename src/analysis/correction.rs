@@ -8,11 +8,11 @@ use std::f64::consts::PI;
 
 use rayon::prelude::*;
 
-use super::Photo;
 use super::exemplar::Exemplar;
 use super::fft::frequencies;
 use super::photo::range;
 use super::spectrum::Windows;
+use super::{Photo, Progress};
 use crate::error::Result;
 use crate::model::{Channel, Component, Gaussian, Model};
 use crate::noise::band::spectral_variance;
@@ -48,7 +48,7 @@ fn sector([x, y]: [f64; 2]) -> usize {
 }
 
 /// A photo's power in each sector.
-pub(super) struct Gauge {
+pub(super) struct Gauge<'a> {
     size: [usize; 2],
     /// The sector of each bin of a window. The spectrum's corners are in none.
     sectors: Vec<Option<usize>>,
@@ -56,10 +56,11 @@ pub(super) struct Gauge {
     /// Power below that of 8-bit rounding does not show.
     floor: f64,
     wanted: Sectors,
+    progress: Progress<'a>,
 }
 
-impl Gauge {
-    pub(super) fn new(exemplar: &Exemplar) -> Self {
+impl<'a> Gauge<'a> {
+    pub(super) fn new(exemplar: &Exemplar, progress: Progress<'a>) -> Self {
         let (size, luma) = (exemplar.windows.fft.size, exemplar.detail.luma());
         let sectors: Vec<_> =
             frequencies(size).map(|at| (at[0].hypot(at[1]) <= 0.5).then(|| sector(at))).collect();
@@ -67,7 +68,8 @@ impl Gauge {
         sectors.iter().flatten().for_each(|&sector| bins[sector] += 1.0);
         let [least, most] = range(&luma);
         let level = f64::from(most - least).max(1.0) / 255.0;
-        let mut gauge = Self { size, sectors, bins, floor: 0.5 * level * level, wanted: bins };
+        let mut gauge =
+            Self { size, sectors, bins, floor: 0.5 * level * level, wanted: bins, progress };
         gauge.wanted = gauge.powers(&exemplar.windows, &luma);
         gauge
     }
@@ -90,6 +92,7 @@ impl Gauge {
     }
 
     fn measure_windows(&self, model: &Model, seed: u64, count: usize) -> Result<Sectors> {
+        self.progress.check()?;
         let ([width, height], outputs) = (self.size, model.outputs());
         let renderer = Renderer::new(
             model,

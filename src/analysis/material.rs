@@ -8,7 +8,7 @@ use super::fft::{Complex, frequencies};
 use super::holes::filled;
 use super::photo::moments;
 use super::spectrum::Windows;
-use super::{Analysis, AnalyzeOptions, Photo, of_picture};
+use super::{Analysis, AnalyzeOptions, Photo, Progress, of_picture};
 use crate::error::Result;
 use crate::model::map::{HEIGHT, NORMAL, Relief, outputs_of, with_outputs};
 use crate::model::{Depth, Encoding, MAX_CHANNELS, Map, Method, Model};
@@ -24,11 +24,7 @@ const LONGEST_WAVE: f64 = 48.0;
 const SIDE: usize = 512;
 
 /// Fits any method of noise to a material.
-pub(super) fn fit(
-    photo: &Photo,
-    options: &AnalyzeOptions,
-    progress: &(dyn Fn(f64) + Sync),
-) -> Result<Analysis> {
+pub(super) fn fit(photo: &Photo, options: &AnalyzeOptions, progress: Progress) -> Result<Analysis> {
     let others: Vec<_> = with_outputs(&photo.maps).filter(|(map, _)| !map.is_normal()).collect();
     let mut analysis = None;
     if !others.is_empty() {
@@ -73,11 +69,8 @@ pub(super) fn fit(
         cosines: options.cosines,
         ..options.clone()
     };
-    let own = of_picture(&surface.left_over, &own_options, false, &|share| {
-        if others.is_empty() {
-            progress(share)
-        }
-    })?;
+    let progress = if others.is_empty() { progress } else { progress.silent() };
+    let own = of_picture(&surface.left_over, &own_options, false, progress)?;
     let mut analysis = analysis.unwrap_or_else(|| Analysis {
         model: Model::new(Vec::new(), Vec::new()),
         warnings: Vec::new(),

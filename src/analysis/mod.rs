@@ -24,6 +24,7 @@ mod patches;
 mod perspective;
 mod photo;
 mod plane;
+mod progress;
 mod report;
 mod resemblance;
 mod shapes;
@@ -31,6 +32,8 @@ mod spectrum;
 mod verdict;
 mod wavelet;
 mod weave;
+
+use std::sync::atomic::AtomicBool;
 
 use crate::error::{Error, Result};
 use crate::model::map::{COLOR, HEIGHT};
@@ -43,6 +46,7 @@ pub use library::Candidate;
 pub use lift::Solid;
 pub use options::{AnalyzeOptions, Decorrelation, Fit};
 pub use photo::Photo;
+use progress::Progress;
 
 pub(crate) use report::Sheet;
 use verdict::Verdict;
@@ -106,7 +110,19 @@ pub fn analyze_with_progress(
     options: &AnalyzeOptions,
     progress: impl Fn(f64) + Sync,
 ) -> Result<Analysis> {
+    analyze_until_cancelled(photo, options, progress, &AtomicBool::new(false))
+}
+
+/// [`analyze_with_progress`], which soon returns [`Error::Cancelled`] once another thread sets `is_cancelled`.
+pub fn analyze_until_cancelled(
+    photo: &Photo,
+    options: &AnalyzeOptions,
+    progress: impl Fn(f64) + Sync,
+    is_cancelled: &AtomicBool,
+) -> Result<Analysis> {
+    let progress = Progress { report: &progress, is_cancelled };
     options.validate()?;
+    progress.check()?;
     let trimmed = borders::trimmed(photo);
     let photo = trimmed.as_ref().unwrap_or(photo);
     if !photo.maps.is_empty() && options.sides.iter().any(Option::is_some) {
@@ -130,15 +146,16 @@ pub fn analyze_with_progress(
         .reduce(Verdict::or)
         .unwrap_or_default();
     drop(telling);
+    progress.check()?;
 
     let chosen = (options.method == Method::Auto)
         .then(|| AnalyzeOptions { method: verdict.method(), ..options.clone() });
     let options = chosen.as_ref().unwrap_or(options);
     let mut analysis = match options.method {
-        Method::Patches => of_patches(photo, options)?,
-        _ if photo.maps.is_empty() => of_picture(photo, options, true, &progress)?,
+        Method::Patches => of_patches(photo, options, progress)?,
+        _ if photo.maps.is_empty() => of_picture(photo, options, true, progress)?,
         _ => {
-            let mut analysis = material::fit(photo, options, &progress)?;
+            let mut analysis = material::fit(photo, options, progress)?;
             if options.histogram {
                 grading::grade_material(&mut analysis.model, &exemplar::population(photo), options);
             }
@@ -193,10 +210,10 @@ impl Analysis {
     }
 }
 
-fn of_patches(photo: &Photo, options: &AnalyzeOptions) -> Result<Analysis> {
+fn of_patches(photo: &Photo, options: &AnalyzeOptions, progress: Progress) -> Result<Analysis> {
     let exemplar = Exemplar::new(photo)?;
     let mut analysis = Analysis::new(&exemplar, true);
-    patches::fit(&exemplar, options, &mut analysis.model, &mut analysis.warnings)?;
+    patches::fit(&exemplar, options, &mut analysis.model, &mut analysis.warnings, progress)?;
     Ok(analysis)
 }
 
@@ -205,7 +222,7 @@ fn of_picture(
     photo: &Photo,
     options: &AnalyzeOptions,
     is_picture: bool,
-    progress: &(dyn Fn(f64) + Sync),
+    progress: Progress,
 ) -> Result<Analysis> {
     let mut exemplar = Exemplar::new(photo)?;
     // An ellipse's kernels leak into a hole beside it, and the fit would drop the ellipse to keep the hole empty.
@@ -221,7 +238,7 @@ fn of_picture(
             .warnings
             .push("the photo is one flat colour, so every render will be that colour".into());
     } else if options.method == Method::Library {
-        library::fit(&exemplar.whole, &space, &mut analysis, &progress)?;
+        library::fit(&exemplar.whole, &space, &mut analysis, progress)?;
         if is_picture {
             grading::add_limits(&mut analysis.model, &exemplar.population);
         }

@@ -197,3 +197,22 @@ fn the_model_does_not_depend_on_the_thread_count() {
     };
     assert!(with_threads(1) == with_threads(5));
 }
+
+#[test]
+fn a_cancelled_analysis_stops_at_its_next_step() {
+    use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+
+    let photo = grey(96, &red_noise(96, 96, 4));
+    for method in [graincast::Method::Gabor, graincast::Method::Ellipse] {
+        let (mut options, is_cancelled, steps) =
+            (AnalyzeOptions::default(), AtomicBool::new(false), AtomicUsize::new(0));
+        options.method = method;
+        let cancel = |_| {
+            steps.fetch_add(1, Relaxed);
+            is_cancelled.store(true, Relaxed);
+        };
+        let result = graincast::analyze_until_cancelled(&photo, &options, cancel, &is_cancelled);
+        assert!(matches!(result, Err(graincast::Error::Cancelled)), "{method:?}");
+        assert_eq!(steps.into_inner(), 1, "{method:?}");
+    }
+}

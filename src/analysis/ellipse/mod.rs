@@ -9,6 +9,7 @@ use super::fft::frequencies;
 use super::gabor::{Fitter, Target};
 use super::plane::Fitted;
 use super::spectrum::{FLOOR, SMOOTHING, error_db, ratios_db, smooth};
+use crate::error::Result;
 use crate::model::Ellipse;
 
 /// Steps above the lowest level.
@@ -18,7 +19,11 @@ const MAX_ELLIPSES: usize = 10;
 /// An ellipse must lower the error by this many dB.
 const PRICE_DB: f64 = 0.03;
 
-pub(super) fn fit(fitter: &Fitter, target: &Target, step: &dyn Fn()) -> Fitted {
+pub(super) fn fit(
+    fitter: &Fitter,
+    target: &Target,
+    step: &dyn Fn() -> Result<()>,
+) -> Result<Fitted> {
     let size = fitter.size();
     let power = smooth(&target.gaussian, size, SMOOTHING * 0.75);
     let power: Vec<f64> = power.iter().map(|power| power + f64::from(FLOOR)).collect();
@@ -40,18 +45,20 @@ pub(super) fn fit(fitter: &Fitter, target: &Target, step: &dyn Fn()) -> Fitted {
             .into_iter()
             .zip(&weights)
             .map(|(db, w)| db * db * w);
-        step();
-        (
-            (squares.sum::<f64>() / weights.iter().sum::<f64>()).sqrt()
-                + PRICE_DB * ellipses.len() as f64,
-            ellipses,
-        )
+        let price = PRICE_DB * ellipses.len() as f64;
+        step().map(|()| {
+            ((squares.sum::<f64>() / weights.iter().sum::<f64>()).sqrt() + price, ellipses)
+        })
     };
-    let best = (2..=MAX_LEVELS)
-        .map(attempt)
-        .fold(attempt(1), |best, next| if next.0 < best.0 { next } else { best });
+    let mut best = attempt(1)?;
+    for steps in 2..=MAX_LEVELS {
+        let next = attempt(steps)?;
+        if next.0 < best.0 {
+            best = next;
+        }
+    }
     let (channel, output) = fitter.relax(target, &best.1);
-    Fitted { channel, error_db: error_db(&output, &target.output, size) }
+    Ok(Fitted { channel, error_db: error_db(&output, &target.output, size) })
 }
 
 /// Rising levels, each the mean of the bins that are nearest to it (Lloyd's algorithm).

@@ -10,6 +10,7 @@ mod shapes;
 use super::plane::Fitted;
 use super::spectrum::{SMOOTHING, Windows, error_db, floors, smooth};
 use super::{AnalyzeOptions, Fit};
+use crate::error::Result;
 use crate::model::{Channel, Method};
 use dictionary::{Atom, Dictionary};
 use distortion::Distortion;
@@ -68,8 +69,8 @@ impl<'a> Fitter<'a> {
         self.windows.fft.size
     }
 
-    pub(super) fn fit(&self, target: &Target, step: &dyn Fn()) -> Fitted {
-        let (atoms, variances) = self.pursue(&target.gaussian, step);
+    pub(super) fn fit(&self, target: &Target, step: &dyn Fn() -> Result<()>) -> Result<Fitted> {
+        let (atoms, variances) = self.pursue(&target.gaussian, step)?;
         let mut fit = self.refit(target, atoms, variances);
         // Atoms are chosen before the curve. After a harsh one, none might seem to matter.
         if self.fit == Fit::Weighted {
@@ -78,9 +79,9 @@ impl<'a> Fitter<'a> {
             fit.select(kappa / WEIGHTED_KAPPA / target.windows.min(MAX_EVIDENCE) as f64);
         }
         let error_db = error_db(&self.settle(&mut fit, target), &target.output, self.size());
-        step();
+        step()?;
         let bands = self.dictionary.bands(&fit.atoms, &fit.variances);
-        Fitted { channel: Channel::new(Vec::new(), bands), error_db }
+        Ok(Fitted { channel: Channel::new(Vec::new(), bands), error_db })
     }
 
     /// On the half plane. None is 0, not even in the rows' padding.
@@ -120,7 +121,11 @@ impl<'a> Fitter<'a> {
     }
 
     /// The atoms that the pursuit keeps, and their variances.
-    fn pursue(&self, power: &[f64], step: &dyn Fn()) -> (Vec<Atom>, Vec<f32>) {
+    fn pursue(
+        &self,
+        power: &[f64],
+        step: &dyn Fn() -> Result<()>,
+    ) -> Result<(Vec<Atom>, Vec<f32>)> {
         let half = self.dictionary.plane;
         let mut weights = half.multiplicity();
         if self.fit == Fit::Weighted {
@@ -135,9 +140,9 @@ impl<'a> Fitter<'a> {
         let mut pursuit = Pursuit::new(&self.dictionary, &target, &weights);
         for (stage, &kappa) in self.kappas.iter().enumerate() {
             pursuit.solve(kappa, stage + 1 == self.kappas.len());
-            step();
+            step()?;
         }
         let chosen = |atom: usize| (self.dictionary.atoms[atom], pursuit.variances[atom]);
-        pursuit.in_use().into_iter().map(chosen).unzip()
+        Ok(pursuit.in_use().into_iter().map(chosen).unzip())
     }
 }

@@ -7,15 +7,13 @@ mod align;
 mod features;
 mod search;
 
-use std::sync::atomic::{AtomicUsize, Ordering};
-
 use rayon::prelude::*;
 
 use super::colour::ColourSpace;
 use super::holes::filled;
 use super::photo::{moments, shrink, standardised};
 use super::spectrum::{Windows, error_db};
-use super::{Analysis, Photo};
+use super::{Analysis, Photo, Progress};
 use crate::error::Result;
 use crate::model::{Channel, Component, Model, Pattern};
 use crate::noise::pattern::{Definition, LIBRARY, MAX_SHRINK, Parameter, Role, UNIT};
@@ -72,7 +70,7 @@ pub(super) fn fit(
     photo: &Photo,
     space: &ColourSpace,
     analysis: &mut Analysis,
-    progress: &(dyn Fn(f64) + Sync),
+    progress: Progress,
 ) -> Result<()> {
     let (axis, side) = (&space.axes[0], photo.size[0].min(photo.size[1]));
     let factor = (side / UNIT as usize).clamp(1, MAX_SHRINK as usize);
@@ -82,12 +80,10 @@ pub(super) fn fit(
     let small = large.for_searching();
     let (judge, overlay) = (Judge::new(&small.values, small.size), Overlay::new(&large, &small));
 
-    let done = AtomicUsize::new(0);
-    let step =
-        || progress((done.fetch_add(1, Ordering::Relaxed) + 1) as f64 / LIBRARY.len() as f64);
-    let trials = LIBRARY
-        .par_iter()
-        .map(|definition| Trial::new(definition, &small, &judge, &overlay).inspect(|_| step()));
+    let step = progress.in_steps(LIBRARY.len());
+    let trials = LIBRARY.par_iter().map(|definition| {
+        Trial::new(definition, &small, &judge, &overlay).and_then(|trial| step().map(|()| trial))
+    });
     let mut trials: Vec<Trial> = trials.collect::<Result<_>>()?;
     trials.sort_by(|a, b| b.fits.cmp(&a.fits).then(a.distance.total_cmp(&b.distance)));
     analysis.candidates =

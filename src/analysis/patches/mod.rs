@@ -18,7 +18,7 @@ use rayon::prelude::*;
 
 use super::exemplar::Exemplar;
 use super::photo::moments;
-use super::{AnalyzeOptions, Photo};
+use super::{AnalyzeOptions, Photo, Progress};
 use crate::error::{Error, Result};
 use crate::model::map::{COLOR, EMISSION, HEIGHT, NORMAL, OPACITY, with_outputs};
 use crate::model::{
@@ -46,6 +46,7 @@ pub(super) fn fit(
     options: &AnalyzeOptions,
     model: &mut Model,
     warnings: &mut Vec<String>,
+    progress: Progress,
 ) -> Result<()> {
     let mut photo = Cow::Borrowed(&*exemplar.whole);
     if photo.planes[0].len() as u64 > MAX_PICTURE_PIXELS {
@@ -65,6 +66,7 @@ pub(super) fn fit(
     if photo.mask.is_some() {
         photo = Cow::Owned(masks::fill(&photo, &exemplar.population));
     }
+    progress.check()?;
     let small = Small::new(&photo, wraps);
     let structure = Correlation::of_structure(&small);
     let mut regularity = regularity::find(&small, &structure);
@@ -87,6 +89,7 @@ pub(super) fn fit(
         regularity.waves = rectify::waves(&regularity.waves, slopes, old_size, photo.size);
     }
 
+    progress.check()?;
     let rules = rules(
         &photo,
         wraps,
@@ -113,8 +116,10 @@ pub(super) fn fit(
     );
     model.patches = Some(patches.clone());
     model.validate()?;
+    progress.check()?;
     patches.rules.weights = balance::reweight(model, &patches)?;
     model.patches = Some(patches.clone());
+    progress.check()?;
     let found = balance::moments(model, patches.rules.pitch)?;
     for (map, own) in with_outputs(&maps) {
         if map.is_normal() {
