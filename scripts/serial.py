@@ -16,6 +16,8 @@ from pathlib import Path
 from measure import graincast_binary
 
 PARALLEL = "rayon::iter::plumbing"
+# Files are finished in a parallel loop, even if there is only one. So only the loops below this count.
+FINISHING = "Writer>::finish"
 WRITING = ["pwrite", "fdatasync"]
 
 
@@ -28,7 +30,7 @@ def shares(model: str, options: str, work: Path) -> tuple[float, float]:
     script = ["perf", "script", "--no-inline", "--fields=ip,sym", f"--input={data}"]
     stacks = subprocess.run(script, check=True, capture_output=True, text=True).stdout.strip().split("\n\n")
     ours = [stack for stack in stacks if not any(call in stack for call in WRITING)]
-    serial, writing = sum(PARALLEL not in stack for stack in ours), len(stacks) - len(ours)
+    serial, writing = sum(PARALLEL not in stack.split(FINISHING)[0] for stack in ours), len(stacks) - len(ours)
     return serial / len(stacks), writing / len(stacks)
 
 

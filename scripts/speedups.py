@@ -51,8 +51,10 @@ def measure(builds: list[Path], photo: Path, work: Path, runs: int, isa: list[st
             run(*render, *options.split(), "--threads", 1, "--backend", "cpu", *isa)
             each = 1e9 * (time.perf_counter() - start) / pixels - (figures[base][index][0] if base else 0)
             figures[name][index] = [min(each, figures[name][index][0]), (work / file).stat().st_size]
-    said = (run(build / "examples/mesh_speed", work / f"colour{i}.grain") for i, build in enumerate(builds))
-    figures[POINTS] = [[float(text.split()[0]), 1.0] for text in said]
+    figures[POINTS] = [[float("inf"), 1.0] for _ in builds]
+    for index, build in list(enumerate(builds)) * runs:
+        said = run(build / "examples/mesh_speed", work / f"colour{index}.grain")
+        figures[POINTS][index][0] = min(figures[POINTS][index][0], float(said.split()[0]))
     return figures
 
 

@@ -60,26 +60,38 @@ impl Descent<'_> {
     fn is_too_large(&self, node: Node) -> bool {
         let ([least, most], whole) = (self.tree.bounds[node.number], self.impulses_around(node));
         let halves = || node.halves().map(|half| self.impulses_around(half)).iter().sum::<f64>();
-        node.length > 1
+        self.tree.is_split(node)
             && ((0..3).any(|axis| most[axis] - least[axis] >= MAX_EXTENT)
                 || halves() < whole * if whole > MAX_IMPULSES { 1.7 } else { 1.0 })
     }
 
     /// The cheapest step for a node that so many impulses reach.
     #[inline(always)]
-    fn step(&self, node: Node, [least, most]: Bounds, impulses: usize, lanes: usize) -> Step {
+    fn step(
+        &self,
+        kernel: &Kernel,
+        node: Node,
+        [least, most]: Bounds,
+        impulses: usize,
+        lanes: usize,
+    ) -> Step {
         // The share of those impulses that reach any one point.
         let mut useful = 1.0;
-        for (number, axis) in self.layer.all_axes().iter().enumerate().take(3) {
-            let Some(axis) = axis else { continue };
-            useful *=
-                (2 * axis.radius) as f32 / (2 * axis.radius + most[number] - least[number]) as f32;
+        for axis in 0..3 {
+            let width = 2.0 * kernel.radii[axis] as f32;
+            useful *= width / (width + (most[axis] - least[axis]) as f32);
         }
         let (points, vectors) = (node.length as f32, impulses.div_ceil(lanes) as f32);
         let halving = 2.0 * (VISIT_COST + FILTER_COST * vectors);
         let pays_to_halve = |cost: f32| cost * (1.0 - useful) * SAVING > halving;
         let together = (node.length.div_ceil(lanes) * impulses) as f32;
-        if node.length > lanes {
+        if !self.tree.is_split(node) {
+            if together < points * (VISIT_COST + vectors) {
+                Step::PointsInLanes
+            } else {
+                Step::ImpulsesInLanes
+            }
+        } else if node.length > lanes {
             if pays_to_halve(together) { Step::Halve } else { Step::PointsInLanes }
         } else if together < points * (VISIT_COST + (vectors * useful).max(1.0)) {
             Step::PointsInLanes
@@ -159,15 +171,17 @@ impl Job for Descent<'_> {
             match &mut self.lists[..=depth] {
                 [.., parent, list] => s.enable(
                     #[inline(always)]
-                    || list.filter(s, layer, parent, bounds),
+                    || list.filter(s, &kernel, parent, bounds),
                 ),
                 lists => s.enable(
                     #[inline(always)]
                     || lists[0].generate(s, layer, table, origin, bounds[1], time),
                 ),
             }
-            let (step, place) =
-                (self.step(node, bounds, self.lists[depth].length, S::LANES), (node, depth));
+            let (step, place) = (
+                self.step(&kernel, node, bounds, self.lists[depth].length, S::LANES),
+                (node, depth),
+            );
             match [layer.deep[0].is_some(), layer.deep[1].is_some()] {
                 _ if self.lists[depth].length == 0 => {}
                 _ if step == Step::Halve => {

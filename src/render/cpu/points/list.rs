@@ -147,30 +147,34 @@ impl List {
     pub(super) fn filter<S: Simd>(
         &mut self,
         s: S,
-        layer: &Layer,
+        kernel: &Kernel,
         from: &Self,
         [least, most]: Bounds,
     ) {
         self.reserve(from.length);
-        let (numbers, axes, mut length) = (s.load(&LANE_NUMBERS), layer.all_axes(), 0);
-        for at in (0..from.length).step_by(S::LANES) {
-            let (mut order, mut values) = (numbers, [numbers; COLUMNS]);
-            for (value, column) in values.iter_mut().zip(&from.columns) {
-                *value = s.load(&column[at..]);
+        let (room, numbers) = (from.length + MAX_LANES, s.load(&LANE_NUMBERS));
+        let (sources, mut length) = (from.columns(room), 0);
+        let mut targets: [&mut [u32]; COLUMNS] = Default::default();
+        for (target, column) in targets.iter_mut().zip(&mut self.columns) {
+            *target = &mut column[..room];
+        }
+        for vector in 0..from.length.div_ceil(S::LANES) {
+            let (at, mut order, mut values) = (vector * S::LANES, numbers, [numbers; COLUMNS]);
+            for column in 0..COLUMNS {
+                values[column] = s.load(&sources[column][at..]);
             }
-            for number in 0..3 {
-                let Some(axis) = axes[number] else { continue };
+            for axis in 0..3 {
                 order = strike(
                     s,
                     order,
-                    values[POSITIONS + number],
-                    [least[number], most[number]],
-                    axis.radius,
+                    values[POSITIONS + axis],
+                    [least[axis], most[axis]],
+                    kernel.radii[axis],
                 );
             }
             let (values, kept) = s.keep_below(order, s.splat((from.length - at) as u32), values);
-            for (value, column) in values.into_iter().zip(&mut self.columns) {
-                s.store(value, &mut column[length..]);
+            for column in 0..COLUMNS {
+                s.store(values[column], &mut targets[column][length..]);
             }
             length += kept;
         }
@@ -237,6 +241,8 @@ impl List {
 
 /// What all the kernels of a layer have in common.
 pub(super) struct Kernel {
+    /// In ticks. A layer with no z reaches all along it.
+    pub(super) radii: [i32; 3],
     inverse_radii: [f32; 3],
     phases: [u32; 2],
     y_gain: f32,
@@ -245,9 +251,14 @@ pub(super) struct Kernel {
 impl Kernel {
     pub(super) fn new(layer: &Layer) -> Self {
         let [across, down] = &layer.axes;
-        let z_radius = layer.deep[0].as_ref().map_or(1, |axis| axis.radius);
+        let radii = [
+            across.radius,
+            down.radius,
+            layer.deep[0].as_ref().map_or(1 << 29, |axis| axis.radius),
+        ];
         Self {
-            inverse_radii: [across.radius, down.radius, z_radius].map(|radius| 1.0 / radius as f32),
+            radii,
+            inverse_radii: radii.map(|radius| 1.0 / radius as f32),
             phases: [across.phase, down.phase],
             y_gain: down.waves[0].gain,
         }

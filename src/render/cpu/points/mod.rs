@@ -18,17 +18,19 @@ use descent::Descent;
 use tree::{Point, Tree};
 
 /// The points that a thread takes at a time.
-const GROUP: usize = 2048;
+const GROUP: usize = 4096;
+
+/// Points that are this many ticks apart are always sorted, so that a box can be halved until its offsets fit in `i32`.
+const MAX_CLOSE: i32 = 1 << 20;
 
 impl Engine {
     /// The outputs at positions in ticks: x and y, then z and time. All have the same time.
     pub(in crate::render) fn sample(&self, plan: &Plan, positions: &[[[i128; 2]; 2]]) -> Vec<f32> {
         let Some(&[_, [_, time]]) = positions.first() else { return Vec::new() };
-        let has_z = plan
-            .channels
-            .iter()
-            .flat_map(|channel| &channel.layers)
-            .any(|layer| layer.deep[0].is_some());
+        let layers = || plan.channels.iter().flat_map(|channel| &channel.layers);
+        let has_z = layers().any(|layer| layer.deep[0].is_some());
+        // Points within the width of the narrowest kernel share most of their impulses.
+        let close = layers().map(|layer| 2 * layer.axes[0].radius).fold(MAX_CLOSE, i32::min).into();
         let mut points: Vec<Point> = positions
             .par_iter()
             .map(|&[[x, y], [z, _]]| [x, y, if has_z { z } else { 0 }])
@@ -39,7 +41,7 @@ impl Engine {
             (points.len() / rayon::current_num_threads() / 4).clamp(GROUP / 16, GROUP),
         );
         let of_group = |points: &mut [Point]| {
-            let (tree, mut lists) = (Tree::new(points), Vec::new());
+            let (tree, mut lists) = (Tree::new(points, close), Vec::new());
             let mut sums = vec![0; points.len() * plan.channels.len()];
             for ((channel, tables), sums) in
                 plan.channels.iter().zip(&self.factors.channels).zip(sums.chunks_mut(points.len()))

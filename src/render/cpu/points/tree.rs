@@ -75,20 +75,26 @@ pub(super) struct Tree {
     pub(super) root: Node,
     /// Each node's least and greatest coordinates, by its number.
     pub(super) bounds: Vec<[Position; 2]>,
+    is_split: Vec<bool>,
     /// The low 32 bits of the points' x, y and z, with room to load a vector from any point on.
     pub(super) coordinates: [Vec<u32>; 3],
 }
 
 impl Tree {
     /// Sorts the points, of which there is at least one, into the tree's order.
-    pub(super) fn new(points: &mut [Point]) -> Self {
+    /// Points that fit one vector, in a box with sides under `close` ticks, are not sorted among themselves.
+    pub(super) fn new(points: &mut [Point], close: i128) -> Self {
         let root = Node { number: 1, start: 0, length: points.len() };
         let (mut all, mut pending) =
             (vec![[[0; 3]; 2]; 2 * points.len().next_power_of_two()], vec![root]);
+        let mut is_split = vec![false; all.len()];
         while let Some(node) = pending.pop() {
             let own = &mut points[node.start..][..node.length];
             all[node.number] = bounds(own.iter());
-            if node.length > 1 {
+            is_split[node.number] = node.length > MAX_LANES
+                || (0..3)
+                    .any(|axis| all[node.number][1][axis] - all[node.number][0][axis] >= close);
+            if is_split[node.number] {
                 let (axis, halves) = (longest_axis(all[node.number]), node.halves());
                 own.select_nth_unstable_by_key(halves[0].length, |point| point.0[axis]);
                 pending.extend(halves);
@@ -97,6 +103,12 @@ impl Tree {
         let along = |axis: usize| {
             points.iter().map(|point| point.0[axis] as u32).chain([0; MAX_LANES]).collect()
         };
-        Self { root, bounds: all, coordinates: [0, 1, 2].map(along) }
+        Self { root, bounds: all, is_split, coordinates: [0, 1, 2].map(along) }
+    }
+
+    /// Whether a node has halves.
+    #[inline(always)]
+    pub(super) fn is_split(&self, node: Node) -> bool {
+        self.is_split[node.number]
     }
 }
