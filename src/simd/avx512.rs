@@ -20,6 +20,11 @@ impl Avx512 {
     }
 }
 
+#[inline(always)]
+fn half(from: &[u32]) -> __m256i {
+    bytemuck::pod_read_unaligned(bytemuck::cast_slice(&from[..8]))
+}
+
 impl Simd for Avx512 {
     type V = __m512i;
     const LANES: usize = 16;
@@ -64,6 +69,8 @@ impl Simd for Avx512 {
             bytemuck::pod_read_unaligned(&from[..16]))));
         fn floats_from_u16(from: &[u16]) = _mm512_castps_si512(_mm512_cvtepi32_ps(_mm512_cvtepu16_epi32(
             bytemuck::pod_read_unaligned(bytemuck::cast_slice(&from[..16])))));
+        fn load_halves(low: &[u32], high: &[u32]) =
+            _mm512_inserti64x4::<1>(_mm512_castsi256_si512(half(low)), half(high));
         fn add_product(sum: __m512i, u: __m512i, v: __m512i) = _mm512_dpwssd_epi32(sum, u, v);
     }
 

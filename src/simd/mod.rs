@@ -182,6 +182,15 @@ pub(crate) trait Simd: Copy {
     fn fold(self, u: Self::V, twist: Self::V) -> Self::V;
     /// The same for one short row.
     fn fold_row<const N: usize>(self, u: [u32; N], twist: u32) -> [u32; N];
+    /// Half a vector from each of two places.
+    #[inline(always)]
+    fn load_halves(self, low: &[u32], high: &[u32]) -> Self::V {
+        let (mut lanes, half) = ([0; MAX_LANES], Self::LANES / 2);
+        lanes[..half].copy_from_slice(&low[..half]);
+        lanes[half..Self::LANES].copy_from_slice(&high[..half]);
+        self.load(&lanes)
+    }
+
     #[inline(always)]
     fn load_floats(self, from: &[f32]) -> Self::V {
         self.load(bytemuck::cast_slice(from))

@@ -31,6 +31,8 @@ pub(super) struct Batch {
     /// Whether the impulses have twists.
     pub(super) is_deep: bool,
     pub(super) twists: Aligned,
+    /// Their twists in the next slice, where two slices are splatted together.
+    pub(super) next_twists: Aligned,
     /// Each impulse's word.
     drawn: Aligned,
     /// Along z and time, each impulse's step and its ticks to the first slice.
@@ -53,6 +55,7 @@ impl Batch {
             taps: [0; 2],
             is_deep: false,
             twists,
+            next_twists: Aligned::new(BATCH + MAX_LANES),
             drawn,
             deep,
             cells: Vec::new(),
@@ -70,6 +73,25 @@ impl Batch {
         for ((twist, &step), &offset) in twists.iter_mut().zip(&steps[..]).zip(&offsets[..]) {
             let own = factor(Wave { step, gain: TWIST_GAIN }, 0, offset as i32, inverse_radius);
             *twist = if folds { fold(own, *twist) } else { own };
+        }
+    }
+
+    /// Sets `next_twists` as [`twist`](Self::twist) would along z, one slice further on. Call it before that.
+    #[inline(always)]
+    pub(super) fn twist_next(&mut self, z: &Axis, folds: bool) {
+        let (next, [steps, offsets]) =
+            (&mut self.next_twists[..self.length.next_multiple_of(MAX_LANES)], &self.deep[0]);
+        let inverse_radius = 1.0 / z.radius as f32;
+        for (((next, &time), &step), &offset) in
+            next.iter_mut().zip(&self.twists[..]).zip(&steps[..]).zip(&offsets[..])
+        {
+            let own = factor(
+                Wave { step, gain: TWIST_GAIN },
+                0,
+                (offset as i32).wrapping_add(TICKS),
+                inverse_radius,
+            );
+            *next = if folds { fold(own, time) } else { own };
         }
     }
 

@@ -4,11 +4,15 @@
 //! would stall on an earlier store. So they go into planes in which every row is aligned. A kernel
 //! that is shorter than its vectors can slide within them, so a few planes, each shifted by some
 //! pixels, serve all positions. The planes are summed after each row of cells.
+//!
+//! The stores are what limits the speed. Where a row fills half a vector, two slices of a solid share
+//! each store: their planes are interleaved, a piece of one and then a piece of the other. Keeping
+//! a cell's sums in registers was no faster, since each kernel then has to pass over twice as many rows.
 
 use std::ops::Range;
 
 use super::TILE;
-use super::impulses::Batch;
+use super::impulses::{Batch, LANE_NUMBERS};
 use crate::render::factors::{NARROW_TAPS, Table, narrow_stride};
 use crate::simd::{Aligned, MAX_LANES, Simd};
 
@@ -129,6 +133,99 @@ impl<const TAPS: usize, const PIECE: usize> Shape<TAPS, PIECE> {
     }
 }
 
+/// For two slices at once, where a vector has two pieces.
+impl<const TAPS: usize, const PIECE: usize> Shape<TAPS, PIECE> {
+    #[inline(always)]
+    fn splat_pair<S: Simd>(s: S, batch: &Batch, words: &[u32], planes: &mut [u32]) {
+        let (length, planes) = (batch.length, &mut planes[..2 * Self::WORDS]);
+        let (places, across, down) =
+            (&batch.first[0][..length], &batch.runs[0][..length], &batch.runs[1][..length]);
+        let (own, next) = (&batch.twists[..length], &batch.next_twists[..length]);
+        let half = length / 2;
+        for (i, j) in (0..half).zip(half..length) {
+            Self::add_pair(s, [places[i], across[i], down[i], own[i], next[i]], words, planes);
+            Self::add_pair(s, [places[j], across[j], down[j], own[j], next[j]], words, planes);
+        }
+        for i in 2 * half..length {
+            Self::add_pair(s, [places[i], across[i], down[i], own[i], next[i]], words, planes);
+        }
+    }
+
+    #[inline(always)]
+    fn add_pair<S: Simd>(
+        s: S,
+        [place, u, v, own, next]: [u32; 5],
+        words: &[u32],
+        planes: &mut [u32],
+    ) {
+        let [place, u, v] = [2 * place as usize, u as usize, v as usize];
+        let (u, v) = (&words[u..u + Self::WIDTH], &words[v..v + TAPS]);
+        let target = &mut planes[place..place + 2 * ((TAPS - 1) * Self::ROW + Self::WIDTH)];
+        let twists =
+            s.if_less(s.load(&LANE_NUMBERS), s.splat(PIECE as u32), s.splat(own), s.splat(next));
+        for piece in 0..Self::WIDTH / PIECE {
+            let run = &u[piece * PIECE..];
+            let u = s.fold(s.load_halves(run, run), twists);
+            for (row, &v) in v.iter().enumerate() {
+                let sums = &mut target[2 * (row * Self::ROW + piece * PIECE)..];
+                s.store(s.add_product(s.load(sums), u, s.splat(v)), sums);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn flush_pair<S: Simd>(
+        s: S,
+        rows: Range<i32>,
+        height: usize,
+        planes: &mut [u32],
+        mut sums: [&mut [u32]; 2],
+    ) {
+        let (zero, (planes, parted)) =
+            (std::hint::black_box(s.splat(0)), planes.split_at_mut(2 * WORDS));
+        let count = PIECE.div_ceil(Self::SLACK);
+        let parted = &mut parted[..2 * count * Self::ROW];
+        for (row, y) in rows.enumerate() {
+            // The row of each plane is parted into its two slices, so that they can be read at any shift.
+            for plane in 0..count {
+                let both = &mut planes[2 * (plane * Self::SLACK * Self::STEP + row * Self::ROW)..]
+                    [..2 * Self::ROW];
+                for x in (0..Self::ROW / S::LANES).map(|vector| vector * S::LANES) {
+                    let both = &mut both[2 * x..][..2 * S::LANES];
+                    for slice in 0..2 {
+                        let own = s
+                            .load_halves(&both[slice * PIECE..], &both[S::LANES + slice * PIECE..]);
+                        s.store(own, &mut parted[(slice * count + plane) * Self::ROW + x..]);
+                    }
+                    s.store(zero, both);
+                    s.store(zero, &mut both[S::LANES..]);
+                }
+            }
+            if !(0..height as i32).contains(&y) {
+                continue;
+            }
+            for (slice, sums) in sums.iter_mut().enumerate() {
+                let sums = &mut sums[y as usize * TILE[0]..][..TILE[0]];
+                for x in (0..TILE[0]).step_by(S::LANES) {
+                    let mut sum = s.load(&sums[x..]);
+                    for plane in 0..count {
+                        let start = (slice * count + plane) * Self::ROW + Self::MARGIN
+                            - plane * Self::SLACK;
+                        sum = s.add(sum, s.load(&parted[start + x..]));
+                    }
+                    s.store(sum, &mut sums[x..]);
+                }
+            }
+        }
+    }
+}
+
+/// Whether two slices can share a vector, with a table's kernels.
+#[inline(always)]
+pub(super) fn takes_pairs<S: Simd>(table: &Table) -> bool {
+    S::LANES == 16 && table.axes[0].taps.max(table.axes[1].taps) > 4
+}
+
 /// Evaluates `$body` with `$shape` as the least shape that holds a table's kernels.
 macro_rules! with_shape {
     ($table:expr, $shape:ident => $body:expr) => {
@@ -148,13 +245,14 @@ macro_rules! with_shape {
 
 /// Enough for every shape.
 const WORDS: usize = Shape::<8, 8>::WORDS;
+const PARTED: usize = 2 * 8 * Shape::<NARROW_TAPS, 8>::ROW;
 
-/// All zeros between a flush and the next splat.
+/// All zeros between a flush and the next splat, but for the rows at the end, in which pairs of slices are parted.
 pub(super) struct Planes(Aligned);
 
 impl Planes {
     pub(super) fn new() -> Self {
-        Self(Aligned::new(WORDS))
+        Self(Aligned::new(2 * WORDS + PARTED))
     }
 
     #[inline(always)]
@@ -170,6 +268,42 @@ impl Planes {
                 }
             },
         ))
+    }
+
+    /// [`splat`](Self::splat) for two slices, if the table [`takes_pairs`].
+    #[inline(always)]
+    pub(super) fn splat_pair<S: Simd>(
+        &mut self,
+        s: S,
+        batch: &mut Batch,
+        table: &Table,
+        words: &[u32],
+    ) {
+        let planes = &mut self.0[..];
+        with_shape!(table, Layout => s.enable(
+            #[inline(always)]
+            move || {
+                Layout::place(s, batch);
+                Layout::splat_pair(s, batch, words, planes);
+            },
+        ); 6 8, 8 8, NARROW_TAPS 8)
+    }
+
+    /// [`flush`](Self::flush) for what [`splat_pair`](Self::splat_pair) added.
+    #[inline(always)]
+    pub(super) fn flush_pair<S: Simd>(
+        &mut self,
+        s: S,
+        rows: Range<i32>,
+        table: &Table,
+        height: usize,
+        sums: [&mut [u32]; 2],
+    ) {
+        let planes = &mut self.0[..];
+        with_shape!(table, Layout => s.enable(
+            #[inline(always)]
+            move || Layout::flush_pair(s, rows, height, planes, sums),
+        ); 6 8, 8 8, NARROW_TAPS 8)
     }
 
     /// Moves what a row of cells added to `rows` into the tile's sums, and leaves zeros.

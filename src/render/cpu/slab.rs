@@ -78,19 +78,20 @@ impl Pool {
         });
     }
 
-    /// Fills `batch` with a segment's impulses that reach a slice, and tells whether there are any.
+    /// Fills `batch` with a segment's impulses that reach one slice or either of two, and tells whether there are any.
     #[inline(always)]
     pub(super) fn select<S: Simd>(
         &self,
         s: S,
         segment: &Segment,
         layer: &Layer,
-        slice: usize,
+        slices: Range<usize>,
         batch: &mut Batch,
     ) -> bool {
-        let ([Some(z), time], ticks) = (&layer.deep, slice as i32 * TICKS) else { return false };
-        if !(1 - z.radius..z.grid.sites[z.grid.sites.len() - 1] + z.radius)
-            .contains(&(segment.from_corner + ticks))
+        let [Some(z), time] = &layer.deep else { return false };
+        let ticks @ [first, last] = [slices.start as i32 * TICKS, (slices.end as i32 - 1) * TICKS];
+        if segment.from_corner + last <= -z.radius
+            || segment.from_corner + first >= z.grid.sites[z.grid.sites.len() - 1] + z.radius
         {
             return false;
         }
@@ -101,6 +102,9 @@ impl Pool {
                 match time {
                     Some(_) => self.copy_reaching::<S, 7>(s, segment, ticks, z.radius, batch),
                     None => self.copy_reaching::<S, 6>(s, segment, ticks, z.radius, batch),
+                }
+                if last > first {
+                    batch.twist_next(z, time.is_some());
                 }
                 batch.twist(z, 0, time.is_some());
             },
@@ -114,7 +118,7 @@ impl Pool {
         &self,
         s: S,
         segment: &Segment,
-        ticks: i32,
+        [first, last]: [i32; 2],
         radius: i32,
         batch: &mut Batch,
     ) {
@@ -136,9 +140,9 @@ impl Pool {
                 for list in 0..N {
                     values[list] = s.load(&columns[list][at..]);
                 }
-                values[0] = s.add(values[0], s.splat(ticks as u32));
+                values[0] = s.add(values[0], s.splat(first as u32));
                 let (values, kept) = s.keep_below(
-                    strike(s, numbers, values[0], [0, 0], radius),
+                    strike(s, numbers, values[0], [first - last, 0], radius),
                     s.splat((end - at) as u32),
                     values,
                 );

@@ -165,13 +165,20 @@ impl Splat<'_> {
     fn settle<S: Simd>(&mut self, s: S, channel: usize, narrow: Option<&Table>) {
         let (mut pool, size) =
             (std::mem::take(&mut self.scratch.pool), self.region.size.map(|side| side as usize));
-        for slice in 0..self.region.depth() as usize {
+        let mut slices = 0..self.region.depth() as usize;
+        while let Some(slice) = slices.next() {
+            if let Some(table) = narrow.filter(|table| narrow::takes_pairs::<S>(table))
+                && slices.next().is_some()
+            {
+                self.settle_pair(s, channel, table, &pool, slice);
+                continue;
+            }
             for segment in &pool.segments {
                 if pool.select(
                     s,
                     segment,
                     &self.plan.channels[channel].layers[segment.layer],
-                    slice,
+                    slice..slice + 1,
                     &mut self.scratch.batches[1],
                 ) {
                     self.add_batch(s, channel, segment.layer, Some(slice));
@@ -186,5 +193,27 @@ impl Splat<'_> {
         }
         pool.clear();
         self.scratch.pool = pool;
+    }
+
+    /// The same for a pool of narrow kernels, in a slice and the next at once. `first` is the table of any one of its layers.
+    #[inline(always)]
+    fn settle_pair<S: Simd>(
+        &mut self,
+        s: S,
+        channel: usize,
+        first: &Table,
+        pool: &slab::Pool,
+        slice: usize,
+    ) {
+        let Scratch { sums, batches: [generated, batch], planes, .. } = self.scratch;
+        let (layers, channels) = (&self.plan.channels[channel].layers, self.plan.channels.len());
+        for segment in &pool.segments {
+            if pool.select(s, segment, &layers[segment.layer], slice..slice + 2, batch) {
+                planes.splat_pair(s, batch, first, &self.factors.words);
+            }
+        }
+        let (own, next) =
+            sums[(slice * channels + channel) * TILE_AREA..].split_at_mut(channels * TILE_AREA);
+        planes.flush_pair(s, generated.rows(), first, self.region.height() as usize, [own, next]);
     }
 }
