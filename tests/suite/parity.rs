@@ -103,7 +103,12 @@ fn a_point_query_at_a_pixels_centre_equals_the_render() {
 
 #[test]
 fn slabs_of_every_thickness_match_the_reference() {
-    let model = planted(&[(1, 0.3, [0.3, 0.1]), (3, 0.3, [0.1, -0.1]), (5, 0.4, [0.02, 0.03])]);
+    let model = planted(&[
+        (1, 0.2, [0.3, 0.1]),
+        (2, 0.2, [0.2, 0.2]),
+        (3, 0.2, [0.1, -0.1]),
+        (5, 0.4, [0.02, 0.03]),
+    ]);
     let one_thread = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
     // The large budget fills the pool of impulses many times over.
     for (depth, budget, moves) in
