@@ -144,6 +144,21 @@ fn volumes_go_in_slabs_and_atomics_seldom_share_a_bank() {
 }
 
 #[test]
+fn a_zarr_store_has_the_cpus_chunks() {
+    let Some(rig) = Rig::new() else { return };
+    // Five chunks are more than one thread takes at a time.
+    let job = "render preset:granite --size 520x2x2 --threads 1";
+    rig.folder.run(&format!("{job} -o cpu.zarr --backend cpu"));
+    succeed(&mut rig.command(&format!("{job} -o gpu.zarr --backend cuda"), &[]));
+    assert!(!rig.launches().is_empty());
+    for chunk in 0..5 {
+        let [cpu, gpu] =
+            ["cpu", "gpu"].map(|name| rig.folder.read(&format!("{name}.zarr/c/0/0/{chunk}/0")));
+        assert!(cpu == gpu, "chunk {chunk}");
+    }
+}
+
+#[test]
 fn the_order_of_threads_changes_nothing() {
     let Some(rig) = Rig::new() else { return };
     for order in ["forward", "reverse", "7"] {

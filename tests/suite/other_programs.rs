@@ -122,6 +122,22 @@ fn what_blender_would_misread_gets_a_warning() {
 }
 
 #[test]
+fn files_that_are_encoded_in_pieces_do_not_depend_on_the_threads() {
+    let folder = with_models();
+    let pictures = ["jpg", "tga", "dds --mipmaps"].map(|format| (format, "301x2203"));
+    for (format, size) in
+        pictures.into_iter().chain([("nrrd", "141x133x21"), ("vdb", "141x133x21")])
+    {
+        let [one, five] = [1, 5].map(|threads| {
+            folder
+                .run(&format!("render grey.grain --size {size} --threads {threads} -o a.{format}"));
+            folder.read(&format!("a.{}", format.split(' ').next().unwrap()))
+        });
+        assert!(one == five, "{format}");
+    }
+}
+
+#[test]
 fn info_prints_the_recipe_of_every_kind_of_file() {
     let (folder, hash) = (Folder::new(), Model::preset("rock").unwrap().hash().unwrap());
     // The origin makes the recipe too long for a TGA's ID.
