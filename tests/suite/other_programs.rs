@@ -124,7 +124,7 @@ fn what_blender_would_misread_gets_a_warning() {
 #[test]
 fn files_that_are_encoded_in_pieces_do_not_depend_on_the_threads() {
     let folder = with_models();
-    let pictures = ["jpg", "tga", "dds --mipmaps"].map(|format| (format, "301x2203"));
+    let pictures = ["jpg", "webp", "tga", "dds --mipmaps"].map(|format| (format, "301x2203"));
     for (format, size) in
         pictures.into_iter().chain([("nrrd", "141x133x21"), ("vdb", "141x133x21")])
     {
@@ -135,6 +135,31 @@ fn files_that_are_encoded_in_pieces_do_not_depend_on_the_threads() {
         });
         assert!(one == five, "{format}");
     }
+}
+
+#[test]
+fn libwebp_reads_thin_flat_and_smooth_pictures_exactly() {
+    let folder = with_models();
+    folder.run("edit preset:rock -o flat.grain --contrast 0");
+    let sizes = ["1", "1x70", "70x1", "2x17", "33x16", "131x49", "300x200 --scale 40"];
+    let mut count = 0;
+    for model in ["grey.grain", "preset:rock", "flat.grain"] {
+        for size in sizes {
+            for format in ["png", "webp"] {
+                folder.run(&format!("render {model} -o {count}.{format} --depth 8 --size {size}"));
+            }
+            count += 1;
+        }
+    }
+    let code = format!(
+        "
+from PIL import Image
+for number in range({count}):
+    png, webp = (Image.open(f'{{number}}.{{format}}').convert('RGBA') for format in ('png', 'webp'))
+    assert png.size == webp.size and png.tobytes() == webp.tobytes(), number
+print('read')"
+    );
+    folder.python(&code).inspect(|printed| assert_eq!(printed.trim(), "read"));
 }
 
 #[test]

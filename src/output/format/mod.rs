@@ -16,6 +16,7 @@ mod npy;
 mod nrrd;
 mod pieces;
 mod png;
+mod prefix_code;
 mod sink;
 mod tga;
 mod tiff;
