@@ -2,7 +2,7 @@
 //! is a vec3 grid, and its luminance as a float grid, since renderers show nothing without a density.
 //!
 //! The file lists all the tree's masks before any value, and runs through z fastest, where rows
-//! arrive with z slowest. So leaves are encoded eight slices at a time into a nameless spool file,
+//! arrive with z slowest. So leaves are encoded eight slices at a time into a spool of nameless files,
 //! and copied from there in the tree's order. No packaged crate writes this format.
 
 mod header;

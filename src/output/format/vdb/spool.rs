@@ -1,4 +1,4 @@
-//! A nameless file that holds encoded leaves until they can be written in the tree's order.
+//! Nameless files that hold encoded leaves until they can be written in the tree's order.
 
 use std::fs::File;
 use std::io;
@@ -9,9 +9,13 @@ use rayon::prelude::*;
 use super::super::WriteAndSeek;
 use super::leaves::{Entry, Leaves};
 
+/// The system writes to a file, and frees it, on one thread at a time. Several files let threads share that work.
+const FILES: usize = 8;
+
 /// Where one layer of a lower node's leaves lies: their entries, and then each grid's values.
 #[derive(Clone, Copy)]
 pub(super) struct Place {
+    file: usize,
     offset: u64,
     lengths: [usize; 3],
 }
@@ -24,36 +28,48 @@ pub(super) struct Layer {
 }
 
 pub(super) struct Spool {
-    file: File,
-    end: u64,
+    /// Each with its length.
+    files: Vec<(File, u64)>,
+    /// How many layers have been stored. The files take them in turn.
+    count: usize,
+}
+
+impl Drop for Spool {
+    fn drop(&mut self) {
+        self.files.par_drain(..).for_each(drop);
+    }
 }
 
 impl Spool {
     pub(super) fn new(folder: &Path) -> io::Result<Self> {
-        Ok(Self { file: tempfile::tempfile_in(folder)?, end: 0 })
+        let files = (0..FILES).map(|_| tempfile::tempfile_in(folder).map(|file| (file, 0)));
+        Ok(Self { files: files.collect::<io::Result<_>>()?, count: 0 })
     }
 
     /// Stores some layers, each of which is a list of rows of leaves.
     pub(super) fn append(&mut self, layers: &[Vec<Leaves>]) -> io::Result<Vec<Place>> {
-        let (mut pieces, mut places) = (Vec::new(), Vec::new());
-        for rows in layers {
+        let (mut pieces, mut places) = (vec![Vec::new(); FILES], Vec::new());
+        for (rows, file) in layers.iter().zip((self.count..).map(|count| count % FILES)) {
             let list = |list: usize| rows.iter().map(move |row| &row.lists[list][..]);
             let lengths = [0, 1, 2].map(|index| list(index).map(<[u8]>::len).sum());
-            pieces.extend((0..3).flat_map(list));
-            places.push(Place { offset: self.end, lengths });
-            self.end += lengths.iter().sum::<usize>() as u64;
+            pieces[file].extend((0..3).flat_map(list));
+            places.push(Place { file, offset: self.files[file].1, lengths });
+            self.files[file].1 += lengths.iter().sum::<usize>() as u64;
         }
-        self.file.write_pieces(&pieces).map(|()| places)
+        self.count += layers.len();
+        let files = self.files.par_iter_mut().zip(&pieces);
+        files.try_for_each(|((file, _), pieces)| file.write_pieces(pieces)).map(|()| places)
     }
 
     /// Reads the layers of a lower node, with their values in a grid if one is given.
     pub(super) fn read(&self, places: &[Place], grid: Option<usize>) -> io::Result<Vec<Layer>> {
-        let read = |&Place { offset, lengths }: &Place| {
+        let read = |&Place { file, offset, lengths }: &Place| {
+            let file = &self.files[file].0;
             let mut entries: Vec<Entry> = bytemuck::zeroed_vec(lengths[0] / size_of::<Entry>());
-            read_at(&self.file, bytemuck::cast_slice_mut(&mut entries), offset)?;
+            read_at(file, bytemuck::cast_slice_mut(&mut entries), offset)?;
             let mut values = vec![0; grid.map_or(0, |grid| lengths[1 + grid])];
             let before: usize = lengths[..=grid.unwrap_or(0)].iter().sum();
-            read_at(&self.file, &mut values, offset + before as u64)?;
+            read_at(file, &mut values, offset + before as u64)?;
             Ok(Layer { entries, values })
         };
         places.par_iter().map(read).collect()
