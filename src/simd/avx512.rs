@@ -20,11 +20,6 @@ impl Avx512 {
     }
 }
 
-#[inline(always)]
-fn half(from: &[u32]) -> __m256i {
-    bytemuck::pod_read_unaligned(bytemuck::cast_slice(&from[..8]))
-}
-
 impl Simd for Avx512 {
     type V = __m512i;
     const LANES: usize = 16;
@@ -69,8 +64,6 @@ impl Simd for Avx512 {
             bytemuck::pod_read_unaligned(&from[..16]))));
         fn floats_from_u16(from: &[u16]) = _mm512_castps_si512(_mm512_cvtepi32_ps(_mm512_cvtepu16_epi32(
             bytemuck::pod_read_unaligned(bytemuck::cast_slice(&from[..16])))));
-        fn load_halves(low: &[u32], high: &[u32]) =
-            _mm512_inserti64x4::<1>(_mm512_castsi256_si512(half(low)), half(high));
         fn add_product(sum: __m512i, u: __m512i, v: __m512i) = _mm512_dpwssd_epi32(sum, u, v);
     }
 
@@ -88,6 +81,14 @@ impl Simd for Avx512 {
     #[inline(always)]
     fn load(self, from: &[u32]) -> __m512i {
         bytemuck::pod_read_unaligned(bytemuck::cast_slice(&from[..16]))
+    }
+
+    #[inline(always)]
+    fn load_halves(self, low: &[u32], high: &[u32]) -> __m512i {
+        // SAFETY: `self` exists only where `detect` found the instruction set.
+        unsafe {
+            _mm512_inserti64x4::<1>(_mm512_castsi256_si512(self.0.load(low)), self.0.load(high))
+        }
     }
 
     #[inline(always)]

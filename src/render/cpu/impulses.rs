@@ -69,10 +69,8 @@ impl Batch {
     pub(super) fn twist(&mut self, axis: &Axis, deep: usize, folds: bool) {
         let (twists, [steps, offsets]) =
             (&mut self.twists[..self.length.next_multiple_of(MAX_LANES)], &self.deep[deep]);
-        let inverse_radius = 1.0 / axis.radius as f32;
         for ((twist, &step), &offset) in twists.iter_mut().zip(&steps[..]).zip(&offsets[..]) {
-            let own = factor(Wave { step, gain: TWIST_GAIN }, 0, offset as i32, inverse_radius);
-            *twist = if folds { fold(own, *twist) } else { own };
+            *twist = twist_at(axis, step, offset, folds.then_some(*twist));
         }
     }
 
@@ -81,17 +79,10 @@ impl Batch {
     pub(super) fn twist_next(&mut self, z: &Axis, folds: bool) {
         let (next, [steps, offsets]) =
             (&mut self.next_twists[..self.length.next_multiple_of(MAX_LANES)], &self.deep[0]);
-        let inverse_radius = 1.0 / z.radius as f32;
         for (((next, &time), &step), &offset) in
             next.iter_mut().zip(&self.twists[..]).zip(&steps[..]).zip(&offsets[..])
         {
-            let own = factor(
-                Wave { step, gain: TWIST_GAIN },
-                0,
-                (offset as i32).wrapping_add(TICKS),
-                inverse_radius,
-            );
-            *next = if folds { fold(own, time) } else { own };
+            *next = twist_at(z, step, offset.wrapping_add(TICKS as u32), folds.then_some(time));
         }
     }
 
@@ -99,6 +90,13 @@ impl Batch {
     pub(super) fn rows(&self) -> Range<i32> {
         self.first_rows[0]..self.first_rows[1] + self.taps[1] as i32
     }
+}
+
+/// The factor along z or time at `offset` ticks from an impulse, times any `other` that it has.
+#[inline(always)]
+fn twist_at(axis: &Axis, step: u32, offset: u32, other: Option<u32>) -> u32 {
+    let own = factor(Wave { step, gain: TWIST_GAIN }, 0, offset as i32, 1.0 / axis.radius as f32);
+    if let Some(other) = other { fold(own, other) } else { own }
 }
 
 /// The cells around a tile, and how far along a row of them generation has come.

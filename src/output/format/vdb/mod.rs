@@ -17,7 +17,6 @@ use rayon::prelude::*;
 
 use super::pieces::Pieces;
 use super::{Layout, Notes, Sink, Writer};
-
 use crate::model::Encoding;
 pub(super) use header::recipe;
 use header::{Census, file_header, grid_header};
@@ -101,7 +100,7 @@ impl VdbWriter {
             grids: grids(layout, notes),
             layout,
             notes: notes.clone(),
-            slabs: Pieces::new(layout.memory_bytes() as usize),
+            slabs: Pieces::new(layout.line_bytes() as usize * LEAF.min(layout.lines() as usize)),
             z: 0,
             nodes: BTreeMap::new(),
             census: Census::EMPTY,

@@ -11,7 +11,6 @@ use rayon::prelude::*;
 
 use super::Engine;
 use crate::noise::colour::shape;
-
 use crate::render::plan::Plan;
 use crate::render::reference::fields_sum;
 use descent::Descent;
