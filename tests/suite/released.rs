@@ -2,24 +2,37 @@
 
 use std::process::Command;
 
-use graincast::{Channel, Component, Isa, Model, Pattern, Preset};
+use graincast::{Channel, Component, Isa, Model, Pattern, Preset, Region, Renderer};
 use sha2::{Digest, Sha256};
 
-use crate::support::{Folder, ROOT, succeed};
+use crate::support::{Folder, ROOT, options, succeed};
 
 fn path(name: &str) -> String {
     if name.starts_with("preset:") { name.into() } else { format!("{ROOT}/tests/released/{name}") }
 }
 
-/// Renders every line of the list, with the options that `command` adds.
+/// The lines of a list, each cut into its first `N - 1` words and the rest.
+fn entries<const N: usize>(list: &str) -> impl Iterator<Item = [&str; N]> {
+    let lines = list.lines().filter(|line| !line.starts_with('#'));
+    lines.map(|line| line.splitn(N, ' ').collect::<Vec<_>>().try_into().unwrap())
+}
+
+fn hex(bytes: &[u8]) -> String {
+    format!("{:x}", Sha256::digest(bytes))
+}
+
+/// Renders every line of both lists of hashes, with the options that `command` adds.
 pub fn hold(folder: &Folder, command: impl Fn(&str) -> Command) {
+    for [hash, model, options] in entries(include_str!("../released/files.txt")) {
+        let own = Folder::new();
+        succeed(command(&format!("render {options}")).arg(path(model)).current_dir(own.path("")));
+        let bytes: Vec<u8> = own.names().iter().flat_map(|name| own.read(name)).collect();
+        assert_eq!(hex(&bytes), hash, "{model} {options}");
+    }
     let list = include_str!("../released/renders.txt");
-    for line in list.lines().filter(|line| !line.starts_with('#')) {
-        let [hash, model, options] = line.splitn(3, ' ').collect::<Vec<_>>()[..] else {
-            panic!("{line}")
-        };
+    for [hash, model, options] in entries(list) {
         succeed(command(&format!("render -o out.npy {options}")).arg(path(model)));
-        assert_eq!(format!("{:x}", Sha256::digest(&folder.read("out.npy")[128..])), hash, "{line}");
+        assert_eq!(hex(&folder.read("out.npy")[128..]), hash, "{model} {options}");
     }
     assert!(
         Preset::all().iter().all(|preset| list.contains(&format!("preset:{} ", preset.name())))
@@ -84,4 +97,59 @@ fn a_patterns_parameters_keep_their_released_limits() {
         let model = Model::new(vec![0.0], vec![Channel::with_components(vec![1.0], vec![pattern])]);
         assert!(model.validate().is_ok(), "{line}");
     }
+}
+
+#[test]
+fn points_and_renders_into_memory_give_the_released_bits() {
+    let points: Vec<[f64; 3]> =
+        (0..50).map(f64::from).map(|n| [n * 3.3 - 70.0, 9.0 - n * n / 8.0, n]).collect();
+    for [hash, name, scale] in entries(include_str!("../released/points.txt")) {
+        let model = Model::load(path(name)).unwrap();
+        let options = options(|options| options.scale = scale.parse().unwrap());
+        let renderer = Renderer::new(&model, &options).unwrap();
+        let (floats, region) = (renderer.sample_points(&points, 0).unwrap(), Region::new(9, 7));
+        let bytes = [bytemuck::cast_slice(&floats), &renderer.render::<u8>(region).unwrap()[..]];
+        assert_eq!(hex(&bytes.concat()), hash, "{name} at scale {scale}");
+    }
+}
+
+#[test]
+fn files_hold_the_released_recipes() {
+    for [model, rest] in entries(include_str!("../released/recipes.txt")) {
+        let (folder, (options, recipe)) = (Folder::new(), rest.split_once(" => ").unwrap());
+        succeed(folder.command(&format!("render {options}")).arg(path(model)));
+        let name = options.split(' ').find(|word| word.starts_with("out.")).unwrap();
+        assert_eq!(folder.run(&format!("info {name}")).0.trim_end(), recipe);
+    }
+}
+
+#[test]
+fn commands_take_their_released_options() {
+    let folder = Folder::new();
+    for [command, options] in entries(include_str!("../released/options.txt")) {
+        for option in options.split(' ').chain(["--absent"]) {
+            // An unknown option is refused before the help is printed.
+            let output = folder.command(&format!("{command} {option} --help")).output().unwrap();
+            let is_unknown =
+                String::from_utf8_lossy(&output.stderr).contains("unexpected argument");
+            assert_eq!(is_unknown, option == "--absent", "{command} {option}");
+        }
+    }
+}
+
+#[test]
+fn a_job_file_takes_its_released_keys_and_finds_its_stored_models() {
+    let folder = Folder::new();
+    folder.run("render preset:sand -o photo.png --size 48");
+    folder.write("jobs.toml", include_str!("../released/jobs.toml"));
+    folder.run("batch jobs.toml");
+    let names: Vec<String> = (folder.tree("jobs.models").into_keys())
+        .map(|name| name.to_str().unwrap()[64..].into())
+        .collect();
+    let expected = [
+        "-patches-raw-40x40+0+0-flat-picture-alpha-ignore-patches12x10-flips10.grain",
+        "-wavelet-corners2153a402.grain",
+        "-patches-mapsb55f064a.grain",
+    ];
+    assert_eq!(names, expected);
 }
