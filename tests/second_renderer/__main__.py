@@ -1,7 +1,7 @@
 """Usage: python -m second_renderer LIST
 
 Each line of LIST has the arguments of one `graincast render`, with one frame at most and a .npy for its output.
-Write a negative origin as --origin=-5,3.
+Write a negative origin as --origin=-5,3. A material must be of patches, and --maps must name one of its stored maps.
 """
 
 import argparse
@@ -12,8 +12,12 @@ from pathlib import Path
 import numpy as np
 
 from .model import read_model
+from .patches.render import render_map
+from .patches.summary import summarise
 from .render import quantise, render
 from .view import View
+
+GREENS = {"up": 1, "opengl": 1, "down": -1, "directx": -1}
 
 
 def sides(text: str) -> list[int]:
@@ -36,6 +40,8 @@ def parse(line: str) -> argparse.Namespace:
     parser.add_argument("--frames", type=int, metavar="FRAME")
     parser.add_argument("--speed", type=float, default=0.25)
     parser.add_argument("--loop", type=int, metavar="N")
+    parser.add_argument("--maps", default="", metavar="NAME")
+    parser.add_argument("--normal-green", choices=GREENS, default="up")
     return parser.parse_args(shlex.split(line))
 
 
@@ -55,7 +61,11 @@ def main() -> None:
     if len(sys.argv) != 2 or sys.argv[1].startswith("-"):
         sys.exit(__doc__)
     for args in map(parse, Path(sys.argv[1]).read_text().splitlines()):
-        samples = render(read_model(args.model.read_bytes()), view_of(args))
+        model, view = read_model(args.model.read_bytes()), view_of(args)
+        if model.patches:
+            samples = render_map(model.patches, summarise(model.patches), view, args.maps, GREENS[args.normal_green])
+        else:
+            samples = render(model, view)
         np.save(args.output, quantise(samples, args.depth))
 
 

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable
 from functools import reduce
-from operator import add
+from operator import add, xor
 from typing import Any
 
 import numpy as np
@@ -50,6 +50,11 @@ def mix(x: Any) -> Any:
 
 def band_key(seed: int, stream: int, level: int) -> int:
     return mix(mix(seed + GOLDEN) + GOLDEN * ((stream << 8 | level) + 1))
+
+
+def cell_key(a: int, index: int) -> int:
+    """Return the key of a column or a row, whose index is a u64."""
+    return reduce(xor, (mix(GOLDEN * (2048 * a + 256 * k + (index >> 8 * k & 255) + 1)) for k in range(8)))
 
 
 def cos(angle: Array) -> Array:

@@ -1,11 +1,10 @@
 """Evaluation of a layer: its cells, their impulses, and the sum of their kernels."""
 
 from functools import reduce
-from operator import xor
 
 import numpy as np
 
-from .arithmetic import F32, GOLDEN, Array, Factor, factor, mix, normal, word
+from .arithmetic import F32, Array, Factor, cell_key, factor, mix, normal, word
 from .layers import Axis, Layer
 from .view import View
 
@@ -16,8 +15,7 @@ def nearby_cells(axis: Axis, a: int, ticks: list[int]) -> tuple[Array, Array]:
     first, last = (tick * grid.cells // grid.ticks for tick in (ticks[0] - axis.radius, ticks[-1] + axis.radius))
     keys, corners = [], []
     for c in range(first, last + 1):
-        index = grid.index(c).to_bytes(8, "little")
-        keys.append(reduce(xor, (mix(GOLDEN * (2048 * a + 256 * k + byte + 1)) for k, byte in enumerate(index))))
+        keys.append(cell_key(a, grid.index(c)))
         corners.append(c * grid.ticks // grid.cells - ticks[0])
     return np.array(keys, np.uint64), np.array(corners)
 

@@ -3,11 +3,13 @@
 import struct
 import zlib
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 from .arithmetic import F32, total
+from .patches.model import Map, Patches, read_maps, read_patches, read_pictures
+from .reader import Reader
 
 
 @dataclass
@@ -85,6 +87,7 @@ class Model:
     limits: list[tuple[float, ...] | None] = field(default_factory=list)
     filters_light: bool = False
     is_stratified: bool = False
+    patches: Patches | None = None
 
 
 def variance(parts: Iterable[Any]) -> float:
@@ -97,21 +100,8 @@ def read_model(data: bytes) -> Model:
     magic, version, *rest = struct.unpack_from("<8sIII", data)
     if magic != b"\x89GRAIN\r\n" or version not in (1, 2) or rest != [zlib.crc32(data[at:]), len(data) - at]:
         raise ValueError("not a whole .grain file of version 1 or 2")
-
-    def take(layout: str) -> tuple[Any, ...]:
-        nonlocal at
-        values = struct.unpack_from("<" + layout, data, at)
-        at += struct.calcsize("<" + layout)
-        return values
-
-    def items(read: Callable[[], Any]) -> list[Any]:
-        return [read() for _ in range(*take("Q"))]
-
-    def numbers(layout: str) -> list[Any]:
-        return items(lambda: take(layout)[0])
-
-    def optional(layout: str) -> Any:
-        return take(layout)[0] if take("?")[0] else None
+    reader = Reader(data, at)
+    take, items, numbers, optional = reader.take, reader.items, reader.numbers, reader.optional
 
     def gaussian() -> Gaussian:
         v, fx, fy, _group = take("fffB")
@@ -150,8 +140,13 @@ def read_model(data: bytes) -> Model:
     model = Model(encoding == 0, numbers("f"), [channel(index) for index in range(*take("Q"))])
     if version == 2:
         _groups, _credit = items(lambda: (numbers("B"), take("I"))), numbers("B")
+        pngs, maps = [], [Map("", len(model.mean), model.is_srgb)]
         for _ in range(*take("Q")):
             match take("I")[0]:
+                case 0:
+                    pngs, model.patches = items(lambda: take("IQ")), read_patches(reader)
+                case 1 if model.patches:
+                    maps = read_maps(reader)
                 case 2:
                     if take("?")[0]:
                         axes = items(lambda: take("3f"))
@@ -161,7 +156,9 @@ def read_model(data: bytes) -> Model:
                 case 3:
                     model.is_stratified = True
                 case _:
-                    raise ValueError("patches and materials are not supported")
+                    raise ValueError("materials of noise are not supported")
+        if model.patches:
+            model.patches.pictures = read_pictures(reader, pngs, maps)
     return model
 
 
