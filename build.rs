@@ -1,6 +1,6 @@
 //! Compiles `kernels/` into a fatbin if there is an nvcc, and otherwise builds for the CPU alone.
 
-#[path = "src/render/cuda/abi.rs"]
+#[path = "src/render/kernel/abi.rs"]
 mod abi;
 
 use std::fmt::Write;
@@ -32,6 +32,7 @@ fn build() -> Result<()> {
     let out = PathBuf::from(env::var_os("OUT_DIR").ok_or("cargo did not set OUT_DIR")?);
     let fatbin = out.join("kernels.fatbin");
     list_patterns(&out)?;
+    list_operators(&out)?;
     let wanted = variable(ARCHITECTURES).unwrap_or_default();
     let (mut nvcc, mut version, mut architectures) = (PathBuf::new(), String::new(), Vec::new());
     let mut found =
@@ -66,13 +67,32 @@ fn build() -> Result<()> {
     Ok(())
 }
 
+/// The files of one kind in a folder, in the order of their names.
+fn files_in(folder: &str, kind: &str) -> Result<Vec<PathBuf>> {
+    let files = fs::read_dir(env::current_dir()?.join(folder))?.map(|entry| Ok(entry?.path()));
+    let mut files = files.collect::<Result<Vec<_>>>()?;
+    files.retain(|file| file.extension().is_some_and(|extension| extension == kind));
+    files.sort();
+    Ok(files)
+}
+
+/// Includes each file of `kernels/operators` among the kernels.
+fn list_operators(out: &Path) -> Result<()> {
+    let mut text = String::new();
+    for file in files_in("kernels/operators", "cuh")? {
+        writeln!(
+            text,
+            "#include \"operators/{}\"",
+            file.file_name().unwrap_or_default().display()
+        )?;
+    }
+    Ok(fs::write(out.join("operators.cuh"), text)?)
+}
+
 /// Declares each file of `src/noise/patterns` to Rust, and its twins to CUDA and to shaders, in one order.
 fn list_patterns(out: &Path) -> Result<()> {
     println!("cargo::rerun-if-changed={PATTERNS}");
-    let files = fs::read_dir(env::current_dir()?.join(PATTERNS))?.map(|entry| Ok(entry?.path()));
-    let mut files = files.collect::<Result<Vec<_>>>()?;
-    files.retain(|file| file.extension().is_some_and(|extension| extension == "rs"));
-    files.sort();
+    let files = files_in(PATTERNS, "rs")?;
     let [mut modules, mut library, mut twins, mut cases, mut shaders] =
         [const { String::new() }; 5];
     for (file, number) in files.iter().zip(1..) {

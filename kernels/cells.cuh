@@ -1,4 +1,4 @@
-// The cells of one layer that reach a block's tile, and how its threads share them.
+// The cells of one band that reach a block's tile, and how its threads share them.
 #pragma once
 #include "impulse.cuh"
 
@@ -39,17 +39,17 @@ template <class E> struct Cells {
 };
 
 // Fills `cells`, with three warps each on x and y, and one each on z and time. Ends with a barrier.
-template <class E> DEVICE void cover(Cells<E>& cells, const Plan& plan, const Piece& piece, u32 layer) {
+template <class E> DEVICE void cover(Cells<E>& cells, const Plan& plan, const Piece& piece, u32 band) {
     u32 thread = opaque(threadIdx.x);
     u32 which = thread < 192 ? thread / 96 : thread / 32 - 4, index = thread < 192 ? thread % 96 : thread % 32;
-    const Axis& axis = plan.layers[layer].axes[which];
+    const Axis& axis = plan.bands[band].axes[which];
     if (E::DEEP && axis.radius == 0 && index == 0) {
         cells.counts[which] = 1, cells.keys[E::first_cell(which)] = 0, cells.leads[E::first_cell(which)] = 0;
     }
     // Most warps can tell at once that no cell is theirs.
     u32 reach = E::SIDE * TICKS + 2 * axis.radius;
     if (axis.radius && (index < 2 || u64(index - 2) * axis.sites[SITES - 1] <= reach)) {
-        Anchor anchor = piece.anchors[4 * layer + which];
+        Anchor anchor = piece.anchors[4 * band + which];
         uint3 at = E::corner(piece);
         i32 start = which == 0 ? at.x : which == 1 ? at.y : which == 2 ? at.z : 0;
         i32 limit = which == 0 ? piece.width : which == 1 ? piece.height : which == 2 ? piece.depth : 1;
@@ -82,17 +82,17 @@ template <class E> DEVICE u32 cell_count(const Cells<E>& cells) {
 }
 
 // How many threads share each cell, so that the shares come near the number that the host wants.
-template <class E> DEVICE u32 threads_per_cell(const Cells<E>& cells, const Layer& layer) {
-    return min(max(layer.shares / cell_count(cells), 1u), layer.max_threads);
+template <class E> DEVICE u32 threads_per_cell(const Cells<E>& cells, const Band& band) {
+    return min(max(band.shares / cell_count(cells), 1u), band.max_threads);
 }
 
-template <class E> DEVICE u32 share_count(const Cells<E>& cells, const Layer& layer) {
-    return cell_count(cells) * threads_per_cell(cells, layer);
+template <class E> DEVICE u32 share_count(const Cells<E>& cells, const Band& band) {
+    return cell_count(cells) * threads_per_cell(cells, band);
 }
 
-template <class E> DEVICE Share share_of(const Cells<E>& cells, const Layer& layer, const Piece& piece, u32 number) {
+template <class E> DEVICE Share share_of(const Cells<E>& cells, const Band& band, const Piece& piece, u32 number) {
     constexpr int AXES = E::DEEP ? 4 : 2;
-    u32 threads = threads_per_cell(cells, layer), cell = number / threads, turn = number - cell * threads;
+    u32 threads = threads_per_cell(cells, band), cell = number / threads, turn = number - cell * threads;
     u64 keys[4] = {};
     u32 places = 0;
 #pragma unroll
@@ -101,7 +101,7 @@ template <class E> DEVICE Share share_of(const Cells<E>& cells, const Layer& lay
         u32 place = E::first_cell(axis) + cell - rest * cells.counts[axis];
         keys[axis] = cells.keys[place], places |= place << 8 * axis, cell = rest;
     }
-    u64 seed = cell_seed(layer.key ^ keys[2] ^ keys[3], keys[0], keys[1]);
-    u32 end = layer.halves ? stratified_count(seed, layer.mean) : count(seed, layer.mean);
+    u64 seed = cell_seed(band.key ^ keys[2] ^ keys[3], keys[0], keys[1]);
+    u32 end = band.halves ? stratified_count(seed, band.mean) : count(seed, band.mean);
     return {seed, places, turn * piece.passes + piece.pass, threads * piece.passes, end};
 }

@@ -18,3 +18,10 @@ template <class T> DEVICE T quantise(float value) {
 }
 
 template <> DEVICE float quantise<float>(float value) { return value; }
+
+// Stores a sample of 1, 2 or 4 bytes.
+DEVICE void store(void* samples, u32 bytes, u32 index, float value) {
+    if (bytes == 1) static_cast<u8*>(samples)[index] = quantise<u8>(value);
+    else if (bytes == 2) static_cast<u16*>(samples)[index] = quantise<u16>(value);
+    else static_cast<float*>(samples)[index] = value;
+}

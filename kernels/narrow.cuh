@@ -25,11 +25,11 @@ template <class E> struct Narrow {
 
 // Each thread adds the impulses that it generates.
 template <int TAPS> DEVICE void splat_at_once(u32* sums, const Cells<FlatTile>& cells, const Plan& plan,
-                                              const Piece& piece, const Layer& layer) {
-    const Stamp stamp(plan, layer);
-    const u32 site_steps[2] = {layer.axes[0].site_step, layer.axes[1].site_step}, halves = layer.halves;
-    for (u32 number = opaque(threadIdx.x); number < share_count(cells, layer); number += THREADS) {
-        Share share = share_of(cells, layer, piece, number);
+                                              const Piece& piece, const Band& band) {
+    const Stamp stamp(plan, band);
+    const u32 site_steps[2] = {band.axes[0].site_step, band.axes[1].site_step}, halves = band.halves;
+    for (u32 number = opaque(threadIdx.x); number < share_count(cells, band); number += THREADS) {
+        Share share = share_of(cells, band, piece, number);
         const i32 corners[2] = {share.lead(cells, 0), share.lead(cells, 1)};
 #pragma unroll 1
         for (; share.index < share.end; share.index += share.step) {
@@ -52,9 +52,9 @@ DEVICE Entry* lists_of(const Piece& piece) {
 // Lists a share's next impulses, up to `most`, once for each slice that they reach. If a list is full,
 // the share stays at that impulse, and `listed` keeps a bit for each of its slices that is done.
 template <class E, int TAPS> DEVICE void list_impulses(u32* lengths, Entry* lists, Share& share, u32& listed, u32 most,
-                                                       const Cells<E>& cells, const Layer& layer) {
-    const u32 site_steps[2] = {layer.axes[0].site_step, layer.axes[1].site_step};
-    const u32 halves = layer.halves, z_half = E::DEEP ? layer.z_half : 0;
+                                                       const Cells<E>& cells, const Band& band) {
+    const u32 site_steps[2] = {band.axes[0].site_step, band.axes[1].site_step};
+    const u32 halves = band.halves, z_half = E::DEEP ? band.z_half : 0;
     u32 end = min(share.end, share.index + most * share.step);
     const u32 deep_cells = E::DEEP ? ((share.places >> 16 & 7) | (share.places >> 24 & 7) << 3) << 2 * LEAD_BITS : 0;
     const i32 corners[2] = {share.lead(cells, 0), share.lead(cells, 1)};
@@ -65,7 +65,7 @@ template <class E, int TAPS> DEVICE void list_impulses(u32* lengths, Entry* list
         u32 bits = impulse(share.seed, share.index, halves, z_half), leads[2], refused = 0;
         for (int axis = 0; axis < 2; axis++) leads[axis] = lead<TAPS>(corners[axis], site_steps[axis], site(bits, axis));
         u32 slices = meets_tile<E, TAPS>(leads);
-        if (E::DEEP) slices = slices ? slices_met<E::SLICES>(layer, bits, from_corners) & ~listed : 0;
+        if (E::DEEP) slices = slices ? slices_met<E::SLICES>(band, bits, from_corners) & ~listed : 0;
 #pragma unroll
         for (u32 slice = 0; slice < E::SLICES; slice++) {
             if (!(slices >> slice & 1)) continue;
@@ -80,10 +80,10 @@ template <class E, int TAPS> DEVICE void list_impulses(u32* lengths, Entry* list
 }
 
 template <class E, int TAPS> DEVICE void add_listed(Narrow<E>& narrow, const Cells<E>& cells, const Plan& plan,
-                                                    const Piece& piece, const Layer& layer) {
+                                                    const Piece& piece, const Band& band) {
     constexpr u32 MASK = (1 << LEAD_BITS) - 1;
     // With z or time there are no registers to keep it in, so it is read for each impulse.
-    const Stamp stamp(plan, layer);
+    const Stamp stamp(plan, band);
     const Entry* lists = lists_of(piece);
     const u32 end = min(narrow.lengths[opaque(threadIdx.x) % WARP], LIST_LENGTH) * WARP;
 #pragma unroll 1
@@ -93,15 +93,15 @@ template <class E, int TAPS> DEVICE void add_listed(Narrow<E>& narrow, const Cel
         int2 turn = {};
         if (E::DEEP) {
             i32 z = cells.leads[E::first_cell(2) + deep_cells % 8] + slice * TICKS;
-            turn = twist(plan, layer, bits, {z, cells.leads[E::first_cell(3) + deep_cells / 8 % 8]});
+            turn = twist(plan, band, bits, {z, cells.leads[E::first_cell(3) + deep_cells / 8 % 8]});
         }
-        add_impulse<E, TAPS>(narrow.sums, plan, E::DEEP ? Stamp(plan, layer) : stamp, bits, {packed & MASK, packed >> LEAD_BITS & MASK}, slice, turn);
+        add_impulse<E, TAPS>(narrow.sums, plan, E::DEEP ? Stamp(plan, band) : stamp, bits, {packed & MASK, packed >> LEAD_BITS & MASK}, slice, turn);
     }
 }
 
 // Each round fills the lists about three quarters full, and then adds what they hold.
 template <class E, int TAPS> DEVICE void splat_by_bank(Narrow<E>& narrow, const Cells<E>& cells, const Plan& plan,
-                                                       const Piece& piece, const Layer& layer) {
+                                                       const Piece& piece, const Band& band) {
     // Three in four impulses reach a flat tile. In a slab, an impulse makes about one entry.
     constexpr u32 PER_THREAD = LIST_LENGTH / WARPS * (E::SLICES > 1 ? 6 : E::DEEP ? 12 : 7) / 8;
     Share share = {};
@@ -109,41 +109,41 @@ template <class E, int TAPS> DEVICE void splat_by_bank(Narrow<E>& narrow, const 
     for (bool more = true; more;) {
         if (threadIdx.x < WARP) narrow.lengths[threadIdx.x] = 0;
         __syncthreads();
-        const u32 threads = threads_per_cell(cells, layer), shares = threads * cell_count(cells);
+        const u32 threads = threads_per_cell(cells, band), shares = threads * cell_count(cells);
 #pragma unroll 1
         for (u32 room = PER_THREAD; room > 0;) {
             // The lanes of a warp start new shares together, since that is a long path.
             if (!__ballot_sync(ALL_LANES, share.index < share.end)) {
                 if (next - next % WARP >= shares) break;
-                if (next < shares) share = share_of(cells, layer, piece, next);
+                if (next < shares) share = share_of(cells, band, piece, next);
                 next += THREADS;
             }
-            const u32 most = min(room, (__float2uint_rz(layer.mean) + threads * piece.passes) / (threads * piece.passes));
-            list_impulses<E, TAPS>(narrow.lengths, lists_of(piece), share, listed, most, cells, layer);
+            const u32 most = min(room, (__float2uint_rz(band.mean) + threads * piece.passes) / (threads * piece.passes));
+            list_impulses<E, TAPS>(narrow.lengths, lists_of(piece), share, listed, most, cells, band);
             room -= most;
         }
         more = __syncthreads_or(share.index < share.end || next < shares);
-        add_listed<E, TAPS>(narrow, cells, plan, piece, layer);
+        add_listed<E, TAPS>(narrow, cells, plan, piece, band);
         __syncthreads();
     }
 }
 
-// Adds one layer to the sums. It ends with a barrier.
+// Adds one band to the sums. It ends with a barrier.
 template <class E> DEVICE void add_narrow(Narrow<E>& narrow, Cells<E>& cells, const Plan& plan, const Piece& piece,
                                           u32 index) {
     cover(cells, plan, piece, index);
-    const Layer& layer = plan.layers[index];
-    u32 taps = max(layer.axes[0].taps, layer.axes[1].taps);
+    const Band& band = plan.bands[index];
+    u32 taps = max(band.axes[0].taps, band.axes[1].taps);
     if (taps <= 4) {
         if constexpr (E::DEEP) {
-            if (taps <= 3) splat_by_bank<E, 3>(narrow, cells, plan, piece, layer);
-            else splat_by_bank<E, 4>(narrow, cells, plan, piece, layer);
+            if (taps <= 3) splat_by_bank<E, 3>(narrow, cells, plan, piece, band);
+            else splat_by_bank<E, 4>(narrow, cells, plan, piece, band);
         } else {
-            if (taps <= 3) splat_at_once<3>(narrow.sums, cells, plan, piece, layer);
-            else splat_at_once<4>(narrow.sums, cells, plan, piece, layer);
+            if (taps <= 3) splat_at_once<3>(narrow.sums, cells, plan, piece, band);
+            else splat_at_once<4>(narrow.sums, cells, plan, piece, band);
             __syncthreads();
         }
-    } else if (taps <= 6) splat_by_bank<E, 6>(narrow, cells, plan, piece, layer);
-    else if (taps <= 8) splat_by_bank<E, 8>(narrow, cells, plan, piece, layer);
-    else splat_by_bank<E, NARROW_TAPS>(narrow, cells, plan, piece, layer);
+    } else if (taps <= 6) splat_by_bank<E, 6>(narrow, cells, plan, piece, band);
+    else if (taps <= 8) splat_by_bank<E, 8>(narrow, cells, plan, piece, band);
+    else splat_by_bank<E, NARROW_TAPS>(narrow, cells, plan, piece, band);
 }

@@ -1,4 +1,4 @@
-// The twin of src/render/patches/reference.rs. The host makes the layout, so what is left for a
+// The twin of src/render/source/patches/reference.rs. The host makes the layout, so what is left for a
 // sample is a gather and a blend. Each kernel has a thread per sample, and a row of blocks per row.
 #pragma once
 #include "colour.cuh"
@@ -33,11 +33,6 @@ DEVICE float read(const Patchwork& work, u64 index) {
     return __ldg(static_cast<const float*>(work.atlas) + index);
 }
 
-DEVICE void store(const Patchwork& work, u32 index, float value) {
-    if (work.sample_bytes == 1) static_cast<u8*>(work.samples)[index] = quantise<u8>(value);
-    else if (work.sample_bytes == 2) static_cast<u16*>(work.samples)[index] = quantise<u16>(value);
-    else static_cast<float*>(work.samples)[index] = value;
-}
 
 // A patch that has no share is not read, since it may not reach this far.
 template <class Patch> DEVICE float blend(float share, Patch patch) {
@@ -86,7 +81,7 @@ extern "C" __global__ void __launch_bounds__(THREADS) blend_patches(Patchwork wo
                                     [&](u32 output) { return patches::texel(work, column, row, output); });
     index += blockIdx.y * work.texel_width * work.outputs;
     if (work.light) work.light[index] = work.is_srgb ? srgb_to_linear(value) : value;
-    else patches::store(work, index, value);
+    else store(work.samples, work.sample_bytes, index, value);
 }
 
 extern "C" __global__ void __launch_bounds__(THREADS) resample_patches(Patchwork work) {
@@ -106,5 +101,5 @@ extern "C" __global__ void __launch_bounds__(THREADS) resample_patches(Patchwork
         }
         return patches::limit(work.is_srgb ? linear_to_srgb(light) : light, work.grades[output]);
     };
-    patches::store(work, blockIdx.y * work.width * work.outputs + index, patches::finished(work.green, output, filtered));
+    store(work.samples, work.sample_bytes, blockIdx.y * work.width * work.outputs + index, patches::finished(work.green, output, filtered));
 }

@@ -7,6 +7,7 @@
 #include "gather.cuh"
 #include "limits.cuh"
 #include "narrow.cuh"
+#include "operator.cuh"
 #include "patches.cuh"
 #include "table.cuh"
 #include "wide.cuh"
@@ -20,12 +21,12 @@ DEVICE i32* sums_at(const Piece& piece, u32 channel, u32 x, u32 y) {
     return piece.sums + ((channel * rows + y) * whole_tiles(piece.width) + x);
 }
 
-// Sets a block's shared sums to those of its channel's narrow layers.
+// Sets a block's shared sums to those of its channel's narrow bands.
 template <class E> DEVICE void sum_narrow(Narrow<E>& narrow, Cells<E>& cells, const Plan& plan, const Piece& piece) {
     const Channel channel = plan.channels[blockIdx.z];
     for (u32 i = threadIdx.x; i < (SUMS_WORDS<E> + 3) / 4; i += THREADS) narrow.zeros[i] = {};
     __syncthreads();
-    for (u32 layer = channel.first; layer < channel.first_wide; layer++) add_narrow(narrow, cells, plan, piece, layer);
+    for (u32 band = channel.first; band < channel.first_wide; band++) add_narrow(narrow, cells, plan, piece, band);
 }
 
 // Four sums that lie side by side.
@@ -35,14 +36,14 @@ DEVICE void store_sums(const Piece& piece, u32 x, u32 y, uint4 sums) {
     *row = {old.x + sums.x, old.y + sums.y, old.z + sums.z, old.w + sums.w};
 }
 
-// Adds the wide layers to each thread's patch, and stores it.
+// Adds the wide bands to each thread's patch, and stores it.
 template <class E> DEVICE void finish_patch(Patch& patch, Wide& wide, Cells<E>& cells, const Plan& plan, const Piece& piece) {
     __shared__ u32 found;
     Tally tally = {found, 0};
     if (threadIdx.x == 0) found = 0;
-    // The barrier in `cover` comes before anything overwrites the narrow layers' sums.
-    for (u32 layer = plan.channels[blockIdx.z].first_wide; layer < plan.channels[opaque(blockIdx.z)].end; layer++)
-        add_wide(patch, wide, tally, cells, plan, piece, layer);
+    // The barrier in `cover` comes before anything overwrites the narrow bands' sums.
+    for (u32 band = plan.channels[blockIdx.z].first_wide; band < plan.channels[opaque(blockIdx.z)].end; band++)
+        add_wide(patch, wide, tally, cells, plan, piece, band);
     int2 corner = patch_corner(opaque(threadIdx.x));
 #pragma unroll
     for (int y = 0; y < PATCH; y++) {
@@ -54,7 +55,7 @@ template <class E> DEVICE void finish_patch(Patch& patch, Wide& wide, Cells<E>& 
 // A block per tile and channel.
 extern "C" __global__ void __launch_bounds__(THREADS, MIN_BLOCKS) splat(Plan plan, Piece piece) {
     __shared__ Cells<FlatTile> cells;
-    // Narrow layers come first. Their sums then move to registers, and wide layers take the space.
+    // Narrow bands come first. Their sums then move to registers, and wide bands take the space.
     __shared__ union {
         Narrow<FlatTile> narrow;
         Wide wide;
@@ -70,8 +71,8 @@ extern "C" __global__ void __launch_bounds__(THREADS, MIN_BLOCKS) splat(Plan pla
     finish_patch(patch, shared.wide, cells, plan, piece);
 }
 
-// With z or time, one kernel for both kinds of layer would spill. One of the next two runs first.
-template <class E> DEVICE void splat_narrow_layers(const Plan& plan, const Piece& piece) {
+// With z or time, one kernel for both kinds of band would spill. One of the next two runs first.
+template <class E> DEVICE void splat_narrow_bands(const Plan& plan, const Piece& piece) {
     __shared__ Cells<E> cells;
     __shared__ Narrow<E> narrow;
     sum_narrow(narrow, cells, plan, piece);
@@ -87,12 +88,12 @@ template <class E> DEVICE void splat_narrow_layers(const Plan& plan, const Piece
 
 // A block per tile, slice and channel.
 extern "C" __global__ void __launch_bounds__(THREADS, MIN_BLOCKS) splat_deep_narrow(Plan plan, Piece piece) {
-    splat_narrow_layers<DeepTile>(plan, piece);
+    splat_narrow_bands<DeepTile>(plan, piece);
 }
 
 // A block per quarter of a tile, slab and channel. Each impulse is generated once for the slab's slices.
 extern "C" __global__ void __launch_bounds__(THREADS, MIN_BLOCKS) splat_slab_narrow(Plan plan, Piece piece) {
-    splat_narrow_layers<Slab>(plan, piece);
+    splat_narrow_bands<Slab>(plan, piece);
 }
 
 // A block per tile, slice and channel. A wide kernel's taps cost far more than generating it.
@@ -187,3 +188,6 @@ extern "C" __global__ void __launch_bounds__(THREADS) finish_16(Plan plan, Piece
 extern "C" __global__ void __launch_bounds__(THREADS) finish_32f(Plan plan, Piece piece) {
     finish<float>(plan, piece);
 }
+
+// build.rs lists the files of kernels/operators here.
+#include "operators.cuh"

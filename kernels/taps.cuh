@@ -54,16 +54,16 @@ template <class E> DEVICE u32 first_tap(const u32 (&leads)[2], u32 slice) {
     return (slice * SUMS_ROW<E> + (leads[1] >> TICK_BITS)) * SUMS_ROW<E> + (leads[0] >> TICK_BITS);
 }
 
-// What an impulse needs of its layer. A copy, since the compiler must assume that an atomic changes
+// What an impulse needs of its band. A copy, since the compiler must assume that an atomic changes
 // the plan.
 struct Stamp {
     const Slot* slots;
     u32 slot_mask, fraction_masks[2], fraction_bytes[2];
 
-    DEVICE Stamp(const Plan& plan, const Layer& layer)
-        : slots(settled(plan.slots + layer.slots)), slot_mask(layer.slot_mask),
-          fraction_masks{layer.axes[0].fraction_mask, layer.axes[1].fraction_mask},
-          fraction_bytes{layer.axes[0].fraction_bytes, layer.axes[1].fraction_bytes} {}
+    DEVICE Stamp(const Plan& plan, const Band& band)
+        : slots(settled(plan.slots + band.slots)), slot_mask(band.slot_mask),
+          fraction_masks{band.axes[0].fraction_mask, band.axes[1].fraction_mask},
+          fraction_bytes{band.axes[0].fraction_bytes, band.axes[1].fraction_bytes} {}
 };
 
 template <class E, int TAPS> DEVICE void add_impulse(u32* sums, const Plan& plan, const Stamp& stamp, u32 bits,

@@ -70,7 +70,7 @@ DEVICE void copy_factors(int2 (&to)[2], const u8* factors, u32 run, u32 taps, i3
     to[0] = unpack(__ldg(from - 1)), to[1] = unpack(__ldg(from));
 }
 
-// The same for a layer whose table would have been too large.
+// The same for a band whose table would have been too large.
 DEVICE void compute_factors(int2 (&to)[2], const Plan& plan, const Axis& axis, u32 which, u32 run,
                             i32 tap) {
     u32 shape = run / TICKS;
@@ -83,9 +83,9 @@ DEVICE void compute_factors(int2 (&to)[2], const Plan& plan, const Axis& axis, u
 
 // Each warp writes the factors of some of a group's impulses.
 template <bool DEEP, bool HAS_TABLE>
-DEVICE void stage(Wide& wide, u32 start, u32 count, const Plan& plan, const Layer& layer) {
+DEVICE void stage(Wide& wide, u32 start, u32 count, const Plan& plan, const Band& band) {
     const u32 thread = opaque(threadIdx.x), lane = thread % WARP,
-              taps[2] = {layer.axes[0].taps, layer.axes[1].taps};
+              taps[2] = {band.axes[0].taps, band.axes[1].taps};
     const i32 pixel = lane % PATCHES * PATCH + lane / PATCHES * 2;
 #pragma unroll 1
     for (u32 i = thread / WARP; i < count; i += THREADS / WARP) {
@@ -96,7 +96,7 @@ DEVICE void stage(Wide& wide, u32 start, u32 count, const Plan& plan, const Laye
             if (HAS_TABLE)
                 copy_factors(two, plan.factors, one.runs[axis], taps[axis], pixel - one.first[axis]);
             else
-                compute_factors(two, plan, layer.axes[axis], axis, one.runs[axis],
+                compute_factors(two, plan, band.axes[axis], axis, one.runs[axis],
                                 pixel - one.first[axis]);
             if (DEEP && axis == 0) {
                 int2 turn = unpack(wide.twists[start + i]);
@@ -127,14 +127,14 @@ DEVICE u32 hits_along(i32 first, u32 taps, i32 start, u32 length, bool second) {
 // Adds `count` listed impulses to every thread's patch. It ends with a barrier.
 template <bool DEEP>
 DEVICE void add_group(Patch& patch, Wide& wide, u32 start, u32 count, const Plan& plan,
-                      const Layer& layer) {
-    if (layer.axes[0].has_table) stage<DEEP, true>(wide, start, count, plan, layer);
-    else stage<DEEP, false>(wide, start, count, plan, layer);
+                      const Band& band) {
+    if (band.axes[0].has_table) stage<DEEP, true>(wide, start, count, plan, band);
+    else stage<DEEP, false>(wide, start, count, plan, band);
     const u32 thread = opaque(threadIdx.x);
     const Listed& one = wide.list[start + min(thread % WARP, count - 1)];
     u32 hits =
-        hits_along(one.first[0], layer.axes[0].taps, warp_corner(thread).x, PART_WIDTH, thread & 8)
-        & hits_along(one.first[1], layer.axes[1].taps, warp_corner(thread).y, PART_HEIGHT, thread & 16)
+        hits_along(one.first[0], band.axes[0].taps, warp_corner(thread).x, PART_WIDTH, thread & 8)
+        & hits_along(one.first[1], band.axes[1].taps, warp_corner(thread).y, PART_HEIGHT, thread & 16)
         & ((1u << count) - 1);
     const u32 column = opaque(sizeof(int4) * (patch_corner(thread).x / PATCH)),
               row = opaque(sizeof(int4) * (2 * PATCHES + patch_corner(thread).y / PATCH));
@@ -156,51 +156,51 @@ DEVICE void add_group(Patch& patch, Wide& wide, u32 start, u32 count, const Plan
     __syncthreads();
 }
 
-// Adds one layer.
+// Adds one band.
 template <class E> DEVICE void add_wide(Patch& patch, Wide& wide, Tally& tally, Cells<E>& cells,
                                         const Plan& plan, const Piece& piece, u32 index) {
     constexpr bool DEEP = E::DEEP;
     cover(cells, plan, piece, index);
-    const Layer& layer = plan.layers[index];
+    const Band& band = plan.bands[index];
     // The shares are counted anew each time, to save a register.
-    for (u32 base = 0; base < share_count(cells, layer); base += THREADS) {
+    for (u32 base = 0; base < share_count(cells, band); base += THREADS) {
         Share share = {};
-        if (base + opaque(threadIdx.x) < share_count(cells, layer)) share = share_of(cells, layer, piece, base + opaque(threadIdx.x));
+        if (base + opaque(threadIdx.x) < share_count(cells, band)) share = share_of(cells, band, piece, base + opaque(threadIdx.x));
         // This barrier also parts the last round's reading of the tally from this one's adding.
         while (__syncthreads_or(share.index < share.end)) {
             if (share.index < share.end) {
-                u32 bits = impulse(share.seed, share.index, layer.halves, DEEP ? layer.z_half : 0);
-                Array<u32, 2> starts = pick(plan.slots + layer.slots, layer.slot_mask, bits);
+                u32 bits = impulse(share.seed, share.index, band.halves, DEEP ? band.z_half : 0);
+                Array<u32, 2> starts = pick(plan.slots + band.slots, band.slot_mask, bits);
                 share.index += share.step;
                 Listed one;
                 bool reaches = true;
 #pragma unroll
                 for (int axis = 0; axis < 2; axis++) {
-                    i32 lead = share.lead(cells, axis) + layer.axes[axis].sites[site(bits, axis)];
+                    i32 lead = share.lead(cells, axis) + band.axes[axis].sites[site(bits, axis)];
                     one.first[axis] = lead >> TICK_BITS;
-                    const Axis& along = layer.axes[axis];
+                    const Axis& along = band.axes[axis];
                     u32 fraction = lead & along.fraction_mask;
                     one.runs[axis] = along.has_table
                         ? starts[axis] + fraction * along.fraction_bytes
                         : starts[axis] * TICKS + fraction;
-                    reaches &= meets(one.first[axis], layer.axes[axis].taps, 0, TILE);
+                    reaches &= meets(one.first[axis], band.axes[axis].taps, 0, TILE);
                 }
                 const i32 from_corners[2] = {DEEP ? share.lead(cells, 2) : 0,
                                              DEEP ? share.lead(cells, 3) : 0};
-                if (reaches && (!DEEP || slices_met<1>(layer, bits, from_corners))) {
+                if (reaches && (!DEEP || slices_met<1>(band, bits, from_corners))) {
                     u32 place = tally.add() - tally.done;
                     wide.list[place] = one;
-                    if (DEEP) wide.twists[place] = pack(twist(plan, layer, bits, from_corners));
+                    if (DEEP) wide.twists[place] = pack(twist(plan, band, bits, from_corners));
                 }
             }
             __syncthreads();
             u32 count = tally.waiting();
             tally.done += count;
             for (u32 start = 0; start < count; start += GROUP) {
-                add_group<DEEP>(patch, wide, start, min(count - start, GROUP), plan, layer);
+                add_group<DEEP>(patch, wide, start, min(count - start, GROUP), plan, band);
             }
         }
     }
-    // The next layer overwrites `cells`.
+    // The next band overwrites `cells`.
     __syncthreads();
 }

@@ -37,8 +37,11 @@ impl<'a> Runner<'a> {
     }
 
     fn new_renderer(&self, output: &Output) -> Result<Renderer> {
-        Renderer::new(&output.source.model, &output.options)
-            .inspect(|renderer| renderer.foresee(self.pixels))
+        let renderer = Renderer::with_identity(
+            &output.source.model,
+            output.source.identity.with(&output.options)?,
+        )?;
+        renderer.set_job_size(self.pixels).map(|()| renderer)
     }
 
     pub(crate) fn renderer(&mut self, output: &'a Output) -> Result<&Renderer> {

@@ -8,7 +8,7 @@ use super::outputs::Output;
 
 use crate::output::Target;
 use crate::output::parts::Shard;
-use crate::render::Region;
+use crate::render::{Region, method_of};
 
 /// Unless a job says otherwise, an output smaller than this is never rendered in parts.
 const MIN_SPLIT_PIXELS: u64 = 1 << 26;
@@ -72,17 +72,12 @@ impl Task<'_> {
 
 /// Roughly in proportion to the time. Only integers, so that every node agrees.
 fn cost_per_line(output: &Output) -> u64 {
-    let per_channel = match output.options.budget {
-        crate::render::Budget::Kernels(count) => 16 + u64::from(count) / 4,
-        crate::render::Budget::Auto => 16,
-    };
+    let model = &output.source.model;
     let further_axes =
         u32::from(output.options.solid) + u32::from(output.options.animation.is_some());
     output.first().lines(0..1).pixels()
         * 3u64.pow(further_axes)
-        * (8 * output.targets.len() as u64
-            + per_channel * output.source.model.channels.len() as u64
-            + 4 * u64::from(output.source.model.patches.is_some()))
+        * (8 * output.targets.len() as u64 + method_of(model).cost(model, &output.options))
 }
 
 /// How many parts each output has, when the work goes to `shards`. 1 means that it stays whole.

@@ -145,7 +145,7 @@ impl Analyze {
             analysis.warnings.iter().map(|warning| format!("{}: {warning}", self.photo.display())),
         );
         analysis.model.credit = credit;
-        let bytes = analysis.model.to_bytes()?.len();
+        let bytes = analysis.model.file_bytes()? as usize;
         if let Some(report) = &self.report {
             analysis.save_report_as(report, &photo, self.overwriting.policy())?;
         }

@@ -10,6 +10,7 @@ use crate::batch::values;
 use crate::disk::Staged;
 use crate::output::Evidence;
 use crate::render::shader::{Language, Shader, page};
+use crate::render::{Ability, require};
 use crate::{Error, Result};
 
 #[derive(clap::Args)]
@@ -47,6 +48,7 @@ impl Export {
             name_of(&self.model),
             self.output.with_extension("table.bin"),
         );
+        require(&model, Ability::Shader).map_err(|problem| Error::file(&self.model, problem))?;
         let table_name = table_path.file_name().unwrap_or_default().to_string_lossy();
         let made = match language {
             Some(language) => Shader::new(&model, self.seed, language, &name, &table_name),

@@ -38,7 +38,7 @@ impl Info {
             None => {}
         }
         let model = load_model(&self.model)?;
-        let (bytes, hash) = (model.to_bytes()?.len(), model.hash()?);
+        let (bytes, hash) = (model.file_bytes()? as usize, model.hash()?);
         console::print(&if self.json {
             format!("{:#}", as_json(&model, bytes, &hash))
         } else {

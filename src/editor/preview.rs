@@ -3,10 +3,10 @@
 use serde::Deserialize;
 
 use crate::error::{Error, Result};
-use crate::model::Model;
 use crate::model::map::{HEIGHT, NORMAL};
-use crate::noise::colour::Quantise;
-use crate::render::{Backend, NormalMap, Region, RenderOptions, Renderer};
+use crate::model::{Depth, Model};
+
+use crate::render::{Backend, NormalMap, Region, RenderOptions, Renderer, Selection};
 
 const MAX_SIDE: u32 = 4096;
 
@@ -59,16 +59,12 @@ impl View {
         if self.lit && having(NORMAL).is_some() {
             pixels.extend(renderer(Some(NORMAL))?.shown(region)?);
         } else if self.lit {
-            renderer(having(HEIGHT).or(first))?.stream_normals(
-                region,
-                NormalMap::default(),
-                |normals| {
-                    pixels.extend(
-                        normals.as_chunks().0.iter().map(|normal| normal.map(u8::quantise)),
-                    );
-                    Ok(())
-                },
-            )?;
+            let normals =
+                Selection { maps: 0..1, normal_map: Some(NormalMap::default()), depth: Depth::U8 };
+            renderer(having(HEIGHT).or(first))?.stream(&[normals], region, |rows| {
+                pixels.extend_from_slice(rows[0].as_chunks().0);
+                Ok(())
+            })?;
         }
         Ok(pixels)
     }

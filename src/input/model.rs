@@ -14,14 +14,30 @@ impl Model {
         let (mut file, mut bytes) = (open(path)?, Vec::new());
         let mut read = || {
             (&mut file).take(MAGIC.len() as u64 + 1).read_to_end(&mut bytes)?;
-            let limit = max_bytes(&bytes) as u64;
+            let limit = max_bytes(&bytes);
             let length = file.metadata()?.len().min(limit + 1);
-            crate::memory::check(length)?;
+            // The model holds a copy of its photo's bytes.
+            crate::memory::check(2 * length)?;
             bytes.reserve_exact(length as usize);
             (&mut file).take(limit).read_to_end(&mut bytes)
         };
         read().map_err(Error::reading(path))?;
         Self::from_bytes(&bytes).map_err(|problem| Error::file(path, problem))
+    }
+
+    /// [`load`](Self::load), but a large photo is left in the file. Each of its tiles is read and checked
+    /// when a render first needs it, so a small crop is quick. That render fails if the tile is
+    /// damaged, or has been overwritten since.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        // A pipe can be read only once, and only in order.
+        if !path.is_file() {
+            return Self::load(path);
+        }
+        let file = open(path)?;
+        let length = file.metadata().map_err(Error::reading(path))?.len();
+        let tiled = Self::from_tiled_file(file, path, length).map_err(Error::about(path))?;
+        tiled.map_or_else(|| Self::load(path), Ok)
     }
 
     /// Whether the file starts as a model does. It may still be damaged.

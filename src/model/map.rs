@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::validate::{Check, MAX_VALUE, count, magnitudes};
-use super::{Depth, Encoding, Model};
+use super::limits::{Check, MAX_VALUE, count, magnitudes};
+use super::{Depth, Encoding};
 
 pub(crate) const COLOR: &str = "color";
 pub(crate) const NORMAL: &str = "normal";
@@ -53,6 +53,11 @@ impl Map {
         Self { name: name.into(), outputs, encoding, depth, relief: Relief::default() }
     }
 
+    /// False for the one map of a plain picture.
+    pub(crate) fn is_named(&self) -> bool {
+        !self.name.is_empty()
+    }
+
     pub(crate) fn is_normal(&self) -> bool {
         self.name == NORMAL
     }
@@ -79,16 +84,17 @@ pub(crate) fn outputs_of(maps: &[Map], name: &str) -> Option<std::ops::Range<usi
     with_outputs(maps).find(|(map, _)| map.name == name).map(|(_, outputs)| outputs)
 }
 
-pub(super) fn check(model: &Model) -> Check {
-    count("maps", model.maps.len(), 0..=MAX_OUTPUTS)?;
-    for (index, map) in model.maps.iter().enumerate() {
+/// Noise holds a normal map as one height, and patches hold its three parts.
+pub(super) fn check(maps: &[Map], total: usize, holds_normals: bool) -> Check {
+    count("maps", maps.len(), 0..=MAX_OUTPUTS)?;
+    for (index, map) in maps.iter().enumerate() {
         let is_repeated =
-            model.maps[..index].iter().any(|other| other.name.eq_ignore_ascii_case(&map.name));
+            maps[..index].iter().any(|other| other.name.eq_ignore_ascii_case(&map.name));
         if !Map::is_plain(&map.name) || map.name == ORM || is_repeated {
             return Err(format!("a map cannot be called {:.40?}", map.name));
         }
         let allowed: &[usize] = match &map.name[..] {
-            NORMAL if model.patches.is_some() => &[3],
+            NORMAL if holds_normals => &[3],
             NORMAL | ROUGHNESS | HEIGHT | AO | METALNESS | OPACITY => &[1],
             _ => &[1, 3],
         };
@@ -105,10 +111,6 @@ pub(super) fn check(model: &Model) -> Check {
             MAX_VALUE,
         )?;
     }
-    let outputs = model.maps.iter().map(|map| map.outputs).sum();
-    if model.maps.is_empty() {
-        Ok(())
-    } else {
-        count("outputs in its maps", outputs, model.outputs()..=model.outputs())
-    }
+    let outputs = maps.iter().map(|map| map.outputs).sum();
+    if maps.is_empty() { Ok(()) } else { count("outputs in its maps", outputs, total..=total) }
 }

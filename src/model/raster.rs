@@ -30,6 +30,12 @@ pub(crate) trait Texel: bytemuck::Pod + Into<f32> + Send + Sync {
 
     fn gather(values: Vec<Self>) -> Samples;
 
+    /// The samples, which must be of this type.
+    #[inline(always)]
+    fn slice(samples: &Samples) -> &[Self] {
+        with_samples!(samples, values => bytemuck::cast_slice(values))
+    }
+
     /// White less this.
     fn inverted(self) -> Self;
 
@@ -111,12 +117,35 @@ impl Raster {
         Self { size, outputs: planes.len(), samples }
     }
 
+    pub(crate) fn part(&self, [left, top]: [usize; 2], size: [usize; 2]) -> Self {
+        let (outputs, rows) = (self.outputs, (top..top + size[1]).map(|y| y * self.size[0] + left));
+        let samples = with_samples!(&self.samples, values => {
+            let rows = rows.map(|first| &values[first * outputs..][..size[0] * outputs]);
+            Texel::gather(rows.collect::<Vec<_>>().concat())
+        });
+        Self { size, outputs, samples }
+    }
+
     /// The least and the greatest of an output's values.
     pub(crate) fn range(&self, output: usize) -> [f32; 2] {
         with_samples!(&self.samples, values => {
-            let own = values[output..].iter().step_by(self.outputs).map(|sample| sample.value());
+            let own = values[output..self.length()].iter().step_by(self.outputs).map(|sample| sample.value());
             own.fold([f32::MAX, f32::MIN], |[least, most], value| [least.min(value), most.max(value)])
         })
+    }
+
+    /// Some `count` to twice as many of an output's values, evenly spaced, or all of them.
+    pub(crate) fn spaced(&self, output: usize, count: usize) -> Vec<f32> {
+        with_samples!(&self.samples, values => {
+            let own = &values[output..self.length()];
+            let step = self.outputs * ((own.len() / self.outputs / count) | 1);
+            own.iter().step_by(step).map(|sample| sample.value()).collect()
+        })
+    }
+
+    /// The number of its samples. The vector may have padding after them.
+    fn length(&self) -> usize {
+        self.size[0] * self.size[1] * self.outputs
     }
 
     /// Puts a row's values in `to`, with white at 1.

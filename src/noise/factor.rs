@@ -41,7 +41,7 @@ pub(crate) fn product(u: u32, v: u32) -> i32 {
 }
 
 /// The gain of a twist, which is 1 in the fixed point of [`fold`].
-pub(crate) const TWIST_GAIN: f32 = 32_767.0;
+pub(crate) const DEPTH_GAIN: f32 = 32_767.0;
 
 /// The complex product of a factor and a twist: the factor of a further axis, in Q15. Each of the
 /// four products is rounded as x86's `pmulhrsw` does.

@@ -32,7 +32,7 @@ pub(crate) const fn deep_site_shift(deep: usize) -> u32 {
 
 /// A band, resolved for one scale, seed, budget and period.
 #[derive(Clone, Debug)]
-pub(crate) struct Layer {
+pub(crate) struct BandPlan {
     pub(crate) key: u64,
     /// The mean that a cell's count is drawn with.
     pub(crate) mean: f32,
@@ -45,7 +45,7 @@ pub(crate) struct Layer {
     pub(crate) deep: [Option<Axis>; 2],
 }
 
-/// What a layer does along one axis.
+/// What a band does along one axis.
 #[derive(Clone, Debug)]
 pub(crate) struct Axis {
     pub(crate) grid: Grid,
@@ -87,8 +87,8 @@ pub(crate) struct Draw {
     pub(crate) shape: u32,
 }
 
-impl Layer {
-    /// The word of a cell's impulse. In a stratified layer, impulses visit the cell's quarters in turn,
+impl BandPlan {
+    /// The word of a cell's impulse. In a stratified band, impulses visit the cell's quarters in turn,
     /// or in a solid its eighths. The word's top bit flips only the top bit of the site along z.
     #[inline(always)]
     pub(crate) fn word(&self, seed: u64, index: u32) -> u32 {
@@ -120,7 +120,7 @@ impl Layer {
     }
 
     /// The cells along z and time that reach so many `slices` from these ticks on: their term of the
-    /// seed, and the ticks from their corners to the first. A flat layer has one.
+    /// seed, and the ticks from their corners to the first. A flat band has one.
     pub(crate) fn deep_cells(&self, at: [i128; 2], slices: u32) -> Vec<(u64, [i32; 2])> {
         let [along_z, along_time] = [0, 1].map(|deep| {
             self.deep[deep].as_ref().map_or_else(

@@ -1,9 +1,11 @@
 //! Writes model files.
 
+use std::io::Write;
 use std::path::Path;
 
-use super::Policy;
-use crate::error::Result;
+use super::{Evidence, Policy};
+use crate::disk::Staged;
+use crate::error::{Error, Result};
 use crate::model::Model;
 
 impl Model {
@@ -14,6 +16,15 @@ impl Model {
     }
 
     pub(crate) fn save_as(&self, path: &Path, policy: Policy) -> Result<()> {
-        policy.write(path, &self.to_bytes()?)
+        policy.publish(self.stage(path)?, "", Evidence::Mark)
+    }
+
+    /// Writes its file under a temporary name.
+    pub(crate) fn stage(&self, path: &Path) -> Result<Staged> {
+        let (pieces, staged) = (self.file_pieces()?, Staged::create(path)?);
+        for piece in pieces {
+            staged.file().write_all(&piece?).map_err(Error::writing(path))?;
+        }
+        Ok(staged)
     }
 }

@@ -6,12 +6,13 @@ use super::format::{Layout, Writer};
 use super::{Target, samples};
 use crate::error::{Error, Result};
 use crate::memory;
-use crate::model::{Depth, Encoding, Map, Samples, with_samples};
+use crate::model::map::with_outputs;
+use crate::model::{Depth, Encoding, Map};
 use crate::noise::transfer::{linear_to_srgb, srgb_to_linear};
-use crate::render::{Region, Renderer, Wanted};
+use crate::render::{Region, Renderer, Selection};
 
-/// Samples that a thread converts at a time.
-const CHUNK: usize = 1 << 14;
+/// Pixels that a thread converts at a time.
+const CHUNK: usize = 1 << 12;
 
 /// Data is never converted.
 fn convert(values: &mut [f32], from: Encoding, to: Encoding) {
@@ -22,26 +23,46 @@ fn convert(values: &mut [f32], from: Encoding, to: Encoding) {
     }
 }
 
-fn store(values: &mut [f32], rendered: Encoding, layout: Layout, bytes: &mut Vec<u8>) {
+/// Puts the floats of some maps, which lie side by side, in `bytes` as a file stores them.
+fn store(values: &mut [f32], maps: &[Map], layout: Layout, bytes: &mut Vec<u8>) {
     memory::resize(bytes, values.len() * layout.depth.bytes());
-    values.par_chunks_mut(CHUNK).zip(bytes.par_chunks_mut(CHUNK * layout.depth.bytes())).for_each(
-        |(values, bytes)| {
-            convert(values, rendered, layout.encoding);
-            samples::store(values, layout.depth, bytes);
-        },
-    );
-}
-
-/// An empty buffer of the type that a file's samples are rendered as. Integers need no conversion.
-fn buffer(rendered: Encoding, layout: Layout) -> Samples {
-    match layout.depth {
-        Depth::U8 if rendered == layout.encoding => Samples::U8(Vec::new()),
-        Depth::U16 if rendered == layout.encoding => Samples::U16(Vec::new()),
-        _ => Samples::F32(Vec::new()),
-    }
+    let chunks = values.par_chunks_mut(CHUNK * layout.outputs);
+    chunks.zip(bytes.par_chunks_mut(CHUNK * layout.pixel_bytes())).for_each(|(values, bytes)| {
+        for (map, own) in with_outputs(maps).filter(|(map, _)| map.encoding != Encoding::Raw) {
+            if own.len() == layout.outputs {
+                convert(values, map.encoding, layout.encoding);
+                continue;
+            }
+            // The curves are vectorised over runs of values, so each output of a layer is taken out first.
+            for output in own {
+                let mut plane: Vec<f32> =
+                    values[output..].iter().step_by(layout.outputs).copied().collect();
+                convert(&mut plane, map.encoding, layout.encoding);
+                values[output..]
+                    .iter_mut()
+                    .step_by(layout.outputs)
+                    .zip(plane)
+                    .for_each(|(to, value)| *to = value);
+            }
+        }
+        samples::store(values, layout.depth, bytes);
+    });
 }
 
 impl Renderer {
+    /// The maps whose encodings a target's samples are rendered in. Normals are data.
+    fn rendered(&self, target: &Target) -> &[Map] {
+        if target.normal_map.is_some() { &[] } else { &self.identity.maps[target.maps.clone()] }
+    }
+
+    /// Integers that need no conversion are rendered as they are stored, and all else as floats.
+    fn selection(&self, target @ Target { layout, .. }: &Target) -> Selection {
+        let is_as_stored = !layout.depth.is_float()
+            && self.rendered(target).iter().all(|map| map.encoding == layout.encoding);
+        let depth = if is_as_stored { layout.depth } else { Depth::F32 };
+        Selection { maps: target.maps.clone(), normal_map: target.normal_map, depth }
+    }
+
     /// Gives each target's writer the stored samples of `rows`, which is all of the targets' region or a part of it.
     pub(crate) fn pour(
         &self,
@@ -50,120 +71,36 @@ impl Renderer {
         writers: &mut [&mut dyn Writer],
         progress: &(dyn Fn(f64) + Sync),
     ) -> Result<()> {
-        let (target @ Target { layout, .. }, mut done) = (&targets[0], 0);
-        let mut advance = |bytes: usize| {
-            done += bytes as u64;
-            progress(done as f64 / (layout.pixel_bytes() as u64 * rows.pixels()) as f64);
-        };
-        if !target.maps.is_empty() {
-            return self.pour_maps(targets, rows, writers, advance);
-        }
-        let mut write = |bytes: &[u8]| {
-            writers[0]
-                .write_rows(bytes)
-                .map(|()| advance(bytes.len()))
-                .map_err(Error::writing(&target.path))
-        };
-        let (rendered, mut bytes) = (self.identity.encoding, Vec::new());
-        match (target.normal_map, buffer(rendered, *layout)) {
-            (Some(map), _) => self.stream_normals(rows, map, |values| {
-                store(values, Encoding::Raw, *layout, &mut bytes);
-                write(&bytes)
-            }),
-            (_, Samples::U8(_)) => self.stream(rows, |samples: &mut [u8]| write(samples)),
-            (_, Samples::U16(_)) => {
-                self.stream(rows, |samples: &mut [u16]| write(bytemuck::cast_slice(samples)))
-            }
-            (_, Samples::F32(_)) => self.stream(rows, |values| {
-                store(values, rendered, *layout, &mut bytes);
-                write(&bytes)
-            }),
-        }
+        let selections: Vec<_> = targets.iter().map(|target| self.selection(target)).collect();
+        let (mut stored, mut done) = (vec![Vec::new(); targets.len()], 0);
+        self.stream(&selections, rows, |results| {
+            done += results[0].len() / (targets[0].layout.outputs * selections[0].depth.bytes());
+            let files = targets
+                .par_iter()
+                .zip(&selections)
+                .zip(results)
+                .zip(&mut stored)
+                .zip(&mut *writers);
+            files.try_for_each(|((((target, selection), samples), stored), writer)| {
+                if selection.depth.is_float() {
+                    store(
+                        bytemuck::cast_slice_mut(samples),
+                        self.rendered(target),
+                        target.layout,
+                        stored,
+                    );
+                }
+                let bytes = if selection.depth.is_float() { &stored[..] } else { samples };
+                writer.write_rows(bytes).map_err(Error::writing(&target.path))
+            })?;
+            progress(done as f64 / rows.pixels() as f64);
+            Ok(())
+        })
     }
 
     /// Lets any GPUs start on what a later [`pour`](Self::pour) will ask for.
     pub(crate) fn expect_pour(&self, targets: &[Target], rows: Region) {
-        match (&targets[0], buffer(self.identity.encoding, targets[0].layout)) {
-            (Target { maps, .. }, _) if !maps.is_empty() => {
-                self.expect_stream(rows, Wanted::Maps(&self.map_buffers(targets)))
-            }
-            (Target { normal_map: Some(_), .. }, _) => {
-                self.expect_stream(rows.padded(1), Wanted::Picture(4))
-            }
-            (_, Samples::U8(_)) => self.expect_stream(rows, Wanted::Picture(1)),
-            (_, Samples::U16(_)) => self.expect_stream(rows, Wanted::Picture(2)),
-            (_, Samples::F32(_)) => self.expect_stream(rows, Wanted::Picture(4)),
-        }
+        let selections: Vec<_> = targets.iter().map(|target| self.selection(target)).collect();
+        self.expect_stream(&selections, rows);
     }
-
-    /// An empty buffer for each map that a target holds.
-    fn map_buffers(&self, targets: &[Target]) -> Vec<Option<Samples>> {
-        let mut buffers = vec![None; self.identity.maps.len()];
-        for target in targets {
-            target.maps.clone().for_each(|index| {
-                buffers[index] = Some(buffer(self.identity.maps[index].encoding, target.layout))
-            });
-        }
-        buffers
-    }
-
-    /// `advance` hears of the bytes that the first target gets.
-    fn pour_maps(
-        &self,
-        targets: &[Target],
-        rows: Region,
-        writers: &mut [&mut dyn Writer],
-        mut advance: impl FnMut(usize) + Send,
-    ) -> Result<()> {
-        let maps = &self.identity.maps;
-        let mut stored = vec![Vec::new(); targets.len()];
-        self.stream_maps(rows, self.map_buffers(targets), |mut rest| {
-            // The targets take the maps in order.
-            let (mut taken, mut shares) = (0, Vec::new());
-            for Target { maps, .. } in targets {
-                shares.push(
-                    &mut rest.split_off_mut(..maps.end - taken).unwrap_or_default()
-                        [maps.start - taken..],
-                );
-                taken = maps.end;
-            }
-            let files = targets.par_iter().zip(shares).zip(&mut stored).zip(&mut *writers);
-            let lengths = files.map(|(((target, buffers), stored), writer)| {
-                let bytes = to_bytes(&maps[target.maps.clone()], buffers, target.layout, stored);
-                writer.write_rows(bytes).map(|()| bytes.len()).map_err(Error::writing(&target.path))
-            });
-            lengths.collect::<Result<Vec<usize>>>().map(|lengths| advance(lengths[0]))
-        })
-    }
-}
-
-/// The stored samples of one map, or of several as layers. They may be put in `stored`.
-fn to_bytes<'a>(
-    maps: &[Map],
-    buffers: &'a mut [Option<Samples>],
-    layout: Layout,
-    stored: &'a mut Vec<u8>,
-) -> &'a [u8] {
-    match buffers {
-        [Some(Samples::F32(values))] => store(values, maps[0].encoding, layout, stored),
-        [Some(integers)] => return with_samples!(integers, values => bytemuck::cast_slice(values)),
-        layers => {
-            let mut all = Vec::new();
-            for (buffer, (map, own)) in layers.iter_mut().zip(crate::model::map::with_outputs(maps))
-            {
-                let Some(Samples::F32(values)) = buffer else { continue };
-                values
-                    .par_chunks_mut(CHUNK)
-                    .for_each(|values| convert(values, map.encoding, layout.encoding));
-                all.resize(values.len() / map.outputs * layout.outputs, 0.0);
-                let pixels = all
-                    .par_chunks_mut(layout.outputs)
-                    .zip(values.par_chunks(map.outputs))
-                    .with_min_len(CHUNK);
-                pixels.for_each(|(pixel, values)| pixel[own.clone()].copy_from_slice(values));
-            }
-            store(&mut all, layout.encoding, layout, stored);
-        }
-    }
-    stored
 }

@@ -21,7 +21,7 @@ pub(crate) struct Target {
     pub(crate) notes: Notes,
     pub(crate) region: Region,
     pub(crate) normal_map: Option<NormalMap>,
-    /// Which of a material's rendered maps it holds. A plain picture has none.
+    /// Which of the rendered maps it holds, or has the normals of.
     pub(crate) maps: Range<usize>,
     /// Why its integers lose much of the model's values, if they do.
     misfit: Option<String>,
@@ -39,18 +39,15 @@ impl Target {
     ) -> Result<Vec<Self>> {
         texture.check(region)?;
         let new = |name: &str, maps| Self::new(path(name), texture, maps, region, options);
-        match &texture.maps[..] {
-            maps @ [_, ..] if has_map && options.normal_map.is_none() => maps
-                .iter()
-                .enumerate()
-                .map(|(index, map)| new(&map.name, index..index + 1))
-                .collect(),
-            _ if options.normal_map.is_some() => Ok(vec![new(NORMAL, 0..0)?]),
-            maps => Ok(vec![new(
-                if texture.encoding == Encoding::Raw { "data" } else { COLOR },
-                0..maps.len(),
-            )?]),
-        }
+        let name = |map: &Map| match map.encoding {
+            _ if options.normal_map.is_some() => NORMAL.into(),
+            _ if map.is_named() && has_map => map.name.clone(),
+            Encoding::Raw => "data".into(),
+            _ => String::from(COLOR),
+        };
+        let count = if has_map && options.normal_map.is_none() { 1 } else { texture.maps.len() };
+        let files = texture.maps.chunks(count).zip((0..).step_by(count));
+        files.map(|(maps, first)| new(&name(&maps[0]), first..first + count)).collect()
     }
 
     fn new(
@@ -65,32 +62,31 @@ impl Target {
             (Format::of(&path)?, options.normal_map, &texture.maps[own.clone()]);
         let (compression, mipmaps) =
             (format.compression(options.compression), options.mipmaps || is_texture_name(&path));
-        if normal_map.is_some() && texture.maps.len() > 1 {
+        if normal_map.is_some() && maps.len() > 1 {
             return Err(Error::usage(
                 &path,
                 "--normal-map makes normals from one picture; use --maps normal, or --maps height with it",
             ));
         }
-        if normal_map.is_some() && (![1, 3].contains(&texture.outputs) || region.depth > 1) {
+        if normal_map.is_some() && (![1, 3].contains(&maps[0].outputs) || region.depth > 1) {
             return Err(Error::usage(
                 &path,
                 "a normal map needs a grey or RGB image; of a volume, write slices with #### in the name",
             ));
         }
-        let plain = [Map::new("", texture.outputs, texture.encoding, texture.depth)];
-        let pictures = if maps.is_empty() { &plain[..] } else { maps };
-        let depths = pictures
+
+        let depths = maps
             .iter()
             .map(|map| format.depth(options.depth, map.depth))
             .collect::<Result<Vec<_>>>()?;
         let depth = if depths.iter().all(|&own| own == depths[0]) { depths[0] } else { Depth::F32 };
-        let light = pictures
+        let light = maps
             .iter()
             .map(|map| format.encoding(map.encoding, depth, map.outputs))
             .find(|&own| own != Encoding::Raw);
         let (outputs, encoding) = match normal_map {
             Some(_) => (3, Encoding::Raw),
-            None => (pictures.iter().map(|map| map.outputs).sum(), light.unwrap_or(Encoding::Raw)),
+            None => (maps.iter().map(|map| map.outputs).sum(), light.unwrap_or(Encoding::Raw)),
         };
         let (size, wraps) = (region.size, texture.options.period == Some(region.size));
         // One slice of a solid is an image, to a format that holds only those.
@@ -107,7 +103,7 @@ impl Target {
         let layers = maps
             .iter()
             .zip(&depths)
-            .filter(|(map, _)| maps.len() > 1 || map.is_normal())
+            .filter(|(map, _)| normal_map.is_none() && (maps.len() > 1 || map.is_normal()))
             .map(layer)
             .collect();
         let VoxelGrid { name, voxel_size, threshold } = options.grid.clone();
@@ -122,7 +118,7 @@ impl Target {
         };
         layout.problem(&notes).map_or(Ok(()), |problem| Err(Error::usage(&path, problem)))?;
         let is_stored = |extent: &&Extent| {
-            normal_map.is_none() && pictures.iter().any(|map| map.name == extent.name)
+            normal_map.is_none() && maps.iter().any(|map| map.name == extent.name)
         };
         let as_they_are = texture
             .extents
@@ -146,15 +142,11 @@ impl Target {
             Layout { format, depth, compression, mipmaps, .. },
             Notes { voxel_size, grid_name, threshold, .. },
         ) = (self.layout, &self.notes);
-        let maps = if self.normal_map.is_some() {
-            &texture.maps[..]
-        } else {
-            &texture.maps[self.maps.clone()]
-        };
+        let maps = &texture.maps[self.maps.clone()];
         let names: Vec<&str> = maps.iter().map(|map| &map.name[..]).collect();
         let parts = [
             Some(texture.command(self.region)),
-            (!maps.is_empty()).then(|| format!("--maps {}", names.join(","))),
+            maps[0].is_named().then(|| format!("--maps {}", names.join(","))),
             self.notes
                 .normal()
                 .map(|_| format!("--normal-green {}", texture.options.normal_green.name())),
@@ -176,15 +168,13 @@ impl Target {
     /// grey data, a height.
     pub(crate) fn textures(&self, texture: &Identity) -> Vec<mtlx::Texture> {
         let Layout { outputs, encoding, wraps, .. } = self.layout;
-        let role = match self.normal_map {
-            Some(_) => NORMAL,
-            None if (outputs, encoding) == (1, Encoding::Raw) => HEIGHT,
-            None => COLOR,
+        let maps = match self.normal_map {
+            Some(_) => &[Map::new(NORMAL, outputs, encoding, self.layout.depth)],
+            None => &texture.maps[self.maps.clone()],
         };
-        let plain = [Map::new(role, outputs, encoding, self.layout.depth)];
-        let maps = if self.maps.is_empty() { &plain[..] } else { &texture.maps[self.maps.clone()] };
+        let role = if (outputs, encoding) == (1, Encoding::Raw) { HEIGHT } else { COLOR };
         let describe = |map: &Map| mtlx::Texture {
-            name: map.name.clone(),
+            name: if map.is_named() { map.name.clone() } else { role.into() },
             outputs: map.outputs,
             path: self.path.clone(),
             encoding: if map.encoding == Encoding::Raw { Encoding::Raw } else { encoding },

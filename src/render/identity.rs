@@ -2,16 +2,14 @@
 
 use super::{Extent, Region, RenderOptions, maps};
 use crate::error::{Error, Result};
-use crate::model::{Depth, Encoding, Map, Model};
+use crate::model::{Map, Model};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Identity {
     hash: String,
-    pub(crate) outputs: usize,
-    pub(crate) encoding: Encoding,
-    pub(crate) depth: Depth,
+
     pub(crate) options: RenderOptions,
-    /// The model's own maps, and those that are rendered.
+    /// The model's own maps, and those that are rendered. Neither is empty.
     stored_maps: Vec<Map>,
     pub(crate) maps: Vec<Map>,
     /// Of the model as it is stored.
@@ -20,22 +18,12 @@ pub(crate) struct Identity {
 
 impl Identity {
     pub(crate) fn new(model: &Model, options: &RenderOptions) -> Result<Self> {
-        let (encoding, depth, stored_maps) = (model.encoding, model.depth, model.maps.clone());
-        let (hash, outputs) = (model.hash()?, model.outputs());
-        Self {
-            hash,
-            outputs,
-            encoding,
-            depth,
-            options: options.clone(),
-            stored_maps,
-            maps: Vec::new(),
-            extents: model.extents(),
-        }
-        .with(options)
+        let (hash, stored_maps) = (model.hash()?, model.all_maps());
+        let maps = maps::chosen(&stored_maps, options)?;
+        Ok(Self { hash, options: options.clone(), stored_maps, maps, extents: model.extents() })
     }
 
-    /// The SHA-256 of the model's file.
+    /// The model's [hash](Model::hash).
     pub(crate) fn hash(&self) -> &str {
         &self.hash
     }
@@ -43,12 +31,7 @@ impl Identity {
     /// The same model, with other options.
     pub(crate) fn with(&self, options: &RenderOptions) -> Result<Self> {
         let maps = maps::chosen(&self.stored_maps, options)?;
-        let mut identity = Self { options: options.clone(), ..self.clone() };
-        if let Some(first) = maps.first() {
-            (identity.encoding, identity.depth) = (first.encoding, first.depth);
-            identity.outputs = maps.iter().map(|map| map.outputs).sum();
-        }
-        Ok(Self { maps, ..identity })
+        Ok(Self { options: options.clone(), maps, ..self.clone() })
     }
 
     /// Refuses a region along an axis that the texture does not have.

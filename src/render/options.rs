@@ -2,7 +2,6 @@
 
 use std::fmt;
 
-use super::Green;
 use crate::error::{Error, Result};
 use crate::simd::Isa;
 
@@ -10,10 +9,11 @@ use crate::simd::Isa;
 const MAX_SCALE: f64 = 1024.0;
 const MIN_SCALE: f64 = 1e-6;
 const MAX_BUDGET: u32 = 65_536;
-pub(super) const MAX_SIDE: u32 = 1 << 20;
+pub(crate) const MAX_SIDE: u32 = 1 << 20;
+const MAX_STRENGTH: f32 = 1e6;
 /// 262,144 pixels square.
 const MAX_PIXELS: u64 = 1 << 36;
-pub(super) const MAX_COORDINATE: i64 = 1 << 60;
+pub(crate) const MAX_COORDINATE: i64 = 1 << 60;
 
 /// Which texture a model gives, and what computes it.
 ///
@@ -311,4 +311,49 @@ fn check_sides(name: &'static str, sides: &[u32]) -> Result<()> {
     }
     let sides: Vec<String> = sides.iter().map(u32::to_string).collect();
     Err(Error::option(name, sides.join("x"), format!("each number must be from 1 to {MAX_SIDE}")))
+}
+
+/// How a texture's luminance, or its grey, becomes a surface.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct NormalMap {
+    /// How far white stands above black, in exemplar pixels. A negative number sinks it.
+    pub strength: f32,
+    /// Which way green points.
+    pub green: Green,
+}
+
+/// The two conventions for a normal map's second channel.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Green {
+    /// OpenGL's, as in Blender, Maya and Unity.
+    Up,
+    /// DirectX's, as in Unreal.
+    Down,
+}
+
+impl Green {
+    /// What an OpenGL normal's green part is multiplied by.
+    pub(crate) fn sign(self) -> f32 {
+        if self == Self::Up { 1.0 } else { -1.0 }
+    }
+
+    pub(crate) fn name(self) -> &'static str {
+        if self == Self::Up { "up" } else { "down" }
+    }
+}
+
+impl Default for NormalMap {
+    fn default() -> Self {
+        Self { strength: 8.0, green: Green::Up }
+    }
+}
+
+impl NormalMap {
+    pub(crate) fn validate(&self) -> Result<()> {
+        if self.strength.abs() <= MAX_STRENGTH {
+            return Ok(());
+        }
+        Err(Error::option("normal-strength", self.strength, "use a number within 1000000 of zero"))
+    }
 }

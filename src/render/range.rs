@@ -2,15 +2,10 @@
 
 use std::ops::Range;
 
-use super::population::{channel_values, output_values};
+use super::source::method_of;
 use crate::model::map::{HEIGHT, with_outputs};
-use crate::model::{Channel, Depth, Model, Texel, with_samples};
-use crate::noise::table::limit;
+use crate::model::{Depth, Model};
 
-/// How many pixels are drawn to judge a model.
-const PIXELS: usize = 2048;
-/// Noise with no curve has no bounds. One value in 150,000 lies beyond this many deviations.
-const DEVIATIONS: f64 = 4.5;
 /// Noise overshoots black and white a little, and loses nothing that matters by being clipped there.
 const MARGIN: f32 = 0.05;
 /// With this share of the values clipped, a bake warns.
@@ -33,70 +28,18 @@ impl Model {
     /// The least and the greatest value of each output, which `normalize` goes by. Noise with no
     /// curve is unbounded, and counts as 4.5 deviations each way.
     pub fn ranges(&self) -> Vec<[f32; 2]> {
-        if let Some(patches) = &self.patches {
-            return patches.outputs.iter().map(|grade| grade.range).collect();
-        }
-        let ends = |channel: &Channel| match (channel.pattern(), &channel.curve.knots[..]) {
-            (Some(_), _) => {
-                let values =
-                    channel_values(&Model::new(Vec::new(), vec![channel.clone()]), PIXELS).concat();
-                Some(
-                    [f32::min, f32::max]
-                        .map(|pick| values.iter().copied().reduce(pick).unwrap_or(0.0)),
-                )
-            }
-            (_, [first, .., last]) => Some([first.output, last.output]),
-            _ => None,
-        };
-        let ends: Vec<Option<[f32; 2]>> = self.channels.iter().map(ends).collect();
-        let reach = |output: usize| {
-            let (mut range, mut variance) = ([f64::from(self.mean[output]); 2], 0.0);
-            for (channel, ends) in self.channels.iter().zip(&ends) {
-                let weight = f64::from(channel.colour[output]);
-                let [a, b] = ends.unwrap_or_default().map(|end| weight * f64::from(end));
-                range = [range[0] + a.min(b), range[1] + a.max(b)];
-                variance += if ends.is_none() { weight * weight * channel.variance() } else { 0.0 };
-            }
-            [
-                (range[0] - DEVIATIONS * variance.sqrt()) as f32,
-                (range[1] + DEVIATIONS * variance.sqrt()) as f32,
-            ]
-        };
-        (0..self.outputs())
-            .map(|output| self.limits(output).unwrap_or_else(|| reach(output)))
-            .collect()
-    }
-
-    /// For each output, its values in some typical pixels.
-    fn typical_values(&self) -> Vec<Vec<f32>> {
-        let Some(patches) = &self.patches else {
-            return output_values(self, &channel_values(self, PIXELS), PIXELS);
-        };
-        fn spaced<T: Texel>(values: &[T], step: usize) -> Vec<f32> {
-            values
-                .iter()
-                .step_by(step * ((values.len() / step / PIXELS) | 1))
-                .map(|value| value.number() * T::UNIT)
-                .collect()
-        }
-        let rasters = patches.pictures.iter().map(|picture| &picture.raster);
-        // A tinted grey photo has three outputs of one plane, hence the cycle.
-        let planes = rasters.flat_map(|raster| (0..raster.outputs).map(move |output| with_samples!(&raster.samples, values => spaced(&values[output..], raster.outputs))));
-        let graded = planes.cycle().zip(&patches.outputs).map(|(plane, grade)| {
-            plane
-                .into_iter()
-                .map(|value| limit(value * grade.gain + grade.offset, grade.range))
-                .collect()
-        });
-        graded.collect()
+        method_of(self).ranges(self)
     }
 
     /// Those of all maps but the normal map, whose values are always from 0 to 1.
     pub(crate) fn extents(&self) -> Vec<Extent> {
         let ranges = self.ranges();
         let is_outside = |value: &&f32| !(-MARGIN..=1.0 + MARGIN).contains(*value);
-        let values =
-            ranges.as_flattened().iter().any(|end| is_outside(&end)).then(|| self.typical_values());
+        let values = ranges
+            .as_flattened()
+            .iter()
+            .any(|end| is_outside(&end))
+            .then(|| method_of(self).typical_values(self));
         let extent = |name: &str, outputs: Range<usize>, depth: Depth| {
             let range =
                 ranges[outputs.clone()].iter().fold([f32::MAX, f32::MIN], |[least, most], own| {
@@ -112,10 +55,8 @@ impl Model {
                 .fold(0.0, f32::max);
             Extent { name: name.into(), outputs, range, clipped, is_float: depth.is_float() }
         };
-        if self.maps.is_empty() {
-            return vec![extent("", 0..self.outputs(), self.depth)];
-        }
-        with_outputs(&self.maps)
+
+        with_outputs(&self.all_maps())
             .filter(|(map, _)| !map.is_normal())
             .map(|(map, outputs)| extent(&map.name, outputs, map.depth))
             .collect()
@@ -129,10 +70,7 @@ impl Model {
             let gain = 1.0 / (most - least);
             for output in outputs {
                 self.mean[output] = (self.mean[output] - least) * gain;
-                self.channels.iter_mut().for_each(|channel| channel.colour[output] *= gain);
-                self.patches.iter_mut().for_each(|patches| {
-                    patches.outputs[output] = patches.outputs[output].then(gain, -least * gain)
-                });
+                self.regrade(output, gain, -least * gain);
             }
         }
     }

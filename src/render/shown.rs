@@ -2,7 +2,7 @@
 
 use super::{Region, Renderer};
 use crate::error::Result;
-use crate::model::Encoding;
+use crate::model::{Encoding, Map};
 use crate::noise::colour::Quantise;
 use crate::noise::transfer::linear_to_srgb;
 
@@ -16,8 +16,8 @@ pub(crate) fn shown(encoding: Encoding, outputs: usize, value: impl Fn(usize) ->
 impl Renderer {
     pub(crate) fn shown(&self, region: Region) -> Result<Vec<[u8; 3]>> {
         // Of a material, its first map.
-        let (encoding, outputs) = (self.identity.encoding, self.outputs());
-        let own = self.maps().first().map_or(outputs, |map| map.outputs);
+        let (Map { encoding, outputs: own, .. }, outputs) =
+            (self.identity.maps[0].clone(), self.outputs());
         if encoding != Encoding::Linear {
             let samples = self.render::<u8>(region)?;
             return Ok(samples

@@ -83,7 +83,7 @@ fn every_truncation_and_every_flipped_bit_is_refused() {
 
 #[test]
 fn a_later_version_and_a_huge_length_are_refused() {
-    assert!(refusal(&file(3, b"anything")).contains("upgrade"));
+    assert!(refusal(&file(Model::FORMAT_VERSION + 1, b"anything")).contains("upgrade"));
     let huge_mean = [[0; 8], (u64::MAX / 8).to_le_bytes()].concat();
     assert!(refusal(&file(1, &huge_mean)).contains("damaged"));
 }

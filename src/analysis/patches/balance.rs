@@ -8,9 +8,8 @@ use rayon::prelude::*;
 
 use crate::error::Result;
 use crate::model::{BINS, Model, Patches, Rules};
-use crate::render::patches::plan;
+use crate::render::patches::layout;
 use crate::render::{Backend, RenderOptions, Renderer};
-use crate::simd::Cpu;
 
 const ROUNDS: u64 = 4;
 /// The cells along each side of a trial layout.
@@ -35,15 +34,7 @@ fn covered(rules: &Rules, size: [usize; 2], axis: usize, centre: f64) -> Vec<usi
 
 pub(super) fn reweight(model: &Model, patches: &Patches) -> Result<Vec<u8>> {
     let (rules, size) = (&patches.rules, patches.size());
-    let layout = plan(
-        model,
-        patches,
-        &model.maps[..model.maps.len().min(1)],
-        &RenderOptions::default(),
-        Cpu::fastest(),
-    )?
-    .remove(0)
-    .layout;
+    let layout = layout(model, patches)?;
     let squares = |[x, y]: [f64; 2]| {
         let columns = covered(rules, size, 0, x);
         covered(rules, size, 1, y)

@@ -11,7 +11,6 @@ mod tiling;
 
 use std::borrow::Cow;
 use std::ops::Range;
-use std::sync::Arc;
 
 use nalgebra::DMatrix;
 use rayon::prelude::*;
@@ -25,6 +24,7 @@ use crate::model::{
     BINS, CANDIDATES, Depth, Grade, MAX_PICTURE_PIXELS, MIN_PITCH, Map, Model, Patches, Picture,
     Raster, Rules,
 };
+use crate::render::patches::summary;
 use correlation::{Correlation, Small};
 use regularity::Regularity;
 
@@ -100,8 +100,8 @@ pub(super) fn fit(
         warnings,
     )?;
     let picture = |(map, outputs): (&Map, Range<usize>)| {
-        Picture::new(
-            Arc::new(Raster::from_planes(photo.size, &photo.planes[outputs], map.depth)),
+        Picture::of_raster(
+            &Raster::from_planes(photo.size, &photo.planes[outputs], map.depth),
             map.depth,
         )
     };
@@ -113,9 +113,12 @@ pub(super) fn fit(
             .map(picture)
             .collect::<Result<_>>()?,
         rules,
-    );
+    )?;
     model.patches = Some(patches.clone());
     model.validate()?;
+    if patches.wants_summary() {
+        patches.summary = Some(summary(model, &patches)?);
+    }
     progress.check()?;
     patches.rules.weights = balance::reweight(model, &patches)?;
     model.patches = Some(patches.clone());

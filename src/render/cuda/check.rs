@@ -2,9 +2,9 @@
 
 use std::collections::HashSet;
 
-use super::strip::Request;
 use crate::noise::seed::mix;
 use crate::render::Region;
+use crate::render::graph::Graph;
 
 /// Wide enough to cross the borders of several blocks, and to fill the CPU's vectors.
 const WINDOW: [u32; 2] = [256, 32];
@@ -13,8 +13,8 @@ const PIXELS_PER_CHECK: u64 = 256;
 
 #[derive(Default)]
 pub(super) struct Checker {
-    /// Each device, texture and size of sample that has been seen, and whether the piece had several slices.
-    seen: HashSet<(usize, usize, usize, bool)>,
+    /// Each device and graph that has been seen, by its address, and whether the piece had several slices.
+    seen: HashSet<(usize, usize, bool)>,
     /// For each device, by its number, the pixels that it has rendered and no window stands for.
     unchecked: Vec<u64>,
     draws: u64,
@@ -26,13 +26,12 @@ impl Checker {
     /// kernels and launch shape. Every strip gets at least one window.
     pub(super) fn windows(
         &mut self,
-        request: Request,
+        graph: &Graph,
         pieces: &[(Region, usize)],
     ) -> Vec<(usize, Region)> {
         let mut windows = Vec::new();
         for (index, &(piece, device)) in pieces.iter().enumerate() {
-            if self.seen.insert((device, request.texture, request.sample_bytes, piece.depth() > 1))
-            {
+            if self.seen.insert((device, std::ptr::from_ref(graph).addr(), piece.depth() > 1)) {
                 windows.extend(
                     [0, 1, 2].map(|halves| (index, window(piece, |most| most * halves / 2))),
                 );

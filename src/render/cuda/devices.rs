@@ -1,14 +1,13 @@
 //! What GPUs this machine has, and whether each can be used.
 
 use super::driver::{self, Attribute, Handle};
-use super::fault::{Fault, STATUS_NO_DEVICE, STATUS_STUB, version_text};
-use super::lane::Job;
-use super::program::program;
+use super::fault::version_text;
+use super::job::Job;
 use super::{built, library, team};
 use crate::error::Result;
-use crate::model::Model;
-use crate::render::RenderOptions;
-use crate::render::texture::Texture;
+use crate::model::{Depth, Model};
+use crate::render::graph::Graph;
+use crate::render::{RenderOptions, maps};
 use crate::simd::Cpu;
 
 /// What this build and this machine offer for CUDA.
@@ -46,26 +45,25 @@ pub struct Device {
 impl CudaInfo {
     /// Loads the driver if there is one, and tries a small render on each device.
     pub fn detect() -> Result<Self> {
-        let textures =
-            Texture::all(&Model::preset("rock")?, &[], &RenderOptions::default(), Cpu::fastest())?;
-        let jobs: Vec<_> = textures.iter().map(program).map(Job::new).collect();
+        let (model, cpu) = (Model::preset("rock")?, Cpu::fastest());
+        let noise =
+            maps::nodes(&model, &model.all_maps(), &RenderOptions::default(), cpu)?.remove(0);
+        let job = Job::new(&Graph::new(&[(noise, Depth::F32)], cpu, false).into())?;
         let examine = |number: usize| {
             let mut device = Device { number, ..Device::default() };
-            let tried = device.describe().and_then(|()| team::open(number, &textures, &jobs));
-            Device {
-                problem: tried
-                    .map_or_else(Some, |(running, _)| running.gpu.fault())
-                    .map(|fault| fault.to_string()),
-                ..device
-            }
+            let fault = match device.describe() {
+                Ok(()) => team::open(number, &job)?.map_or_else(Some, |(own, _)| own.gpu.fault()),
+                Err(fault) => Some(fault),
+            };
+            Ok(Device { problem: fault.map(|fault| fault.to_string()), ..device })
         };
-        let count = count();
+        let count = driver::count();
         Ok(Self {
             built_with: built::release().map(String::from),
             architectures: built::ARCHITECTURES.split(',').filter_map(|n| n.parse().ok()).collect(),
             driver_cuda_version: library::version().ok().map(version_text),
             problem: count.err().map(|fault| fault.to_string()),
-            devices: (0..count.unwrap_or(0)).map(examine).collect(),
+            devices: (0..count.unwrap_or(0)).map(examine).collect::<Result<_>>()?,
         })
     }
 }
@@ -79,14 +77,5 @@ impl Device {
             handle.attribute(Attribute::CU_DEVICE_ATTRIBUTE_COMPUTE_CAPABILITY_MINOR)?,
         ];
         Ok(())
-    }
-}
-
-/// Starts the driver, and returns how many devices it has: at least one.
-pub(super) fn count() -> driver::Result<usize> {
-    match driver::device_count() {
-        Ok(0) | Err(Fault::Call(_, STATUS_NO_DEVICE)) => Err(Fault::NoDevice),
-        Err(Fault::Call(_, STATUS_STUB)) => Err(Fault::NoDriver),
-        count => count,
     }
 }

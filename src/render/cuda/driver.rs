@@ -11,10 +11,10 @@ use std::sync::Arc;
 use cudarc::driver::sys;
 pub(super) use sys::CUdevice_attribute as Attribute;
 
-use super::abi::THREADS;
-use super::fault::Fault;
+use super::fault::{Fault, STATUS_NO_DEVICE, STATUS_STUB};
 use super::library::functions;
-use super::program::Launch;
+use crate::render::kernel::Launch;
+use crate::render::kernel::abi::THREADS;
 
 pub(super) type Result<T> = std::result::Result<T, Fault>;
 
@@ -28,7 +28,7 @@ macro_rules! call {
     };
 }
 
-pub(super) fn device_count() -> Result<usize> {
+fn device_count() -> Result<usize> {
     let mut count = 0;
     // SAFETY: the pointer is to a live integer.
     unsafe { call!(cuInit(0)).and_then(|()| call!(cuDeviceGetCount(&mut count))) }?;
@@ -300,5 +300,14 @@ impl Drop for Stream {
     fn drop(&mut self) {
         // SAFETY: it is destroyed once.
         let _ = self.context().with(|| unsafe { call!(cuStreamDestroy_v2(self.raw.0)) });
+    }
+}
+
+/// Starts the driver, and returns how many devices it has: at least one.
+pub(super) fn count() -> Result<usize> {
+    match device_count() {
+        Ok(0) | Err(Fault::Call(_, STATUS_NO_DEVICE)) => Err(Fault::NoDevice),
+        Err(Fault::Call(_, STATUS_STUB)) => Err(Fault::NoDriver),
+        count => count,
     }
 }

@@ -1,17 +1,16 @@
 //! One open device, which all the renderers of a process share.
 
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex, OnceLock, Weak};
-use std::thread::JoinHandle;
+use std::sync::atomic::AtomicBool;
+use std::sync::{Arc, OnceLock};
+
+use parking_lot::Mutex;
 
 use super::driver::{Attribute, Context, Handle, Memory, Pinned, Result};
 use super::fault::Fault;
-use super::lane::Lane;
-use super::program::{Program, Sizing};
-use super::{built, lock, queue};
 
-/// Pieces in flight: one computing, one being copied back, and one waiting to compute.
-pub(super) const LANES: usize = 3;
+use super::built;
+use crate::render::kernel::{Program, Sizing};
+
 /// `finish` has a row of blocks per row of pixels, and a grid has at most 65,535.
 const MAX_PIECE_TILES: usize = 512;
 /// A launch aims to be this short. Display watchdogs allow 2 seconds or more.
@@ -30,7 +29,7 @@ pub(super) struct Gpu {
     /// The instructions that each multiprocessor runs in the time that one launch should take.
     allowance: f64,
     /// CUDA's faults stick to the context, so a device that has one is not used again.
-    fault: OnceLock<Fault>,
+    pub(super) fault: OnceLock<Fault>,
     /// Whether samples of its own have been handed on.
     pub(super) has_delivered: AtomicBool,
     pub(super) is_closing: AtomicBool,
@@ -39,13 +38,30 @@ pub(super) struct Gpu {
 }
 
 impl Gpu {
-    pub(super) fn fault(&self) -> Option<Fault> {
-        self.fault.get().copied()
+    pub(super) fn open(number: usize) -> Result<Self> {
+        let handle = Handle::new(number)?;
+        // Some virtual GPUs report no clock.
+        let kilohertz =
+            handle.attribute(Attribute::CU_DEVICE_ATTRIBUTE_CLOCK_RATE).ok().filter(|&k| k > 0);
+        Ok(Self {
+            number,
+            label: format!("GPU {number} ({})", handle.name()?),
+            processors: handle.attribute(Attribute::CU_DEVICE_ATTRIBUTE_MULTIPROCESSOR_COUNT)?,
+            allowance: LAUNCH_SECONDS
+                * INSTRUCTIONS_PER_CLOCK
+                * 1e3
+                * f64::from(kilohertz.unwrap_or(1_000_000)),
+            context: Context::new(handle, built::fatbin())?,
+            fault: OnceLock::new(),
+            has_delivered: false.into(),
+            is_closing: false.into(),
+            spare_pinned: Mutex::default(),
+            spare_memory: Mutex::default(),
+        })
     }
 
-    pub(super) fn fail(&self, fault: Fault) {
-        let _ = self.fault.set(fault);
-        queue::wake();
+    pub(super) fn fault(&self) -> Option<Fault> {
+        self.fault.get().copied()
     }
 
     pub(super) fn sizing(&self, program: &dyn Program) -> Sizing {
@@ -78,76 +94,14 @@ fn rounded(bytes: usize) -> usize {
 }
 
 fn take<T>(spares: &Mutex<Vec<T>>, fits: impl Fn(&T) -> bool) -> Option<T> {
-    let mut spares = lock(spares);
+    let mut spares = spares.lock();
     spares.iter().rposition(fits).map(|index| spares.remove(index))
 }
 
 fn keep<T>(spares: &Mutex<Vec<T>>, spare: T) {
-    let mut spares = lock(spares);
+    let mut spares = spares.lock();
     spares.push(spare);
     if spares.len() > MAX_SPARES {
         spares.remove(0);
-    }
-}
-
-/// A device and the threads of its lanes. They run for as long as a renderer holds this.
-pub(super) struct Running {
-    pub(super) gpu: Arc<Gpu>,
-    threads: Vec<JoinHandle<()>>,
-}
-
-impl Running {
-    /// Returns the device, and whether it had to be opened.
-    pub(super) fn get(number: usize) -> Result<(Arc<Self>, bool)> {
-        static OPEN: Mutex<Vec<Weak<Running>>> = Mutex::new(Vec::new());
-        let mut open = lock(&OPEN);
-        open.retain(|running| running.strong_count() > 0);
-        if let Some(found) =
-            open.iter().filter_map(Weak::upgrade).find(|own| own.gpu.number == number)
-        {
-            return Ok((found, false));
-        }
-        let running = Arc::new(Self::open(number)?);
-        open.push(Arc::downgrade(&running));
-        Ok((running, true))
-    }
-
-    fn open(number: usize) -> Result<Self> {
-        let handle = Handle::new(number)?;
-        // Some virtual GPUs report no clock.
-        let kilohertz =
-            handle.attribute(Attribute::CU_DEVICE_ATTRIBUTE_CLOCK_RATE).ok().filter(|&k| k > 0);
-        let gpu = Arc::new(Gpu {
-            number,
-            label: format!("GPU {number} ({})", handle.name()?),
-            processors: handle.attribute(Attribute::CU_DEVICE_ATTRIBUTE_MULTIPROCESSOR_COUNT)?,
-            allowance: LAUNCH_SECONDS
-                * INSTRUCTIONS_PER_CLOCK
-                * 1e3
-                * f64::from(kilohertz.unwrap_or(1_000_000)),
-            context: Context::new(handle, built::fatbin())?,
-            fault: OnceLock::new(),
-            has_delivered: false.into(),
-            is_closing: false.into(),
-            spare_pinned: Mutex::default(),
-            spare_memory: Mutex::default(),
-        });
-        let mut running = Self { gpu, threads: Vec::new() };
-        for _ in 0..LANES {
-            let lane = Lane::new(&running.gpu)?;
-            let thread = std::thread::Builder::new()
-                .name(format!("gpu-{number}"))
-                .spawn(move || queue::serve(lane));
-            running.threads.push(thread.map_err(|_| Fault::NoThread)?);
-        }
-        Ok(running)
-    }
-}
-
-impl Drop for Running {
-    fn drop(&mut self) {
-        self.gpu.is_closing.store(true, Ordering::Relaxed);
-        queue::wake();
-        self.threads.drain(..).for_each(|thread| _ = thread.join());
     }
 }

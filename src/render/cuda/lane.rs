@@ -1,33 +1,15 @@
 //! A stream and its buffers, through which a device renders one piece at a time.
 #![allow(unsafe_code)]
 
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 
 use super::driver::{Event, Memory, Pinned, Result, Stream};
 use super::gpu::Gpu;
-use super::lock;
-use super::program::{Buffers, LANE_BYTES, Program, Work};
+use super::job::{Resident, Stage};
+use crate::render::kernel::{Buffers, LANE_BYTES, append};
 
 /// Constants pass through a pinned buffer of at most this size.
 const STAGING_BYTES: usize = 16 << 20;
-
-/// A texture's program, and its constants on each device that has needed them.
-pub(super) struct Job {
-    pub(super) program: Arc<dyn Program>,
-    constants: Mutex<Vec<(Arc<Gpu>, Memory)>>,
-}
-
-impl Job {
-    pub(super) fn new(program: Arc<dyn Program>) -> Arc<Self> {
-        Arc::new(Self { program, constants: Mutex::default() })
-    }
-}
-
-impl Drop for Job {
-    fn drop(&mut self) {
-        lock(&self.constants).drain(..).for_each(|(gpu, memory)| gpu.keep_memory(memory));
-    }
-}
 
 pub(super) struct Lane {
     pub(super) gpu: Arc<Gpu>,
@@ -80,63 +62,67 @@ impl Lane {
         Ok(())
     }
 
-    fn constants(&mut self, job: &Job) -> Result<u64> {
-        let mut all = lock(&job.constants);
+    fn constants(&mut self, resident: &Resident) -> Result<u64> {
+        let mut all = resident.constants.lock();
         if let Some((_, memory)) = all.iter().find(|(gpu, _)| Arc::ptr_eq(gpu, &self.gpu)) {
             return Ok(memory.address);
         }
-        let memory = self.gpu.memory(job.program.constants().len())?;
+        let memory = self.gpu.memory(resident.program.constants().len())?;
         let address = memory.address;
-        self.send(job.program.constants(), address)?;
+        self.send(resident.program.constants(), address)?;
         all.push((self.gpu.clone(), memory));
         Ok(address)
     }
 
-    /// Renders a piece, and copies its samples to the `runs` of `to`, which are starts and lengths.
-    /// Any `timers` are set before it, after its upload, after its kernels, and after its download.
+    /// Renders a piece, and copies its results to `to`. Each of the `runs` is a start on the device, a
+    /// start in `to`, and a length. Any `timers` are set before the piece, after its upload, after its
+    /// kernels, and after its download.
     ///
     /// # Safety
     /// Nothing else may use those bytes of `to` until this returns.
     pub(super) unsafe fn render(
         &mut self,
-        job: &Job,
-        work: &Work,
+        stages: &[Stage],
         to: &Pinned,
-        runs: &[[usize; 2]],
+        runs: &[[usize; 3]],
         timers: &[Event],
     ) -> Result<()> {
-        let constants = self.constants(job)?;
-        if work.list_bytes > self.lists.bytes {
-            self.lists = Memory::new(&self.gpu.context, work.list_bytes.next_multiple_of(1 << 20))?;
+        let mut tables = Vec::new();
+        let offsets: Vec<u64> =
+            stages.iter().map(|own| append(&mut tables, &own.work.tables)).collect();
+        let list_bytes = stages.iter().map(|own| own.work.list_bytes).max().unwrap_or(0);
+        if list_bytes > self.lists.bytes {
+            self.lists = Memory::new(&self.gpu.context, list_bytes.next_multiple_of(1 << 20))?;
         }
-        if work.tables.len() > self.tables.bytes {
-            self.tables = Memory::new(&self.gpu.context, work.tables.len().next_power_of_two())?;
+        if tables.len() > self.tables.bytes {
+            self.tables = Memory::new(&self.gpu.context, tables.len().next_power_of_two())?;
+        }
+        let mut launches = Vec::new();
+        for (Stage { resident, start, work }, offset) in stages.iter().zip(offsets) {
+            let buffers = Buffers {
+                constants: resident.as_ref().map_or(Ok(0), |own| self.constants(own))?,
+                tables: self.tables.address + offset,
+                sums: self.sums.address,
+                lists: self.lists.address,
+                blocks: self.samples.address,
+                samples: self.samples.address + *start as u64,
+            };
+            let passes = resident.as_ref().map_or(1, |own| self.gpu.sizing(&*own.program).passes);
+            launches.extend((work.launches)(buffers, passes));
         }
         // SAFETY: every method waits for the stream before it returns.
-        unsafe { self.stage(&work.tables) }?;
-        let buffers = Buffers {
-            constants,
-            tables: self.tables.address,
-            sums: self.sums.address,
-            lists: self.lists.address,
-            samples: self.samples.address,
-        };
+        unsafe { self.stage(&tables) }?;
         let stream = &self.stream;
         let mark = |stage: usize| timers.get(stage).map_or(Ok(()), |timer| stream.record(timer));
         // SAFETY: the wait below follows, even after a failure. abi.rs declares the arguments for both languages.
         let queue = || unsafe {
             mark(0)?;
-            stream.upload(&self.staging, buffers.tables, work.tables.len())?;
+            stream.upload(&self.staging, self.tables.address, tables.len())?;
             mark(1)?;
-            let passes = self.gpu.sizing(&*job.program).passes;
-            (work.launches)(buffers, passes)
-                .into_iter()
-                .try_for_each(|launch| stream.launch(launch))?;
+            launches.into_iter().try_for_each(|launch| stream.launch(launch))?;
             mark(2)?;
-            let mut from = buffers.samples;
-            for &[start, bytes] in runs {
-                stream.download(from, to, start, bytes)?;
-                from += bytes as u64;
+            for &[from, start, bytes] in runs {
+                stream.download(self.samples.address + from as u64, to, start, bytes)?;
             }
             mark(3)
         };

@@ -7,17 +7,19 @@ use std::sync::Arc;
 
 use bytemuck::bytes_of;
 
-use super::abi::{CHAINS, GatherTables, THREADS, UNROLLED};
 use super::driver::{Event, Memory, Pinned, Result};
 use super::fault::Fault;
-use super::gpu::{Gpu, Running};
-use super::lane::{Job, Lane};
-use super::program::{LANE_BYTES, Launch};
-use super::strip::piece_size;
+use super::gpu::Gpu;
+use super::job::Job;
+use super::lane::Lane;
+use super::running::Running;
+use crate::render::kernel::abi::{CHAINS, GatherTables, THREADS, UNROLLED};
+use crate::render::kernel::{LANE_BYTES, Launch};
+
 use crate::error::Error;
 use crate::noise::seed::mix;
 use crate::render::Region;
-use crate::render::window::pieces;
+use crate::render::graph::pieces;
 
 /// Seconds that a device spent on a region.
 #[derive(Clone, Copy, Debug, Default)]
@@ -30,16 +32,15 @@ fn timers<const N: usize>(gpu: &Gpu) -> Result<Vec<Event>> {
     (0..N).map(|_| Event::new(&gpu.context, true)).collect()
 }
 
-/// Renders 8-bit pieces one at a time, so that nothing overlaps, and keeps only their times.
-pub(super) fn time(gpu: &Arc<Gpu>, job: &Job, outputs: usize, region: Region) -> Result<Timing> {
+/// Renders pieces one at a time, so that nothing overlaps, and keeps only their times.
+pub(super) fn time(gpu: &Arc<Gpu>, job: &Job, region: Region) -> Result<Timing> {
     let (mut lane, host, timers) =
         (Lane::new(gpu)?, Pinned::new(&gpu.context, LANE_BYTES)?, timers::<4>(gpu)?);
     let mut timing = Timing::default();
-    for piece in pieces(region, piece_size(std::slice::from_ref(gpu), job, region)) {
-        let (work, runs) =
-            (job.program.clone().work(piece, 1), [[0, piece.pixels() as usize * outputs]]);
+    for piece in pieces(region, job.piece_size(std::slice::from_ref(gpu), region)) {
+        let (stages, runs) = (job.stages(piece), [[0, 0, job.graph.block_bytes(piece)]]);
         // SAFETY: nothing else has the buffer.
-        unsafe { lane.render(job, &work, &host, &runs, &timers) }?;
+        unsafe { lane.render(&stages, &host, &runs, &timers) }?;
         timing.transfers += timers[1].since(&timers[0])? + timers[3].since(&timers[2])?;
         timing.kernels += timers[2].since(&timers[1])?;
     }

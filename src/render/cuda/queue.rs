@@ -4,20 +4,22 @@
 
 use std::collections::VecDeque;
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
 use std::sync::atomic::Ordering;
-use std::sync::{Arc, Condvar, Mutex, PoisonError};
+
+use parking_lot::{Condvar, Mutex};
 
 use super::fault::Fault;
+use super::gpu::Gpu;
+use super::job::Stage;
 use super::lane::Lane;
-use super::lock;
-use super::program::Work;
 use super::strip::Strip;
 use crate::render::Region;
 
 pub(super) struct Piece {
     pub(super) strip: Arc<Strip>,
     pub(super) region: Region,
-    pub(super) work: Work,
+    pub(super) stages: Vec<Stage>,
 }
 
 static WAITING: Mutex<VecDeque<Piece>> = Mutex::new(VecDeque::new());
@@ -26,18 +28,24 @@ static CHANGED: Condvar = Condvar::new();
 
 pub(super) fn wake() {
     // Under the lock, so that no thread is between its check and its wait.
-    let _waiting = lock(&WAITING);
+    let _waiting = WAITING.lock();
     CHANGED.notify_all();
 }
 
+/// Gives a device a fault, unless it has one.
+pub(super) fn fail(gpu: &Gpu, fault: Fault) {
+    let _ = gpu.fault.set(fault);
+    wake();
+}
+
 pub(super) fn add(pieces: Vec<Piece>) {
-    lock(&WAITING).extend(pieces);
+    WAITING.lock().extend(pieces);
     CHANGED.notify_all();
 }
 
 /// Takes a strip's pieces out of the queue, and returns their regions.
 pub(super) fn withdraw(strip: &Arc<Strip>) -> Vec<Region> {
-    let mut waiting = lock(&WAITING);
+    let mut waiting = WAITING.lock();
     let (own, others): (VecDeque<_>, _) =
         waiting.drain(..).partition(|piece| Arc::ptr_eq(&piece.strip, strip));
     *waiting = others;
@@ -48,17 +56,17 @@ pub(super) fn withdraw(strip: &Arc<Strip>) -> Vec<Region> {
 pub(super) fn wait_for(strip: &Arc<Strip>) -> Vec<Region> {
     let is_pending = |waiting: &mut VecDeque<Piece>| {
         let queued = waiting.iter().filter(|piece| Arc::ptr_eq(&piece.strip, strip)).count();
-        lock(&strip.done).len() + queued < strip.pieces
+        strip.done.lock().len() + queued < strip.pieces
             || queued > 0 && strip.gpus.iter().any(|gpu| gpu.fault().is_none())
     };
-    drop(CHANGED.wait_while(lock(&WAITING), is_pending));
+    CHANGED.wait_while(&mut WAITING.lock(), is_pending);
     withdraw(strip)
 }
 
 /// Renders pieces until the lane's device fails or closes. Those that were only ordered ahead come last.
 pub(super) fn serve(mut lane: Lane) {
     let gpu = lane.gpu.clone();
-    let mut waiting = lock(&WAITING);
+    let mut waiting = WAITING.lock();
     while gpu.fault().is_none() && !gpu.is_closing.load(Ordering::Relaxed) {
         let is_ours = |piece: &Piece| piece.strip.gpus.iter().any(|own| Arc::ptr_eq(own, &gpu));
         let ours = waiting.iter().enumerate().filter(|(_, piece)| is_ours(piece));
@@ -66,24 +74,23 @@ pub(super) fn serve(mut lane: Lane) {
             .min_by_key(|(_, piece)| !piece.strip.is_urgent.load(Ordering::Relaxed))
             .map(|(index, _)| index);
         let Some(piece) = next.and_then(|index| waiting.remove(index)) else {
-            waiting = CHANGED.wait(waiting).unwrap_or_else(PoisonError::into_inner);
+            CHANGED.wait(&mut waiting);
             continue;
         };
         drop(waiting);
-        let Piece { strip, region, work } = &piece;
+        let Piece { strip, region, stages } = &piece;
         // SAFETY: a strip's pieces do not overlap, and it is read only after `wait_for`.
-        let render =
-            || unsafe { lane.render(&strip.job, work, strip.buffer(), &strip.runs(*region), &[]) };
+        let render = || unsafe { lane.render(stages, strip.buffer(), &strip.runs(*region), &[]) };
         // A lane that died would leave its strip's reader waiting for ever.
         match catch_unwind(AssertUnwindSafe(render)).unwrap_or(Err(Fault::Call("a lane", 999))) {
             Ok(()) => {
-                lock(&strip.done).push((*region, gpu.clone()));
+                strip.done.lock().push((*region, gpu.clone()));
                 drop(piece);
-                waiting = lock(&WAITING);
+                waiting = WAITING.lock();
             }
             Err(fault) => {
-                gpu.fail(fault);
-                waiting = lock(&WAITING);
+                fail(&gpu, fault);
+                waiting = WAITING.lock();
                 // Another device, or the strip's reader, takes it. If the reader has gone, nobody wants it.
                 if !strip.is_abandoned.load(Ordering::Relaxed) {
                     waiting.push_front(piece);

@@ -3,20 +3,23 @@
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
-use super::abi::TILE;
 use super::fault::Fault;
-use super::gpu::{Gpu, Running};
-use super::lane::Job;
-use super::program::program;
-use super::strip::{Order, Request};
-use super::{devices, library};
-use crate::render::texture::Texture;
+use super::gpu::Gpu;
+use super::job::Job;
+use super::order::Order;
+use super::running::Running;
+use super::{driver, library, queue};
+use crate::error::Error;
+use crate::render::kernel::abi::TILE;
 use crate::render::{Backend, Region, RenderOptions};
 
 /// The seconds that opening a device is taken to cost, unless the variable says otherwise.
 const STARTUP: (&str, f64) = ("GRAINCAST_GPU_STARTUP", 0.5);
 /// How many CPU threads a GPU is taken to be worth. It only sets how many devices are opened.
 const THREADS_PER_GPU: f64 = 100.0;
+
+/// A device and whether it is newly opened, or why it cannot be.
+type Opened = Result<(Arc<Running>, bool), Fault>;
 
 struct Member {
     running: Arc<Running>,
@@ -28,8 +31,7 @@ struct Member {
 pub(super) struct Team {
     /// Whether the CPU may not stand in.
     pub(super) is_strict: bool,
-    /// One for each texture, once a device has been tried.
-    pub(super) jobs: Vec<Arc<Job>>,
+
     members: Vec<Member>,
     /// Failed devices stay open, so that the next renderer sees their faults.
     lost: Vec<Arc<Running>>,
@@ -59,7 +61,7 @@ impl Team {
     fn start(&mut self, chosen: &[usize]) {
         let mut numbers = chosen.to_vec();
         self.absence = "no GPU is usable".into();
-        match devices::count() {
+        match driver::count() {
             Ok(count) if chosen.is_empty() => numbers.extend(0..count),
             Ok(_) => {}
             Err(fault) => {
@@ -89,21 +91,13 @@ impl Team {
         ((thread_seconds / THREADS_PER_GPU / startup).sqrt().round() as usize).max(1)
     }
 
-    /// A device's number, and the jobs to probe it with, if there are fewer members than `wanted`.
-    pub(super) fn next_to_try(
-        &mut self,
-        textures: &[Texture],
-        wanted: usize,
-    ) -> Option<(usize, Vec<Arc<Job>>)> {
-        let number = self.untried.as_mut().filter(|_| self.members.len() < wanted)?.pop()?;
-        if self.jobs.is_empty() {
-            self.jobs.extend(textures.iter().map(program).map(Job::new));
-        }
-        Some((number, self.jobs.clone()))
+    /// A device's number, if there are fewer members than `wanted`.
+    pub(super) fn next_to_try(&mut self, wanted: usize) -> Option<usize> {
+        self.untried.as_mut().filter(|_| self.members.len() < wanted)?.pop()
     }
 
     /// Takes the result of [`open`]. A fault that an earlier renderer has reported is no news.
-    pub(super) fn admit(&mut self, number: usize, opened: Result<(Arc<Running>, bool), Fault>) {
+    pub(super) fn admit(&mut self, number: usize, opened: Opened) {
         let fault = match opened {
             Ok((running, _)) if running.gpu.fault().is_none() => {
                 return self.members.push(Member { running, has_delivered: false });
@@ -162,28 +156,19 @@ impl Team {
     }
 }
 
-/// Returns a device, and whether it is newly opened. A new one has then been probed, and has a fault if it failed.
-pub(super) fn open(
-    number: usize,
-    textures: &[Texture],
-    jobs: &[Arc<Job>],
-) -> Result<(Arc<Running>, bool), Fault> {
-    let count = devices::count()?;
-    let (running, is_new) = if number < count {
-        Running::get(number)?
-    } else {
-        return Err(Fault::NoSuchDevice(count));
-    };
-    // Floats show the least error, and this reaches a second block along each axis.
-    let region = Region::new(TILE + 2, TILE + 2).at(-31, -(1 << 33));
-    for (texture, job) in textures.iter().zip(jobs).filter(|_| is_new) {
-        let request = Request { texture: 0, region, sample_bytes: 4 };
-        let order =
-            Order::place(request, job, texture.outputs(), vec![running.gpu.clone()], 0.0, true);
-        let expected = texture.render::<f32>(region);
-        if !order.is_some_and(|order| order.wait().holds(region, bytemuck::cast_slice(&expected))) {
-            running.gpu.fail(Fault::WrongProbe);
+/// A device that is newly opened is probed with the job, and has a fault if it fails that.
+pub(super) fn open(number: usize, job: &Arc<Job>) -> Result<Opened, Error> {
+    let opened = driver::count().and_then(|count| {
+        if number < count { Running::get(number) } else { Err(Fault::NoSuchDevice(count)) }
+    });
+    if let Ok((running, true)) = &opened {
+        // Floats show the least error, and this reaches a second block along each axis.
+        let region = Region::new(TILE + 2, TILE + 2).at(-31, -(1 << 33));
+        let order = Order::place(job, region, vec![running.gpu.clone()], 0.0, true);
+        let mut expected = job.graph.render(region)?;
+        if !order.is_some_and(|order| order.wait().holds(region, expected.bytes())) {
+            queue::fail(&running.gpu, Fault::WrongProbe);
         }
     }
-    Ok((running, is_new))
+    Ok(opened)
 }

@@ -1,0 +1,163 @@
+//! The model itself, whichever method made it.
+
+use super::limits::MAX_CREDIT_BYTES;
+use super::{
+    BINS, CANDIDATES, Channel, Depth, Encoding, Grading, Group, Map, Method, Patches, Picture,
+    Raster, Rules,
+};
+use crate::error::Result;
+
+/// An endless texture: noise in a few kilobytes, or patches of a photo.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Model {
+    /// What the output values mean.
+    pub encoding: Encoding,
+    /// The exemplar's depth, which is the default for renders.
+    pub depth: Depth,
+    /// The mean of each output: one for grey, three for red, green and blue.
+    pub mean: Vec<f32>,
+    /// Independent noises. A flat colour has none.
+    pub channels: Vec<Channel>,
+    /// What the `group` of a Gaussian, a weave or an ellipse counts in. Rendering ignores them.
+    pub groups: Vec<Group>,
+    /// Free text on the exemplar's origin and licence.
+    pub credit: String,
+    /// The photo that the texture is made of, if it is not noise. `mean` then only describes it.
+    pub patches: Option<Patches>,
+    /// A material's maps, which take the outputs in turn. A plain picture has none.
+    pub maps: Vec<Map>,
+    pub(crate) grading: Grading,
+    /// Whether impulses are spread evenly over the cells of a band, and over their quarters. Fewer are
+    /// then needed, and minified bands keep only as many as their filtered noise needs.
+    pub(crate) is_stratified: bool,
+}
+
+impl Model {
+    /// An 8-bit sRGB model with no credit.
+    pub fn new(mean: Vec<f32>, channels: Vec<Channel>) -> Self {
+        Self {
+            encoding: Encoding::Srgb,
+            depth: Depth::U8,
+            mean,
+            channels,
+            groups: Vec::new(),
+            credit: String::new(),
+            patches: None,
+            maps: Vec::new(),
+            grading: Grading::default(),
+            is_stratified: false,
+        }
+    }
+
+    /// Patches of a picture that tiles, by plain rules that `change` may alter. Unlike an analysis,
+    /// it gives the same model on every machine, which the self-test and the benchmark need.
+    pub(crate) fn of_patches(
+        raster: Raster,
+        depth: Depth,
+        change: impl FnOnce(&mut Rules),
+    ) -> Result<Self> {
+        let mut rules = Rules {
+            pitch: raster.size.map(|side| side as u32 / 4),
+            step: (raster.size[0] as u32 / 256).clamp(2, 4),
+            wraps: [true; 2],
+            flips: [false; 2],
+            candidates: CANDIDATES,
+            waves: Vec::new(),
+            slack: 0.0,
+            weights: vec![1; BINS * BINS],
+            features: [[4.0, 0.0, 2.0], [4.0, 2.0, 0.0], [4.0, -2.0, -2.0]][..raster.outputs]
+                .into(),
+        };
+        change(&mut rules);
+        let mut model = Self { depth, ..Self::new(vec![0.5; raster.outputs], Vec::new()) };
+        model.patches = Some(Patches::new(vec![Picture::of_raster(&raster, depth)?], rules)?);
+        Ok(model)
+    }
+
+    /// The number of values in a pixel.
+    pub fn outputs(&self) -> usize {
+        self.mean.len()
+    }
+
+    /// Its maps. A plain picture is one map, which has no name.
+    pub(crate) fn all_maps(&self) -> Vec<Map> {
+        match self.maps.is_empty() {
+            true => vec![Map::new("", self.outputs(), self.encoding, self.depth)],
+            false => self.maps.clone(),
+        }
+    }
+
+    /// Multiplies an output by a gain that is not negative, and adds an offset. The caller does
+    /// the same to its mean.
+    pub(crate) fn regrade(&mut self, output: usize, gain: f32, offset: f32) {
+        self.channels.iter_mut().for_each(|channel| channel.colour[output] *= gain);
+        if let Some(Patches { outputs, .. }) = &mut self.patches {
+            outputs[output] = outputs[output].then(gain, offset);
+        }
+    }
+
+    /// The method whose parts the model has.
+    pub fn method(&self) -> Method {
+        let any = |has: fn(&Channel) -> bool| self.channels.iter().any(has);
+        if self.patches.is_some() {
+            Method::Patches
+        } else if any(|channel| channel.pattern().is_some()) {
+            Method::Library
+        } else if any(|channel| channel.wavelets().next().is_some()) {
+            Method::Wavelet
+        } else if any(|channel| !channel.ellipses.is_empty()) {
+            Method::Ellipse
+        } else {
+            Method::Gabor
+        }
+    }
+
+    /// Repeats a grey model's output, until it has `outputs`.
+    pub(crate) fn widen(&mut self, outputs: usize) {
+        if let [own] = self.grading.limits[..]
+            && self.outputs() == 1
+        {
+            self.grading.limits.resize(outputs, own);
+        }
+        let colours = self.channels.iter_mut().map(|channel| &mut channel.colour);
+        colours.chain([&mut self.mean]).for_each(|values| values.resize(outputs, values[0]));
+        self.patches
+            .iter_mut()
+            .for_each(|patches| patches.outputs.resize(outputs, patches.outputs[0]));
+    }
+
+    /// Credits another model's photo too, if there is room.
+    pub(crate) fn add_credit(&mut self, credit: &str) {
+        if !self.credit.contains(credit) && self.credit.len() + credit.len() + 2 <= MAX_CREDIT_BYTES
+        {
+            self.credit += if self.credit.is_empty() { "" } else { "; " };
+            self.credit += credit;
+        }
+    }
+
+    /// What the model is made of, as in `212 Gaussians, 9 cosines`.
+    pub(crate) fn summary(&self) -> String {
+        if let Some(patches) = &self.patches {
+            let [width, height] = patches.photo_size();
+            return format!("pieces of a {width}x{height} photo");
+        }
+        let all = |count: fn(&Channel) -> usize| self.channels.iter().map(count).sum::<usize>();
+        let counts = [
+            (all(|channel| channel.ellipses.len()), "ellipses"),
+            (self.gaussian_count(), "Gaussians"),
+            (self.cosine_count(), "cosines"),
+            (
+                all(|channel| channel.wavelets().map(|wavelet| wavelet.weights.len()).sum()),
+                "wavelet weights",
+            ),
+        ];
+        let counted = counts.iter().filter(|(count, _)| *count > 0).map(|(count, what)| {
+            format!("{count} {}", &what[..what.len() - usize::from(*count == 1)])
+        });
+        let patterns =
+            self.channels.iter().filter_map(Channel::pattern).map(|pattern| pattern.name.clone());
+        let parts: Vec<String> = patterns.chain(counted).collect();
+        if parts.is_empty() { "a flat colour".into() } else { parts.join(", ") }
+    }
+}

@@ -1,0 +1,127 @@
+//! What later versions add to version 1's payload: a list of extensions, and then the bulk data that
+//! they name. A model is written in the earliest version that has all of its extensions.
+
+use serde::{Deserialize, Serialize};
+
+use super::stored::{DepthForm, EncodingForm, Stored};
+use super::tiled::{self, Bulk, TiledPatches};
+use crate::error::Result;
+use crate::model::blob::Blob;
+use crate::model::limits::damaged;
+use crate::model::map::{MAX_OUTPUTS, Relief};
+use crate::model::{Depth, Encoding, Grade, Grading, Map, Model, Patches, Picture, Rules};
+
+/// A model has each kind at most once, in this order.
+#[derive(Serialize, Deserialize)]
+pub(super) enum Extension {
+    Patches {
+        /// Each one's depth, and the length of its PNG.
+        pictures: Vec<(DepthForm, u64)>,
+        rules: Rules,
+        outputs: Vec<Grade>,
+    },
+    /// Each one's name, outputs, encoding, depth and relief.
+    Maps(Vec<(String, u8, EncodingForm, DepthForm, Relief)>),
+    Grading(Box<Grading>),
+    Stratified,
+    TiledPatches(TiledPatches),
+}
+
+/// The earliest format version that has these.
+pub(super) fn version(extensions: &[Extension]) -> u32 {
+    let own = |extension| if matches!(extension, &Extension::TiledPatches(_)) { 3 } else { 2 };
+    extensions.iter().map(own).max().unwrap_or(1)
+}
+
+/// A model's extensions, and the PNGs that follow them.
+pub(super) fn store(model: &Model) -> (Vec<Extension>, Vec<&Blob>) {
+    let (mut extensions, mut files) = (Vec::new(), Vec::new());
+    if let Some(Patches { pictures, rules, outputs, is_tiled: false, .. }) = &model.patches {
+        files.extend(pictures.iter().flat_map(|picture| picture.pngs()));
+        let pictures =
+            pictures.iter().zip(&files).map(|(own, png)| (own.depth.store(), png.len() as u64));
+        let (rules, outputs) = (rules.clone(), outputs.clone());
+        extensions.push(Extension::Patches { pictures: pictures.collect(), rules, outputs });
+    }
+    if !model.maps.is_empty() {
+        let store = |map: &Map| {
+            (
+                map.name.clone(),
+                map.outputs as u8,
+                map.encoding.store(),
+                map.depth.store(),
+                map.relief,
+            )
+        };
+        extensions.push(Extension::Maps(model.maps.iter().map(store).collect()));
+    }
+    if model.grading != Grading::default() {
+        extensions.push(Extension::Grading(model.grading.clone().into()));
+    }
+    extensions.extend(model.is_stratified.then_some(Extension::Stratified));
+    if let Some(patches) = model.patches.as_ref().filter(|patches| patches.is_tiled) {
+        extensions.push(Extension::TiledPatches(tiled::store(patches, &mut files)));
+    }
+    (extensions, files)
+}
+
+/// Takes version 2's PNGs from the start of `rest`, and later versions' tiles from `bulk`.
+pub(super) fn restore(
+    model: &mut Model,
+    extensions: Vec<Extension>,
+    rest: &mut &[u8],
+    bulk: &mut Bulk,
+) -> Result<()> {
+    let order = |extension: &Extension| match extension {
+        Extension::Patches { .. } => 0,
+        Extension::Maps(_) => 1,
+        Extension::Grading(_) => 2,
+        Extension::Stratified => 3,
+        Extension::TiledPatches(_) => 4,
+    };
+    if extensions.is_empty() || !extensions.is_sorted_by(|a, b| order(a) < order(b)) {
+        return Err(damaged("its extensions are missing, repeated or out of order"));
+    }
+    for extension in extensions {
+        match extension {
+            Extension::Patches { pictures, rules, outputs } => {
+                if pictures.len() > model.outputs().min(MAX_OUTPUTS) {
+                    return Err(damaged("it has more pictures than outputs"));
+                }
+                let mut picture = |(depth, length): (DepthForm, u64)| {
+                    let png = rest.split_off(..usize::try_from(length).unwrap_or(usize::MAX));
+                    Picture::of_png(
+                        png.ok_or_else(|| damaged("its photo is cut short"))?,
+                        Depth::restore(depth),
+                    )
+                };
+                let pictures = pictures.into_iter().map(&mut picture).collect::<Result<_>>()?;
+                model.patches = Some(Patches { outputs, ..Patches::new(pictures, rules)? });
+            }
+            Extension::TiledPatches(_) if model.patches.is_some() => {
+                return Err(damaged("it has patches twice"));
+            }
+            Extension::TiledPatches(form) => model.patches = Some(tiled::restore(form, bulk)?),
+            Extension::Grading(grading) if *grading == Grading::default() => {
+                return Err(damaged("its grading is empty"));
+            }
+            Extension::Grading(grading) => model.grading = *grading,
+            Extension::Stratified => model.is_stratified = true,
+            Extension::Maps(maps) if maps.is_empty() => {
+                return Err(damaged("its list of maps is empty"));
+            }
+            Extension::Maps(maps) => {
+                let restore =
+                    |(name, outputs, encoding, depth, relief): (String, u8, _, _, Relief)| Map {
+                        name,
+                        outputs: outputs.into(),
+                        encoding: Encoding::restore(encoding),
+                        depth: Depth::restore(depth),
+                        relief,
+                    };
+                model.maps = maps.into_iter().map(restore).collect();
+            }
+        }
+    }
+    Ok(())
+}

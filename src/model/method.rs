@@ -1,0 +1,33 @@
+//! The ways from a photo to a model.
+
+/// A way from a photo to a model. `docs/methods.md` compares them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Method {
+    /// Gabor noise, with cosines for a weave. It is the most like its photo.
+    Gabor,
+    /// Wavelet noise: the smallest and fastest, for photos with no direction.
+    Wavelet,
+    /// A few ellipses in the spectrum, drawn as Gabor noise, and cosines.
+    Ellipse,
+    /// The nearest of some patterns, such as bricks and clouds.
+    Library,
+    /// Pieces of the photo itself, which keep its shapes. The model contains the photo.
+    Patches,
+    /// Gabor noise if that is faithful to the photo, and otherwise patches. No model has it as its own.
+    Auto,
+}
+
+impl Method {
+    /// `gabor`, `wavelet`, `ellipse`, `library`, `patches` or `auto`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Gabor => "gabor",
+            Self::Wavelet => "wavelet",
+            Self::Ellipse => "ellipse",
+            Self::Library => "library",
+            Self::Patches => "patches",
+            Self::Auto => "auto",
+        }
+    }
+}

@@ -1,0 +1,158 @@
+//! A model that keeps its photo, and covers the plane with patches of it.
+
+pub(super) mod picture;
+pub(super) mod png;
+pub(super) mod rules;
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use super::limits::{Check, MAX_VALUE, count, magnitudes};
+use super::{Depth, Map, Memo};
+use crate::error::Result;
+use picture::Picture;
+use rules::Rules;
+
+/// About how many values of each output stand for a picture in one piece, and for one in tiles.
+const TYPICAL: [usize; 2] = [2048, 256];
+
+/// A photo, and the rules by which patches of it are laid. `docs/patches.md` defines them.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Patches {
+    pub(crate) pictures: Vec<Arc<Picture>>,
+    pub(crate) rules: Rules,
+    /// One for each output.
+    pub(crate) outputs: Vec<Grade>,
+    /// For each output of the pictures, its values in some typical pixels.
+    pub(crate) typical: Vec<Vec<f32>>,
+    pub(crate) summary: Option<Summary>,
+    /// Whether the file holds the pictures in tiles, as format version 3 does.
+    pub(super) is_tiled: bool,
+    pub(crate) prepared: Memo,
+}
+
+/// What a layout needs of the whole photo. With it, a render reads only the tiles that it draws from.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Summary {
+    /// Its nodes, as four outputs of signed bytes.
+    pub(crate) guide: Arc<Picture>,
+    /// One for each picture, in floats.
+    pub(crate) low_bands: Vec<Arc<Picture>>,
+}
+
+/// What is done to an output after patches are blended.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Grade {
+    pub(crate) gain: f32,
+    pub(crate) offset: f32,
+    /// The result is clamped to this.
+    pub(crate) range: [f32; 2],
+}
+
+impl Grade {
+    /// This grade, followed by a gain that is not negative and an offset.
+    pub(crate) fn then(self, gain: f32, offset: f32) -> Self {
+        let change = |value: f32| value * gain + offset;
+        Self { gain: self.gain * gain, offset: change(self.offset), range: self.range.map(change) }
+    }
+}
+
+impl Patches {
+    /// With grades that only keep each output within the picture's range.
+    pub(crate) fn new(pictures: Vec<Picture>, rules: Rules) -> Result<Self> {
+        let is_tiled = pictures.iter().any(|picture| picture.tile_count() > 1);
+        let (mut outputs, mut typical) = (Vec::new(), Vec::new());
+        for picture in &pictures {
+            let pixels = picture.pixels()?;
+            let tiles: Vec<_> = pixels.tiles().collect();
+            for output in 0..picture.outputs {
+                let ranges = tiles.par_iter().map(|tile| tile.range(output));
+                let range = ranges.reduce_with(|a, b| [a[0].min(b[0]), a[1].max(b[1])]);
+                outputs.push(Grade { gain: 1.0, offset: 0.0, range: range.unwrap_or_default() });
+                let values =
+                    tiles.iter().flat_map(|tile| tile.spaced(output, TYPICAL[0])).collect();
+                typical.push(if is_tiled { quantiles(values, TYPICAL[1]) } else { values });
+            }
+        }
+        let (pictures, prepared) = (pictures.into_iter().map(Arc::new).collect(), Memo::default());
+        Ok(Self { pictures, rules, outputs, typical, summary: None, is_tiled, prepared })
+    }
+
+    /// Whether a summary is worth its bytes: there are several tiles, and the guide is smaller than the photo.
+    pub(crate) fn wants_summary(&self) -> bool {
+        self.is_tiled && self.rules.guide_size(self.size()) != self.size()
+    }
+
+    /// The width and height of the photo that the model contains.
+    pub fn photo_size(&self) -> [u32; 2] {
+        self.size().map(|side| side as u32)
+    }
+
+    /// The distance from one patch to the next, across and down, in the photo's pixels.
+    pub fn patch_size(&self) -> [u32; 2] {
+        self.rules.pitch
+    }
+
+    /// Whether patches may be mirrored left to right, and top to bottom.
+    pub fn flips(&self) -> [bool; 2] {
+        self.rules.flips
+    }
+
+    pub(crate) fn size(&self) -> [usize; 2] {
+        self.pictures[0].size
+    }
+
+    /// What runs on from patch to patch, in words.
+    pub(crate) fn regularity(&self) -> &'static str {
+        ["none", "courses", "lattice"][self.rules.waves.len()]
+    }
+
+    pub(super) fn check(&self, maps: &[Map]) -> Check {
+        count("pictures", self.pictures.len(), maps.len()..=maps.len())?;
+        let (rules, size) = (&self.rules, self.size());
+        for (picture, map) in self.pictures.iter().zip(maps) {
+            // A tint gives a grey photo three outputs.
+            let is_tinted = !map.is_named() && [picture.outputs, map.outputs] == [1, 3];
+            if picture.size != size
+                || picture.outputs == 4
+                || picture.outputs != map.outputs && !is_tinted
+            {
+                return Err("a picture has the wrong size, or the wrong number of outputs".into());
+            }
+        }
+        let outputs = maps.iter().map(|map| map.outputs).sum();
+        let own = self.pictures.iter().map(|picture| picture.outputs).sum();
+        count("grades", self.outputs.len(), outputs..=outputs)?;
+        count("lists of typical values", self.typical.len(), own..=own)?;
+        for values in &self.typical {
+            count("typical values", values.len(), 1..=3 * TYPICAL[0])?;
+            magnitudes("typical value", values, MAX_VALUE)?;
+        }
+        count("features", rules.features.len(), own..=own)?;
+        magnitudes("feature", rules.features.as_flattened(), MAX_VALUE)?;
+        for &Grade { gain, offset, range: [least, most] } in &self.outputs {
+            magnitudes("grade", &[gain, offset, least, most], MAX_VALUE)?;
+            if least > most {
+                return Err("an output's range is empty".into());
+            }
+        }
+        rules.check(size)?;
+        let Some(Summary { guide, low_bands }) = &self.summary else { return Ok(()) };
+        let shape = |picture: &Arc<Picture>| (picture.size, picture.outputs, picture.depth);
+        let wanted =
+            self.pictures.iter().map(|own| (rules.low_band_size(size), own.outputs, Depth::F32));
+        if shape(guide) != (rules.guide_size(size), 4, Depth::U8)
+            || !low_bands.iter().map(shape).eq(wanted)
+        {
+            return Err("its guide or its low bands do not fit its photo".into());
+        }
+        Ok(())
+    }
+}
+
+fn quantiles(mut values: Vec<f32>, count: usize) -> Vec<f32> {
+    values.sort_unstable_by(f32::total_cmp);
+    (0..count).map(|index| values[(2 * index + 1) * values.len() / (2 * count)]).collect()
+}

@@ -1,0 +1,321 @@
+//! What the host hands to the kernels. `build.rs` includes this file, and writes `abi.cuh` from it.
+
+use bytemuck::{Pod, Zeroable};
+
+/// A block computes a square tile of one channel.
+pub(crate) const TILE: u32 = 64;
+pub(crate) const THREADS: u32 = 256;
+/// The slices that a block takes at once in a volume, for a quarter of a tile.
+pub(crate) const SLAB: u32 = 4;
+/// The 8-byte entries in each of a block's lists of narrow impulses.
+pub(crate) const LIST_LENGTH: u32 = 192;
+/// Of the kernel `multiply_add`: its independent values, and how often each is updated in a round.
+pub(crate) const CHAINS: u32 = 8;
+pub(crate) const UNROLLED: u32 = 16;
+/// Kernels up to this many pixels wide are added with shared atomics, and wider ones in registers.
+pub(crate) const NARROW_TAPS: u32 = 12;
+/// The fraction bits of `Axis::site_step`.
+pub(crate) const SITE_STEP_BITS: u32 = 16;
+
+/// Of patches: the nodes of corrections along a block, and the most texels along a pixel's filter.
+pub(crate) const NODES: u32 = 9;
+pub(crate) const MAX_TAPS: u32 = 12;
+/// Along each coordinate of a colour table.
+pub(crate) const TABLE_NODES: u32 = 16;
+
+/// Declares structs for Rust, and records the same fields for C++.
+macro_rules! shared_structs {
+    ($($(#[$doc:meta])* struct $name:ident { $($(#[$note:meta])* $field:ident: $rust:ty = $cpp:literal,)* })*) => {
+        $(
+            $(#[$doc])*
+            #[derive(Clone, Copy, Pod, Zeroable)]
+            #[repr(C)]
+            pub(crate) struct $name { $($(#[$note])* pub(crate) $field: $rust,)* }
+        )*
+
+        /// Each struct's name and size, and each field's name, C++ type and offset.
+        #[allow(dead_code, clippy::type_complexity, reason = "only build.rs reads it")]
+        pub(crate) const STRUCTS: &[(&str, usize, &[(&str, &str, usize)])] = &[$((
+            stringify!($name),
+            size_of::<$name>(),
+            &[$((stringify!($field), $cpp, std::mem::offset_of!($name, $field))),*],
+        )),*];
+    };
+}
+
+shared_structs! {
+    /// `noise::impulse::Axis`, with its `Grid` and its `Runs`.
+    struct Axis {
+        ticks: u64 = "u64",
+        cells: u64 = "u64",
+        sites: [i32; 16] = "Array<i32, 16>",
+        /// Narrow bands only: site `j` is `j * site_step >> SITE_STEP_BITS`.
+        site_step: u32 = "u32",
+        wraps: u32 = "u32",
+        radius: i32 = "i32",
+        inverse_radius: f32 = "float",
+        taps: u32 = "u32",
+        /// Where the axis's waves start in `Plan::waves`.
+        waves: u32 = "u32",
+        has_table: u32 = "u32",
+        /// The bits of an impulse's fraction that vary, and the bytes of table for each unit.
+        fraction_mask: u32 = "u32",
+        fraction_bytes: u32 = "u32",
+        phase: u32 = "u32",
+    }
+
+    struct Band {
+        key: u64 = "u64",
+        /// X, y, z and time. One that the field lacks has a radius of 0.
+        axes: [Axis; 4] = "Array<Axis, 4>",
+        mean: f32 = "float",
+        /// Where its alias table starts in `Plan::slots`.
+        slots: u32 = "u32",
+        slot_mask: u32 = "u32",
+        /// A block divides its cells into about this many shares, but each among `max_threads` at most.
+        shares: u32 = "u32",
+        max_threads: u32 = "u32",
+        /// The bits of a word that the stratum sets, along x and y and along z. 0 if it is not stratified.
+        halves: u32 = "u32",
+        z_half: u32 = "u32",
+        padding: u32 = "u32",
+    }
+
+    /// A slot of an alias table, for one pair of phases. For both its Gaussians and both axes it
+    /// has where the factors start: bytes into `Plan::factors`, or with no table the shape.
+    struct Slot {
+        own: [u32; 2] = "Array<u32, 2>",
+        other: [u32; 2] = "Array<u32, 2>",
+        /// An impulse whose word is below this takes `own`.
+        threshold: u32 = "u32",
+        /// The numbers of the two Gaussians.
+        gaussians: [u32; 2] = "Array<u32, 2>",
+        padding: u32 = "u32",
+    }
+
+    struct Wave {
+        step: u32 = "u32",
+        gain: f32 = "float",
+    }
+
+    /// A channel's bands: narrow ones from `first`, and wide ones from `first_wide` to `end`.
+    struct Channel {
+        first: u32 = "u32",
+        first_wide: u32 = "u32",
+        end: u32 = "u32",
+    }
+
+    /// `noise::wavelet::Ruler`. One that the field lacks has no ticks.
+    struct Ruler {
+        ticks: u64 = "u64",
+        cells: u64 = "u64",
+        wraps: u32 = "u32",
+        stride: u32 = "u32",
+    }
+
+    struct Octave {
+        key: u64 = "u64",
+        rulers: [Ruler; 4] = "Array<Ruler, 4>",
+        gain: f32 = "float",
+        /// Where its tile starts in `Plan::tiles`, and its length less 1.
+        tile: u32 = "u32",
+        tile_mask: u32 = "u32",
+        /// Where its four marks start in `Piece::anchors`.
+        marks: u32 = "u32",
+    }
+
+    struct Tone {
+        steps: [u64; 2] = "Array<u64, 2>",
+        phase: u32 = "u32",
+        gain: f32 = "float",
+    }
+
+    /// A channel's octaves and tones, each from the first to the end, and its `Motif`.
+    struct Fields {
+        octaves: [u32; 2] = "Array<u32, 2>",
+        tones: [u32; 2] = "Array<u32, 2>",
+        steps: [u64; 4] = "Array<u64, 4>",
+        offsets: [u64; 2] = "Array<u64, 2>",
+        key: u64 = "u64",
+        repeats: [i32; 4] = "Array<i32, 4>",
+        constants: [f32; 8] = "Array<float, 8>",
+        /// The pattern's place in the library, from 1, or 0.
+        pattern: u32 = "u32",
+        padding: u32 = "u32",
+    }
+
+    /// `noise::table::Table`.
+    struct Table {
+        nodes: [f32; 48] = "Array<float, 3 * TABLE_NODES>",
+        inverse_widths: [f32; 48] = "Array<float, 3 * TABLE_NODES>",
+        luma: [f32; 16] = "Array<float, TABLE_NODES>",
+        bases: [f32; 32] = "Array<float, 2 * TABLE_NODES>",
+        steps: [f32; 32] = "Array<float, 2 * TABLE_NODES>",
+        first: [u32; 256] = "Array<u32, 256>",
+        second: [u32; 4096] = "Array<u32, 4096>",
+    }
+
+    /// `noise::table::Shift`.
+    struct Shift {
+        start: f32 = "float",
+        density: f32 = "float",
+        amounts: [f32; 16] = "Array<float, TABLE_NODES>",
+        rises: [f32; 16] = "Array<float, TABLE_NODES>",
+    }
+
+    /// `plan::Ending`.
+    struct Ending {
+        least: f32 = "float",
+        most: f32 = "float",
+        has_shift: u32 = "u32",
+        shift: Shift = "Shift",
+    }
+
+    /// The device addresses of what is uploaded once.
+    struct Plan {
+        channels: u64 = "const Channel*",
+        bands: u64 = "const Band*",
+        slots: u64 = "const Slot*",
+        waves: u64 = "const Wave*",
+        factors: u64 = "const u8*",
+        seed_tables: u64 = "const u64*",
+        curves: u64 = "const float2*",
+        /// The mean, and then each channel's colour.
+        colours: u64 = "const float*",
+        /// For the table: each channel's three axes, and then each output's row of the basis.
+        axes: u64 = "const float*",
+        table: u64 = "const Table*",
+        endings: u64 = "const Ending*",
+        fields: u64 = "const Fields*",
+        octaves: u64 = "const Octave*",
+        tones: u64 = "const Tone*",
+        tiles: u64 = "const float*",
+        /// Along x and y, or 0.
+        periods: [u32; 2] = "Array<u32, 2>",
+        channel_count: u32 = "u32",
+        outputs: u32 = "u32",
+        has_table: u32 = "u32",
+        padding: u32 = "u32",
+    }
+
+    /// The first cell that reaches a piece along an axis. It needs 128 bits to find, and from it
+    /// the kernels need only 64.
+    struct Anchor {
+        cell: u64 = "u64",
+        /// What rounding down its corner left over, in ticks times `Axis::cells`.
+        remainder: u32 = "u32",
+        /// Ticks from the piece's corner.
+        corner: i32 = "i32",
+    }
+
+    /// An octave's anchor: the first cell that reaches a piece's first pixel, and the remainder
+    /// that `Grid::locate` gives there.
+    struct Mark {
+        cell: u64 = "u64",
+        remainder: u64 = "u64",
+    }
+
+    /// The block that one launch works on.
+    struct Piece {
+        /// Four for each band, and then four marks for each octave.
+        anchors: u64 = "const Anchor*",
+        /// Slices of whole tiles for each channel.
+        sums: u64 = "i32*",
+        samples: u64 = "void*",
+        /// 32 lists of impulses for each block that adds narrow kernels.
+        lists: u64 = "void*",
+        /// The first pixel's centre, `wrapped`.
+        corner: [u64; 2] = "Array<u64, 2>",
+        width: u32 = "u32",
+        height: u32 = "u32",
+        depth: u32 = "u32",
+        /// Whether an earlier launch has set the sums.
+        adds: u32 = "u32",
+        /// This launch adds the impulses numbered `pass` modulo `passes`.
+        pass: u32 = "u32",
+        passes: u32 = "u32",
+    }
+
+    /// What the kernel `gather` reads: two tables of seeds, and an alias table of 64 Gaussians.
+    struct GatherTables {
+        seeds: [u32; 512] = "Array<u32, 512>",
+        keep: [f32; 64] = "Array<float, 64>",
+        alias: [u32; 64] = "Array<u32, 64>",
+        frequencies: [f32; 128] = "Array<float, 128>",
+    }
+
+    /// A column of texels, or a row: its blocks, and its place in them.
+    struct Line {
+        block: u32 = "u32",
+        texel: u32 = "u32",
+    }
+
+    /// `patches::Block`, with places in `Patchwork::floats` for its lists.
+    struct Block {
+        corners: [i32; 8] = "Array<i32, 8>",
+        size: [u32; 2] = "Array<u32, 2>",
+        seams: [u32; 2] = "Array<u32, 2>",
+        corrections: u32 = "u32",
+    }
+
+    struct Taps {
+        first: u32 = "u32",
+        weights: [f32; 12] = "Array<float, MAX_TAPS>",
+    }
+
+    struct Grade {
+        gain: f32 = "float",
+        least: f32 = "float",
+        most: f32 = "float",
+    }
+
+    /// Where an operator finds one input, in floats from `Operation::blocks`. A constant has a step of 0.
+    struct Input {
+        first: u32 = "u32",
+        step: u32 = "u32",
+        row: u32 = "u32",
+        slice: u32 = "u32",
+        constant: f32 = "float",
+    }
+
+    /// An operator's work on a piece.
+    struct Operation {
+        inputs: u64 = "const Input*",
+        parameters: u64 = "const float*",
+        blocks: u64 = "const float*",
+        samples: u64 = "void*",
+        width: u32 = "u32",
+        height: u32 = "u32",
+        outputs: u32 = "u32",
+        sample_bytes: u32 = "u32",
+    }
+
+    /// A piece of patches.
+    struct Patchwork {
+        atlas: u64 = "const void*",
+        columns: u64 = "const Line*",
+        rows: u64 = "const Line*",
+        blocks: u64 = "const Block*",
+        floats: u64 = "const float*",
+        across: u64 = "const Taps*",
+        down: u64 = "const Taps*",
+        grades: u64 = "const Grade*",
+        /// The texels in linear light, or null if they are the samples themselves.
+        light: u64 = "float*",
+        samples: u64 = "void*",
+        atlas_width: u32 = "u32",
+        /// The size of a number in the atlas, and of one in `samples`.
+        atlas_bytes: u32 = "u32",
+        sample_bytes: u32 = "u32",
+        outputs: u32 = "u32",
+        block_columns: u32 = "u32",
+        texel_width: u32 = "u32",
+        width: u32 = "u32",
+        is_srgb: u32 = "u32",
+        taps: [u32; 2] = "Array<u32, 2>",
+        sharpness: [f32; 2] = "Array<float, 2>",
+        /// For a normal map, what its green part is multiplied by. Otherwise 0.
+        green: f32 = "float",
+        padding: u32 = "u32",
+    }
+}

@@ -1,0 +1,124 @@
+//! Makes a painter's blocks from the layout.
+//!
+//! Fine detail changes sides at the seams. The low band fades across the whole overlap, which hides
+//! steps in brightness and makes no ghosts. Both come from one blend: each patch first gets a smooth
+//! correction, which is the faded low band less its own.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::block::{Block, NODES, Span};
+use super::layout::{Cell, beside};
+use super::low_band::lerp_all;
+use super::painter::Painter;
+use super::placement::Placement;
+
+/// The next patch's share of the low band at each node. Patches overlap from node 2 to node 6.
+const FADE: [f32; NODES] = [0.0, 0.0, 0.0, 0.1875, 0.5, 0.8125, 1.0, 1.0, 1.0];
+
+impl Painter {
+    /// The first texel of the blocks after a cell's centre.
+    fn first_texel(&self, axis: usize, cell: i64) -> i128 {
+        -(-self.layout.grids[axis].centre(cell) >> self.views[axis].level)
+    }
+
+    pub(crate) fn spans(&self, axis: usize, texels: Range<i64>) -> Vec<Span> {
+        let (mut spans, mut at) = (Vec::new(), i128::from(texels.start));
+        while at < texels.end.into() {
+            let cell = self.layout.grids[axis].cell_at(at << self.views[axis].level);
+            let (start, end) = (
+                self.first_texel(axis, cell),
+                self.first_texel(axis, cell + 1).min(texels.end.into()),
+            );
+            spans.push(Span {
+                cell: self.layout.grids[axis].wrap(cell),
+                texels: (at - start) as usize..(end - start) as usize,
+            });
+            at = end;
+        }
+        spans
+    }
+
+    /// The block that has `cell` at its top left. That must be a cell of the first period.
+    pub(crate) fn block(&self, cell: Cell) -> Arc<Block> {
+        self.blocks.get(cell, || Arc::new(self.make_block(cell)))
+    }
+
+    fn make_block(&self, cell: Cell) -> Block {
+        let (layout, levels) = (&self.layout, self.views.map(|view| view.level));
+        let gaps = [0, 1].map(|axis| layout.grids[axis].gap(cell[axis]));
+        let first = [0, 1].map(|axis| self.first_texel(axis, cell[axis]));
+        let size =
+            [0, 1].map(|axis| (self.first_texel(axis, cell[axis] + 1) - first[axis]) as usize);
+        // Pixels from the cell's centre to the first texel.
+        let start = [0, 1].map(|axis| {
+            ((first[axis] << levels[axis]) - layout.grids[axis].centre(cell[axis])) as i32
+        });
+        let patches = [[0, 0], [1, 0], [0, 1], [1, 1]].map(|[x, y]| {
+            (
+                layout.place([cell[0] + i64::from(x), cell[1] + i64::from(y)]),
+                [-x * gaps[0], -y * gaps[1]],
+            )
+        });
+        let seam = |axis: usize| {
+            let other = 1 - axis;
+            let (own, next) = (layout.seam(cell, axis), layout.seam(beside(cell, other, 1), axis));
+            let corner = layout.corner(cell)[other] as f32;
+            let [across, along] = [axis, other].map(|axis| (1 << levels[axis]) as f32);
+            let crossing = |texel: usize| {
+                let at = start[other] as f32 + (texel as f32 + 0.5) * along;
+                let pixel = if at < corner { own.at(at) } else { next.at(at - gaps[other] as f32) };
+                (pixel - start[axis] as f32) / across - 0.5
+            };
+            (0..size[other]).map(crossing).collect()
+        };
+        Block {
+            size,
+            corners: patches
+                .map(|(place, [x, y])| self.atlas.texel(place, [x + start[0], y + start[1]])),
+            seams: [0, 1].map(seam),
+            corrections: self.corrections(patches, gaps),
+        }
+    }
+
+    /// Each patch comes with the offset of the block's top left from its centre.
+    fn corrections(&self, patches: [(Placement, [i32; 2]); 4], gaps: [i32; 2]) -> Vec<f32> {
+        let (low_band, outputs) = (&self.exemplar.low_band, self.grades.len());
+        let around = patches.map(|(place, offset)| {
+            [0, 1].map(|axis| {
+                std::array::from_fn::<_, NODES, _>(|node| {
+                    let away = offset[axis] + gaps[axis] * node as i32 / (NODES - 1) as i32;
+                    low_band.around(
+                        axis,
+                        place.centre[axis] + if place.flips[axis] { -away } else { away },
+                    )
+                })
+            })
+        });
+        let (own, mut corrections) =
+            (self.exemplar.picture.outputs, vec![0.0; 4 * NODES * NODES * outputs]);
+        for (y, x) in (0..NODES).flat_map(|y| (0..NODES).map(move |x| (y, x))) {
+            let mut lows = [[0.0; 4]; 4];
+            for ((low, [across, down]), (place, _)) in lows.iter_mut().zip(&around).zip(&patches) {
+                *low = low_band.values(across[x], down[y]);
+                for part in (0..2).filter(|&axis| self.green.is_some() && place.flips[axis]) {
+                    low[part] = 1.0 - low[part];
+                }
+            }
+            let faded = lerp_all(
+                lerp_all(lows[0], lows[1], FADE[x]),
+                lerp_all(lows[2], lows[3], FADE[x]),
+                FADE[y],
+            );
+            for (patch, low) in lows.iter().enumerate() {
+                let node =
+                    &mut corrections[((patch * NODES + y) * NODES + x) * outputs..][..outputs];
+                for (output, (correction, grade)) in node.iter_mut().zip(&self.grades).enumerate() {
+                    let output = output.min(own - 1);
+                    *correction = grade.offset + grade.gain * (faded[output] - low[output]);
+                }
+            }
+        }
+        corrections
+    }
+}

@@ -1,0 +1,99 @@
+//! Keeps the cost of a pixel bounded, however far the texture is minified.
+//!
+//! The layout costs the same for each cell, however few pixels the cell gets. So once cells are
+//! small, a tile of many cells is baked at a small size, and serves as the photo for larger patches.
+//! The result has the look of the texture from afar, though no longer its very pebbles.
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::exemplar::Exemplar;
+use super::guide::Guide;
+use super::low_band::LowBand;
+use super::painter::{Design, Painter};
+use super::waves::closing_period;
+use crate::error::Result;
+use crate::model::{BINS, Depth, Grade, Memo, Picture, Raster, Rules, Samples};
+use crate::render::{Green, Region};
+
+/// Cells narrower than this many output pixels cost too much.
+const MIN_CELL: f64 = 12.0;
+/// The tile's side, in cells and in its own pixels.
+const CELLS: u32 = 24;
+const SIDE: u32 = 384;
+/// The rows of it that a thread draws at a time.
+const ROWS: usize = 96;
+
+/// A small cell of a small photo costs no more than it does at scale 1, so the scale counts too.
+pub(super) fn is_far(rules: &Rules, scales: [f64; 2]) -> bool {
+    let cell: f64 = (0..2).map(|axis| f64::from(rules.pitch[axis]) * scales[axis]).product();
+    cell < MIN_CELL * MIN_CELL && scales[0] * scales[1] < 0.25
+}
+
+/// The design whose photo is a tile of this one. `scales` become those of the new photo.
+pub(super) fn from_afar(design: &Design, scales: &mut [f64; 2], seed: u64) -> Result<Design> {
+    let (rules, size, cpu) = (&design.rules, design.size(), design.cpu);
+    let spans = [0, 1].map(|axis| {
+        closing_period(
+            rules,
+            size,
+            axis,
+            i64::from(CELLS * rules.pitch[axis]),
+            8 * i64::from(rules.pitch[axis]),
+        )
+    });
+    let own_scales = spans.map(|span| f64::from(SIDE) / span as f64);
+    *scales = [0, 1].map(|axis| scales[axis] / own_scales[axis]);
+
+    let cycles = |wave: &[f32; 2]| {
+        [0, 1].map(|axis| {
+            (f64::from(wave[axis]) * spans[axis] as f64 / size[axis] as f64).round() as f32
+        })
+    };
+    // A wave that is finer than the tile's pixels has been filtered away.
+    let shows =
+        |wave: &[f32; 2]| (1.0..=SIDE as f32 / 2.0).contains(&wave[0].abs().max(wave[1].abs()));
+    let mut waves: Vec<[f32; 2]> = rules.waves.iter().map(cycles).filter(shows).collect();
+    waves.dedup_by(|[a, b], [c, d]| *a * *d == *b * *c);
+    let far_rules = Rules {
+        pitch: [SIDE / 4; 2],
+        step: 3,
+        wraps: [true; 2],
+        candidates: 8,
+        waves,
+        slack: 0.0,
+        weights: vec![1; BINS * BINS],
+        features: Vec::new(),
+        flips: rules.flips,
+    };
+    let exemplar = |painter: Painter| {
+        let outputs = painter.grades.len();
+        let mut samples = vec![0.0; (SIDE * SIDE) as usize * outputs];
+        samples.par_chunks_mut(ROWS * SIDE as usize * outputs).enumerate().try_for_each(
+            |(index, rows)| {
+                let region = Region::new(SIDE, ROWS as u32).at(0, (index * ROWS) as i64);
+                painter.fill_tile(region, rows.chunks_mut(SIDE as usize * outputs).collect())
+            },
+        )?;
+        let raster = Raster { size: [SIDE as usize; 2], outputs, samples: Samples::F32(samples) };
+        let picture = Arc::new(Picture::whole(raster, Depth::F32, Vec::new()));
+        let means = LowBand::means(&picture.pixels()?, &far_rules, cpu);
+        Ok(Exemplar {
+            low_band: Arc::new(LowBand::new(&means, &picture, &far_rules)),
+            picture,
+            grades: painter
+                .grades
+                .iter()
+                .map(|&grade| Grade { gain: 1.0, offset: 0.0, ..grade })
+                .collect(),
+            features: painter.exemplar.features.iter().copied().cycle().take(outputs).collect(),
+            ..painter.exemplar
+        })
+    };
+    let painters = design.painters(own_scales, Some([SIDE; 2]), seed, Green::Up)?;
+    let exemplars = painters.into_iter().map(exemplar).collect::<Result<Vec<_>>>()?;
+    let guide =
+        Guide::new(&Guide::nodes(&exemplars, &far_rules, cpu)?, [SIDE as usize; 2], &far_rules);
+    Ok(Design { exemplars, rules: far_rules, guide: guide.into(), prepared: Memo::default(), cpu })
+}
