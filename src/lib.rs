@@ -40,23 +40,25 @@ mod memory;
 mod model;
 mod noise;
 mod output;
+mod photo;
 mod render;
+mod settings;
 mod simd;
 
 pub use analysis::{
-    Analysis, AnalyzeOptions, Candidate, Decorrelation, Dependence, Fit, Photo, Solid, analyze,
-    analyze_until_cancelled, analyze_with_progress,
+    Analysis, Candidate, Dependence, analyze, analyze_until_cancelled, analyze_with_progress,
 };
 pub use edit::Edit;
 pub use error::{Error, Result};
-pub use input::{Alpha, PhotoOptions};
 pub use model::{
     Band, Channel, Component, Cosine, Curve, Depth, Ellipse, Encoding, Gaussian, Group, GroupKind,
     Knot, Lift, Map, Method, Model, Patches, Pattern, Preset, Wavelet, Weave,
 };
-pub use output::{BakeOptions, Compression, VoxelGrid};
+pub use output::{BakeOptions, VoxelGrid};
+pub use photo::Photo;
 pub use render::{
     Animation, Backend, Budget, CudaInfo, Device, Green, NormalMap, Region, RenderOptions,
     Renderer, Sample,
 };
+pub use settings::{Alpha, AnalyzeOptions, Compression, Decorrelation, Fit, PhotoOptions, Solid};
 pub use simd::Isa;

@@ -2,8 +2,7 @@
 //!
 //! A joint or a stripe at the edge is not a border, since the middle of the photo has others like it.
 
-use super::Photo;
-use super::photo::{moments, range};
+use crate::photo::{Photo, moments, range};
 
 /// The most pixels of a line that are looked at.
 const MAX_SAMPLES: usize = 512;

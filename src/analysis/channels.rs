@@ -9,12 +9,10 @@ use super::colour::{ColourAxis, ColourSpace};
 use super::correction::{DOUBTFUL_DB, Gauge};
 use super::exemplar::Exemplar;
 use super::plane::{Fitted, Matching, Plane, is_smooth};
-use super::{
-    Analysis, AnalyzeOptions, Decorrelation, Fit, Progress, ellipse, gabor, grading, lift, regroup,
-    wavelet, weave,
-};
+use super::{Analysis, Progress, ellipse, gabor, grading, lift, regroup, wavelet, weave};
 use crate::error::Result;
 use crate::model::{Channel, Method, Model};
+use crate::settings::{AnalyzeOptions, Decorrelation, Fit};
 
 /// A gentler way to match the histogram is taken if it leaves less than this share of the error.
 const WORTHWHILE: f64 = 0.75;

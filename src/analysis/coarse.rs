@@ -7,11 +7,11 @@ use std::collections::BTreeMap;
 
 use super::exemplar::SHRINK;
 use super::fft::frequencies;
-use super::photo::moments;
 use super::plane::Plane;
 use super::spectrum::Windows;
 use crate::model::{Channel, Component, Gaussian, MAX_LEVEL};
 use crate::noise::wavelet::BAND_VARIANCE;
+use crate::photo::moments;
 
 /// The plateau's radius, in bins of a window.
 const RADIUS: f64 = 4.0;

@@ -6,10 +6,11 @@
 
 use nalgebra::DMatrix;
 
+use super::Dependence;
 use super::exemplar::Exemplar;
-use super::photo::{Photo, moments};
 use super::spectrum::Windows;
-use super::{Decorrelation, Dependence};
+use crate::photo::{Photo, moments};
+use crate::settings::Decorrelation;
 
 type Matrix = DMatrix<f64>;
 

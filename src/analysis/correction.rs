@@ -8,15 +8,15 @@ use std::f64::consts::PI;
 
 use rayon::prelude::*;
 
+use super::Progress;
 use super::exemplar::Exemplar;
 use super::fft::frequencies;
-use super::photo::range;
 use super::spectrum::Windows;
-use super::{Photo, Progress};
 use crate::error::Result;
 use crate::model::{Channel, Component, Gaussian, Model};
 use crate::noise::band::spectral_variance;
 use crate::noise::seed::mix;
+use crate::photo::{Photo, range};
 use crate::render::{Backend, Region, RenderOptions, Renderer};
 
 const OCTAVES: usize = 4;

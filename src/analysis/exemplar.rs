@@ -3,10 +3,10 @@
 use std::borrow::Cow;
 
 use super::holes::filled;
-use super::photo::{MIN_SIDE, Photo};
 use super::spectrum::Windows;
 use crate::error::Result;
 use crate::noise::seed::mix;
+use crate::photo::{MIN_SIDE, Photo};
 
 /// Colours and histograms come from about this many pixels.
 const MAX_POPULATION: usize = 1 << 19;

@@ -1,6 +1,6 @@
 //! Tells a photo that Gabor noise can imitate from one made of edges and shapes.
 
-use super::photo::Photo;
+use crate::photo::Photo;
 
 /// Gaussian noise scores 1 and a Laplace distribution 0.79. Below this, edges hold the picture.
 pub(super) const FAR_FROM_GAUSSIAN: f64 = 0.625;

@@ -5,8 +5,8 @@
 
 use rayon::prelude::*;
 
-use super::photo::Photo;
 use crate::noise::seed::mix;
+use crate::photo::Photo;
 
 const PASSES: u64 = 24;
 /// Shifts that are tried in each pass.

@@ -3,8 +3,8 @@
 use nalgebra::{DMatrix, DVector};
 use rayon::prelude::*;
 
-use super::photo::{Photo, moments};
 use crate::model::Encoding;
+use crate::photo::{Photo, moments};
 
 const BLOCKS: usize = 32;
 /// The powers of x and y in each term.

@@ -6,14 +6,15 @@
 
 use super::fft::{Complex, frequencies};
 use super::holes::filled;
-use super::photo::moments;
 use super::spectrum::Windows;
-use super::{Analysis, AnalyzeOptions, Photo, Progress, of_picture};
+use super::{Analysis, Progress, of_picture};
 use crate::error::Result;
 use crate::model::map::{HEIGHT, NORMAL, Relief, outputs_of, with_outputs};
 use crate::model::{Depth, Encoding, MAX_CHANNELS, Map, Method, Model};
 use crate::noise::normal::{slopes, unit};
+use crate::photo::{Photo, moments};
 use crate::render::{Backend, Region, RenderOptions, Renderer};
+use crate::settings::AnalyzeOptions;
 
 /// Each map is scaled to this deviation while it is fitted, so that faint ones count too.
 const DEVIATION: f64 = 0.1;
@@ -237,7 +238,7 @@ fn integrated(slopes: &[Vec<f32>; 2], size: [usize; 2]) -> Vec<f32> {
         .into_iter()
         .map(|height| height as f32)
         .collect();
-    super::photo::standardised(&heights)
+    crate::photo::standardised(&heights)
         .into_iter()
         .map(|height| height * DEVIATION as f32)
         .collect()

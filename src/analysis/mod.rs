@@ -17,12 +17,9 @@ mod holes;
 mod library;
 mod lift;
 mod lighting;
-mod maps;
 mod material;
-mod options;
 mod patches;
 mod perspective;
-mod photo;
 mod plane;
 mod progress;
 mod report;
@@ -30,6 +27,7 @@ mod resemblance;
 mod shapes;
 mod spectrum;
 mod verdict;
+mod warp;
 mod wavelet;
 mod weave;
 
@@ -38,18 +36,18 @@ use std::sync::atomic::AtomicBool;
 use crate::error::{Error, Result};
 use crate::model::map::{COLOR, HEIGHT};
 use crate::model::{Channel, Cosine, Encoding, Method, Model};
+use crate::photo::{Photo, moments};
+use crate::settings::{AnalyzeOptions, Fit, Solid};
 use colour::ColourSpace;
 use exemplar::Exemplar;
 use gaussianity::gaussianity;
+use progress::Progress;
+use verdict::Verdict;
+
 pub(crate) use groups::{regroup, settle_groups};
 pub use library::Candidate;
-pub use lift::Solid;
-pub use options::{AnalyzeOptions, Decorrelation, Fit};
-pub use photo::Photo;
-use progress::Progress;
 
 pub(crate) use report::Sheet;
-use verdict::Verdict;
 
 /// Photos of stochastic textures come within 1 dB.
 const POOR_FIT_DB: f64 = 3.0;
@@ -183,7 +181,7 @@ impl Analysis {
     /// With a model of the photo's mean colour.
     fn new(exemplar: &Exemplar, is_checked: bool) -> Self {
         let (photo, population) = (&exemplar.whole, &exemplar.population);
-        let mean = population.planes.iter().map(|plane| photo::moments(plane).0 as f32).collect();
+        let mean = population.planes.iter().map(|plane| moments(plane).0 as f32).collect();
         let unevenness = if is_checked { lighting::unevenness(photo, population) } else { 0.0 };
         let gradient = (unevenness > lighting::DOMINANT).then(|| {
             let percent = 100.0 * unevenness.min(1.0);

@@ -1,7 +1,7 @@
 //! Straightens a photo that was taken askew, from the four corners of a rectangle in it.
 
-use super::Photo;
 use crate::error::{Error, Result};
+use crate::photo::Photo;
 
 /// Focal lengths, over the photo's longer side: a phone's main camera, and the range that is believed.
 const USUAL_FOCAL: f64 = 0.75;

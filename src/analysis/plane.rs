@@ -3,9 +3,9 @@
 use super::colour::ColourAxis;
 use super::exemplar::Exemplar;
 use super::histogram::{gaussianise, hermite_terms, smoothed};
-use super::photo::moments;
-use super::{AnalyzeOptions, Photo};
 use crate::model::{Channel, Curve, Method};
+use crate::photo::{Photo, moments};
+use crate::settings::AnalyzeOptions;
 
 /// A photo is very smooth if its third differences have less than this share of its variance.
 const SMOOTH: f64 = 1e-3;

@@ -1,7 +1,6 @@
 //! Whether two photos could be cuts through one solid.
 
-use super::Photo;
-use super::photo::moments;
+use crate::photo::{Photo, moments};
 
 impl Photo {
     /// Any cut through a material has its mean colour and its contrast, whatever its grain does.

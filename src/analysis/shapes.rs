@@ -7,7 +7,6 @@
 
 use rayon::prelude::*;
 
-use super::Photo;
 use super::colour::{ColourAxis, ColourSpace};
 use super::exemplar::Exemplar;
 use super::fft::Complex;
@@ -15,6 +14,7 @@ use super::holes::filled;
 use super::spectrum::Windows;
 use crate::model::Depth;
 use crate::noise::seed::{mix, word};
+use crate::photo::Photo;
 
 /// Sand and paper score under this, moss and grass about twice it, and bricks eight times.
 pub(super) const SHAPED: f64 = 0.065;
@@ -138,7 +138,7 @@ fn statistics(mut plane: Vec<f32>, [mut width, mut height]: [usize; 2]) -> Vec<f
             ((xx[at] - yy[at]).powi(2) + 4.0 * xy[at] * xy[at]).sqrt() / (xx[at] + yy[at] + 1e-20)
         };
         add(&(0..xx.len()).map(coherence).collect::<Vec<_>>(), 1.0);
-        plane = super::photo::shrink(&plane, [width, height], [2; 2]);
+        plane = crate::photo::shrink(&plane, [width, height], [2; 2]);
         (width, height) = (width / 2, height / 2);
     }
     all

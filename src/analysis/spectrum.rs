@@ -8,7 +8,7 @@ use std::f64::consts::{PI, TAU};
 use rayon::prelude::*;
 
 use super::fft::{Complex, Fft, frequencies, frequency};
-use super::photo::moments;
+use crate::photo::moments;
 
 /// A larger photo is averaged over windows of this side.
 const MAX_WINDOW: usize = 512;

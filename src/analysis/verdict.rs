@@ -5,9 +5,11 @@ use super::exemplar::Exemplar;
 use super::gaussianity::{FAR_FROM_GAUSSIAN, gaussianity};
 use super::plane::{Matching, Plane};
 use super::shapes::{SHAPED, shapes};
-use super::{Decorrelation, Photo, is_all_cosines, weave};
+use super::{is_all_cosines, weave};
 use crate::error::Result;
 use crate::model::{Channel, Method};
+use crate::photo::Photo;
+use crate::settings::Decorrelation;
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Verdict {

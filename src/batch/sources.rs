@@ -4,12 +4,14 @@ use std::path::{Path, PathBuf};
 
 use sha2::{Digest, Sha256};
 
-use crate::analysis::{AnalyzeOptions, Photo, analyze_with_progress};
+use crate::analysis::analyze_with_progress;
 use crate::disk::{Staged, sweep};
 use crate::error::{Error, Result};
-use crate::input::{PhotoOptions, material_files};
+use crate::input::material_files;
 use crate::model::{Method, Model, Preset};
+use crate::photo::Photo;
 use crate::render::{Identity, RenderOptions};
+use crate::settings::{AnalyzeOptions, PhotoOptions};
 
 pub(crate) struct Source {
     /// What `<MODEL>` becomes.

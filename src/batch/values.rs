@@ -3,8 +3,8 @@
 use std::ops::RangeInclusive;
 use std::str::FromStr;
 
-use crate::input::Alpha;
 use crate::output::parts::Shard;
+use crate::settings::Alpha;
 use crate::{Budget, Compression, Depth, Encoding, Green, Method};
 
 pub(crate) const BOOLEANS: &[(&str, bool)] = &[("true", true), ("false", false)];

@@ -5,11 +5,10 @@ use std::path::Path;
 use indicatif::HumanBytes;
 use serde_json::json;
 
-use super::analyze::SOLIDS;
 use super::console;
 use super::info::{parameters, patches_as_text};
 use crate::batch::farm::quote;
-use crate::{Analysis, Channel, Method};
+use crate::{Analysis, Channel, Method, Solid};
 
 /// How like its photo a model is, in words.
 fn likeness(analysis: &Analysis) -> String {
@@ -122,8 +121,7 @@ fn figures(analysis: &Analysis) -> Vec<(String, String)> {
                     .iter()
                     .map(|&(name, n)| (name.into(), n.to_string())),
             );
-            let solid =
-                SOLIDS.iter().find(|solid| Some(solid.1) == analysis.solid).map(|solid| solid.0);
+            let solid = analysis.solid.map(Solid::name);
             let solid = solid.or((model.gaussian_count() > 0).then_some("from the photos"));
             rows.extend(solid.map(|solid| ("Solid".into(), solid.into())));
         }

@@ -14,11 +14,11 @@ use super::http::Response;
 use super::photo::{PhotoSource, Upload};
 use super::preview::View;
 use super::snapshot::Snapshots;
-use crate::analysis::Photo;
 use crate::edit::Edit;
 use crate::error::{Error, Result};
 use crate::model::{Model, Preset};
 use crate::output::Policy;
+use crate::photo::Photo;
 
 /// Of the part of a photo that is shown beside the preview.
 const MAX_EXEMPLAR_SIDE: usize = 1024;

@@ -9,11 +9,12 @@ use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipWriter};
 
 use super::api::{Answer, Document};
-use crate::analysis::{AnalyzeOptions, Photo, analyze};
+use crate::analysis::analyze;
 use crate::batch::values::{METHODS, choose};
 use crate::error::{Error, Result};
-use crate::input::PhotoOptions;
 use crate::model::{MAGIC, Model};
+use crate::photo::Photo;
+use crate::settings::{AnalyzeOptions, PhotoOptions};
 
 /// Of the picture that the crop box is drawn on.
 const OVERVIEW_SIDE: usize = 900;

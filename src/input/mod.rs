@@ -6,4 +6,3 @@ mod photo;
 
 pub(crate) use material::{material_files, standard_name};
 pub(crate) use photo::is_decoding;
-pub use photo::{Alpha, PhotoOptions};

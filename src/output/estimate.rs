@@ -8,10 +8,11 @@ use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use super::format::{self, Compression, Format, Layout, Notes, vdb_bytes};
+use super::format::{self, Format, Layout, Notes, vdb_bytes};
 use super::samples;
 use crate::disk::space::Need;
 use crate::error::{Error, Result};
+use crate::settings::Compression;
 
 const SAMPLES: u32 = 6;
 /// Whole tiles of EXR and TIFF.

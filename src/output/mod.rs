@@ -17,7 +17,6 @@ mod target;
 pub(crate) mod zarr;
 
 pub(crate) use estimate::upper_bound;
-pub use format::Compression;
 pub use options::{BakeOptions, VoxelGrid};
 pub(crate) use publish::{Evidence, Policy, recipe_of};
 pub(crate) use report::check_picture_name;

@@ -2,10 +2,11 @@
 
 use std::path::Path;
 
-use super::format::{Compression, Format};
+use super::format::Format;
 use crate::error::{Error, Result};
 use crate::model::Depth;
 use crate::render::NormalMap;
+use crate::settings::Compression;
 
 /// What is stored, and how.
 #[derive(Clone, Debug, Default, PartialEq)]

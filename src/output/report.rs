@@ -2,11 +2,13 @@
 
 use std::path::Path;
 
-use super::format::{Compression, Format, Layout, Notes};
+use super::format::{Format, Layout, Notes};
 use super::{Evidence, Policy, stage};
-use crate::analysis::{Analysis, Photo, Sheet};
+use crate::analysis::{Analysis, Sheet};
 use crate::error::{Error, Result};
 use crate::model::{Depth, Encoding};
+use crate::photo::Photo;
+use crate::settings::Compression;
 
 impl Analysis {
     /// Draws `photo`, its Gaussian version and a render, with spectra and histograms, as a PNG.

@@ -9,9 +9,9 @@ mod shapes;
 
 use super::plane::Fitted;
 use super::spectrum::{SMOOTHING, Windows, error_db, floors, smooth};
-use super::{AnalyzeOptions, Fit};
 use crate::error::Result;
 use crate::model::{Channel, Method};
+use crate::settings::{AnalyzeOptions, Fit};
 use dictionary::{Atom, Dictionary};
 use distortion::Distortion;
 use pursuit::Pursuit;

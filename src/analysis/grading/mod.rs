@@ -3,11 +3,11 @@
 mod palette;
 mod table;
 
-use super::photo::{moments, range};
-use super::{AnalyzeOptions, Photo};
 use crate::model::map::{COLOR, outputs_of, with_outputs};
 use crate::model::{Encoding, Method, Model};
+use crate::photo::{Photo, moments, range};
 use crate::render::population::{channel_values, output_values};
+use crate::settings::AnalyzeOptions;
 use palette::Palette;
 pub(crate) use table::{EMPHASES, SAMPLES, fit_table};
 

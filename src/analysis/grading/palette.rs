@@ -1,7 +1,7 @@
 //! The colours that a photo has, for telling which pixels of a render are foreign to it.
 
-use crate::analysis::photo::range;
 use crate::noise::transfer::linear_to_srgb;
+use crate::photo::range;
 
 /// Colours are binned so that the tolerance is this many bins.
 const REACH: i32 = 8;

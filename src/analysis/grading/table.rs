@@ -8,10 +8,10 @@ use std::array::from_fn;
 
 use nalgebra::{DMatrix, Matrix3, Vector3};
 
-use crate::analysis::photo::{moments, range};
 use crate::model::{ColourTable, MIN_NODE_GAP, Model};
 use crate::noise::gaussian::{Quantiles, normal_cdf};
 use crate::noise::table::NODES;
+use crate::photo::{moments, range};
 
 /// How many pixels of the noise a fit needs.
 pub(crate) const SAMPLES: usize = 1 << 16;

@@ -7,10 +7,10 @@ use nalgebra::{DMatrix, DVector};
 use super::Picture;
 use super::search::{Search, confine, hints};
 use crate::analysis::fft::{Complex, Fft, bin_at, frequencies};
-use crate::analysis::photo::{shrink, standardised};
 use crate::analysis::spectrum::{smooth, tapered_power};
 use crate::error::Result;
 use crate::noise::pattern::{Definition, Parameter, Role, View};
+use crate::photo::{shrink, standardised};
 
 const ITERATIONS: usize = 8;
 /// With values this like the photo's, they place edges more exactly than edges do.

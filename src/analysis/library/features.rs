@@ -6,8 +6,8 @@
 use std::f64::consts::PI;
 
 use crate::analysis::fft::{Fft, frequencies};
-use crate::analysis::photo::standardised;
 use crate::analysis::spectrum::{smooth, tapered_power};
+use crate::photo::standardised;
 
 const QUANTILES: usize = 32;
 const SAMPLES: usize = 2048;

@@ -11,12 +11,12 @@ use rayon::prelude::*;
 
 use super::colour::ColourSpace;
 use super::holes::filled;
-use super::photo::{moments, shrink, standardised};
 use super::spectrum::{Windows, error_db};
-use super::{Analysis, Photo, Progress};
+use super::{Analysis, Progress};
 use crate::error::Result;
 use crate::model::{Channel, Component, Model, Pattern};
 use crate::noise::pattern::{Definition, LIBRARY, MAX_SHRINK, Parameter, Role, UNIT};
+use crate::photo::{Photo, moments, shrink, standardised};
 use crate::render::{Backend, Region, RenderOptions, Renderer, seed_shift};
 use align::Overlay;
 use features::Judge;

@@ -12,9 +12,11 @@ use rayon::prelude::*;
 
 use crate::model::{Channel, Model};
 use crate::noise::band::spectral_variance;
+use crate::settings::Solid;
 use fit::{Plane, Source};
-pub(super) use spectrum::Spectrum;
 use spectrum::level_profile;
+
+pub(super) use spectrum::Spectrum;
 
 /// Above this a photo has a grain. Parallel lines score 1, and noise with no direction 0.
 const DIRECTIONAL: f64 = 0.27;
@@ -34,20 +36,6 @@ const CUTS: [([f64; 2], f64, f32); 6] = [
     (Y, HALF, 0.25),
     (Y, -HALF, 0.25),
 ];
-
-/// What lies behind a photo.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Solid {
-    /// `Grain` if the photo is directional, and otherwise `Isotropic`.
-    Auto,
-    /// Every cut looks like the photo, as in granite.
-    Isotropic,
-    /// Fibres run along the photo's grain, as in wood. Cuts along them look like the photo.
-    Grain,
-    /// Sheets lie along the photo's grain, as in sediment. Cuts across them look like the photo.
-    Layers,
-}
 
 /// `sides` has each channel's spectra in the xz and yz planes, where there are photos of them.
 /// Returns the solid that was made, unless the sides made it.

@@ -110,5 +110,5 @@ pub(super) fn moments(model: &Model, pitch: [u32; 2]) -> Result<Vec<(f64, f64)>>
     let own = |output: usize| {
         samples[output..].iter().step_by(model.outputs()).copied().collect::<Vec<f32>>()
     };
-    Ok((0..model.outputs()).map(|output| crate::analysis::photo::moments(&own(output))).collect())
+    Ok((0..model.outputs()).map(|output| crate::photo::moments(&own(output))).collect())
 }

@@ -1,9 +1,8 @@
 //! How like itself a photo is when it is shifted, measured on a small copy.
 
-use crate::analysis::Photo;
 use crate::analysis::fft::{Complex, Fft};
-use crate::analysis::photo::{moments, standardised};
 use crate::model::map::{HEIGHT, outputs_of};
+use crate::photo::{Photo, moments, standardised};
 
 const MAX_SIDE: usize = 512;
 

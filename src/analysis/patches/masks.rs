@@ -5,10 +5,9 @@
 
 use rayon::prelude::*;
 
-use crate::analysis::Photo;
 use crate::analysis::holes::filled;
-use crate::analysis::photo::{moments, range};
 use crate::model::{BINS, Rules};
+use crate::photo::{Photo, moments, range};
 
 /// Holes are filled from the square of this side that they lie in.
 const FILL_SIDE: usize = 384;

@@ -16,15 +16,16 @@ use std::sync::Arc;
 use nalgebra::DMatrix;
 use rayon::prelude::*;
 
+use super::Progress;
 use super::exemplar::Exemplar;
-use super::photo::moments;
-use super::{AnalyzeOptions, Photo, Progress};
 use crate::error::{Error, Result};
 use crate::model::map::{COLOR, EMISSION, HEIGHT, NORMAL, OPACITY, with_outputs};
 use crate::model::{
     BINS, CANDIDATES, Depth, Grade, MAX_PICTURE_PIXELS, MIN_PITCH, Map, Model, Patches, Picture,
     Raster, Rules,
 };
+use crate::photo::{Photo, moments};
+use crate::settings::AnalyzeOptions;
 use correlation::{Correlation, Small};
 use regularity::Regularity;
 

@@ -2,7 +2,7 @@
 //!
 //! Left as it is, the slope would run on for ever, and no period could close it.
 
-use crate::analysis::Photo;
+use crate::photo::Photo;
 
 /// A steeper slope than this, which is 6 degrees, is taken to be meant.
 const MAX_SLOPE: f64 = 0.105;

@@ -2,7 +2,7 @@
 
 use super::correlation::{Correlation, Small};
 use super::lattice::{self, Lattice};
-use crate::analysis::Photo;
+use crate::photo::Photo;
 
 /// Courses have this much of the photo's structure in common from one side of it to the other.
 const MIN_RIDGE: f64 = 0.1;

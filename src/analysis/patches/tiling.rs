@@ -1,6 +1,6 @@
 //! Tells whether a photo tiles.
 
-use crate::analysis::Photo;
+use crate::photo::Photo;
 
 /// Rows on each side of the join that it is compared with.
 const NEARBY: usize = 8;

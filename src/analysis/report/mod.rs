@@ -8,11 +8,11 @@ mod sheet;
 use super::Analysis;
 use super::exemplar::Exemplar;
 use super::fft::Complex;
-use super::photo::{Photo, moments};
 use super::spectrum::{Windows, smooth};
 use crate::error::Result;
 use crate::noise::seed::{mix, word};
-use crate::render::{Backend, Region, RenderOptions, Renderer};
+use crate::photo::{Photo, moments};
+use crate::render::{Backend, Region, RenderOptions, Renderer, shown};
 use sheet::Colour;
 pub(crate) use sheet::Sheet;
 
@@ -213,4 +213,20 @@ fn draw_histograms(
     let ends = range.map(|end| (end * 100.0).round() / 100.0 + 0.0);
     let ends = format!("{:<18.2}{:>18.2}", ends[0], ends[1]);
     sheet.write([left, top + PLOT_HEIGHT + 4], &ends, DIM);
+}
+
+impl Photo {
+    /// The size and the pixels of its top left, up to `side` each way, as a screen shows them.
+    pub(crate) fn shown(&self, side: usize) -> ([usize; 2], Vec<[u8; 3]>) {
+        let size = self.size.map(|own| own.min(side));
+        let places = (0..size[1]).flat_map(|y| (0..size[0]).map(move |x| y * self.size[0] + x));
+        (
+            size,
+            places
+                .map(|at| {
+                    shown(self.encoding, self.first_outputs(), |plane| self.planes[plane][at])
+                })
+                .collect(),
+        )
+    }
 }

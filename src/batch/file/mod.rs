@@ -17,9 +17,9 @@ use super::sources::{Fitting, Source, Store, Writing};
 use super::text;
 use super::values::{self, Looping, Numbers};
 use crate::error::{Error, Result};
-use crate::input::PhotoOptions;
 use crate::output::{BakeOptions, VoxelGrid};
 use crate::render::{NormalMap, RenderOptions};
+use crate::settings::PhotoOptions;
 use fields::{Field, Fields, Problem};
 use snapshot::Snapshot;
 

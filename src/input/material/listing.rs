@@ -7,9 +7,10 @@ use std::path::{Path, PathBuf};
 
 use zip::ZipArchive;
 
-use crate::analysis::Photo;
 use crate::error::{Error, Result};
-use crate::input::photo::{PhotoOptions, Role};
+use crate::input::photo::Role;
+use crate::photo::Photo;
+use crate::settings::PhotoOptions;
 
 const MAX_FILES: usize = 10_000;
 /// Of one file in a zip, once inflated.

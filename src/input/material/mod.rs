@@ -8,18 +8,20 @@ mod normals;
 use std::io::{BufReader, Cursor};
 use std::path::{Path, PathBuf};
 
-use super::photo::{PhotoOptions, Role};
-use crate::analysis::Photo;
+use super::photo::Role;
 use crate::disk::{open, read_start};
 use crate::error::{Error, Result};
 use crate::model::map::{
     AO, COLOR, EMISSION, HEIGHT, MAX_OUTPUTS, METALNESS, NORMAL, ORM, ROUGHNESS, STANDARD,
 };
 use crate::model::{Encoding, Map};
+use crate::photo::Photo;
 use crate::render::Green;
+use crate::settings::PhotoOptions;
 use choice::{Choice, choose, listed};
 use listing::Listing;
 use names::GLOSS;
+
 pub(crate) use names::standard_name;
 pub(super) use normals::looks_like_normals;
 

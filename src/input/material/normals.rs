@@ -1,7 +1,7 @@
 //! Recognises a normal map, and finds which way its green points. Names mislead about that.
 
-use crate::analysis::Photo;
 use crate::noise::normal::slopes;
+use crate::photo::Photo;
 use crate::render::Green;
 
 /// A weaker correlation than this is no evidence.

@@ -1,30 +1,11 @@
 //! Tells a cut-out's alpha from data that is packed there, such as a height.
 
 use super::Raster;
-use crate::analysis::Photo;
 use crate::error::Result;
-
-/// What a photo's alpha channel is.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Alpha {
-    /// A cut-out. Transparent pixels are left out.
-    Mask,
-    /// Nothing that is wanted. All pixels count.
-    Ignore,
-    /// A map of its own, called `alpha`, which makes the photo a material.
-    Data,
-}
+use crate::photo::Photo;
+use crate::settings::Alpha;
 
 impl Alpha {
-    pub(crate) fn name(self) -> &'static str {
-        match self {
-            Self::Mask => "mask",
-            Self::Ignore => "ignore",
-            Self::Data => "data",
-        }
-    }
-
     /// A cut-out is mostly clear or solid. Even a feathered one has large areas of both.
     pub(super) fn guess(pixels: &[[f32; 4]]) -> Self {
         let most = pixels.iter().map(|pixel| pixel[3]).fold(0.0, f32::max);

@@ -7,10 +7,10 @@ use image::{DynamicImage, ImageDecoder, ImageError, ImageFormat, ImageReader, Li
 
 use super::colour::Profile;
 use super::{Input, Pixels, Raster, check_decoding, damaged, unsupported};
-use crate::analysis::Photo;
 use crate::disk::RECIPE_KEY;
 use crate::error::{Error, Result};
 use crate::model::Depth;
+use crate::photo::Photo;
 
 /// Of a profile or a text, once inflated.
 const MAX_CHUNK_BYTES: usize = 32 << 20;

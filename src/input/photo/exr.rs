@@ -8,9 +8,9 @@ use image::metadata::Orientation;
 
 use super::colour::Profile;
 use super::{Input, Raster, check_decoding, damaged, interop, unsupported};
-use crate::analysis::Photo;
 use crate::error::{Error, Result};
 use crate::model::Depth;
+use crate::photo::Photo;
 
 fn failure(cause: exr::error::Error) -> Error {
     if matches!(cause, exr::error::Error::NotSupported(_)) {

@@ -13,45 +13,24 @@ use std::cell::Cell;
 use std::fmt::Display;
 use std::io::{BufRead, BufReader, Cursor, Seek};
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use image::metadata::Orientation;
 use rayon::prelude::*;
 
 use super::material;
-use crate::analysis::{Photo, borders};
+use crate::analysis::borders;
 use crate::disk::open;
 use crate::error::{Error, Result};
 use crate::model::{Depth, Encoding};
-pub use alpha::Alpha;
+use crate::photo::Photo;
+use crate::settings::{Alpha, PhotoOptions};
 use colour::{Conversion, Profile};
 use no_data::Marks;
 use sniff::Kind;
 
 /// The largest photo, as four uncompressed floats to a pixel, with room to spare.
 const MAX_FILE_BYTES: u64 = 5 << 30;
-
-/// How a photo is read.
-#[derive(Clone, Debug, Default, PartialEq)]
-#[non_exhaustive]
-pub struct PhotoOptions {
-    /// What the stored values mean, whatever the file says. They are then not converted.
-    pub encoding: Option<Encoding>,
-    /// The part to take: left, top, width and height, in the upright picture.
-    pub crop: Option<[u32; 4]>,
-    /// The corners of a rectangle that was photographed askew, to take and straighten: top left, top
-    /// right, bottom right and bottom left, each as x and y in the upright picture.
-    pub corners: Option<[[f64; 2]; 4]>,
-    /// Whether to remove uneven lighting.
-    pub flatten: bool,
-    /// Files to take as maps of a material, each with its name. A standard map may be called by any
-    /// of its usual names, and `gloss` and `orm` are unpacked. Any other name is a map of the user's own.
-    pub maps: Vec<(String, PathBuf)>,
-    /// Whether a single photo is a normal map. `None` goes by its values.
-    pub is_normal_map: Option<bool>,
-    /// What an alpha channel is. `None` goes by its values.
-    pub alpha: Option<Alpha>,
-}
 
 /// `--alpha data` needs a single photo to have alpha, but not every map of a material.
 #[derive(Clone, Copy, PartialEq)]

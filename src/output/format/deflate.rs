@@ -3,50 +3,17 @@
 use std::io;
 use std::sync::Arc;
 
-use serde::{Deserialize, Serialize};
 use zlib_rs::adler32::adler32;
 use zlib_rs::{Deflate, DeflateConfig, DeflateFlush, Strategy};
 
 use super::huffman::{Encoder, SharedCode};
+use crate::settings::Compression;
 
 /// Deflate with a 32 KiB window.
 pub(super) const ZLIB_HEADER: [u8; 2] = [0x78, 0x01];
 
 /// An empty block that is marked as the last, to end a stream of pieces.
 pub(super) const LAST_BLOCK: [u8; 2] = [0x03, 0x00];
-
-/// How hard a file is compressed. None of them loses anything.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Compression {
-    /// Not at all.
-    None,
-    /// Prediction and entropy coding. Noise has few repeats, so this gains nearly all there is.
-    #[default]
-    Fast,
-    /// Also searches for runs and repeats, and keeps whichever is smaller. It pays on magnified textures.
-    Small,
-}
-
-/// As part files hold it.
-#[derive(Serialize, Deserialize)]
-#[serde(remote = "Compression")]
-pub(super) enum StoredCompression {
-    None,
-    Fast,
-    Small,
-}
-
-impl Compression {
-    /// `none`, `fast` or `small`.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::None => "none",
-            Self::Fast => "fast",
-            Self::Small => "small",
-        }
-    }
-}
 
 /// Compresses bytes. zlib's own compressors are reused, since making one costs more than a tile does.
 pub(super) struct Deflater {

@@ -4,10 +4,11 @@ use std::io;
 
 use super::deflate::Deflater;
 use super::tiled::{Container, Extent, TILE, Tile, byte_of, differences};
-use super::{Compression, Layer, Layout, Notes, counted_bytes, split};
+use super::{Layer, Layout, Notes, counted_bytes, split};
 use crate::disk::RECIPE_KEY;
 use crate::model::{Depth, Encoding};
 use crate::output::samples;
+use crate::settings::Compression;
 use crate::simd::Cpu;
 
 /// The magic number, then version 2 with the flag for tiles.

@@ -4,9 +4,9 @@ use std::io;
 
 use rayon::prelude::*;
 
-use super::Compression;
 use super::deflate::{Deflater, LAST_BLOCK};
 use super::pieces::{Piece, Pieces};
+use crate::settings::Compression;
 
 /// What a thread deflates at a time.
 const PIECE_BYTES: usize = 128 << 10;

@@ -9,8 +9,9 @@ use jpeg_encoder::{ColorType, Encoder, SamplingFactor};
 use rayon::prelude::*;
 
 use super::pieces::{Piece, Pieces};
-use super::{Compression, Layout, Sink, Writer, split};
+use super::{Layout, Sink, Writer, split};
 use crate::disk::RECIPE_KEY;
+use crate::settings::Compression;
 
 /// The format allows 65,535, but libjpeg reads no more than this.
 pub(super) const MAX_SIDE: u32 = 65_500;

@@ -4,9 +4,9 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use super::Compression;
 use crate::error::{Error, Result};
 use crate::model::{Depth, Encoding};
+use crate::settings::Compression;
 
 /// Part files hold a format by its place in this list.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -2,9 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Compression, Format, dds, deflate, jpeg, tga, tiled, vdb, webp};
+use super::{Format, dds, jpeg, tga, tiled, vdb, webp};
 use crate::model::map::NORMAL;
 use crate::model::{Depth, Encoding};
+use crate::settings::Compression;
 
 /// What a writer will be given, and how it stores that. Part files hold it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -19,7 +20,7 @@ pub(crate) struct Layout {
     /// Of the stored values.
     #[serde(with = "crate::model::stored")]
     pub(crate) encoding: Encoding,
-    #[serde(with = "deflate::StoredCompression")]
+    #[serde(with = "StoredCompression")]
     pub(crate) compression: Compression,
     pub(crate) mipmaps: bool,
     /// Whether the image tiles.
@@ -154,4 +155,13 @@ impl Layout {
             * self.pixel_bytes() as u64
             * u64::from(self.slices.unwrap_or(1))
     }
+}
+
+/// As part files hold it.
+#[derive(Serialize, Deserialize)]
+#[serde(remote = "Compression")]
+enum StoredCompression {
+    None,
+    Fast,
+    Small,
 }

@@ -29,7 +29,6 @@ use std::io::{self, Read, Seek, Write};
 use std::path::Path;
 
 use crate::disk::RECIPE_START;
-pub use deflate::Compression;
 pub(crate) use kind::{Format, is_texture_name};
 pub(crate) use layout::{Layer, Layout, Notes};
 pub(crate) use sink::{Sink, WriteAndSeek};

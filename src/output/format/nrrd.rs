@@ -4,9 +4,10 @@ use std::io::{self, Write};
 
 use super::gzip::{self, Gzip};
 use super::npy::Plain;
-use super::{Compression, Layout, Notes, Sink, Writer, split};
+use super::{Layout, Notes, Sink, Writer, split};
 use crate::disk::RECIPE_KEY;
 use crate::model::Depth;
+use crate::settings::Compression;
 
 pub(super) fn writer(mut file: Sink, layout: Layout, notes: &Notes) -> io::Result<Box<dyn Writer>> {
     let spatial: Vec<u32> = layout.size.into_iter().chain(layout.slices).collect();

@@ -8,8 +8,9 @@ use moxcms::{ColorProfile, ToneReprCurve};
 
 use super::deflate::Deflater;
 use super::tiled::{Container, Extent, TILE, Tile, byte_of, differences};
-use super::{Compression, Layout, RECIPE_REACH};
+use super::{Layout, RECIPE_REACH};
 use crate::model::{Depth, Encoding};
+use crate::settings::Compression;
 
 /// A BigTIFF's header. A classic one takes half.
 const HEADER_BYTES: u64 = 16;

@@ -11,16 +11,18 @@ use std::path::{Path, PathBuf};
 use rayon::prelude::*;
 
 use super::format::gzip::Gzip;
-use super::format::{Compression, Layout, Writer};
+use super::format::{Layout, Writer};
 use super::parts::Shard;
 use super::{Policy, Target};
 use crate::disk::{Staged, StagedFolder, destination, folder_of, lost, sweep};
 use crate::error::{Error, Result};
 use crate::render::{Region, Renderer};
+use crate::settings::Compression;
 use store::{
     CLAIM, METADATA, check_ours, chunk_size, chunks, claimed_recipe, has_all, holds_others_work,
     mark, metadata, share,
 };
+
 pub(crate) use store::{finished_recipe, has_shard, is_finished};
 
 /// Threads work on several chunks at a time, which together have at most about this many bytes.

@@ -10,9 +10,10 @@ use crate::disk::{is_temporary, read_start};
 use crate::error::{Error, Result};
 use crate::model::Depth;
 use crate::output::Target;
-use crate::output::format::{Compression, Layout, gzip};
+use crate::output::format::{Layout, gzip};
 use crate::output::parts::Shard;
 use crate::render::Region;
+use crate::settings::Compression;
 
 pub(super) const METADATA: &str = "zarr.json";
 /// It holds the recipe while shards are at work, so that another render cannot mix with theirs.

@@ -13,10 +13,10 @@ use tiff::tags::{SampleFormat, Tag};
 use super::colour::Profile;
 use super::sniff::camera_raw;
 use super::{Input, Marks, Raster, check_decoding, damaged, unsupported};
-use crate::analysis::Photo;
 use crate::disk::RECIPE_START;
 use crate::error::{Error, Result};
 use crate::model::Depth;
+use crate::photo::Photo;
 use directory::Directory;
 
 const PHOTOMETRIC: u16 = 262;

@@ -2,10 +2,11 @@
 
 use sha2::{Digest, Sha256};
 
-use super::super::{Compression, Layout, Notes, counted_bytes, split};
 use super::Grid;
 use crate::disk::RECIPE_KEY;
 use crate::model::Depth;
+use crate::output::format::{Layout, Notes, counted_bytes, split};
+use crate::settings::Compression;
 
 /// The active voxels: their count, and the least and greatest of their coordinates.
 #[derive(Clone, Copy)]

@@ -2,13 +2,14 @@
 
 use std::io;
 
-use super::super::deflate::Deflater;
-use super::super::{Compression, Layout};
 use super::header::Census;
 use super::{LEAF, LOWER, number};
 use crate::model::Depth;
+use crate::output::format::Layout;
+use crate::output::format::deflate::Deflater;
 use crate::output::samples;
 use crate::render::LUMINANCE;
+use crate::settings::Compression;
 
 /// A bit for each voxel of a leaf that is active. Byte `8 x + y` has the voxels along z.
 type Mask = [u8; LEAF * LEAF];

@@ -1,8 +1,8 @@
 //! What an analysis can be asked for.
 
-use super::{Photo, Solid};
 use crate::error::{Error, Result};
 use crate::model::{MAX_PITCH, MIN_PITCH, Method};
+use crate::photo::Photo;
 
 const MIN_KAPPA: f64 = 1.0 / 4096.0;
 const MAX_KAPPA: f64 = 0.5;
@@ -79,6 +79,31 @@ pub enum Decorrelation {
     Rgb,
 }
 
+/// What lies behind a photo.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Solid {
+    /// `Grain` if the photo is directional, and otherwise `Isotropic`.
+    Auto,
+    /// Every cut looks like the photo, as in granite.
+    Isotropic,
+    /// Fibres run along the photo's grain, as in wood. Cuts along them look like the photo.
+    Grain,
+    /// Sheets lie along the photo's grain, as in sediment. Cuts across them look like the photo.
+    Layers,
+}
+
+impl Solid {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Auto => "auto",
+            Self::Isotropic => "isotropic",
+            Self::Grain => "grain",
+            Self::Layers => "layers",
+        }
+    }
+}
+
 impl AnalyzeOptions {
     /// Checks every option's range, and that the method has a use for it. Analysis does this too.
     pub fn validate(&self) -> Result<()> {
@@ -124,7 +149,7 @@ impl AnalyzeOptions {
         }
     }
 
-    pub(super) fn colour_space(&self) -> Decorrelation {
+    pub(crate) fn colour_space(&self) -> Decorrelation {
         let usual = if matches!(self.method, Method::Gabor | Method::Auto) {
             Decorrelation::Ajd
         } else {

@@ -1,13 +1,19 @@
-//! An exemplar in memory.
+//! A photo in memory: a plane of values for each output, and perhaps a mask.
+//!
+//! A material is one photo whose maps take the planes in turn, so a crop or a mask applies to all of
+//! them alike. Reading photos belongs to `input`, and all that judges or repairs them to `analysis`.
+
+mod maps;
+mod statistics;
 
 use rayon::prelude::*;
 
 use crate::error::{Error, Result};
 use crate::model::{Depth, Encoding, Map};
-use crate::render::shown;
+pub(crate) use statistics::{moments, range, shrink, standardised};
 
-pub(super) const MIN_SIDE: usize = 16;
-pub(super) const MIN_VISIBLE: usize = 32;
+pub(crate) const MIN_SIDE: usize = 16;
+const MIN_VISIBLE: usize = 32;
 /// 16,384 pixels square.
 const MAX_PIXELS: u64 = 1 << 28;
 /// Squares and sums of values up to this stay far within `f64`, and models within their limits.
@@ -204,20 +210,6 @@ impl Photo {
         (0..self.planes[0].len()).map(pixel).collect()
     }
 
-    /// The size and the pixels of its top left, up to `side` each way, as a screen shows them.
-    pub(crate) fn shown(&self, side: usize) -> ([usize; 2], Vec<[u8; 3]>) {
-        let size = self.size.map(|own| own.min(side));
-        let places = (0..size[1]).flat_map(|y| (0..size[0]).map(move |x| y * self.size[0] + x));
-        (
-            size,
-            places
-                .map(|at| {
-                    shown(self.encoding, self.first_outputs(), |plane| self.planes[plane][at])
-                })
-                .collect(),
-        )
-    }
-
     /// The means of the pixels that count, in blocks. A block counts if a third of its pixels do.
     pub(crate) fn shrunk(&self, block: [usize; 2]) -> Self {
         let size = [0, 1].map(|axis| self.size[axis] / block[axis]);
@@ -276,7 +268,7 @@ impl Photo {
     }
 
     /// Of a material, those of its first map.
-    fn first_outputs(&self) -> usize {
+    pub(crate) fn first_outputs(&self) -> usize {
         self.maps.first().map_or(self.planes.len(), |map| map.outputs)
     }
 
@@ -289,42 +281,4 @@ impl std::fmt::Debug for Photo {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         write!(formatter, "Photo {}x{}x{}", self.size[0], self.size[1], self.planes.len())
     }
-}
-
-/// The mean and the variance of a plane.
-pub(crate) fn moments(plane: &[f32]) -> (f64, f64) {
-    let values = || plane.iter().map(|&value| f64::from(value));
-    let mean = values().sum::<f64>() / plane.len() as f64;
-    (mean, values().map(|value| (value - mean).powi(2)).sum::<f64>() / plane.len() as f64)
-}
-
-/// The means of whole blocks.
-pub(crate) fn shrink<T: Copy + Into<f64>>(
-    plane: &[T],
-    size: [usize; 2],
-    block: [usize; 2],
-) -> Vec<f32> {
-    let small = [0, 1].map(|axis| size[axis] / block[axis]);
-    let mut sums = vec![0.0f64; small[0] * small[1]];
-    for (y, row) in plane.chunks(size[0]).take(small[1] * block[1]).enumerate() {
-        for (sum, run) in sums[y / block[1] * small[0]..].iter_mut().zip(row.chunks_exact(block[0]))
-        {
-            *sum += run.iter().map(|&value| value.into()).sum::<f64>();
-        }
-    }
-    sums.iter().map(|sum| (sum / (block[0] * block[1]) as f64) as f32).collect()
-}
-
-/// The plane with a mean of 0 and a variance of 1, or zeros if it is flat.
-pub(crate) fn standardised(plane: &[f32]) -> Vec<f32> {
-    let (mean, variance) = moments(plane);
-    let gain = if variance > 1e-12 { 1.0 / variance.sqrt() } else { 0.0 };
-    plane.iter().map(|&value| ((f64::from(value) - mean) * gain) as f32).collect()
-}
-
-/// The least and the greatest value.
-pub(crate) fn range(plane: &[f32]) -> [f32; 2] {
-    plane
-        .iter()
-        .fold([f32::MAX, f32::MIN], |[least, most], &value| [least.min(value), most.max(value)])
 }

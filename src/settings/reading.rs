@@ -1,0 +1,49 @@
+//! How a photo is read.
+
+use std::path::PathBuf;
+
+use crate::model::Encoding;
+
+/// How a photo is read.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct PhotoOptions {
+    /// What the stored values mean, whatever the file says. They are then not converted.
+    pub encoding: Option<Encoding>,
+    /// The part to take: left, top, width and height, in the upright picture.
+    pub crop: Option<[u32; 4]>,
+    /// The corners of a rectangle that was photographed askew, to take and straighten: top left, top
+    /// right, bottom right and bottom left, each as x and y in the upright picture.
+    pub corners: Option<[[f64; 2]; 4]>,
+    /// Whether to remove uneven lighting.
+    pub flatten: bool,
+    /// Files to take as maps of a material, each with its name. A standard map may be called by any
+    /// of its usual names, and `gloss` and `orm` are unpacked. Any other name is a map of the user's own.
+    pub maps: Vec<(String, PathBuf)>,
+    /// Whether a single photo is a normal map. `None` goes by its values.
+    pub is_normal_map: Option<bool>,
+    /// What an alpha channel is. `None` goes by its values.
+    pub alpha: Option<Alpha>,
+}
+
+/// What a photo's alpha channel is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Alpha {
+    /// A cut-out. Transparent pixels are left out.
+    Mask,
+    /// Nothing that is wanted. All pixels count.
+    Ignore,
+    /// A map of its own, called `alpha`, which makes the photo a material.
+    Data,
+}
+
+impl Alpha {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Mask => "mask",
+            Self::Ignore => "ignore",
+            Self::Data => "data",
+        }
+    }
+}
