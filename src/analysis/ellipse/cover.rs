@@ -2,7 +2,7 @@
 //!
 //! The area is symmetric about the origin, and each ellipse comes with its mirror image.
 
-use crate::analysis::fft::bin_at;
+use crate::analysis::fourier::fft::bin_at;
 use crate::model::Ellipse;
 
 const MAX_PER_AREA: usize = 3;

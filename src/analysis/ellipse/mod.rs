@@ -5,10 +5,10 @@
 
 mod cover;
 
-use super::fft::frequencies;
+use super::channel::plane::Fitted;
+use super::fourier::fft::frequencies;
+use super::fourier::spectrum::{FLOOR, SMOOTHING, error_db, ratios_db, smooth};
 use super::gabor::{Fitter, Target};
-use super::plane::Fitted;
-use super::spectrum::{FLOOR, SMOOTHING, error_db, ratios_db, smooth};
 use crate::error::Result;
 use crate::model::Ellipse;
 

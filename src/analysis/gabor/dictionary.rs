@@ -7,7 +7,7 @@ use std::f64::consts::TAU;
 
 use rustfft::FftPlanner;
 
-use crate::analysis::fft::{Complex, frequency};
+use crate::analysis::fourier::fft::{Complex, frequency};
 use crate::model::{Band, Gaussian, MAX_LEVEL};
 use crate::noise::band::{correlation, width};
 

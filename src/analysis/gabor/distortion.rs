@@ -2,7 +2,7 @@
 //! predicts the spill, so that the noise can be fitted to leave room for it.
 
 use super::dictionary::HalfPlane;
-use crate::analysis::fft::{Complex, Fft};
+use crate::analysis::fourier::fft::{Complex, Fft};
 
 /// What a channel's curve does to the spectrum of its noise.
 pub(super) struct Distortion<'a> {

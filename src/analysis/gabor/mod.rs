@@ -1,4 +1,9 @@
-//! Fits a channel's power spectrum with a sparse sum of bandwidth-quantized Gaussians.
+//! Fits a channel's power spectrum with a sparse sum of bandwidth-quantized Gaussians (Galerne, Lagae,
+//! Lefebvre and Drettakis 2012).
+//!
+//! Every Gaussian costs kernels when it is rendered, so few are wanted. Non-negative basis pursuit picks
+//! them from a dictionary of all bands. Its penalty also shrinks their variances, and it knows nothing of
+//! the histogram's curve, so those that it picks are then refitted to the spectrum after the curve.
 
 mod dictionary;
 mod distortion;
@@ -7,8 +12,8 @@ mod pursuit;
 mod refit;
 mod shapes;
 
-use super::plane::Fitted;
-use super::spectrum::{SMOOTHING, Windows, error_db, floors, smooth};
+use super::channel::plane::Fitted;
+use super::fourier::spectrum::{SMOOTHING, Windows, error_db, floors, smooth};
 use crate::error::Result;
 use crate::model::{Channel, Method};
 use crate::settings::{AnalyzeOptions, Fit};

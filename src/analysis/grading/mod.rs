@@ -1,4 +1,8 @@
 //! Keeps noise to its photo's colours: within their range, and where it helps by a colour table.
+//!
+//! Channels are independent, so together they reach colours that the photo never has. Limits cost next
+//! to nothing, and stop the worst. A table slows rendering, so it is kept only if it leaves far fewer
+//! foreign colours among some thousands of drawn pixels.
 
 mod palette;
 mod table;

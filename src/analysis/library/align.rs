@@ -4,10 +4,10 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::Picture;
+use super::picture::Picture;
 use super::search::{Search, confine, hints};
-use crate::analysis::fft::{Complex, Fft, bin_at, frequencies};
-use crate::analysis::spectrum::{smooth, tapered_power};
+use crate::analysis::fourier::fft::{Complex, Fft, bin_at, frequencies};
+use crate::analysis::fourier::spectrum::{smooth, tapered_power};
 use crate::error::Result;
 use crate::noise::pattern::{Definition, Parameter, Role, View};
 use crate::photo::{shrink, standardised};

@@ -5,8 +5,8 @@
 
 use std::f64::consts::PI;
 
-use crate::analysis::fft::{Fft, frequencies};
-use crate::analysis::spectrum::{smooth, tapered_power};
+use crate::analysis::fourier::fft::{Fft, frequencies};
+use crate::analysis::fourier::spectrum::{smooth, tapered_power};
 use crate::photo::standardised;
 
 const QUANTILES: usize = 32;

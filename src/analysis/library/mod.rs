@@ -5,21 +5,24 @@
 
 mod align;
 mod features;
+mod picture;
 mod search;
 
 use rayon::prelude::*;
 
-use super::colour::ColourSpace;
-use super::holes::filled;
-use super::spectrum::{Windows, error_db};
-use super::{Analysis, Progress};
+use super::Analysis;
+use super::channel::colour::ColourSpace;
+use super::fourier::spectrum::{Windows, error_db};
+use super::outcome::Candidate;
+use super::prepare::holes::filled;
+use super::progress::Progress;
 use crate::error::Result;
-use crate::model::{Channel, Component, Model, Pattern};
+use crate::model::{Channel, Component};
 use crate::noise::pattern::{Definition, LIBRARY, MAX_SHRINK, Parameter, Role, UNIT};
-use crate::photo::{Photo, moments, shrink, standardised};
-use crate::render::{Backend, Region, RenderOptions, Renderer, seed_shift};
+use crate::photo::{Photo, moments, standardised};
 use align::Overlay;
 use features::Judge;
+use picture::{Picture, pattern};
 use search::{Search, hints};
 
 /// A search with one seed fits that seed's luck. It ends with several, and is judged with others.
@@ -35,27 +38,6 @@ const MISFIT: f64 = 0.4;
 /// are, and at most this much farther.
 const MAX_RATIO: f64 = 2.5;
 const MAX_EXCESS: f64 = 0.1;
-const MIN_VARIANCE: f64 = 1e-4;
-
-/// The best that one pattern of the library can do for a photo.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Candidate {
-    /// The pattern, with its parameters.
-    pub pattern: Pattern,
-    /// From the photo, in spectrum, histogram and edges.
-    pub distance: f64,
-    /// Whether the photo could be of this pattern.
-    pub fits: bool,
-}
-
-/// Part of a photo's strongest channel. In the parameters' units, its shorter side is `UNIT` long.
-struct Picture {
-    size: [usize; 2],
-    /// Its pixels to one of those units.
-    scale: f64,
-    values: Vec<f32>,
-}
 
 struct Trial {
     definition: &'static Definition,
@@ -177,42 +159,5 @@ impl Trial {
             distance: self.distance,
             fits: self.fits,
         }
-    }
-}
-
-fn pattern(definition: &Definition, parameters: &[f64]) -> Pattern {
-    Pattern {
-        stream: None,
-        name: definition.name.into(),
-        parameters: parameters.iter().map(|&value| value as f32).collect(),
-    }
-}
-
-impl Picture {
-    /// At half the resolution, if enough is left.
-    fn for_searching(&self) -> Self {
-        let factor = if self.size[0].min(self.size[1]) > 160 { 2 } else { 1 };
-        let (values, size) =
-            (shrink(&self.values, self.size, [factor; 2]), self.size.map(|side| side / factor));
-        Self { size, scale: self.scale / factor as f64, values }
-    }
-
-    /// A pattern over the same pixels, by the real renderer. The seed changes only its noise.
-    fn render(&self, definition: &Definition, parameters: &[f64], seed: u64) -> Result<Vec<f32>> {
-        let channel = Channel::with_components(
-            vec![1.0],
-            vec![Component::Pattern(pattern(definition, parameters))],
-        );
-        let options =
-            RenderOptions { scale: self.scale, seed, backend: Backend::Cpu, ..Default::default() };
-        let [x, y] = seed_shift(seed).map(|shift| -(shift * self.scale) as i64);
-        let region = Region::new(self.size[0] as u32, self.size[1] as u32).at(x, y);
-        let mut values =
-            Renderer::new(&Model::new(vec![0.0], vec![channel]), &options)?.render(region)?;
-        // What is left of a pattern that is finer than the pixels must not pass for a texture.
-        if moments(&values).1 < MIN_VARIANCE {
-            values.fill(0.0);
-        }
-        Ok(values)
     }
 }

@@ -1,7 +1,7 @@
 //! Global and then local search over one pattern's parameters. It is seeded, so it repeats.
 
-use crate::analysis::fft::{Fft, bin_at, frequencies};
-use crate::analysis::spectrum::{smooth, tapered_power};
+use crate::analysis::fourier::fft::{Fft, bin_at, frequencies};
+use crate::analysis::fourier::spectrum::{smooth, tapered_power};
 use crate::error::Result;
 use crate::noise::count::normal;
 use crate::noise::pattern::{Definition, Parameter, Role, UNIT};

@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use crate::analysis::fft::frequency;
+use crate::analysis::fourier::fft::frequency;
 use crate::noise::band::spectral_variance;
 
 pub(super) const BINS: usize = 64;

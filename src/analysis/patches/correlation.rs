@@ -1,6 +1,6 @@
 //! How like itself a photo is when it is shifted, measured on a small copy.
 
-use crate::analysis::fft::{Complex, Fft};
+use crate::analysis::fourier::fft::{Complex, Fft};
 use crate::model::map::{HEIGHT, outputs_of};
 use crate::photo::{Photo, moments, standardised};
 
@@ -160,7 +160,7 @@ impl Correlation {
     }
 
     pub(super) fn whole(&self, [x, y]: [i32; 2]) -> f64 {
-        self.values[crate::analysis::fft::bin_at([x, y], self.size)]
+        self.values[crate::analysis::fourier::fft::bin_at([x, y], self.size)]
     }
 
     pub(super) fn at(&self, shift: [f64; 2]) -> f64 {

@@ -5,7 +5,7 @@
 
 use rayon::prelude::*;
 
-use crate::analysis::holes::filled;
+use crate::analysis::prepare::holes::filled;
 use crate::model::{BINS, Rules};
 use crate::photo::{Photo, moments, range};
 

@@ -1,4 +1,9 @@
 //! Makes a model of patches: the photo itself, and the rules by which it is best laid.
+//!
+//! The renderer chooses and cuts the patches, so analysis only finds what it must respect: whether the
+//! photo tiles, any courses or lattice, the size of its shapes, and where its holes are. Matching
+//! favours some parts of a photo, so trial layouts then set weights that even out their use, and a
+//! grade restores what mean and contrast a render still lacks.
 
 mod balance;
 mod correlation;
@@ -16,8 +21,8 @@ use std::sync::Arc;
 use nalgebra::DMatrix;
 use rayon::prelude::*;
 
-use super::Progress;
-use super::exemplar::Exemplar;
+use super::prepare::exemplar::Exemplar;
+use super::progress::Progress;
 use crate::error::{Error, Result};
 use crate::model::map::{COLOR, EMISSION, HEIGHT, NORMAL, OPACITY, with_outputs};
 use crate::model::{

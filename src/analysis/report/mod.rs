@@ -6,9 +6,9 @@
 mod sheet;
 
 use super::Analysis;
-use super::exemplar::Exemplar;
-use super::fft::Complex;
-use super::spectrum::{Windows, smooth};
+use super::fourier::fft::Complex;
+use super::fourier::spectrum::{Windows, smooth};
+use super::prepare::exemplar::Exemplar;
 use crate::error::Result;
 use crate::noise::seed::{mix, word};
 use crate::photo::{Photo, moments};

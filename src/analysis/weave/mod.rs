@@ -8,16 +8,16 @@ mod peaks;
 
 use std::f64::consts::TAU;
 
-use super::fft::{Complex, bin_at};
+use super::channel::plane::Plane;
+use super::fourier::fft::{Complex, bin_at};
+use super::fourier::spectrum::Windows;
 use super::gabor::Target;
-
-use super::plane::Plane;
-use super::spectrum::Windows;
-use crate::model::{Component, Cosine, Curve, MAX_AMPLITUDES, Weave};
+use crate::model::{Channel, Component, Cosine, Curve, MAX_AMPLITUDES, Weave};
 use crate::noise::gaussian::normal_cdf;
 use peaks::{Peak, disc};
 
 pub(super) const MAX_COSINES: usize = 48;
+const NEARLY_ALL: f64 = 0.85;
 /// Peaks are looked for in channels with at least this share of the variance.
 const MIN_STRENGTH: f64 = 0.02;
 /// A skirt reaches at most this many bins from its peak, and a third of the way to the origin.
@@ -225,4 +225,9 @@ pub(super) fn recalibrate(curve: &Curve, weaves: &[Component]) -> Curve {
         last = knot.input;
     }
     curve
+}
+
+pub(crate) fn is_all_cosines(channel: &Channel) -> bool {
+    channel.weaves().flat_map(|weave| &weave.cosines).map(Cosine::variance).sum::<f64>()
+        > NEARLY_ALL
 }

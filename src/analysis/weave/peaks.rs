@@ -2,8 +2,8 @@
 
 use std::f64::consts::{PI, TAU};
 
-use crate::analysis::fft::{Complex, Fft, bin_at, frequencies};
-use crate::analysis::spectrum::tapered_power;
+use crate::analysis::fourier::fft::{Complex, Fft, bin_at, frequencies};
+use crate::analysis::fourier::spectrum::tapered_power;
 
 /// A wave with fewer cycles in the photo may be one of its accidents.
 const MIN_CYCLES: f64 = 5.0;

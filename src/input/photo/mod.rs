@@ -19,7 +19,7 @@ use image::metadata::Orientation;
 use rayon::prelude::*;
 
 use super::material;
-use crate::analysis::borders;
+use crate::analysis::prepare::borders;
 use crate::disk::open;
 use crate::error::{Error, Result};
 use crate::model::{Depth, Encoding};

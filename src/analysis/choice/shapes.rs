@@ -7,17 +7,17 @@
 
 use rayon::prelude::*;
 
-use super::colour::{ColourAxis, ColourSpace};
-use super::exemplar::Exemplar;
-use super::fft::Complex;
-use super::holes::filled;
-use super::spectrum::Windows;
+use crate::analysis::channel::colour::{ColourAxis, ColourSpace};
+use crate::analysis::fourier::fft::Complex;
+use crate::analysis::fourier::spectrum::Windows;
+use crate::analysis::prepare::exemplar::Exemplar;
+use crate::analysis::prepare::holes::filled;
 use crate::model::Depth;
 use crate::noise::seed::{mix, word};
 use crate::photo::Photo;
 
 /// Sand and paper score under this, moss and grass about twice it, and bricks eight times.
-pub(super) const SHAPED: f64 = 0.065;
+pub(crate) const SHAPED: f64 = 0.065;
 /// The side of the pictures that are compared.
 const SIDE: usize = 256;
 const SCALES: usize = 3;
@@ -27,7 +27,7 @@ const QUANTILES: usize = 100;
 
 /// About 0 for a photo that noise can imitate. It is the worst over the colour channels, of the
 /// whole photo from afar and of a part of it up close.
-pub(super) fn shapes(exemplar: &Exemplar, space: &ColourSpace) -> f64 {
+pub(crate) fn shapes(exemplar: &Exemplar, space: &ColourSpace) -> f64 {
     let factor = exemplar.whole.size.map(|side| side.div_ceil(SIDE));
     let factor =
         factor[0].max(factor[1]).min(exemplar.whole.size[0].min(exemplar.whole.size[1]) / MIN_SIDE);

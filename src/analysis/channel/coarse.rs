@@ -5,10 +5,10 @@
 
 use std::collections::BTreeMap;
 
-use super::exemplar::SHRINK;
-use super::fft::frequencies;
 use super::plane::Plane;
-use super::spectrum::Windows;
+use crate::analysis::fourier::fft::frequencies;
+use crate::analysis::fourier::spectrum::Windows;
+use crate::analysis::prepare::exemplar::SHRINK;
 use crate::model::{Channel, Component, Gaussian, MAX_LEVEL};
 use crate::noise::wavelet::BAND_VARIANCE;
 use crate::photo::moments;
@@ -19,14 +19,14 @@ const RADIUS: f64 = 4.0;
 const FAINT: f64 = 5e-4;
 
 /// The frequencies of the whole photo's lowest bins, and their variances above the plateau.
-pub(super) struct Coarse(Vec<([f64; 2], f64)>);
+pub(crate) struct Coarse(Vec<([f64; 2], f64)>);
 
 fn radii(size: [usize; 2]) -> impl Iterator<Item = f64> {
     frequencies(size).map(move |[x, y]| x.hypot(y) * size[0].min(size[1]) as f64)
 }
 
 /// Levels the middle of a window's spectrum, and returns the level.
-pub(super) fn level(power: &mut [f64], size: [usize; 2]) -> f64 {
+pub(crate) fn level(power: &mut [f64], size: [usize; 2]) -> f64 {
     let mean = |from: f64, to: f64| {
         let ring: Vec<f64> = power
             .iter()
@@ -47,7 +47,7 @@ pub(super) fn level(power: &mut [f64], size: [usize; 2]) -> f64 {
 
 impl Coarse {
     /// Levels `power`, which is the plane's before its curve, unless the photo is a small one.
-    pub(super) fn take_out(plane: &Plane, power: &mut [f64], size: [usize; 2]) -> Self {
+    pub(crate) fn take_out(plane: &Plane, power: &mut [f64], size: [usize; 2]) -> Self {
         let Some((values, sides)) = &plane.overview else { return Self(Vec::new()) };
         let (plateau, windows) = (level(power, size), Windows::new(*sides));
         // Features this large pass through the curve's linear term alone.
@@ -74,7 +74,7 @@ impl Coarse {
     }
 
     /// Adds the features to a channel, whose variance is then 1.
-    pub(super) fn add_to(self, channel: &mut Channel) {
+    pub(crate) fn add_to(self, channel: &mut Channel) {
         if self.0.is_empty() {
             return;
         }

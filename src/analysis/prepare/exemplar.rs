@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::holes::filled;
-use super::spectrum::Windows;
+use crate::analysis::fourier::spectrum::Windows;
 use crate::error::Result;
 use crate::noise::seed::mix;
 use crate::photo::{MIN_SIDE, Photo};
@@ -13,22 +13,22 @@ const MAX_POPULATION: usize = 1 << 19;
 /// More windows would sharpen the spectrum beyond what a model holds.
 const MAX_PIXELS: usize = 9 << 18;
 /// A large photo is also taken whole, shrunk by this, for the features that outgrow a window.
-pub(super) const SHRINK: usize = 16;
+pub(crate) const SHRINK: usize = 16;
 const MIN_LARGE: [usize; 2] = [SHRINK * MIN_SIDE, 1024];
 
-pub(super) struct Exemplar<'a> {
+pub(crate) struct Exemplar<'a> {
     /// The least rectangle that holds the pixels that count. It may have masked ones.
-    pub(super) whole: Cow<'a, Photo>,
+    pub(crate) whole: Cow<'a, Photo>,
     /// Pixels that count, from all over, as one row.
-    pub(super) population: Photo,
+    pub(crate) population: Photo,
     /// The photo, or some windows of it, each below the last.
-    pub(super) detail: Photo,
-    pub(super) windows: Windows,
-    pub(super) overview: Option<Photo>,
+    pub(crate) detail: Photo,
+    pub(crate) windows: Windows,
+    pub(crate) overview: Option<Photo>,
 }
 
 impl<'a> Exemplar<'a> {
-    pub(super) fn new(photo: &'a Photo) -> Result<Self> {
+    pub(crate) fn new(photo: &'a Photo) -> Result<Self> {
         let whole = trimmed(photo)?;
         let [width, height] = whole.size;
         let is_large = width.min(height) >= MIN_LARGE[0] && width.max(height) >= MIN_LARGE[1];
@@ -96,7 +96,7 @@ fn trimmed(photo: &Photo) -> Result<Cow<'_, Photo>> {
     Ok(Cow::Owned(part))
 }
 
-pub(super) fn population(photo: &Photo) -> Photo {
+pub(crate) fn population(photo: &Photo) -> Photo {
     let all = || (0..photo.planes[0].len()).filter(|&at| photo.counts(at));
     let stride = all().count().div_ceil(MAX_POPULATION) as u64;
     // A fixed stride could fall in step with a weave.

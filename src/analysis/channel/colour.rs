@@ -6,9 +6,8 @@
 
 use nalgebra::DMatrix;
 
-use super::Dependence;
-use super::exemplar::Exemplar;
-use super::spectrum::Windows;
+use crate::analysis::fourier::spectrum::Windows;
+use crate::analysis::prepare::exemplar::Exemplar;
 use crate::photo::{Photo, moments};
 use crate::settings::Decorrelation;
 
@@ -17,23 +16,35 @@ type Matrix = DMatrix<f64>;
 /// A direction with less than this share of the variance holds only rounding error.
 const NEGLIGIBLE: f64 = 1e-9;
 
-pub(super) struct ColourSpace {
-    /// Strongest first.
-    pub(super) axes: Vec<ColourAxis>,
-    pub(super) dependence: Dependence,
+/// `J`: the share of the squared channel correlations, over all lags, that is between channels.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Dependence {
+    /// In red, green and blue.
+    pub rgb: f64,
+    /// In principal components.
+    pub pca: f64,
+    /// In the maximally independent space.
+    pub ajd: f64,
 }
 
-pub(super) struct ColourAxis {
+pub(crate) struct ColourSpace {
+    /// Strongest first.
+    pub(crate) axes: Vec<ColourAxis>,
+    pub(crate) dependence: Dependence,
+}
+
+pub(crate) struct ColourAxis {
     /// The weights that take a centred pixel to the channel, with unit variance.
-    pub(super) unmix: Vec<f64>,
+    pub(crate) unmix: Vec<f64>,
     /// What `unmix` makes of the mean colour.
-    pub(super) offset: f64,
+    pub(crate) offset: f64,
     /// What a unit of the channel adds to each output.
-    pub(super) colour: Vec<f64>,
+    pub(crate) colour: Vec<f64>,
 }
 
 impl ColourSpace {
-    pub(super) fn new(exemplar: &Exemplar, method: Decorrelation) -> Self {
+    pub(crate) fn new(exemplar: &Exemplar, method: Decorrelation) -> Self {
         let photo = &exemplar.population;
         let mean: Vec<f64> = photo.planes.iter().map(|plane| moments(plane).0).collect();
         let covariance = Matrix::from_fn(mean.len(), mean.len(), |i, j| {

@@ -3,13 +3,13 @@
 use crate::photo::Photo;
 
 /// Gaussian noise scores 1 and a Laplace distribution 0.79. Below this, edges hold the picture.
-pub(super) const FAR_FROM_GAUSSIAN: f64 = 0.625;
+pub(crate) const FAR_FROM_GAUSSIAN: f64 = 0.625;
 
 /// Geary's ratio of the differences between neighbouring pixels, along the worse axis.
 ///
 /// It is the squared mean of their size over their mean square, scaled to be 1 for a Gaussian.
 /// Unlike kurtosis, it is not decided by a few specks.
-pub(super) fn gaussianity(photo: &Photo) -> f64 {
+pub(crate) fn gaussianity(photo: &Photo) -> f64 {
     let (luma, width) = (photo.luma(), photo.size[0]);
     let across = luma.chunks(width).flat_map(|row| row.iter().zip(&row[1..]));
     geary(across).min(geary(luma.iter().zip(&luma[width..])))

@@ -3,25 +3,26 @@
 use std::sync::Arc;
 
 use rustfft::FftPlanner;
-pub(super) use rustfft::num_complex::Complex64 as Complex;
 
-pub(super) struct Fft {
-    pub(super) size: [usize; 2],
+pub(crate) use rustfft::num_complex::Complex64 as Complex;
+
+pub(crate) struct Fft {
+    pub(crate) size: [usize; 2],
     plans: [Arc<dyn rustfft::Fft<f64>>; 2],
 }
 
 impl Fft {
-    pub(super) fn new(size: [usize; 2]) -> Self {
+    pub(crate) fn new(size: [usize; 2]) -> Self {
         let mut planner = FftPlanner::new();
         Self { size, plans: size.map(|length| planner.plan_fft_forward(length)) }
     }
 
-    pub(super) fn bins(&self) -> usize {
+    pub(crate) fn bins(&self) -> usize {
         self.size[0] * self.size[1]
     }
 
     /// Unnormalised, and in rows like its input.
-    pub(super) fn forward(&self, mut data: Vec<Complex>) -> Vec<Complex> {
+    pub(crate) fn forward(&self, mut data: Vec<Complex>) -> Vec<Complex> {
         self.plans[0].process(&mut data);
         let mut columns = vec![Complex::ZERO; data.len()];
         transpose(&data, self.size, &mut columns);
@@ -30,12 +31,12 @@ impl Fft {
         data
     }
 
-    pub(super) fn of_real(&self, values: impl IntoIterator<Item = f64>) -> Vec<Complex> {
+    pub(crate) fn of_real(&self, values: impl IntoIterator<Item = f64>) -> Vec<Complex> {
         self.forward(values.into_iter().map(Complex::from).collect())
     }
 
     /// The real part of the inverse transform.
-    pub(super) fn inverse(&self, spectrum: impl IntoIterator<Item = Complex>) -> Vec<f64> {
+    pub(crate) fn inverse(&self, spectrum: impl IntoIterator<Item = Complex>) -> Vec<f64> {
         let conjugate = self.forward(spectrum.into_iter().map(|value| value.conj()).collect());
         conjugate.iter().map(|value| value.re / self.bins() as f64).collect()
     }
@@ -53,17 +54,17 @@ fn transpose(from: &[Complex], [width, height]: [usize; 2], to: &mut [Complex]) 
 }
 
 /// The frequency of bin `index` of `length`, in cycles per sample, from above -1/2 to 1/2.
-pub(super) fn frequency(index: usize, length: usize) -> f64 {
+pub(crate) fn frequency(index: usize, length: usize) -> f64 {
     (if 2 * index > length { index as f64 - length as f64 } else { index as f64 }) / length as f64
 }
 
 /// The frequency of each bin of a transform, in rows.
-pub(super) fn frequencies([width, height]: [usize; 2]) -> impl Iterator<Item = [f64; 2]> + Clone {
+pub(crate) fn frequencies([width, height]: [usize; 2]) -> impl Iterator<Item = [f64; 2]> + Clone {
     (0..height)
         .flat_map(move |y| (0..width).map(move |x| [frequency(x, width), frequency(y, height)]))
 }
 
 /// The bin that lies `x` and `y` bins from the origin.
-pub(super) fn bin_at([x, y]: [i32; 2], [width, height]: [usize; 2]) -> usize {
+pub(crate) fn bin_at([x, y]: [i32; 2], [width, height]: [usize; 2]) -> usize {
     y.rem_euclid(height as i32) as usize * width + x.rem_euclid(width as i32) as usize
 }

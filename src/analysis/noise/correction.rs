@@ -8,10 +8,10 @@ use std::f64::consts::PI;
 
 use rayon::prelude::*;
 
-use super::Progress;
-use super::exemplar::Exemplar;
-use super::fft::frequencies;
-use super::spectrum::Windows;
+use crate::analysis::fourier::fft::frequencies;
+use crate::analysis::fourier::spectrum::Windows;
+use crate::analysis::prepare::exemplar::Exemplar;
+use crate::analysis::progress::Progress;
 use crate::error::Result;
 use crate::model::{Channel, Component, Gaussian, Model};
 use crate::noise::band::spectral_variance;
@@ -33,7 +33,7 @@ const MAX_ROUNDS: usize = 6;
 /// Below this error, a round would mostly follow the chance of the measurement.
 const CLOSE_DB: f64 = 0.25;
 /// Above this error, other kinds of model are worth trying.
-pub(super) const DOUBTFUL_DB: f64 = 1.2;
+pub(crate) const DOUBTFUL_DB: f64 = 1.2;
 /// A sector lacks power if the photo has this many times as much.
 const GAP: f64 = 1.1;
 /// How many levels narrower the Gaussians of stripes become.
@@ -48,7 +48,7 @@ fn sector([x, y]: [f64; 2]) -> usize {
 }
 
 /// A photo's power in each sector.
-pub(super) struct Gauge<'a> {
+pub(crate) struct Gauge<'a> {
     size: [usize; 2],
     /// The sector of each bin of a window. The spectrum's corners are in none.
     sectors: Vec<Option<usize>>,
@@ -60,7 +60,7 @@ pub(super) struct Gauge<'a> {
 }
 
 impl<'a> Gauge<'a> {
-    pub(super) fn new(exemplar: &Exemplar, progress: Progress<'a>) -> Self {
+    pub(crate) fn new(exemplar: &Exemplar, progress: Progress<'a>) -> Self {
         let (size, luma) = (exemplar.windows.fft.size, exemplar.detail.luma());
         let sectors: Vec<_> =
             frequencies(size).map(|at| (at[0].hypot(at[1]) <= 0.5).then(|| sector(at))).collect();
@@ -252,7 +252,7 @@ impl<'a> Gauge<'a> {
     ///
     /// A weave leaks power from a window's edges, by its phase there. In a photo with little else,
     /// most windows of even an exact copy differ from the photo, so such a model is also judged in phase.
-    pub(super) fn correct(&self, model: Model) -> Result<(Model, f64)> {
+    pub(crate) fn correct(&self, model: Model) -> Result<(Model, f64)> {
         let mut best = self.correct_noise(model.clone())?;
         if best.1 > DOUBTFUL_DB && model.cosine_count() > 0 {
             for candidate in [best.0.clone(), model] {

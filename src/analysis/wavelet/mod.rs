@@ -6,10 +6,10 @@
 
 use std::f64::consts::{PI, TAU};
 
-use super::coarse::Coarse;
-use super::fft::{frequencies, frequency};
-use super::plane::{Fitted, Plane};
-use super::spectrum::{Windows, error_db};
+use super::channel::coarse::Coarse;
+use super::channel::plane::{Fitted, Plane};
+use super::fourier::fft::{frequencies, frequency};
+use super::fourier::spectrum::{Windows, error_db};
 use crate::model::{Channel, Component, Curve, Wavelet, normal_points};
 use crate::noise::wavelet::{BAND_VARIANCE, BLOCK_BITS, DOWNSAMPLE};
 
@@ -17,7 +17,7 @@ use crate::noise::wavelet::{BAND_VARIANCE, BLOCK_BITS, DOWNSAMPLE};
 const RINGS_PER_BAND: usize = 3;
 const CORRECTIONS: usize = 60;
 
-pub(super) fn fit(plane: &Plane, windows: &Windows) -> Fitted {
+pub(crate) fn fit(plane: &Plane, windows: &Windows) -> Fitted {
     let (size, mut power) = (windows.fft.size, windows.unit_periodogram(plane.gaussian()));
     let coarse = Coarse::take_out(plane, &mut power, size);
     let count = size[0].min(size[1]).ilog2() as usize - 1;

@@ -1,8 +1,8 @@
 //! One colour channel of a photo, as every method of noise takes it.
 
 use super::colour::ColourAxis;
-use super::exemplar::Exemplar;
 use super::histogram::{gaussianise, hermite_terms, smoothed};
+use crate::analysis::prepare::exemplar::Exemplar;
 use crate::model::{Channel, Curve, Method};
 use crate::photo::{Photo, moments};
 use crate::settings::AnalyzeOptions;
@@ -10,36 +10,36 @@ use crate::settings::AnalyzeOptions;
 /// A photo is very smooth if its third differences have less than this share of its variance.
 const SMOOTH: f64 = 1e-3;
 
-pub(super) struct Plane {
+pub(crate) struct Plane {
     /// With a mean of 0 and a variance of 1.
-    pub(super) values: Vec<f32>,
+    pub(crate) values: Vec<f32>,
     /// What `curve` turns into the values, if there is a curve.
     gaussian: Option<Vec<f32>>,
-    pub(super) curve: Curve,
+    pub(crate) curve: Curve,
     /// From `hermite_terms`. Just 1 for no curve.
-    pub(super) terms: Vec<f64>,
+    pub(crate) terms: Vec<f64>,
     /// The values of the exemplar's overview, and its size.
-    pub(super) overview: Option<(Vec<f32>, [usize; 2])>,
+    pub(crate) overview: Option<(Vec<f32>, [usize; 2])>,
     /// What it adds to the outputs' variance.
-    pub(super) strength: f64,
+    pub(crate) strength: f64,
 }
 
 /// A channel with no colour yet.
-pub(super) struct Fitted {
-    pub(super) channel: Channel,
-    pub(super) error_db: f64,
+pub(crate) struct Fitted {
+    pub(crate) channel: Channel,
+    pub(crate) error_db: f64,
 }
 
 /// How closely a channel's curve follows the photo's histogram. Every bend in it adds fine detail.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
-pub(super) enum Matching {
+pub(crate) enum Matching {
     Exact,
     Smooth,
     None,
 }
 
 /// Whether a photo has next to no fine detail, as in a height map of hills.
-pub(super) fn is_smooth(exemplar: &Exemplar) -> bool {
+pub(crate) fn is_smooth(exemplar: &Exemplar) -> bool {
     let (luma, width) = (exemplar.detail.luma(), exemplar.detail.size[0]);
     let third = |step: usize| {
         let places = (0..luma.len() - 3 * step).filter(|at| step > 1 || at % width + 3 < width);
@@ -57,7 +57,7 @@ pub(super) fn is_smooth(exemplar: &Exemplar) -> bool {
 
 impl Matching {
     /// In a very smooth photo, the small bends of an exact curve would show as contour lines.
-    pub(super) fn first(exemplar: &Exemplar, options: &AnalyzeOptions) -> Self {
+    pub(crate) fn first(exemplar: &Exemplar, options: &AnalyzeOptions) -> Self {
         match options.histogram {
             false => Self::None,
             true if is_smooth(exemplar) => Self::Smooth,
@@ -65,13 +65,13 @@ impl Matching {
         }
     }
 
-    pub(super) fn gentler(self) -> impl Iterator<Item = Self> {
+    pub(crate) fn gentler(self) -> impl Iterator<Item = Self> {
         [Self::Smooth, Self::None].into_iter().filter(move |&other| other > self)
     }
 }
 
 impl Plane {
-    pub(super) fn new(
+    pub(crate) fn new(
         exemplar: &Exemplar,
         axis: &ColourAxis,
         method: Method,
@@ -107,7 +107,7 @@ impl Plane {
     }
 
     /// The values before the curve.
-    pub(super) fn gaussian(&self) -> &[f32] {
+    pub(crate) fn gaussian(&self) -> &[f32] {
         self.gaussian.as_ref().unwrap_or(&self.values)
     }
 }

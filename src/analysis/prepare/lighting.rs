@@ -11,7 +11,7 @@ const BLOCKS: usize = 32;
 const TERMS: [[i32; 2]; 10] =
     [[0, 0], [1, 0], [0, 1], [2, 0], [1, 1], [0, 2], [3, 0], [2, 1], [1, 2], [0, 3]];
 /// Lighting that has more of the variance than this dominates.
-pub(super) const DOMINANT: f64 = 0.4;
+pub(crate) const DOMINANT: f64 = 0.4;
 /// Where the surface falls below this share of its mean, dividing by it would only raise noise.
 const MIN_LIGHT: f64 = 0.1;
 
@@ -54,7 +54,7 @@ fn surfaces(photo: &Photo, planes: impl Fn(&Photo) -> Vec<Vec<f32>>) -> Vec<Surf
 }
 
 /// The share of the luma's variance that lighting could explain. `population` is the photo's.
-pub(super) fn unevenness(photo: &Photo, population: &Photo) -> f64 {
+pub(crate) fn unevenness(photo: &Photo, population: &Photo) -> f64 {
     let surface = &surfaces(photo, |small| vec![small.luma()])[0];
     if surface.values.is_empty() {
         0.0

@@ -12,7 +12,7 @@ const HERMITE_TERMS: usize = 24;
 
 /// Returns the Gaussian version of `plane`, and a curve of `count` knots back to it, by the ranks
 /// of the values in `population`, whose variance is 1. `quantum` is one 8-bit level in its units.
-pub(super) fn gaussianise(
+pub(crate) fn gaussianise(
     plane: &[f32],
     mut population: Vec<f32>,
     quantum: f64,
@@ -71,7 +71,7 @@ fn standardise(mut curve: Curve) -> Curve {
 
 /// A blurred copy of a curve, which levels off gently at its ends. Blurring takes away contrast,
 /// and squeezing the inputs gives that back without leaving the photo's range.
-pub(super) fn smoothed(curve: &Curve) -> Curve {
+pub(crate) fn smoothed(curve: &Curve) -> Curve {
     const BLUR: f64 = 0.35;
     const KNOTS: usize = 65;
     let end = curve.knots.last().map_or(0.0, |knot| f64::from(knot.input)) + 3.0 * BLUR;
@@ -96,7 +96,7 @@ pub(super) fn smoothed(curve: &Curve) -> Curve {
 }
 
 /// How a curve changes a correlation: `rho` becomes the sum of `terms[k] * rho^(k + 1)` (Mehler).
-pub(super) fn hermite_terms(curve: &Curve) -> Vec<f64> {
+pub(crate) fn hermite_terms(curve: &Curve) -> Vec<f64> {
     let mut coefficients = vec![0.0; HERMITE_TERMS];
     for (z, weight) in normal_points() {
         let (value, mut previous, mut polynomial) = (weight * curve.at(z), 1.0, z);

@@ -16,27 +16,27 @@ const MAX_WINDOW: usize = 512;
 const LOW_BINS: f64 = 2.5;
 
 /// The deviation, in bins, of the blur that estimates a spectrum's level from a periodogram.
-pub(super) const SMOOTHING: f64 = 2.0;
+pub(crate) const SMOOTHING: f64 = 2.0;
 /// Power below this share of the mean is not worth fitting.
-pub(super) const FLOOR: f32 = 1e-4;
+pub(crate) const FLOOR: f32 = 1e-4;
 
 /// A hole has less than this share of the mean power, and leaks there come to this many times its own.
 const DEEP: f64 = 1e-2;
 const LEAK: f64 = 3.0;
 
 /// Windows that cover a photo evenly.
-pub(super) struct Windows {
-    pub(super) fft: Fft,
+pub(crate) struct Windows {
+    pub(crate) fft: Fft,
     photo_width: usize,
-    pub(super) corners: Vec<[usize; 2]>,
+    pub(crate) corners: Vec<[usize; 2]>,
     /// Whether features larger than a window are measured apart.
-    pub(super) has_overview: bool,
+    pub(crate) has_overview: bool,
     /// Whether a spectrum's deep holes are measured to their full depth.
-    pub(super) measures_holes: bool,
+    pub(crate) measures_holes: bool,
 }
 
 impl Windows {
-    pub(super) fn new(photo: [usize; 2]) -> Self {
+    pub(crate) fn new(photo: [usize; 2]) -> Self {
         let size = photo.map(|side| side.min(MAX_WINDOW));
         let [columns, rows] = [0, 1].map(|axis| {
             let (count, slack) = (photo[axis].div_ceil(size[axis]), photo[axis] - size[axis]);
@@ -53,16 +53,16 @@ impl Windows {
     }
 
     /// Windows that lie each below the last.
-    pub(super) fn stacked(size: [usize; 2], count: usize) -> Self {
+    pub(crate) fn stacked(size: [usize; 2], count: usize) -> Self {
         Self { corners: (0..count).map(|index| [0, index * size[1]]).collect(), ..Self::new(size) }
     }
 
-    pub(super) fn count(&self) -> usize {
+    pub(crate) fn count(&self) -> usize {
         self.corners.len()
     }
 
     /// The window in the middle of a plane, and its corner.
-    pub(super) fn middle(&self, plane: &[f32]) -> (Vec<f32>, [usize; 2]) {
+    pub(crate) fn middle(&self, plane: &[f32]) -> (Vec<f32>, [usize; 2]) {
         let corner = self.corners[self.corners.len() / 2];
         (self.window(plane, corner), corner)
     }
@@ -74,7 +74,7 @@ impl Windows {
     }
 
     /// The cross-spectrum of each pair of planes: that of `i` and `j` is at `i * planes + j`.
-    pub(super) fn cross_spectra(&self, planes: &[&[f32]]) -> Vec<Vec<Complex>> {
+    pub(crate) fn cross_spectra(&self, planes: &[&[f32]]) -> Vec<Vec<Complex>> {
         let mut sums = vec![vec![Complex::ZERO; self.fft.bins()]; planes.len().pow(2)];
         let scale = 1.0 / (self.fft.bins() * self.corners.len()) as f64;
         // Windows are added in order, so that the sums do not depend on the thread count.
@@ -97,7 +97,7 @@ impl Windows {
 
     /// The periodic component still has a kink at the borders, whose power would fill the deep holes
     /// of a spectrum. There a tapered window, which leaks far less, takes its place.
-    pub(super) fn periodogram(&self, plane: &[f32]) -> Vec<f64> {
+    pub(crate) fn periodogram(&self, plane: &[f32]) -> Vec<f64> {
         let power: Vec<f64> =
             self.cross_spectra(&[plane])[0].iter().map(|power| power.re).collect();
         if !self.measures_holes {
@@ -125,7 +125,7 @@ impl Windows {
     /// The periodic component and the windows change the variance, through the lowest frequencies.
     /// Those make up the difference, so that the finer detail keeps its true strength. With an
     /// overview, that makes it up instead, and the mean is less.
-    pub(super) fn unit_periodogram(&self, plane: &[f32]) -> Vec<f64> {
+    pub(crate) fn unit_periodogram(&self, plane: &[f32]) -> Vec<f64> {
         let mut power = self.periodogram(plane);
         if self.has_overview {
             return power;
@@ -165,7 +165,7 @@ impl Windows {
     }
 
     /// The transform of the periodic component of the window at `corner`, less its mean.
-    pub(super) fn periodic_transform(
+    pub(crate) fn periodic_transform(
         &self,
         plane: &[f32],
         [left, top]: [usize; 2],
@@ -193,7 +193,7 @@ impl Windows {
 }
 
 /// Blurs a spectrum by a Gaussian with a deviation of `bins`, wrapping at the edges.
-pub(super) fn smooth(power: &[f64], [width, height]: [usize; 2], bins: f64) -> Vec<f64> {
+pub(crate) fn smooth(power: &[f64], [width, height]: [usize; 2], bins: f64) -> Vec<f64> {
     let reach = (3.0 * bins) as usize;
     let taps =
         (0..=2 * reach).map(|tap| (-0.5 * ((tap as f64 - reach as f64) / bins).powi(2)).exp());
@@ -217,7 +217,7 @@ pub(super) fn smooth(power: &[f64], [width, height]: [usize; 2], bins: f64) -> V
 
 /// For each bin, the power that is not worth fitting. In a smooth photo that is far below [`FLOOR`]
 /// at high frequencies, since slopes and their changes magnify what is there.
-pub(super) fn floors(power: &[f64], size: [usize; 2]) -> Vec<f64> {
+pub(crate) fn floors(power: &[f64], size: [usize; 2]) -> Vec<f64> {
     // What third differences along both axes multiply power by.
     let gains: Vec<f64> = frequencies(size)
         .map(|at| at.iter().map(|f| (2.0 * (PI * f).sin()).powi(6)).sum())
@@ -231,20 +231,20 @@ pub(super) fn floors(power: &[f64], size: [usize; 2]) -> Vec<f64> {
 }
 
 /// The ratio of two spectra at each bin, in dB, after smoothing both.
-pub(super) fn ratios_db(model: &[f64], photo: &[f64], size: [usize; 2]) -> Vec<f64> {
+pub(crate) fn ratios_db(model: &[f64], photo: &[f64], size: [usize; 2]) -> Vec<f64> {
     let [model, photo] = [model, photo].map(|power| smooth(power, size, 2.0 * SMOOTHING));
     let floor = f64::from(FLOOR);
     model.iter().zip(&photo).map(|(m, p)| 10.0 * ((m + floor) / (p + floor)).log10()).collect()
 }
 
 /// The RMS of [`ratios_db`].
-pub(super) fn error_db(model: &[f64], photo: &[f64], size: [usize; 2]) -> f64 {
+pub(crate) fn error_db(model: &[f64], photo: &[f64], size: [usize; 2]) -> f64 {
     (ratios_db(model, photo, size).iter().map(|db| db * db).sum::<f64>() / model.len() as f64)
         .sqrt()
 }
 
 /// A plane of mean 0 under a Hann window, which keeps a peak's power within two bins of it.
-pub(super) fn tapered_power(plane: &[f32], fft: &Fft) -> Vec<f64> {
+pub(crate) fn tapered_power(plane: &[f32], fft: &Fft) -> Vec<f64> {
     let hann =
         |index: usize, length: usize| 1.0 - (TAU * (index as f64 + 0.5) / length as f64).cos();
     let [across, down] =

@@ -18,7 +18,7 @@ impl Photo {
     }
 
     /// [`warped`](Self::warped), after filling in what lies under the mask.
-    pub(super) fn warped_under_mask(
+    pub(crate) fn warped_under_mask(
         &self,
         size: [usize; 2],
         source: impl Fn(usize, usize) -> [f64; 2] + Sync,
@@ -29,7 +29,7 @@ impl Photo {
 
     /// The picture of `size` whose pixels lie at `source` in this one. The values come from `filled`,
     /// which has something sensible under the mask.
-    pub(super) fn warped(
+    pub(crate) fn warped(
         &self,
         filled: &Self,
         size: [usize; 2],

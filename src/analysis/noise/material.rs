@@ -4,10 +4,13 @@
 //! gives that. So the normal map is stored as a height, and differentiated when it is rendered. That
 //! height is a share of the height map, plus a noise of its own for the slopes that this leaves over.
 
-use super::fft::{Complex, frequencies};
-use super::holes::filled;
-use super::spectrum::Windows;
-use super::{Analysis, Progress, of_picture};
+use super::groups::regroup;
+use super::picture::of_picture;
+use crate::analysis::Analysis;
+use crate::analysis::fourier::fft::{Complex, frequencies};
+use crate::analysis::fourier::spectrum::Windows;
+use crate::analysis::prepare::holes::filled;
+use crate::analysis::progress::Progress;
 use crate::error::Result;
 use crate::model::map::{HEIGHT, NORMAL, Relief, outputs_of, with_outputs};
 use crate::model::{Depth, Encoding, MAX_CHANNELS, Map, Method, Model};
@@ -25,7 +28,7 @@ const LONGEST_WAVE: f64 = 48.0;
 const SIDE: usize = 512;
 
 /// Fits any method of noise to a material.
-pub(super) fn fit(photo: &Photo, options: &AnalyzeOptions, progress: Progress) -> Result<Analysis> {
+pub(crate) fn fit(photo: &Photo, options: &AnalyzeOptions, progress: Progress) -> Result<Analysis> {
     let others: Vec<_> = with_outputs(&photo.maps).filter(|(map, _)| !map.is_normal()).collect();
     let mut analysis = None;
     if !others.is_empty() {
@@ -260,7 +263,7 @@ fn add_normals(model: &mut Model, own: Model, surface: &Surface, photo: &Photo) 
             .collect();
         model.channels.push(channel);
     }
-    super::regroup(model);
+    regroup(model);
 
     // The two parts' slopes are measured on a render, since a fit does not keep them exactly.
     let options = RenderOptions { backend: Backend::Cpu, ..Default::default() };

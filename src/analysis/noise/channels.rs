@@ -4,12 +4,13 @@ use std::cell::OnceCell;
 
 use rayon::prelude::*;
 
-use super::coarse::{self, Coarse};
-use super::colour::{ColourAxis, ColourSpace};
 use super::correction::{DOUBTFUL_DB, Gauge};
-use super::exemplar::Exemplar;
-use super::plane::{Fitted, Matching, Plane, is_smooth};
-use super::{Analysis, Progress, ellipse, gabor, grading, lift, regroup, wavelet, weave};
+use crate::analysis::channel::coarse::{self, Coarse};
+use crate::analysis::channel::colour::{ColourAxis, ColourSpace};
+use crate::analysis::channel::plane::{Fitted, Matching, Plane, is_smooth};
+use crate::analysis::prepare::exemplar::Exemplar;
+use crate::analysis::progress::Progress;
+use crate::analysis::{Analysis, ellipse, gabor, grading, lift, regroup, wavelet, weave};
 use crate::error::Result;
 use crate::model::{Channel, Method, Model};
 use crate::settings::{AnalyzeOptions, Decorrelation, Fit};
@@ -20,7 +21,7 @@ const WORTHWHILE: f64 = 0.75;
 const MAX_BYTES: usize = 32 << 10;
 
 /// Unless `is_picture`, the planes are a material's, which is graded once it is whole.
-pub(super) fn fit(
+pub(crate) fn fit(
     exemplar: &Exemplar,
     space: &ColourSpace,
     options: &AnalyzeOptions,

@@ -5,7 +5,7 @@
 
 use std::f64::consts::PI;
 
-use super::fft::bin_at;
+use crate::analysis::fourier::fft::bin_at;
 use crate::model::{Channel, Component, Group, GroupKind, Model};
 use crate::noise::band::spectral_variance;
 

@@ -1,24 +1,30 @@
 //! Whether noise would lose what a photo looks like. `--method auto` and the warning both go by it.
+//!
+//! Noise keeps a spectrum and a histogram, and no phases. So a photo needs patches if it has shapes or
+//! sharp edges, which lie in its phases. A regular weave is the exception, since cosines keep theirs.
 
-use super::colour::ColourSpace;
-use super::exemplar::Exemplar;
-use super::gaussianity::{FAR_FROM_GAUSSIAN, gaussianity};
-use super::plane::{Matching, Plane};
-use super::shapes::{SHAPED, shapes};
-use super::{is_all_cosines, weave};
+pub(super) mod gaussianity;
+mod shapes;
+
+use super::channel::colour::ColourSpace;
+use super::channel::plane::{Matching, Plane};
+use super::prepare::exemplar::Exemplar;
+use super::weave::{self, is_all_cosines};
 use crate::error::Result;
 use crate::model::{Channel, Method};
 use crate::photo::Photo;
 use crate::settings::Decorrelation;
+use gaussianity::{FAR_FROM_GAUSSIAN, gaussianity};
+use shapes::{SHAPED, shapes};
 
 #[derive(Clone, Copy, Default)]
-pub(super) struct Verdict {
-    pub(super) score: f64,
-    pub(super) has_shapes: bool,
+pub(crate) struct Verdict {
+    pub(crate) score: f64,
+    pub(crate) has_shapes: bool,
 }
 
 impl Verdict {
-    pub(super) fn of(photo: &Photo) -> Result<Self> {
+    pub(crate) fn of(photo: &Photo) -> Result<Self> {
         let exemplar = Exemplar::new(photo)?;
         let space = ColourSpace::new(&exemplar, Decorrelation::Ajd);
         let Some(axis) = space.axes.first() else { return Ok(Self::default()) };
@@ -36,11 +42,11 @@ impl Verdict {
     }
 
     /// Of two maps of one material.
-    pub(super) fn or(self, other: Self) -> Self {
+    pub(crate) fn or(self, other: Self) -> Self {
         Self { score: self.score.max(other.score), has_shapes: self.has_shapes || other.has_shapes }
     }
 
-    pub(super) fn method(self) -> Method {
+    pub(crate) fn method(self) -> Method {
         if self.has_shapes { Method::Patches } else { Method::Gabor }
     }
 
@@ -52,7 +58,7 @@ impl Verdict {
         }
     }
 
-    pub(super) fn choice(self) -> String {
+    pub(crate) fn choice(self) -> String {
         let reason = if self.has_shapes {
             "the photo has shapes that noise would lose"
         } else {
@@ -61,7 +67,7 @@ impl Verdict {
         format!("{}, since {reason} ({})", self.method().name(), self.evidence())
     }
 
-    pub(super) fn warning(self) -> String {
+    pub(crate) fn warning(self) -> String {
         format!(
             "the photo is far from Gaussian ({}): renders will keep its colours and grain but not its edges and shapes; \
              use --method auto or --method patches to keep them",

@@ -16,7 +16,7 @@ const SHIFTS: u64 = 48;
 const SEAM_REACH: usize = 3;
 const MAX_SMOOTHINGS: usize = 200;
 
-pub(super) fn filled(mut photo: Photo) -> Photo {
+pub(crate) fn filled(mut photo: Photo) -> Photo {
     let Some(known) = photo.mask.take() else { return photo };
     let mut photo = copied_into_holes(photo, known.clone());
     smooth_seams(&mut photo, &known);
