@@ -1,6 +1,6 @@
 //! Edits that change which group a part is in, or remove it.
 
-use super::{Done, Selection};
+use super::selection::{Done, Selection};
 use crate::analysis::settle_groups;
 use crate::model::{Component, Cosine, GroupKind, Model, Weave};
 

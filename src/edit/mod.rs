@@ -5,6 +5,7 @@ mod members;
 mod morph;
 mod numbers;
 mod paste;
+mod selection;
 mod transform;
 
 use std::ops::RangeInclusive;
@@ -13,6 +14,7 @@ use crate::analysis::{regroup, settle_groups};
 use crate::error::{Error, Result};
 use crate::model::map::{COLOR, outputs_of};
 use crate::model::{Channel, Curve, Method, Model};
+use selection::Selection;
 
 pub(crate) use colour::middle;
 pub(crate) use transform::axis;
@@ -66,23 +68,6 @@ pub enum Edit {
         /// Its new value.
         value: f64,
     },
-}
-
-/// An error is its cause and remedy.
-type Done = Result<(), String>;
-
-/// The groups that an edit applies to. With none, it applies to everything.
-#[derive(Clone, Copy)]
-struct Selection<'a>(&'a [usize]);
-
-impl Selection<'_> {
-    fn has(self, group: u8) -> bool {
-        self.is_all() || self.0.contains(&group.into())
-    }
-
-    fn is_all(self) -> bool {
-        self.0.is_empty()
-    }
 }
 
 impl Edit {

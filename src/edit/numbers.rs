@@ -1,6 +1,6 @@
 //! Edits of wavelet noise's weights and of a pattern's parameters.
 
-use super::Done;
+use super::selection::Done;
 use crate::model::{Component, Model, Pattern, Wavelet};
 use crate::noise::pattern::Role;
 

@@ -1,6 +1,7 @@
 //! Copies groups from one model into another.
 
-use super::{Selection, members, rebalance};
+use super::selection::Selection;
+use super::{members, rebalance};
 use crate::error::{Error, Result};
 use crate::model::{Band, Channel, Component, Group, Method, Model};
 

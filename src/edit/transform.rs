@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::numbers::{parameters, wavelets};
-use super::{Done, Selection};
+use super::selection::{Done, Selection};
 use crate::model::{Band, Channel, Component, Gaussian, MAX_LEVEL, Model};
 use crate::noise::pattern::Role;
 

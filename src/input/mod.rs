@@ -2,6 +2,8 @@
 
 mod material;
 mod model;
+mod normals;
+mod open;
 mod photo;
 
 pub(crate) use material::{material_files, standard_name};

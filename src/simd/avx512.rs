@@ -4,7 +4,7 @@
 use std::arch::x86_64::*;
 
 use super::avx2::{Avx2, HIGH, LOW, SWAP};
-use super::{Simd, intrinsics};
+use super::lanes::{Simd, intrinsics};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Avx512(Avx2);

@@ -2,7 +2,7 @@
 
 use std::array::from_fn;
 
-use super::Simd;
+use super::lanes::Simd;
 use crate::noise::factor::fold;
 
 /// Renders use four lanes. A test runs sixteen too, so that every machine checks AVX-512's loops.

@@ -2,6 +2,7 @@
 
 mod compare;
 mod report;
+mod subject;
 mod sustain;
 mod workloads;
 
@@ -9,17 +10,15 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 use sha2::{Digest, Sha256};
+use subject::subjects;
 
+use super::console;
 use super::options::Engine;
-use super::{console, devices};
 use crate::batch::sources::load_model;
 use crate::render::Limits;
-use crate::{Backend, CudaInfo, Error, RenderOptions, Renderer, Result};
+use crate::{Backend, CudaInfo, Error, RenderOptions, Result};
 use report::Outcome;
-use workloads::{Load, Workload};
-
-/// The test driver's devices have this in their name. They interpret, so their times mean nothing.
-const STAND_IN: &str = "stand-in";
+use workloads::{Load, renderer};
 
 #[derive(clap::Args)]
 #[command(mut_arg("backend", |arg| arg.help("What to measure; auto is the CPU and each usable GPU")))]
@@ -44,15 +43,6 @@ pub(super) struct Bench {
     json: bool,
     #[command(flatten)]
     engine: Engine,
-}
-
-/// Something to measure.
-struct Subject {
-    name: String,
-    engine: RenderOptions,
-    is_real: bool,
-    /// Of a GPU, or why they could not be measured.
-    limits: Option<Result<Limits>>,
 }
 
 impl Bench {
@@ -136,59 +126,4 @@ impl Bench {
         }
         Ok(())
     }
-}
-
-fn renderer(workload: &Workload, engine: &RenderOptions) -> Result<Renderer> {
-    let RenderOptions { budget, solid, .. } = workload.options;
-    Renderer::new(&workload.model, &RenderOptions { budget, solid, ..engine.clone() })
-}
-
-/// `auto` is the CPU and every usable GPU, each by itself.
-fn subjects(engine: &RenderOptions, cuda: &CudaInfo) -> Result<Vec<Subject>> {
-    let on = |backend: Backend, devices: Vec<usize>| RenderOptions {
-        backend,
-        devices,
-        ..engine.clone()
-    };
-    let probe =
-        |engine: &RenderOptions| Renderer::new(&crate::Model::new(vec![0.0], Vec::new()), engine);
-    let mut subjects = Vec::new();
-    if engine.backend != Backend::Cuda {
-        let engine = match engine.backend {
-            Backend::Reference => on(Backend::Reference, Vec::new()),
-            _ => RenderOptions {
-                isa: engine.isa.or(devices::instruction_sets().next()),
-                ..on(Backend::Cpu, Vec::new())
-            },
-        };
-        subjects.push(Subject {
-            name: probe(&engine)?.description(),
-            engine,
-            is_real: true,
-            limits: None,
-        });
-    }
-    if engine.backend == Backend::Cuda || !engine.devices.is_empty() {
-        // This gives the cause, if a GPU that was asked for cannot be used.
-        probe(&on(Backend::Cuda, engine.devices.clone()))?;
-    }
-    let is_wanted = |number: usize| {
-        matches!(engine.backend, Backend::Auto | Backend::Cuda)
-            && (engine.devices.is_empty() || engine.devices.contains(&number))
-    };
-    for device in
-        cuda.devices.iter().filter(|device| device.problem.is_none() && is_wanted(device.number))
-    {
-        let (name, engine) = (
-            format!("GPU {} ({})", device.number, device.name),
-            on(Backend::Cuda, vec![device.number]),
-        );
-        subjects.push(Subject {
-            name,
-            engine,
-            is_real: !device.name.to_lowercase().contains(STAND_IN),
-            limits: None,
-        });
-    }
-    Ok(subjects)
 }

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::Subject;
+use super::subject::Subject;
 use super::workloads::Workload;
 use crate::cli::options::BACKENDS;
 use crate::cli::{console, devices};

@@ -4,8 +4,8 @@ use std::time::Instant;
 
 use serde_json::{Value, json};
 
-use super::workloads::Workload;
-use super::{Subject, renderer};
+use super::subject::Subject;
+use super::workloads::{Workload, renderer};
 use crate::cli::console;
 use crate::{Backend, RenderOptions, Result};
 

@@ -88,3 +88,8 @@ fn of_noise(model: &Model, load: Load) -> Vec<Workload> {
     }
     workloads
 }
+
+pub(super) fn renderer(workload: &Workload, engine: &RenderOptions) -> Result<Renderer> {
+    let RenderOptions { budget, solid, .. } = workload.options;
+    Renderer::new(&workload.model, &RenderOptions { budget, solid, ..engine.clone() })
+}

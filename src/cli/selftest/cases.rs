@@ -1,28 +1,11 @@
 //! The parity suite: renders that between them take every path through every back end.
 
+use super::case::Case;
 use crate::noise::pattern::LIBRARY;
 use crate::{
     Animation, Band, Budget, Channel, Component, Cosine, Depth, Gaussian, Method, Model, Pattern,
-    Region, RenderOptions, Result, Wavelet, Weave,
+    Region, Result, Wavelet, Weave,
 };
-
-pub(super) struct Case {
-    pub(super) name: String,
-    pub(super) model: Model,
-    pub(super) options: RenderOptions,
-    pub(super) region: Region,
-    pub(super) depth: Depth,
-}
-
-impl Case {
-    /// By default, floats over a corner where four GPU tiles meet.
-    pub(super) fn new(name: String, model: &Model, change: impl FnOnce(&mut Self)) -> Self {
-        let (options, region) = (RenderOptions::default(), Region::new(67, 65).at(-40, -21));
-        let mut case = Self { name, model: model.clone(), options, region, depth: Depth::F32 };
-        change(&mut case);
-        case
-    }
-}
 
 /// A fixed sequence of numbers from 0 to 1, so that every machine runs the same cases.
 struct Dice(u64);

@@ -2,7 +2,7 @@
 
 use std::array::from_fn;
 
-use super::cases::Case;
+use super::case::Case;
 use crate::model::ColourTable;
 use crate::noise::seed::mix;
 use crate::noise::table::NODES;

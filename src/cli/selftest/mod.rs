@@ -1,14 +1,14 @@
 //! `graincast selftest`.
 
+mod case;
 mod cases;
 mod grading;
 mod patches;
 
-use crate::{Backend, CudaInfo, Depth, RenderOptions, Renderer, Result, Sample};
-
 use super::options::Threads;
 use super::{console, devices};
-use cases::Case;
+use crate::{Backend, CudaInfo, Depth, RenderOptions, Renderer, Result, Sample};
+use case::Case;
 
 #[derive(clap::Args)]
 pub(super) struct Selftest {

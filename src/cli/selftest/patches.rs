@@ -1,6 +1,6 @@
 //! The self-test's cases for patches.
 
-use super::cases::Case;
+use super::case::Case;
 use crate::model::map::NORMAL;
 use crate::model::{Raster, Rules};
 use crate::{Backend, Depth, Encoding, Green, Map, Model, Region, RenderOptions, Renderer, Result};

@@ -3,7 +3,7 @@
 //! Two tables have different axes and nodes, so their numbers cannot be blended. What they do to
 //! corresponding pixels can, and a new table is fitted to that.
 
-use super::lerp;
+use super::interpolation::lerp;
 use crate::analysis::grading::{EMPHASES, SAMPLES, fit_table};
 use crate::model::{Grading, Model};
 use crate::render::population::{channel_values, output_values};

@@ -5,6 +5,7 @@
 
 mod colour;
 mod grading;
+mod interpolation;
 
 use std::f64::consts::{FRAC_PI_2, PI};
 
@@ -13,6 +14,7 @@ use nalgebra::DVector;
 use crate::error::{Error, Result};
 use crate::model::{Channel, Component, Curve, Group, Knot, Method, Model, Wavelet};
 use crate::render::fix_budgets;
+use interpolation::{lerp, slerp};
 
 /// The stream that a wavelet band passes through on its way to its own negative.
 const DETOUR: u32 = u32::MAX;
@@ -87,10 +89,6 @@ impl Model {
         model.check().map_err(too_large)?;
         Ok(model)
     }
-}
-
-fn lerp(from: f64, to: f64, at: f64) -> f64 {
-    from + (to - from) * at
 }
 
 /// Copies with the same outputs, unless the two cannot be morphed.
@@ -259,16 +257,6 @@ fn mix_wavelets(channels: [&Channel; 2], at: f64) -> Vec<Component> {
     }
     mixed.retain(|wavelet| wavelet.weights.iter().any(|&weight| weight != 0.0));
     mixed.into_iter().map(Component::Wavelet).collect()
-}
-
-/// Between unit vectors, unless they are opposite.
-fn slerp(from: &DVector<f64>, to: &DVector<f64>, at: f64) -> Option<DVector<f64>> {
-    let cosine = from.dot(to).clamp(-1.0, 1.0);
-    let Some(aside) = (to - from * cosine).try_normalize(1e-6) else {
-        return (cosine > 0.0).then(|| from.clone());
-    };
-    let (sine, cosine) = libm::sincos(libm::acos(cosine) * at);
-    Some(from * cosine + aside * sine)
 }
 
 /// `variances` are of the two curves' inputs, and `variance` is of the result's.

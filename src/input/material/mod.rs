@@ -3,12 +3,12 @@
 mod choice;
 mod listing;
 mod names;
-mod normals;
 
 use std::io::{BufReader, Cursor};
 use std::path::{Path, PathBuf};
 
-use super::photo::Role;
+use super::normals;
+use super::photo::{Role, area};
 use crate::disk::{open, read_start};
 use crate::error::{Error, Result};
 use crate::model::map::{
@@ -23,7 +23,6 @@ use listing::Listing;
 use names::GLOSS;
 
 pub(crate) use names::standard_name;
-pub(super) use normals::looks_like_normals;
 
 /// A map that has been read.
 struct Layer {
@@ -103,14 +102,6 @@ fn roles<'a>(given: &'a [(String, &Path)]) -> Vec<&'a str> {
     given.iter().map(|(name, _)| &name[..]).collect()
 }
 
-pub(super) fn not_askew() -> Error {
-    Error::option(
-        "corners",
-        "with a material or a normal map",
-        "it straightens a single photo; use --crop",
-    )
-}
-
 fn gather(
     mut listing: Listing,
     given: &[(String, &Path)],
@@ -124,7 +115,7 @@ fn gather(
         ));
     }
     if options.corners.is_some() {
-        return Err(not_askew());
+        return Err(normals::not_askew());
     }
     let all = listing.names();
     // A file that is named outright is no candidate for another map.
@@ -299,7 +290,7 @@ fn align(layers: &mut [Layer], options: &PhotoOptions) -> Result<()> {
             story.push(format!("enlarged from {own_width}x{own_height}"));
         }
         if let Some(crop) = options.crop {
-            let [left, top, width, height] = super::photo::area(size, Some(crop))?;
+            let [left, top, width, height] = area(size, Some(crop))?;
             *photo = photo.part([left, top], [width, height]);
         }
         if options.flatten && [COLOR, HEIGHT].contains(&&name[..]) {
@@ -307,22 +298,4 @@ fn align(layers: &mut [Layer], options: &PhotoOptions) -> Result<()> {
         }
     }
     Ok(())
-}
-
-/// A normal map that was given alone.
-pub(super) fn lone_normals(mut normals: Photo) -> Result<Photo> {
-    if normals.planes.len() != 3 {
-        return Err(Error::option(
-            "kind",
-            NORMAL,
-            "the photo is grey, and a normal map has three channels; leave the option out",
-        ));
-    }
-    let green = normals::make_upright(&mut normals, None, None);
-    let remarks = std::mem::take(&mut normals.remarks);
-    let mut photo = Photo { remarks, ..Photo::of_maps(vec![(NORMAL.into(), normals)])? };
-    photo.remarks.push(format!(
-        "The photo is taken as a normal map, whose {green}. If it is not one, use --kind picture."
-    ));
-    Ok(photo)
 }

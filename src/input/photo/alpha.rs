@@ -1,6 +1,6 @@
 //! Tells a cut-out's alpha from data that is packed there, such as a height.
 
-use super::Raster;
+use super::decoded::Raster;
 use crate::error::Result;
 use crate::photo::Photo;
 use crate::settings::Alpha;

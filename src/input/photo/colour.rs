@@ -7,7 +7,7 @@ use moxcms::{
     Layout, MatrixCoefficients, ToneReprCurve, TransferCharacteristics, TransformF32Executor, XyY,
 };
 
-use super::interop::Space;
+use super::interop::{self, Space};
 use crate::model::Encoding;
 use crate::noise::transfer::linear_to_srgb;
 
@@ -150,4 +150,14 @@ fn tabulate(curve: &ToneReprCurve) -> Option<Vec<f32>> {
     let table: Vec<f32> =
         (0..=STEPS).map(|step| curve.evaluate_value(step as f32 / STEPS as f32)).collect();
     table.iter().all(|light| light.is_finite()).then_some(table)
+}
+
+/// What a Color Interop name says. `None` if it says nothing.
+pub(super) fn named_profile(id: &str) -> Option<Profile> {
+    // A namespace may stand before it, as in `ocio:lin_ap1_scene`.
+    match id.rsplit(':').next()? {
+        "" | "unknown" => None,
+        "data" => Some(Profile::Data),
+        name => Some(Profile::Named(interop::space(name))),
+    }
 }

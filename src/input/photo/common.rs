@@ -6,7 +6,8 @@ use image::metadata::Orientation;
 use image::{DynamicImage, ImageDecoder, ImageError, ImageFormat, ImageReader, Limits};
 
 use super::colour::Profile;
-use super::{Input, Pixels, Raster, check_decoding, damaged, unsupported};
+use super::decoded::{Input, Marks, Pixels, Raster};
+use super::refusal::{check_decoding, damaged, unsupported};
 use crate::disk::RECIPE_KEY;
 use crate::error::{Error, Result};
 use crate::model::Depth;
@@ -81,7 +82,7 @@ pub(super) fn read(input: &mut dyn Input, format: ImageFormat) -> Result<Raster>
         depth,
         orientation,
         profile,
-        marks: super::Marks::NONE,
+        marks: Marks::NONE,
     })
 }
 

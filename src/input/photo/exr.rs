@@ -6,8 +6,9 @@ use exr::meta::header::Header;
 use exr::prelude::{ReadChannels, ReadLayers, ReadSpecificChannel};
 use image::metadata::Orientation;
 
-use super::colour::Profile;
-use super::{Input, Raster, check_decoding, damaged, interop, unsupported};
+use super::colour::{Profile, named_profile};
+use super::decoded::{Input, Marks, Raster};
+use super::refusal::{check_decoding, damaged, unsupported};
 use crate::error::{Error, Result};
 use crate::model::Depth;
 use crate::photo::Photo;
@@ -68,7 +69,7 @@ pub(super) fn read(input: &mut dyn Input) -> Result<Raster> {
         .iter()
         .any(|channel| channel.name == *red && channel.sample_type == SampleType::F16);
     Ok(Raster {
-        marks: super::Marks::NONE,
+        marks: Marks::NONE,
         size: [width, all.len() / width],
         pixels: Box::new(move |x, y| {
             let pixel @ [value, .., alpha] = all[y * width + x];
@@ -93,7 +94,7 @@ fn profile(header: &Header, primaries: Option<[[f32; 2]; 4]>) -> Profile {
         (_, Some(AttributeValue::I32(1))) => "lin_ap0_scene".into(),
         _ => String::new(),
     };
-    match interop::profile(&id) {
+    match named_profile(&id) {
         Some(Profile::Named(None)) if primaries.is_some() => None,
         named => named,
     }

@@ -2,7 +2,6 @@
 //!
 //! A name is a curve, the primaries, and `scene` or `display`, as in `lin_ap1_scene`.
 
-use super::colour::Profile;
 use crate::noise::transfer::srgb_to_linear;
 
 const D65: [f32; 2] = [0.3127, 0.329];
@@ -35,17 +34,7 @@ impl Space {
     }
 }
 
-/// What a name says. `None` if it says nothing.
-pub(super) fn profile(id: &str) -> Option<Profile> {
-    // A namespace may stand before it, as in `ocio:lin_ap1_scene`.
-    match id.rsplit(':').next()? {
-        "" | "unknown" => None,
-        "data" => Some(Profile::Data),
-        name => Some(Profile::Named(space(name))),
-    }
-}
-
-fn space(name: &str) -> Option<Space> {
+pub(super) fn space(name: &str) -> Option<Space> {
     let [curve, primaries, "scene" | "display"] = name.split('_').collect::<Vec<_>>()[..] else {
         return None;
     };

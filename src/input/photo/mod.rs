@@ -3,31 +3,34 @@
 mod alpha;
 mod colour;
 mod common;
+mod decoded;
 mod exr;
 mod interop;
 mod no_data;
+mod refusal;
 mod sniff;
 mod tiff;
 
 use std::cell::Cell;
-use std::fmt::Display;
-use std::io::{BufRead, BufReader, Cursor, Seek};
+use std::io::{BufReader, Cursor};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
 
-use image::metadata::Orientation;
 use rayon::prelude::*;
 
-use super::material;
+use super::normals;
 use crate::analysis::prepare::borders;
 use crate::disk::open;
 use crate::error::{Error, Result};
-use crate::model::{Depth, Encoding};
+use crate::model::Encoding;
 use crate::photo::Photo;
 use crate::settings::{Alpha, PhotoOptions};
 use colour::{Conversion, Profile};
-use no_data::Marks;
+use decoded::{Input, Raster};
+use refusal::damaged;
 use sniff::Kind;
+
+pub(super) use decoded::area;
 
 /// The largest photo, as four uncompressed floats to a pixel, with room to spare.
 const MAX_FILE_BYTES: u64 = 5 << 30;
@@ -39,46 +42,7 @@ pub(super) enum Role {
     Map,
 }
 
-trait Input: BufRead + Seek + Send {}
-impl<T: BufRead + Seek + Send> Input for T {}
-
-/// Red, green, blue and alpha, by column and row. Grey has the first three equal.
-type Pixels = Box<dyn Fn(usize, usize) -> [f32; 4] + Sync>;
-
-/// A decoded picture, as it is stored.
-struct Raster {
-    size: [usize; 2],
-    pixels: Pixels,
-    is_grey: bool,
-    /// Whether the file says that its colour is multiplied by its alpha.
-    is_premultiplied: bool,
-    depth: Depth,
-    orientation: Orientation,
-    profile: Profile,
-    marks: Marks,
-}
-
 impl Photo {
-    /// Reads a PNG, JPEG, TIFF, EXR, Radiance HDR, WebP, BMP or TGA file, told apart by content.
-    ///
-    /// It is turned upright. Integers become sRGB and floats linear, by the file's colour profile
-    /// if it has one. Transparent pixels are masked.
-    ///
-    /// A folder or a zip is a material, whose [maps](Self::maps) are known by their files' names.
-    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        Self::open_with(path, &PhotoOptions::default())
-    }
-
-    /// [`open`](Self::open), with options.
-    pub fn open_with(path: impl AsRef<Path>, options: &PhotoOptions) -> Result<Self> {
-        let path = path.as_ref();
-        if material::is_material(path, options) {
-            material::read(path, options)
-        } else {
-            Self::open_picture(path, options, Role::Alone)
-        }
-    }
-
     pub(super) fn open_picture(path: &Path, options: &PhotoOptions, role: Role) -> Result<Self> {
         let file = open(path)?;
         match file.metadata().map_err(Error::reading(path))? {
@@ -98,42 +62,9 @@ impl Photo {
         }
     }
 
-    /// [`open_with`](Self::open_with), for a file's content.
-    pub fn from_bytes(bytes: &[u8], options: &PhotoOptions) -> Result<Self> {
-        if material::is_zip(bytes) {
-            material::read_zip(bytes, options)
-        } else {
-            Self::decode_picture(bytes, options, Role::Alone)
-        }
-    }
-
     pub(super) fn decode_picture(bytes: &[u8], options: &PhotoOptions, role: Role) -> Result<Self> {
         read(&mut Cursor::new(bytes), options, role)
     }
-}
-
-fn damaged(cause: impl Display) -> Error {
-    undecodable(cause, "copy it again, or save it again")
-}
-
-fn unsupported(cause: impl Display) -> Error {
-    undecodable(cause, "save it as a 16-bit PNG, or as an RGB EXR")
-}
-
-fn undecodable(cause: impl Display, remedy: &str) -> Error {
-    Error::Photo(format!(
-        "cannot decode the photo ({}); {remedy}",
-        cause.to_string().trim_end_matches(['.', '\n'])
-    ))
-}
-
-/// Checks that there is memory to decode a picture, which is done whole whatever the crop is.
-fn check_decoding([width, height]: [usize; 2], pixel_bytes: usize) -> Result<()> {
-    crate::memory::check(width as u64 * height as u64 * pixel_bytes as u64).map_err(|cause| {
-        Error::Photo(format!(
-            "cannot decode {width}x{height} pixels: {cause}; give the process more memory, or crop the photo in another program"
-        ))
-    })
 }
 
 thread_local! {
@@ -171,7 +102,7 @@ fn read(input: &mut dyn Input, options: &PhotoOptions, role: Role) -> Result<Pho
     let may_be_normals = options.encoding.is_none_or(|encoding| encoding == Encoding::Raw);
     let is_normal_map = options
         .is_normal_map
-        .unwrap_or_else(|| may_be_normals && material::looks_like_normals(&raster.some_pixels()));
+        .unwrap_or_else(|| may_be_normals && normals::looks_like_normals(&raster.some_pixels()));
     let options = &PhotoOptions {
         encoding: is_normal_map.then_some(Encoding::Raw).or(options.encoding),
         ..options.clone()
@@ -237,12 +168,12 @@ fn read(input: &mut dyn Input, options: &PhotoOptions, role: Role) -> Result<Pho
                 "both choose a part of the photo; give only one",
             ));
         }
-        Some(_) if is_normal_map || packed.is_some() => return Err(material::not_askew()),
+        Some(_) if is_normal_map || packed.is_some() => return Err(normals::not_askew()),
         Some(corners) => photo.straightened(corners)?,
         None => photo,
     };
     let photo = match options.flatten {
-        _ if is_normal_map => material::lone_normals(photo)?,
+        _ if is_normal_map => normals::lone_normals(photo)?,
         // A border would pass for lighting.
         true if packed.is_none() => borders::trimmed(&photo).unwrap_or(photo).flattened(),
         true => photo.flattened(),
@@ -252,59 +183,4 @@ fn read(input: &mut dyn Input, options: &PhotoOptions, role: Role) -> Result<Pho
         Some(plane) => photo.with_map("alpha", plane),
         None => photo,
     })
-}
-
-impl Raster {
-    /// Undoes the curve of floats that are not light.
-    fn linearised(self) -> Self {
-        let Profile::Named(Some(space)) = self.profile else { return self };
-        let (stored, profile) =
-            (self.pixels, Profile::Stated { gamma: None, primaries: Some(space.primaries) });
-        let pixels = Box::new(move |x, y| {
-            let [red, green, blue, alpha] = stored(x, y);
-            [space.light(red), space.light(green), space.light(blue), alpha]
-        });
-        Self { pixels, profile, ..self }
-    }
-
-    /// A few thousand from all over, as they are stored.
-    fn some_pixels(&self) -> Vec<[f32; 4]> {
-        let along = |axis: usize| (0..61).map(move |step| step * self.size[axis] / 61);
-        along(1).flat_map(|y| along(0).map(move |x| (self.pixels)(x, y))).collect()
-    }
-
-    fn is_on_its_side(&self) -> bool {
-        self.orientation.to_exif() > 4
-    }
-
-    fn upright(&self, x: usize, y: usize) -> [f32; 4] {
-        let (x, y) = if self.is_on_its_side() { (y, x) } else { (x, y) };
-        let (across, down) = (self.size[0] - 1 - x, self.size[1] - 1 - y);
-        match self.orientation.to_exif() {
-            2 | 8 => (self.pixels)(across, y),
-            3 | 7 => (self.pixels)(across, down),
-            4 | 6 => (self.pixels)(x, down),
-            _ => (self.pixels)(x, y),
-        }
-    }
-
-    fn area(&self, crop: Option<[u32; 4]>) -> Result<[usize; 4]> {
-        let [width, height] =
-            if self.is_on_its_side() { [self.size[1], self.size[0]] } else { self.size };
-        area([width, height], crop)
-    }
-}
-
-/// The left, top, width and height of what is taken from an upright picture.
-pub(super) fn area([width, height]: [usize; 2], crop: Option<[u32; 4]>) -> Result<[usize; 4]> {
-    let Some(crop @ [x, y, w, h]) = crop else { return Ok([0, 0, width, height]) };
-    let is_within =
-        u64::from(x) + u64::from(w) <= width as u64 && u64::from(y) + u64::from(h) <= height as u64;
-    if is_within && Photo::check_size(w.into(), h.into()).is_ok() {
-        return Ok(crop.map(|number| number as usize));
-    }
-    let remedy = format!(
-        "the photo is {width}x{height}; give a part that lies within it, and is at least 16x16"
-    );
-    Err(Error::option("crop", format_args!("{x},{y},{w},{h}"), remedy))
 }

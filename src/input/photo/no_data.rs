@@ -1,24 +1,11 @@
 //! Masks the values by which elevation files mark holes.
 
-use super::Raster;
+use super::decoded::{Marks, Raster};
 
 /// What such files use when they do not say.
 const USUAL: [f32; 5] = [-9999.0, -32_767.0, -32_768.0, -99_999.0, -999_999.0];
 /// A sea floor may truly lie at -9999 metres, but it then has other values within this many.
 const ISOLATION: f32 = 500.0;
-
-/// What a file says of its holes.
-#[derive(Clone, Copy)]
-pub(super) struct Marks {
-    /// The stored number of GDAL's tag.
-    pub(super) stated: Option<f32>,
-    /// A stored number, times the first and plus the second, is a pixel's value.
-    pub(super) scale: [f32; 2],
-}
-
-impl Marks {
-    pub(super) const NONE: Self = Self { stated: None, scale: [1.0, 0.0] };
-}
 
 impl Raster {
     /// With its holes made transparent, and the number that marked them, if it has any.

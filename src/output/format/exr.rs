@@ -3,8 +3,9 @@
 use std::io;
 
 use super::deflate::Deflater;
+use super::scan::{counted_bytes, split};
 use super::tiled::{Container, Extent, TILE, Tile, byte_of, differences};
-use super::{Layer, Layout, Notes, counted_bytes, split};
+use super::{Layer, Layout, Notes};
 use crate::disk::RECIPE_KEY;
 use crate::model::{Depth, Encoding};
 use crate::output::samples;

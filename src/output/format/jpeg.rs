@@ -9,7 +9,8 @@ use jpeg_encoder::{ColorType, Encoder, SamplingFactor};
 use rayon::prelude::*;
 
 use super::pieces::{Piece, Pieces};
-use super::{Layout, Sink, Writer, split};
+use super::scan::split;
+use super::{Layout, Sink, Writer};
 use crate::disk::RECIPE_KEY;
 use crate::settings::Compression;
 

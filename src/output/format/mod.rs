@@ -11,13 +11,16 @@ mod huffman;
 mod jpeg;
 mod kind;
 mod layout;
+mod limits;
 mod mipmap;
 mod npy;
 mod nrrd;
 mod pieces;
 mod png;
 mod prefix_code;
+mod scan;
 mod sink;
+mod streaming;
 mod tga;
 mod tiff;
 mod tiled;
@@ -25,37 +28,18 @@ mod vdb;
 mod webp;
 
 use std::fs::File;
-use std::io::{self, Read, Seek, Write};
+use std::io::{self, Read, Seek};
 use std::path::Path;
 
 use crate::disk::RECIPE_START;
+use scan::RECIPE_REACH;
+use tiled::TiledWriter;
+
 pub(crate) use kind::{Format, is_texture_name};
 pub(crate) use layout::{Layer, Layout, Notes};
 pub(crate) use sink::{Sink, WriteAndSeek};
-use tiled::TiledWriter;
+pub(crate) use streaming::Writer;
 pub(super) use vdb::bytes_on_disk as vdb_bytes;
-
-/// A file's recipe lies within this many bytes of its start, or of its end.
-const RECIPE_REACH: u64 = 8192;
-
-pub(crate) trait Writer: Send {
-    /// Takes the next whole rows, with samples in this machine's byte order.
-    fn write_rows(&mut self, rows: &[u8]) -> io::Result<()>;
-
-    /// Ends the file, after the last row.
-    fn finish(self: Box<Self>) -> io::Result<()>;
-}
-
-/// Gathers rows in memory.
-impl Writer for Vec<u8> {
-    fn write_rows(&mut self, rows: &[u8]) -> io::Result<()> {
-        self.write_all(rows)
-    }
-
-    fn finish(self: Box<Self>) -> io::Result<()> {
-        Ok(())
-    }
-}
 
 /// `folder` is where the writer may keep a temporary file.
 pub(super) fn writer(
@@ -99,16 +83,4 @@ pub(super) fn recipe(file: &mut File) -> Option<String> {
         .or_else(|| tga::recipe(&start, length));
     let found = found.map(Vec::from).or_else(|| tiff::recipe(&start, &end, file))?;
     String::from_utf8(found).ok().filter(|text| text.is_empty() || text.starts_with(RECIPE_START))
-}
-
-/// What lies before the first `pattern`, and what after it.
-fn split<'a>(bytes: &'a [u8], pattern: &[u8]) -> Option<(&'a [u8], &'a [u8])> {
-    let at = bytes.windows(pattern.len()).position(|window| window == pattern)?;
-    Some((&bytes[..at], &bytes[at + pattern.len()..]))
-}
-
-/// Bytes that follow their little-endian 32-bit count, and what lies after them.
-fn counted_bytes(bytes: &[u8]) -> Option<(&[u8], &[u8])> {
-    let (count, rest) = bytes.split_first_chunk()?;
-    rest.split_at_checked(u32::from_le_bytes(*count) as usize)
 }

@@ -4,7 +4,8 @@ use std::io::{self, Write};
 
 use super::gzip::{self, Gzip};
 use super::npy::Plain;
-use super::{Layout, Notes, Sink, Writer, split};
+use super::scan::split;
+use super::{Layout, Notes, Sink, Writer};
 use crate::disk::RECIPE_KEY;
 use crate::model::Depth;
 use crate::settings::Compression;

@@ -6,9 +6,10 @@ use std::io::{self, Read, Seek, SeekFrom};
 
 use moxcms::{ColorProfile, ToneReprCurve};
 
+use super::Layout;
 use super::deflate::Deflater;
+use super::scan::RECIPE_REACH;
 use super::tiled::{Container, Extent, TILE, Tile, byte_of, differences};
-use super::{Layout, RECIPE_REACH};
 use crate::model::{Depth, Encoding};
 use crate::settings::Compression;
 

@@ -2,7 +2,9 @@
 
 use std::io::{self, SeekFrom};
 
-use super::{Input, PHOTOMETRIC};
+use super::Input;
+
+pub(super) const PHOTOMETRIC: u16 = 262;
 
 pub(super) struct Directory {
     is_big_endian: bool,

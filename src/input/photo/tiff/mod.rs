@@ -11,15 +11,15 @@ use tiff::decoder::{Decoder, Limits};
 use tiff::tags::{SampleFormat, Tag};
 
 use super::colour::Profile;
+use super::decoded::{Input, Marks, Raster};
+use super::refusal::{check_decoding, damaged, unsupported};
 use super::sniff::camera_raw;
-use super::{Input, Marks, Raster, check_decoding, damaged, unsupported};
 use crate::disk::RECIPE_START;
 use crate::error::{Error, Result};
 use crate::model::Depth;
 use crate::photo::Photo;
-use directory::Directory;
+use directory::{Directory, PHOTOMETRIC};
 
-const PHOTOMETRIC: u16 = 262;
 const PALETTE: u64 = 3;
 const MAX_SAMPLES: usize = 8;
 const MAX_TAG_BYTES: usize = 64 << 20;

@@ -2,10 +2,11 @@
 
 use sha2::{Digest, Sha256};
 
-use super::Grid;
+use super::tree::Grid;
 use crate::disk::RECIPE_KEY;
 use crate::model::Depth;
-use crate::output::format::{Layout, Notes, counted_bytes, split};
+use crate::output::format::scan::{counted_bytes, split};
+use crate::output::format::{Layout, Notes};
 use crate::settings::Compression;
 
 /// The active voxels: their count, and the least and greatest of their coordinates.

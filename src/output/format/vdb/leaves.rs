@@ -3,7 +3,7 @@
 use std::io;
 
 use super::header::Census;
-use super::{LEAF, LOWER, number};
+use super::tree::{LEAF, LOWER, number};
 use crate::model::Depth;
 use crate::output::format::Layout;
 use crate::output::format::deflate::Deflater;

@@ -8,6 +8,7 @@
 mod header;
 mod leaves;
 mod spool;
+pub(super) mod tree;
 
 use std::collections::BTreeMap;
 use std::io::{self, Seek, SeekFrom, Write};
@@ -17,33 +18,15 @@ use rayon::prelude::*;
 
 use super::pieces::Pieces;
 use super::{Layout, Notes, Sink, Writer};
-use crate::model::Encoding;
-pub(super) use header::recipe;
 use header::{Census, file_header, grid_header};
 use leaves::{Leaves, Slab, pack};
 use spool::{Layer, Place, Spool, in_order};
+use tree::{Grid, LEAF, LOWER, UPPER, grids, number};
 
-/// Voxels along a leaf, a lower node and an upper node.
-pub(super) const LEAF: usize = 8;
-const LOWER: usize = 128;
-const UPPER: usize = 4096;
-const DENSITY: &str = "density";
+pub(super) use header::recipe;
+
 /// About how many bytes of leaves are in memory at a time, on their way to the spool or from it.
 const BATCH_BYTES: usize = 16 << 20;
-
-/// The grids of a file have the same active voxels.
-struct Grid {
-    name: String,
-    outputs: usize,
-    encoding: Encoding,
-}
-
-fn grids(layout: Layout, notes: &Notes) -> Vec<Grid> {
-    let own =
-        Grid { name: notes.grid_name.clone(), outputs: layout.outputs, encoding: layout.encoding };
-    let density = Grid { name: DENSITY.into(), outputs: 1, encoding: Encoding::Raw };
-    if own.outputs == 1 || own.name == DENSITY { vec![own] } else { vec![own, density] }
-}
 
 /// What writing takes on the disk, with the spool, if every voxel is active and none is zipped.
 pub(crate) fn bytes_on_disk(layout: Layout, notes: &Notes) -> u64 {
@@ -64,11 +47,6 @@ pub(super) struct VdbWriter {
     /// Each lower node's layers of leaves, by its upper node's corner and its number there.
     nodes: BTreeMap<[usize; 3], BTreeMap<usize, Vec<Place>>>,
     census: Census,
-}
-
-/// A child's number in its parent, for a voxel in it.
-fn number(at: [usize; 3], parent: usize, child: usize) -> usize {
-    at.iter().fold(0, |number, at| number * (parent / child) + at % parent / child)
 }
 
 fn mask(bits: usize, set: impl Iterator<Item = usize>) -> Vec<u8> {

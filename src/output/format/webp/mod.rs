@@ -7,7 +7,8 @@ use std::io::{self, Write};
 use rayon::prelude::*;
 
 use super::pieces::{Piece, Pieces};
-use super::{Layout, Sink, Writer, split};
+use super::scan::split;
+use super::{Layout, Sink, Writer};
 use lossless::{BAND_ROWS, Band, Codes};
 
 /// The format allows 16,384, but libwebp's tools take no more than this.

@@ -1,5 +1,7 @@
 //! Recognises a normal map, and finds which way its green points. Names mislead about that.
 
+use crate::error::{Error, Result};
+use crate::model::map::NORMAL;
 use crate::noise::normal::slopes;
 use crate::photo::Photo;
 use crate::render::Green;
@@ -8,7 +10,7 @@ use crate::render::Green;
 const MIN_CORRELATION: f64 = 0.03;
 
 /// Whether stored pixels are vectors of about unit length around straight up.
-pub(crate) fn looks_like_normals(pixels: &[[f32; 4]]) -> bool {
+pub(super) fn looks_like_normals(pixels: &[[f32; 4]]) -> bool {
     let vectors: Vec<[f32; 3]> =
         pixels.iter().map(|pixel| [0, 1, 2].map(|part| 2.0 * pixel[part] - 1.0)).collect();
     let mean =
@@ -37,7 +39,7 @@ fn correlation(pairs: impl Iterator<Item = [f32; 2]>) -> f64 {
 ///
 /// With a height, green follows its slope if it points up. Without one, only the right way gives
 /// slopes that some surface could have: those whose derivatives across each other agree.
-pub(super) fn green(normals: &Photo, height: Option<&Photo>) -> Option<(Green, &'static str)> {
+fn green(normals: &Photo, height: Option<&Photo>) -> Option<(Green, &'static str)> {
     let [width, rows] = normals.size;
     let stride = (width * rows / (1 << 18)) | 1;
     let is_whole = |at: &usize| {
@@ -85,4 +87,30 @@ pub(super) fn make_upright(
         Some((Green::Up, source)) => format!("green points up (OpenGL), by {source}"),
         None => "green is taken to point up (OpenGL)".into(),
     }
+}
+
+/// A normal map that was given alone.
+pub(super) fn lone_normals(mut normals: Photo) -> Result<Photo> {
+    if normals.planes.len() != 3 {
+        return Err(Error::option(
+            "kind",
+            NORMAL,
+            "the photo is grey, and a normal map has three channels; leave the option out",
+        ));
+    }
+    let green = make_upright(&mut normals, None, None);
+    let remarks = std::mem::take(&mut normals.remarks);
+    let mut photo = Photo { remarks, ..Photo::of_maps(vec![(NORMAL.into(), normals)])? };
+    photo.remarks.push(format!(
+        "The photo is taken as a normal map, whose {green}. If it is not one, use --kind picture."
+    ));
+    Ok(photo)
+}
+
+pub(super) fn not_askew() -> Error {
+    Error::option(
+        "corners",
+        "with a material or a normal map",
+        "it straightens a single photo; use --crop",
+    )
 }

@@ -1,0 +1,52 @@
+//! What each format can hold, and the memory that its writer needs.
+
+use super::vdb::tree::LEAF;
+use super::{Format, Layout, Notes, dds, jpeg, tga, tiled, webp};
+
+impl Layout {
+    /// Why the format cannot hold this, and the remedy.
+    pub(crate) fn problem(&self, notes: &Notes) -> Option<String> {
+        let (format, outputs, [width, height]) = (self.format, self.outputs, self.size);
+        let longest = width.max(height).max(self.slices.unwrap_or(1));
+        let max_side = match format {
+            Format::Dds => dds::MAX_SIDES[usize::from(self.slices.is_none())],
+            Format::Jpeg => jpeg::MAX_SIDE,
+            Format::Tga => tga::MAX_SIDE,
+            Format::WebP => webp::MAX_SIDE,
+            _ => u32::MAX,
+        };
+        Some(match format {
+            _ if notes.layers.len() > 1 && format != Format::Exr => {
+                "only EXR holds several maps; put <MAP> in the name, or choose one map with --maps".into()
+            }
+            _ if ![1, 3].contains(&outputs) && !format.is_array() && notes.layers.len() < 2 => {
+                format!("the model has {outputs} outputs, not 1 or 3; write them as .npy")
+            }
+            _ if self.slices.is_some() && !format.holds_volumes() => {
+                "this format holds no volume; put #### in the name for slices (<SLICE> beside frames), or write .vdb, .nrrd, .zarr, .dds or .npy".into()
+            }
+            Format::Vdb if self.slices.is_none() => "VDB holds volumes; give a size as in 256x256x256".into(),
+            Format::Vdb if self.line_bytes() * LEAF as u64 > 4 << 30 => {
+                "eight slices are over the VDB writer's limit of 4 GiB; bake blocks side by side, or write .zarr".into()
+            }
+            Format::Dds if self.mipmaps && self.slices.is_some() => "a DDS volume gets no mip levels; leave out --mipmaps".into(),
+            _ if longest > max_side => format!("such a {} file has sides of up to {max_side}; use a smaller size, or another format", format.name()),
+            _ => return None,
+        })
+    }
+
+    /// About the most memory that the writer holds, where that grows with the picture.
+    pub(crate) fn memory_bytes(&self) -> u64 {
+        match self.format {
+            // Each mip level waits for a row of tiles, and the first is filtered as floats.
+            Format::Exr | Format::Tiff => {
+                (self.row_bytes()
+                    * tiled::TILE.min(self.size[1] as usize)
+                    * (2 + usize::from(self.mipmaps))) as u64
+            }
+            Format::Vdb => self.line_bytes() * u64::from(self.lines()).min(LEAF as u64),
+            Format::WebP => webp::memory_bytes(*self),
+            _ => 0,
+        }
+    }
+}

@@ -1,0 +1,22 @@
+//! The trait through which rows reach every format.
+
+use std::io::{self, Write};
+
+pub(crate) trait Writer: Send {
+    /// Takes the next whole rows, with samples in this machine's byte order.
+    fn write_rows(&mut self, rows: &[u8]) -> io::Result<()>;
+
+    /// Ends the file, after the last row.
+    fn finish(self: Box<Self>) -> io::Result<()>;
+}
+
+/// Gathers rows in memory.
+impl Writer for Vec<u8> {
+    fn write_rows(&mut self, rows: &[u8]) -> io::Result<()> {
+        self.write_all(rows)
+    }
+
+    fn finish(self: Box<Self>) -> io::Result<()> {
+        Ok(())
+    }
+}
