@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use super::format::{Format, Layer, Layout, Notes, is_texture_name};
+use super::format::{Format, Layout, Notes, StoredMap, is_texture_name};
 use super::{BakeOptions, VoxelGrid, mtlx};
 use crate::error::{Error, Result};
 use crate::model::map::{COLOR, HEIGHT, NORMAL};
@@ -99,7 +99,7 @@ impl Target {
         let layout =
             Layout { format, size, slices, outputs, depth, encoding, compression, mipmaps, wraps };
 
-        let layer = |(map, &depth): (&Map, &Depth)| Layer {
+        let layer = |(map, &depth): (&Map, &Depth)| StoredMap {
             name: map.name.clone(),
             outputs: map.outputs,
             is_half: depth == Depth::F16,

@@ -200,6 +200,14 @@ impl Photo {
         })
     }
 
+    /// The mean and the variance of an output's pixels that count, among about `samples` of them.
+    pub(crate) fn moments(&self, output: usize, samples: usize) -> (f64, f64) {
+        let plane = &self.planes[output];
+        let places = (0..plane.len()).step_by((plane.len() / samples) | 1);
+        let counted: Vec<f32> = places.filter(|&at| self.counts(at)).map(|at| plane[at]).collect();
+        if counted.is_empty() { (0.0, 0.0) } else { moments(&counted) }
+    }
+
     /// The weighted sum of the planes, less `offset`.
     pub(crate) fn mix(&self, weights: &[f64], offset: f64) -> Vec<f32> {
         let pixel = |index: usize| {

@@ -5,7 +5,7 @@
 
 use std::collections::BTreeMap;
 
-use super::plane::Plane;
+use super::plane::ChannelPlane;
 use crate::analysis::fourier::fft::frequencies;
 use crate::analysis::fourier::spectrum::Windows;
 use crate::analysis::prepare::exemplar::SHRINK;
@@ -47,7 +47,7 @@ pub(crate) fn level(power: &mut [f64], size: [usize; 2]) -> f64 {
 
 impl Coarse {
     /// Levels `power`, which is the plane's before its curve, unless the photo is a small one.
-    pub(crate) fn take_out(plane: &Plane, power: &mut [f64], size: [usize; 2]) -> Self {
+    pub(crate) fn take_out(plane: &ChannelPlane, power: &mut [f64], size: [usize; 2]) -> Self {
         let Some((values, sides)) = &plane.overview else { return Self(Vec::new()) };
         let (plateau, windows) = (level(power, size), Windows::new(*sides));
         // Features this large pass through the curve's linear term alone.

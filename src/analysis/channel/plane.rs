@@ -10,7 +10,7 @@ use crate::settings::AnalyzeOptions;
 /// A photo is very smooth if its third differences have less than this share of its variance.
 const SMOOTH: f64 = 1e-3;
 
-pub(crate) struct Plane {
+pub(crate) struct ChannelPlane {
     /// With a mean of 0 and a variance of 1.
     pub(crate) values: Vec<f32>,
     /// What `curve` turns into the values, if there is a curve.
@@ -70,7 +70,7 @@ impl Matching {
     }
 }
 
-impl Plane {
+impl ChannelPlane {
     pub(crate) fn new(
         exemplar: &Exemplar,
         axis: &ColourAxis,

@@ -7,7 +7,7 @@ pub(super) mod gaussianity;
 mod shapes;
 
 use super::channel::colour::ColourSpace;
-use super::channel::plane::{Matching, Plane};
+use super::channel::plane::{ChannelPlane, Matching};
 use super::prepare::exemplar::Exemplar;
 use super::weave::{self, is_all_cosines};
 use crate::error::Result;
@@ -30,7 +30,7 @@ impl Verdict {
         let Some(axis) = space.axes.first() else { return Ok(Self::default()) };
         // Cosines keep their phases, and so the edges of a pattern that is nearly all cosines.
         let is_woven = || {
-            let planes = [Plane::new(&exemplar, axis, Method::Gabor, Matching::Exact)];
+            let planes = [ChannelPlane::new(&exemplar, axis, Method::Gabor, Matching::Exact)];
             let threads = weave::find(&planes, &exemplar.windows);
             let weaves =
                 || weave::take_out(&planes[0], &exemplar.windows, &threads, weave::MAX_COSINES).0;

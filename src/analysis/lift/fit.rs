@@ -17,14 +17,14 @@ const FAINT: f32 = 0.02;
 const FLOOR: f32 = 1e-3;
 
 /// A Gaussian, in coordinates that may be turned about z.
-pub(super) struct Source {
+pub(super) struct TurnedGaussian {
     pub(super) level: u8,
     pub(super) variance: f32,
     pub(super) frequency: [f64; 2],
 }
 
 /// A slice that has its first axis in the xy plane. Its second is z, leaning at a right angle to that.
-pub(super) struct Plane {
+pub(super) struct Cut {
     /// A unit vector.
     pub(super) first: [f64; 2],
     /// The sine of the lean.
@@ -33,7 +33,7 @@ pub(super) struct Plane {
     pub(super) weight: f32,
 }
 
-impl Plane {
+impl Cut {
     /// A frequency's parts along the first axis, and along the way that the second leans.
     fn split(&self, [x, y]: [f64; 2]) -> [f64; 2] {
         let [a, b] = self.first;
@@ -49,7 +49,7 @@ struct Candidate {
 
 /// Lifts of every width near zero, which cover z's frequencies in octaves, and sharp ones at the
 /// Gaussian's own frequencies, which give a weave its third direction.
-fn candidates(source: &Source, top_level: u8, planes: &[Plane]) -> Vec<Candidate> {
+fn candidates(source: &TurnedGaussian, top_level: u8, planes: &[Cut]) -> Vec<Candidate> {
     let own = source.frequency.map(f64::abs);
     let ladder = (1..=top_level).flat_map(|level| {
         [-2.0, -1.0, 0.0, 1.0, 2.0].map(|n| (level, n * 0.5f64.powi(level.into())))
@@ -60,7 +60,7 @@ fn candidates(source: &Source, top_level: u8, planes: &[Plane]) -> Vec<Candidate
     places.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
     places.dedup();
     let candidate = |(level, frequency): (u8, f64)| {
-        let along = |plane: &Plane| {
+        let along = |plane: &Cut| {
             let (sine, cosine) = (plane.lean, (1.0 - plane.lean * plane.lean).sqrt());
             let variance = sine * sine * spectral_variance(source.level)
                 + cosine * cosine * spectral_variance(level);
@@ -88,8 +88,8 @@ fn normalise(candidates: &mut [Candidate]) {
 }
 
 /// The lifts of each source.
-pub(super) fn fit(sources: &[Source], top_level: u8, planes: &[Plane]) -> Vec<Vec<Lift>> {
-    let along_first = |source: &Source| {
+pub(super) fn fit(sources: &[TurnedGaussian], top_level: u8, planes: &[Cut]) -> Vec<Vec<Lift>> {
+    let along_first = |source: &TurnedGaussian| {
         planes
             .iter()
             .map(|plane| level_profile(plane.split(source.frequency)[0], source.level))
@@ -121,9 +121,9 @@ pub(super) fn fit(sources: &[Source], top_level: u8, planes: &[Plane]) -> Vec<Ve
 }
 
 fn update(
-    sources: &[Source],
+    sources: &[TurnedGaussian],
     firsts: &[Vec<Profile>],
-    planes: &[Plane],
+    planes: &[Cut],
     all: &mut [Vec<Candidate>],
 ) {
     let widths: Profile = std::array::from_fn(|bin| (EDGES[bin + 1] - EDGES[bin]) as f32);

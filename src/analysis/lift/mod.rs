@@ -13,7 +13,7 @@ use rayon::prelude::*;
 use crate::model::{Channel, Model};
 use crate::noise::band::spectral_variance;
 use crate::settings::Solid;
-use fit::{Plane, Source};
+use fit::{Cut, TurnedGaussian};
 use spectrum::level_profile;
 
 pub(super) use spectrum::Spectrum;
@@ -94,11 +94,11 @@ pub(super) fn drop_faintest(model: &mut Model, bytes: usize) {
 
 fn lift_channel(channel: &mut Channel, solid: Solid, turn: f64, sides: &[Option<Spectrum>; 2]) {
     let (sine, cosine) = turn.sin_cos();
-    let sources: Vec<Source> = channel
+    let sources: Vec<TurnedGaussian> = channel
         .gaussians()
         .map(|(level, gaussian)| {
             let [x, y] = gaussian.frequency.map(f64::from);
-            Source {
+            TurnedGaussian {
                 level,
                 variance: gaussian.variance,
                 frequency: [cosine * x + sine * y, cosine * y - sine * x],
@@ -106,18 +106,18 @@ fn lift_channel(channel: &mut Channel, solid: Solid, turn: f64, sides: &[Option<
         })
         .collect();
     let mut photo = Spectrum::zero();
-    for Source { level, variance, frequency: [first, second] } in &sources {
+    for TurnedGaussian { level, variance, frequency: [first, second] } in &sources {
         photo.add(*variance, &level_profile(*first, *level), &level_profile(*second, *level));
     }
     let photo = photo.made_even();
 
-    let planes: Vec<Plane> = if solid == Solid::Auto {
+    let planes: Vec<Cut> = if solid == Solid::Auto {
         let side = |(first, side): ([f64; 2], &Option<Spectrum>)| {
-            Some(Plane { first, lean: 0.0, target: side.clone()?, weight: 1.0 })
+            Some(Cut { first, lean: 0.0, target: side.clone()?, weight: 1.0 })
         };
         [X, Y].into_iter().zip(sides).filter_map(side).collect()
     } else {
-        let plane = |&(first, lean, weight): &([f64; 2], f64, f32)| Plane {
+        let plane = |&(first, lean, weight): &([f64; 2], f64, f32)| Cut {
             first,
             lean,
             target: photo.clone(),

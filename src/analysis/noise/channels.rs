@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use super::correction::{DOUBTFUL_DB, Gauge};
 use crate::analysis::channel::coarse::{self, Coarse};
 use crate::analysis::channel::colour::{ColourAxis, ColourSpace};
-use crate::analysis::channel::plane::{Fitted, Matching, Plane, is_smooth};
+use crate::analysis::channel::plane::{ChannelPlane, Fitted, Matching, is_smooth};
 use crate::analysis::prepare::exemplar::Exemplar;
 use crate::analysis::progress::Progress;
 use crate::analysis::{Analysis, ellipse, gabor, grading, lift, regroup, wavelet, weave};
@@ -127,10 +127,10 @@ fn channels(
     progress: Progress,
 ) -> Result<(Vec<Channel>, f64)> {
     let windows = &exemplar.windows;
-    let planes: Vec<Plane> = space
+    let planes: Vec<ChannelPlane> = space
         .axes
         .par_iter()
-        .map(|axis| Plane::new(exemplar, axis, options.method, matching))
+        .map(|axis| ChannelPlane::new(exemplar, axis, options.method, matching))
         .collect();
     let fitted: Vec<Fitted> = if options.method == Method::Wavelet {
         planes.par_iter().map(|plane| wavelet::fit(plane, windows)).collect()
@@ -140,7 +140,7 @@ fn channels(
         let steps = planes.len() * if is_ellipse { ellipse::MAX_LEVELS } else { fitter.steps() };
         let step = progress.in_steps(steps);
         let threads = if options.cosines { weave::find(&planes, windows) } else { Vec::new() };
-        let fit = |plane: &Plane| {
+        let fit = |plane: &ChannelPlane| {
             let most = if is_ellipse { ellipse::MAX_COSINES } else { weave::MAX_COSINES };
             let (weaves, mut target) = weave::take_out(plane, windows, &threads, most);
             let coarse = Coarse::take_out(plane, &mut target.gaussian, windows.fft.size);

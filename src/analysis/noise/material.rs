@@ -35,9 +35,8 @@ pub(crate) fn fit(photo: &Photo, options: &AnalyzeOptions, progress: Progress) -
         Photo::check_memory(photo.size, 4 * photo.planes.len())?;
         let (mut planes, mut gains) = (Vec::new(), Vec::new());
         for (map, own) in &others {
-            let variance =
-                photo.planes[own.clone()].iter().map(|plane| variance(photo, plane)).sum::<f64>()
-                    / map.outputs as f64;
+            let variance = own.clone().map(|output| photo.moments(output, 1 << 18).1).sum::<f64>()
+                / map.outputs as f64;
             // The noise of an 8-bit map that is nearly flat must not be blown up.
             let gain = (DEVIATION
                 / variance.sqrt().max(if map.depth == Depth::U8 { 0.01 } else { 1e-9 }))
@@ -120,17 +119,6 @@ fn standardise(model: &mut Model) -> Result<()> {
         }
     }
     Ok(())
-}
-
-/// Of the pixels that count.
-fn variance(photo: &Photo, plane: &[f32]) -> f64 {
-    let stride = (plane.len() >> 18) | 1;
-    let counted: Vec<f32> = (0..plane.len())
-        .step_by(stride)
-        .filter(|&at| photo.counts(at))
-        .map(|at| plane[at])
-        .collect();
-    if counted.is_empty() { 0.0 } else { moments(&counted).1 }
 }
 
 /// What a normal map says of its surface.

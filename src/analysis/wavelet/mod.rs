@@ -7,7 +7,7 @@
 use std::f64::consts::{PI, TAU};
 
 use super::channel::coarse::Coarse;
-use super::channel::plane::{Fitted, Plane};
+use super::channel::plane::{ChannelPlane, Fitted};
 use super::fourier::fft::{frequencies, frequency};
 use super::fourier::spectrum::{Windows, error_db};
 use crate::model::{Channel, Component, Curve, Wavelet, normal_points};
@@ -17,7 +17,7 @@ use crate::noise::wavelet::{BAND_VARIANCE, BLOCK_BITS, DOWNSAMPLE};
 const RINGS_PER_BAND: usize = 3;
 const CORRECTIONS: usize = 60;
 
-pub(crate) fn fit(plane: &Plane, windows: &Windows) -> Fitted {
+pub(crate) fn fit(plane: &ChannelPlane, windows: &Windows) -> Fitted {
     let (size, mut power) = (windows.fft.size, windows.unit_periodogram(plane.gaussian()));
     let coarse = Coarse::take_out(plane, &mut power, size);
     let count = size[0].min(size[1]).ilog2() as usize - 1;

@@ -8,7 +8,7 @@ mod peaks;
 
 use std::f64::consts::TAU;
 
-use super::channel::plane::Plane;
+use super::channel::plane::ChannelPlane;
 use super::fourier::fft::{Complex, bin_at};
 use super::fourier::spectrum::Windows;
 use super::gabor::Target;
@@ -28,7 +28,7 @@ const MIN_EVIDENCE: f64 = 12.0;
 const MIN_NOISE: f64 = 1e-5;
 
 /// The weaves of a photo, with frequencies for all channels, and no amplitudes yet.
-pub(super) fn find(planes: &[Plane], windows: &Windows) -> Vec<Weave> {
+pub(super) fn find(planes: &[ChannelPlane], windows: &Windows) -> Vec<Weave> {
     let total: f64 = planes.iter().map(|plane| plane.strength).sum();
     let mut all: Vec<Peak> = Vec::new();
     for plane in planes.iter().filter(|plane| plane.strength >= MIN_STRENGTH * total) {
@@ -58,7 +58,7 @@ pub(super) fn find(planes: &[Plane], windows: &Windows) -> Vec<Weave> {
 
 /// A channel's `most` strongest cosines, and what they leave.
 pub(super) fn take_out(
-    plane: &Plane,
+    plane: &ChannelPlane,
     windows: &Windows,
     weaves: &[Weave],
     most: usize,

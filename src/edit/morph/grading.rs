@@ -9,10 +9,10 @@ use crate::model::{Grading, Model};
 use crate::render::population::{channel_values, output_values};
 
 /// For each channel of the morph: its channel in one of the two models, and whether that was negated.
-pub(super) type Sources = Vec<Option<(usize, bool)>>;
+pub(super) type Origins = Vec<Option<(usize, bool)>>;
 
 /// What a model's table adds to each output, in the pixels whose channels rank as the morph's do.
-fn corrections(model: &Model, sources: &Sources, morphed: &[Vec<f32>]) -> Vec<Vec<f32>> {
+fn corrections(model: &Model, sources: &Origins, morphed: &[Vec<f32>]) -> Vec<Vec<f32>> {
     let mut values = channel_values(model, SAMPLES);
     for (&(source, is_negated), morphed) in
         sources.iter().zip(morphed).filter_map(|(source, own)| Some((source.as_ref()?, own)))
@@ -34,7 +34,7 @@ fn corrections(model: &Model, sources: &Sources, morphed: &[Vec<f32>]) -> Vec<Ve
 }
 
 /// `models` are the two as they were before any channel was negated.
-pub(super) fn blend(morph: &mut Model, models: &[Model; 2], sources: &[Sources; 2], at: f64) {
+pub(super) fn blend(morph: &mut Model, models: &[Model; 2], sources: &[Origins; 2], at: f64) {
     morph.grading = Grading {
         filters_light: models.iter().any(|model| model.grading.filters_light),
         ..Grading::default()

@@ -25,7 +25,7 @@ use names::GLOSS;
 pub(crate) use names::standard_name;
 
 /// A map that has been read.
-struct Layer {
+struct LoadedMap {
     name: String,
     photo: Photo,
     /// The file's name, and then whatever was done to it.
@@ -140,99 +140,96 @@ fn gather(
         alpha: options.alpha,
         ..Default::default()
     };
-    let mut layers = Vec::new();
+    let mut maps = Vec::new();
     for (role, path) in given {
         let (name, photo) =
             (path.to_string_lossy(), Photo::open_picture(path, &reading(role), Role::Map)?);
-        let layer = Layer {
+        let map = LoadedMap {
             name: role.clone(),
             photo,
             story: vec![name.to_string()],
             green: names::tag(&name).and_then(|tag| tag.green),
         };
-        if layers.iter().any(|other: &Layer| other.name.eq_ignore_ascii_case(role)) {
+        if maps.iter().any(|other: &LoadedMap| other.name.eq_ignore_ascii_case(role)) {
             return Err(Error::option("map", role, "it is named twice; give each map one file"));
         }
-        layers.push(layer);
+        maps.push(map);
     }
     for (index, tag) in taken {
         let photo = listing.read(index, &names[index], &reading(tag.role))?;
-        layers.push(Layer {
+        maps.push(LoadedMap {
             name: tag.role.into(),
             photo,
             story: vec![names[index].clone()],
             green: tag.green,
         });
     }
-    let mut layers = unpacked(layers.into_iter().flat_map(with_packed_alpha).collect())?;
-    align(&mut layers, options)?;
-    if let Some(index) = layers.iter().position(|layer| layer.name == NORMAL) {
-        let mut normals = layers.remove(index);
-        let height = layers.iter().find(|layer| layer.name == HEIGHT).map(|layer| &layer.photo);
+    let mut maps = unpacked(maps.into_iter().flat_map(with_packed_alpha).collect())?;
+    align(&mut maps, options)?;
+    if let Some(index) = maps.iter().position(|map| map.name == NORMAL) {
+        let mut normals = maps.remove(index);
+        let height = maps.iter().find(|map| map.name == HEIGHT).map(|map| &map.photo);
         normals.story.push(normals::make_upright(&mut normals.photo, height, normals.green));
-        layers.insert(index, normals);
+        maps.insert(index, normals);
     }
-    let mut remarks: Vec<String> = layers
-        .iter()
-        .map(|layer| format!("{:<12} {}", layer.name, layer.story.join("; ")))
-        .collect();
+    let mut remarks: Vec<String> =
+        maps.iter().map(|map| format!("{:<12} {}", map.name, map.story.join("; "))).collect();
     remarks.extend((!ignored.is_empty()).then(|| {
         format!("{:<12} {}", "Ignored", listed(ignored.iter().map(|&index| &names[index])))
     }));
-    let mut photo =
-        Photo::of_maps(layers.into_iter().map(|layer| (layer.name, layer.photo)).collect())?;
+    let mut photo = Photo::of_maps(maps.into_iter().map(|map| (map.name, map.photo)).collect())?;
     photo.remarks = remarks;
     Ok(Photo { is_cropped: options.crop.is_some(), ..photo })
 }
 
-/// A layer, and then its alpha as a map of its own, if that was read as data.
-fn with_packed_alpha(mut layer: Layer) -> impl Iterator<Item = Layer> {
-    let photo = &mut layer.photo;
-    layer.story.append(&mut photo.remarks);
+/// A map, and then its alpha as a map of its own, if that was read as data.
+fn with_packed_alpha(mut map: LoadedMap) -> impl Iterator<Item = LoadedMap> {
+    let photo = &mut map.photo;
+    map.story.append(&mut photo.remarks);
     let plane = if std::mem::take(&mut photo.maps).is_empty() { None } else { photo.planes.pop() };
-    let alpha = plane.map(|plane| Layer {
-        name: format!("{:.26}_alpha", layer.name),
+    let alpha = plane.map(|plane| LoadedMap {
+        name: format!("{:.26}_alpha", map.name),
         photo: photo.like(photo.size, vec![plane], photo.mask.clone()).with_encoding(Encoding::Raw),
-        story: vec![format!("{} (alpha)", layer.story[0])],
+        story: vec![format!("{} (alpha)", map.story[0])],
         green: None,
     });
-    std::iter::once(layer).chain(alpha)
+    std::iter::once(map).chain(alpha)
 }
 
 /// Standard maps in their order, each with its right number of planes, and then the user's own.
-fn unpacked(mut layers: Vec<Layer>) -> Result<Vec<Layer>> {
+fn unpacked(mut maps: Vec<LoadedMap>) -> Result<Vec<LoadedMap>> {
     // A packed map gives only what no file of its own does.
-    layers.sort_by_key(|layer| layer.name == ORM);
-    let mut all: Vec<Layer> = Vec::new();
-    for mut layer in layers {
-        let planes = &mut layer.photo.planes;
-        if layer.name == NORMAL && planes.len() != 3 {
+    maps.sort_by_key(|map| map.name == ORM);
+    let mut all: Vec<LoadedMap> = Vec::new();
+    for mut map in maps {
+        let planes = &mut map.photo.planes;
+        if map.name == NORMAL && planes.len() != 3 {
             return Err(Error::Photo(format!(
                 "{} is grey, so it is no normal map; name it with --map height=FILE if it is a bump map",
-                layer.story[0]
+                map.story[0]
             )));
         }
-        if layer.name == ORM {
+        if map.name == ORM {
             for (index, (name, part)) in
                 [(AO, "red"), (ROUGHNESS, "green"), (METALNESS, "blue")].into_iter().enumerate()
             {
-                let photo = layer.photo.like(
-                    layer.photo.size,
-                    vec![layer.photo.planes[index % layer.photo.planes.len()].clone()],
-                    layer.photo.mask.clone(),
+                let photo = map.photo.like(
+                    map.photo.size,
+                    vec![map.photo.planes[index % map.photo.planes.len()].clone()],
+                    map.photo.mask.clone(),
                 );
                 if all.iter().all(|own| own.name != name) {
-                    all.push(Layer {
+                    all.push(LoadedMap {
                         name: name.into(),
                         photo,
-                        story: vec![format!("{} ({part})", layer.story[0])],
+                        story: vec![format!("{} ({part})", map.story[0])],
                         green: None,
                     });
                 }
             }
             continue;
         }
-        let is_grey = layer.name == GLOSS || STANDARD[2..7].contains(&&layer.name[..]);
+        let is_grey = map.name == GLOSS || STANDARD[2..7].contains(&&map.name[..]);
         if is_grey && planes.len() == 3 {
             // A JPEG of grey data has a little colour of its own.
             *planes = vec![
@@ -245,24 +242,24 @@ fn unpacked(mut layers: Vec<Layer>) -> Result<Vec<Layer>> {
                     .collect(),
             ];
         }
-        if layer.name == GLOSS {
+        if map.name == GLOSS {
             planes[0].iter_mut().for_each(|gloss| *gloss = 1.0 - *gloss);
-            layer.story.push("one minus its gloss".into());
-            layer.name = ROUGHNESS.into();
+            map.story.push("one minus its gloss".into());
+            map.name = ROUGHNESS.into();
         }
-        if all.iter().any(|own| own.name == layer.name) {
+        if all.iter().any(|own| own.name == map.name) {
             return Err(Error::option(
                 "map",
-                layer.name,
+                map.name,
                 "it is named twice; give roughness or gloss",
             ));
         }
-        all.push(layer);
+        all.push(map);
     }
-    all.sort_by_key(|layer| {
-        STANDARD.iter().position(|name| *name == layer.name).unwrap_or(STANDARD.len())
+    all.sort_by_key(|map| {
+        STANDARD.iter().position(|name| *name == map.name).unwrap_or(STANDARD.len())
     });
-    if all.iter().map(|layer| layer.photo.planes.len()).sum::<usize>() > MAX_OUTPUTS {
+    if all.iter().map(|map| map.photo.planes.len()).sum::<usize>() > MAX_OUTPUTS {
         return Err(Error::Photo(format!(
             "its maps have over {MAX_OUTPUTS} channels together; leave some out"
         )));
@@ -271,11 +268,11 @@ fn unpacked(mut layers: Vec<Layer>) -> Result<Vec<Layer>> {
 }
 
 /// Brings all maps to the size of the largest, and then crops and flattens them.
-fn align(layers: &mut [Layer], options: &PhotoOptions) -> Result<()> {
-    let largest = layers.iter().max_by_key(|layer| layer.photo.planes[0].len());
+fn align(maps: &mut [LoadedMap], options: &PhotoOptions) -> Result<()> {
+    let largest = maps.iter().max_by_key(|map| map.photo.planes[0].len());
     let (size @ [width, height], largest) =
-        largest.map(|layer| (layer.photo.size, layer.story[0].clone())).unwrap_or_default();
-    for Layer { name, photo, story, .. } in layers {
+        largest.map(|map| (map.photo.size, map.story[0].clone())).unwrap_or_default();
+    for LoadedMap { name, photo, story, .. } in maps {
         let [own_width, own_height] = photo.size;
         // Halving a side may have rounded it.
         if (own_width * height).abs_diff(own_height * width) > width.max(height) {

@@ -1,6 +1,6 @@
 //! Tells a cut-out's alpha from data that is packed there, such as a height.
 
-use super::decoded::Raster;
+use super::decoded::Decoded;
 use crate::error::Result;
 use crate::photo::Photo;
 use crate::settings::Alpha;
@@ -30,7 +30,7 @@ impl Alpha {
     }
 }
 
-impl Raster {
+impl Decoded {
     /// With straight colour if alpha is a mask. Otherwise it has the stored colour, and is opaque.
     pub(super) fn with_alpha(self, alpha: Alpha) -> Self {
         if alpha == Alpha::Mask && !self.is_premultiplied {

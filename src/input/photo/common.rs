@@ -6,7 +6,7 @@ use image::metadata::Orientation;
 use image::{DynamicImage, ImageDecoder, ImageError, ImageFormat, ImageReader, Limits};
 
 use super::colour::Profile;
-use super::decoded::{Input, Marks, Pixels, Raster};
+use super::decoded::{Decoded, Input, Marks, Pixels};
 use super::refusal::{check_decoding, damaged, unsupported};
 use crate::disk::RECIPE_KEY;
 use crate::error::{Error, Result};
@@ -20,7 +20,7 @@ fn failure(cause: ImageError) -> Error {
     if matches!(cause, ImageError::Unsupported(_)) { unsupported(cause) } else { damaged(cause) }
 }
 
-pub(super) fn read(input: &mut dyn Input, format: ImageFormat) -> Result<Raster> {
+pub(super) fn read(input: &mut dyn Input, format: ImageFormat) -> Result<Decoded> {
     // How many times the picture's own size the decoder holds.
     let (mut profile, mut copies) =
         (Profile::Usual, if format == ImageFormat::WebP { 3 } else { 1 });
@@ -74,7 +74,7 @@ pub(super) fn read(input: &mut dyn Input, format: ImageFormat) -> Result<Raster>
         ),
         _ => (Depth::F32, interleaved(bytes, size[0], count, f32::from_ne_bytes)),
     };
-    Ok(Raster {
+    Ok(Decoded {
         size,
         pixels,
         is_grey: count < 3,

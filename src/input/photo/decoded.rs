@@ -17,7 +17,7 @@ impl<T: BufRead + Seek + Send> Input for T {}
 pub(super) type Pixels = Box<dyn Fn(usize, usize) -> [f32; 4] + Sync>;
 
 /// A decoded picture, as it is stored.
-pub(super) struct Raster {
+pub(super) struct Decoded {
     pub(super) size: [usize; 2],
     pub(super) pixels: Pixels,
     pub(super) is_grey: bool,
@@ -29,7 +29,7 @@ pub(super) struct Raster {
     pub(super) marks: Marks,
 }
 
-impl Raster {
+impl Decoded {
     /// Undoes the curve of floats that are not light.
     pub(super) fn linearised(self) -> Self {
         let Profile::Named(Some(space)) = self.profile else { return self };

@@ -7,7 +7,7 @@ use exr::prelude::{ReadChannels, ReadLayers, ReadSpecificChannel};
 use image::metadata::Orientation;
 
 use super::colour::{Profile, named_profile};
-use super::decoded::{Input, Marks, Raster};
+use super::decoded::{Decoded, Input, Marks};
 use super::refusal::{check_decoding, damaged, unsupported};
 use crate::error::{Error, Result};
 use crate::model::Depth;
@@ -21,7 +21,7 @@ fn failure(cause: exr::error::Error) -> Error {
     }
 }
 
-pub(super) fn read(input: &mut dyn Input) -> Result<Raster> {
+pub(super) fn read(input: &mut dyn Input) -> Result<Decoded> {
     let about = MetaData::read_from_buffered(&mut *input, false).map_err(failure)?;
     let header = about
         .headers
@@ -68,7 +68,7 @@ pub(super) fn read(input: &mut dyn Input) -> Result<Raster> {
         .list
         .iter()
         .any(|channel| channel.name == *red && channel.sample_type == SampleType::F16);
-    Ok(Raster {
+    Ok(Decoded {
         marks: Marks::NONE,
         size: [width, all.len() / width],
         pixels: Box::new(move |x, y| {

@@ -26,7 +26,7 @@ use crate::model::Encoding;
 use crate::photo::Photo;
 use crate::settings::{Alpha, PhotoOptions};
 use colour::{Conversion, Profile};
-use decoded::{Input, Raster};
+use decoded::{Decoded, Input};
 use refusal::damaged;
 use sniff::Kind;
 
@@ -77,7 +77,7 @@ pub(crate) fn is_decoding() -> bool {
 }
 
 /// Some damage makes a decoder fail an assertion.
-fn decode(input: &mut dyn Input) -> Result<Raster> {
+fn decode(input: &mut dyn Input) -> Result<Decoded> {
     let kind = sniff::kind(input.fill_buf().map_err(damaged)?)?;
     IS_DECODING.set(true);
     let decoded = catch_unwind(AssertUnwindSafe(|| match kind {
@@ -90,29 +90,29 @@ fn decode(input: &mut dyn Input) -> Result<Raster> {
 }
 
 fn read(input: &mut dyn Input, options: &PhotoOptions, role: Role) -> Result<Photo> {
-    let raster = decode(input)?;
-    let (some, area) = (raster.some_pixels(), raster.area(options.crop)?);
+    let decoded = decode(input)?;
+    let (some, area) = (decoded.some_pixels(), decoded.area(options.crop)?);
     let alpha = options.alpha.unwrap_or_else(|| Alpha::guess(&some));
     let is_guess = options.alpha.is_none() && some.iter().any(|pixel| pixel[3] != some[0][3]);
-    let packed = if alpha == Alpha::Data { raster.alpha_plane(area)? } else { None };
+    let packed = if alpha == Alpha::Data { decoded.alpha_plane(area)? } else { None };
     if alpha == Alpha::Data && packed.is_none() && role == Role::Alone {
         return Err(Error::option("alpha", "data", "the photo has no alpha; leave the option out"));
     }
-    let (mut raster, hole) = raster.with_alpha(alpha).without_holes();
+    let (mut decoded, hole) = decoded.with_alpha(alpha).without_holes();
     let may_be_normals = options.encoding.is_none_or(|encoding| encoding == Encoding::Raw);
     let is_normal_map = options
         .is_normal_map
-        .unwrap_or_else(|| may_be_normals && normals::looks_like_normals(&raster.some_pixels()));
+        .unwrap_or_else(|| may_be_normals && normals::looks_like_normals(&decoded.some_pixels()));
     let options = &PhotoOptions {
         encoding: is_normal_map.then_some(Encoding::Raw).or(options.encoding),
         ..options.clone()
     };
     if options.encoding.is_none() {
-        raster = raster.linearised();
+        decoded = decoded.linearised();
     }
-    let usual = match raster.profile {
+    let usual = match decoded.profile {
         Profile::Data => Encoding::Raw,
-        _ if raster.depth.is_float() => Encoding::Linear,
+        _ if decoded.depth.is_float() => Encoding::Linear,
         _ => Encoding::Srgb,
     };
     let mut warnings = Vec::from_iter(
@@ -120,13 +120,13 @@ fn read(input: &mut dyn Input, options: &PhotoOptions, role: Role) -> Result<Pho
     );
     let conversion = match options.encoding {
         Some(_) => None,
-        None => Conversion::new(&raster.profile, usual)
+        None => Conversion::new(&decoded.profile, usual)
             .map_err(|warning| warnings.push(warning))
             .ok()
             .flatten(),
     };
     let [left, top, width, height] = area;
-    let outputs = if raster.is_grey { 1 } else { 3 };
+    let outputs = if decoded.is_grey { 1 } else { 3 };
     Photo::check_memory([width, height], 4 * outputs + 1)?;
     let mut planes: Vec<Vec<f32>> = (0..outputs).map(|_| vec![0.0; width * height]).collect();
     let mut alphas = vec![0u8; width * height];
@@ -138,7 +138,7 @@ fn read(input: &mut dyn Input, options: &PhotoOptions, role: Role) -> Result<Pho
         |(y, (rows, alphas))| {
             let mut colours = vec![[0.0; 3]; width];
             for (x, (colour, alpha)) in colours.iter_mut().zip(alphas).enumerate() {
-                let [red, green, blue, opacity] = raster.upright(left + x, top + y);
+                let [red, green, blue, opacity] = decoded.upright(left + x, top + y);
                 (*colour, *alpha) = ([red, green, blue], (opacity * 255.0).ceil() as u8);
             }
             conversion.iter().for_each(|conversion| conversion.apply(&mut colours));
@@ -147,8 +147,8 @@ fn read(input: &mut dyn Input, options: &PhotoOptions, role: Role) -> Result<Pho
             }
         },
     );
-    let depth = raster.depth;
-    drop(raster);
+    let depth = decoded.depth;
+    drop(decoded);
     // The fringe of a cut-out is partly its old background.
     let half = alphas.iter().max().map_or(0, |most| most / 2);
     let mut photo = Photo::from_planes(

@@ -1,13 +1,13 @@
 //! Masks the values by which elevation files mark holes.
 
-use super::decoded::{Marks, Raster};
+use super::decoded::{Decoded, Marks};
 
 /// What such files use when they do not say.
 const USUAL: [f32; 5] = [-9999.0, -32_767.0, -32_768.0, -99_999.0, -999_999.0];
 /// A sea floor may truly lie at -9999 metres, but it then has other values within this many.
 const ISOLATION: f32 = 500.0;
 
-impl Raster {
+impl Decoded {
     /// With its holes made transparent, and the number that marked them, if it has any.
     pub(super) fn without_holes(self) -> (Self, Option<f32>) {
         let Marks { stated, scale: [gain, offset] } = self.marks;

@@ -5,7 +5,7 @@ use std::io;
 use super::deflate::Deflater;
 use super::scan::{counted_bytes, split};
 use super::tiled::{Container, Extent, TILE, Tile, byte_of, differences};
-use super::{Layer, Layout, Notes};
+use super::{Layout, Notes, StoredMap};
 use crate::disk::RECIPE_KEY;
 use crate::model::{Depth, Encoding};
 use crate::output::samples;
@@ -38,7 +38,7 @@ struct Channel {
 
 /// Several maps are layers, as in `color.R` and `height.Y`.
 fn channels(layout: Layout, notes: &Notes) -> Vec<Channel> {
-    let plain = [Layer {
+    let plain = [StoredMap {
         name: String::new(),
         outputs: layout.outputs,
         is_half: layout.depth == Depth::F16,

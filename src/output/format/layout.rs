@@ -39,12 +39,12 @@ pub(crate) struct Notes {
     /// The maps of a material that the file holds, if there are several, or if it is a normal map.
     /// Only version 2 of a part file has them.
     #[serde(skip)]
-    pub(crate) layers: Vec<Layer>,
+    pub(crate) layers: Vec<StoredMap>,
 }
 
 /// One map in a file.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Layer {
+pub(crate) struct StoredMap {
     pub(crate) name: String,
     pub(crate) outputs: usize,
     /// Whether an EXR stores it as half floats. Its writer is given floats if any layer needs them.

@@ -36,7 +36,7 @@ use scan::RECIPE_REACH;
 use tiled::TiledWriter;
 
 pub(crate) use kind::{Format, is_texture_name};
-pub(crate) use layout::{Layer, Layout, Notes};
+pub(crate) use layout::{Layout, Notes, StoredMap};
 pub(crate) use sink::{Sink, WriteAndSeek};
 pub(crate) use streaming::Writer;
 pub(super) use vdb::bytes_on_disk as vdb_bytes;

@@ -13,7 +13,7 @@ use std::path::{Path, PathBuf};
 use bincode::config::Config;
 use serde::{Deserialize, Serialize};
 
-use super::format::{Format, Layer, Layout, Notes, Sink, Writer};
+use super::format::{Format, Layout, Notes, Sink, StoredMap, Writer};
 use super::{Policy, Target, stage};
 use crate::disk::Staged;
 use crate::disk::space::Need;
@@ -146,7 +146,7 @@ impl Header {
 
     fn has_sound_layers(&self) -> bool {
         let (layers, depth) = (&self.notes.layers, self.layout.depth);
-        let is_sound = |layer: &Layer| {
+        let is_sound = |layer: &StoredMap| {
             Map::is_plain(&layer.name)
                 && (layer.outputs == 3 || layer.outputs == 1 && layer.name != NORMAL)
                 && (layer.is_half || depth != Depth::F16)

@@ -11,7 +11,7 @@ use tiff::decoder::{Decoder, Limits};
 use tiff::tags::{SampleFormat, Tag};
 
 use super::colour::Profile;
-use super::decoded::{Input, Marks, Raster};
+use super::decoded::{Decoded, Input, Marks};
 use super::refusal::{check_decoding, damaged, unsupported};
 use super::sniff::camera_raw;
 use crate::disk::RECIPE_START;
@@ -44,7 +44,7 @@ fn failure(cause: TiffError) -> Error {
     }
 }
 
-pub(super) fn read(input: &mut dyn Input) -> Result<Raster> {
+pub(super) fn read(input: &mut dyn Input) -> Result<Decoded> {
     let directory = Directory::first(input).map_err(|_| damaged("it is truncated"))?;
     let value = |tag: u16| directory.value(tag);
     // DNG's version; a colour filter array; or a thumbnail, with a camera's make, ahead of the data.
@@ -73,7 +73,7 @@ pub(super) fn read(input: &mut dyn Input) -> Result<Raster> {
     decode(Cursor::new(directory.as_grey(bytes)), photometric)
 }
 
-fn decode(input: impl Read + Seek, photometric: Option<u64>) -> Result<Raster> {
+fn decode(input: impl Read + Seek, photometric: Option<u64>) -> Result<Decoded> {
     let mut limits = Limits::unlimited();
     limits.ifd_value_size = MAX_TAG_BYTES;
     limits.decoding_buffer_size = MAX_TAG_BYTES;
@@ -172,7 +172,7 @@ fn decode(input: impl Read + Seek, photometric: Option<u64>) -> Result<Raster> {
     let orientation = orientation
         .and_then(|code| Orientation::from_exif(code as u8))
         .unwrap_or(Orientation::NoTransforms);
-    Ok(Raster {
+    Ok(Decoded {
         size: [width as usize, height as usize],
         pixels: Box::new(pixel),
         is_grey,

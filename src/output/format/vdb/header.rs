@@ -51,14 +51,14 @@ pub(crate) fn recipe(start: &[u8]) -> Option<&[u8]> {
     start.get(21..)?.starts_with(uuid(recipe).as_bytes()).then_some(recipe)
 }
 
-/// `places` are where the grid starts, and where its topology and its values end. The result's
+/// `extents` are where the grid starts, and where its topology and its values end. The result's
 /// length depends on neither them nor `census`.
 pub(super) fn grid_header(
     grid: &Grid,
     layout: Layout,
     notes: &Notes,
     census: Census,
-    places: [u64; 3],
+    extents: [u64; 3],
 ) -> Vec<u8> {
     let (is_half, is_grey) = (layout.depth == Depth::F16, grid.outputs == 1);
     let tree = format!(
@@ -69,9 +69,9 @@ pub(super) fn grid_header(
     // It is no instance of another grid.
     let mut bytes = [counted(&grid.name), counted(tree), counted("")].concat();
     bytes.extend(bytemuck::cast_slice(&[
-        places[0] + bytes.len() as u64 + 24,
-        places[1],
-        places[2],
+        extents[0] + bytes.len() as u64 + 24,
+        extents[1],
+        extents[2],
     ]));
     // Only active values are stored (2), and perhaps zipped (1).
     bytes.extend((2 | u32::from(layout.compression == Compression::Small)).to_le_bytes());

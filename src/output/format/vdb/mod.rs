@@ -20,7 +20,7 @@ use super::pieces::Pieces;
 use super::{Layout, Notes, Sink, Writer};
 use header::{Census, file_header, grid_header};
 use leaves::{Leaves, Slab, pack};
-use spool::{Layer, Place, Spool, in_order};
+use spool::{Spool, SpoolExtent, SpooledLeaves, in_order};
 use tree::{Grid, LEAF, LOWER, UPPER, grids, number};
 
 pub(super) use header::recipe;
@@ -45,7 +45,7 @@ pub(super) struct VdbWriter {
     /// The first slice of the next slab.
     z: usize,
     /// Each lower node's layers of leaves, by its upper node's corner and its number there.
-    nodes: BTreeMap<[usize; 3], BTreeMap<usize, Vec<Place>>>,
+    nodes: BTreeMap<[usize; 3], BTreeMap<usize, Vec<SpoolExtent>>>,
     census: Census,
 }
 
@@ -123,8 +123,8 @@ impl VdbWriter {
     /// Writes the masks of the whole tree.
     fn write_topology(&mut self) -> io::Result<()> {
         let (spool, layout) = (&self.spool, self.layout);
-        let lower_node = |places: &&Vec<Place>| {
-            let layers = spool.read(places, None)?;
+        let lower_node = |extents: &&Vec<SpoolExtent>| {
+            let layers = spool.read(extents, None)?;
             let leaves = in_order(&layers, None);
             let numbers = leaves.iter().map(|(entry, _)| entry.number.into());
             let mut bytes = inner_node(layout, (LOWER / LEAF).pow(3), numbers)?;
@@ -154,9 +154,9 @@ impl VdbWriter {
             (&self.spool, self.nodes.values().flat_map(BTreeMap::values).collect());
         let node_bytes = LOWER.pow(3) * self.grids[grid].outputs * self.layout.depth.bytes();
         for batch in lowers.chunks(BATCH_BYTES.div_ceil(node_bytes)) {
-            let nodes: Vec<Vec<Layer>> = batch
+            let nodes: Vec<Vec<SpooledLeaves>> = batch
                 .par_iter()
-                .map(|places| spool.read(places, Some(grid)))
+                .map(|extents| spool.read(extents, Some(grid)))
                 .collect::<io::Result<_>>()?;
             let leaves = nodes.par_iter().flat_map_iter(|layers| in_order(layers, Some(grid)));
             let pieces: Vec<&[u8]> =
@@ -168,8 +168,8 @@ impl VdbWriter {
     }
 
     fn write_grid(&mut self, index: usize) -> io::Result<()> {
-        let header = |own: &Self, places| {
-            grid_header(&own.grids[index], own.layout, &own.notes, own.census, places)
+        let header = |own: &Self, extents| {
+            grid_header(&own.grids[index], own.layout, &own.notes, own.census, extents)
         };
         let start = self.file.stream_position()?;
         // One buffer; a background of zero; no tiles; and the root's children.

@@ -14,14 +14,14 @@ const FILES: usize = 8;
 
 /// Where one layer of a lower node's leaves lies: their entries, and then each grid's values.
 #[derive(Clone, Copy)]
-pub(super) struct Place {
+pub(super) struct SpoolExtent {
     file: usize,
     offset: u64,
     lengths: [usize; 3],
 }
 
 /// A layer that has been read back.
-pub(super) struct Layer {
+pub(super) struct SpooledLeaves {
     entries: Vec<Entry>,
     /// In one grid. It is empty if only the entries were asked for.
     values: Vec<u8>,
@@ -47,39 +47,43 @@ impl Spool {
     }
 
     /// Stores some layers, each of which is a list of rows of leaves.
-    pub(super) fn append(&mut self, layers: &[Vec<Leaves>]) -> io::Result<Vec<Place>> {
-        let (mut pieces, mut places) = (vec![Vec::new(); FILES], Vec::new());
+    pub(super) fn append(&mut self, layers: &[Vec<Leaves>]) -> io::Result<Vec<SpoolExtent>> {
+        let (mut pieces, mut extents) = (vec![Vec::new(); FILES], Vec::new());
         for (rows, file) in layers.iter().zip((self.count..).map(|count| count % FILES)) {
             let list = |list: usize| rows.iter().map(move |row| &row.lists[list][..]);
             let lengths = [0, 1, 2].map(|index| list(index).map(<[u8]>::len).sum());
             pieces[file].extend((0..3).flat_map(list));
-            places.push(Place { file, offset: self.files[file].1, lengths });
+            extents.push(SpoolExtent { file, offset: self.files[file].1, lengths });
             self.files[file].1 += lengths.iter().sum::<usize>() as u64;
         }
         self.count += layers.len();
         let files = self.files.par_iter_mut().zip(&pieces);
-        files.try_for_each(|((file, _), pieces)| file.write_pieces(pieces)).map(|()| places)
+        files.try_for_each(|((file, _), pieces)| file.write_pieces(pieces)).map(|()| extents)
     }
 
     /// Reads the layers of a lower node, with their values in a grid if one is given.
-    pub(super) fn read(&self, places: &[Place], grid: Option<usize>) -> io::Result<Vec<Layer>> {
-        let read = |&Place { file, offset, lengths }: &Place| {
+    pub(super) fn read(
+        &self,
+        extents: &[SpoolExtent],
+        grid: Option<usize>,
+    ) -> io::Result<Vec<SpooledLeaves>> {
+        let read = |&SpoolExtent { file, offset, lengths }: &SpoolExtent| {
             let file = &self.files[file].0;
             let mut entries: Vec<Entry> = bytemuck::zeroed_vec(lengths[0] / size_of::<Entry>());
             read_at(file, bytemuck::cast_slice_mut(&mut entries), offset)?;
             let mut values = vec![0; grid.map_or(0, |grid| lengths[1 + grid])];
             let before: usize = lengths[..=grid.unwrap_or(0)].iter().sum();
             read_at(file, &mut values, offset + before as u64)?;
-            Ok(Layer { entries, values })
+            Ok(SpooledLeaves { entries, values })
         };
-        places.par_iter().map(read).collect()
+        extents.par_iter().map(read).collect()
     }
 }
 
 /// The leaves of a lower node's layers in the tree's order, each with its values in the grid that was read.
-pub(super) fn in_order(layers: &[Layer], grid: Option<usize>) -> Vec<(&Entry, &[u8])> {
+pub(super) fn in_order(layers: &[SpooledLeaves], grid: Option<usize>) -> Vec<(&Entry, &[u8])> {
     let mut leaves = Vec::new();
-    for Layer { entries, values } in layers {
+    for SpooledLeaves { entries, values } in layers {
         let mut rest = &values[..];
         for entry in entries {
             let own;
