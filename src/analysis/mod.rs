@@ -28,16 +28,15 @@ use crate::model::map::{COLOR, HEIGHT};
 use crate::model::{Encoding, Method};
 use crate::photo::Photo;
 use crate::settings::AnalyzeOptions;
+pub use channel::colour::Dependence;
 use choice::Verdict;
+pub(crate) use noise::groups::{regroup, settle_groups};
 use noise::material;
 use noise::picture::of_picture;
+pub use outcome::{Analysis, Candidate};
 use prepare::borders;
 use prepare::exemplar::{self, Exemplar};
 use progress::Progress;
-
-pub use channel::colour::Dependence;
-pub(crate) use noise::groups::{regroup, settle_groups};
-pub use outcome::{Analysis, Candidate};
 pub(crate) use report::Sheet;
 
 /// Fits a model to a photo, on rayon's current thread pool.

@@ -49,11 +49,11 @@ fn green(normals: &Photo, height: Option<&Photo>) -> Option<(Green, &'static str
             && [at - 1, at + 1, at - width, at + width, *at].into_iter().all(counts)
     };
     let places = || (width..width * (rows - 1)).step_by(stride).filter(is_whole);
-    let slope = |at: usize| slopes([0, 1, 2].map(|part| normals.planes[part][at]));
+    let slope = |at: usize| slopes([0, 1, 2].map(|part| normals.planes[part].at(at)));
     let by_height = height.map(|height| {
         let along = |axis: usize, step: usize| {
             correlation(places().map(|at| {
-                [slope(at)[axis], height.planes[0][at + step] - height.planes[0][at - step]]
+                [slope(at)[axis], height.planes[0].at(at + step) - height.planes[0].at(at - step)]
             }))
         };
         // Red always points right, so it shows whether the height is itself upside down.
@@ -81,7 +81,7 @@ pub(super) fn make_upright(
     let found = green(normals, height).or(named.map(|green| (green, "its name")));
     match found {
         Some((Green::Down, source)) => {
-            normals.planes[1].iter_mut().for_each(|green| *green = 1.0 - *green);
+            normals.planes[1] = normals.planes[1].mapped(|green| 1.0 - green);
             format!("green points down (DirectX), by {source}")
         }
         Some((Green::Up, source)) => format!("green points up (OpenGL), by {source}"),

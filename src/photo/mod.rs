@@ -4,12 +4,18 @@
 //! them alike. Reading photos belongs to `input`, and all that judges or repairs them to `analysis`.
 
 mod maps;
+mod plane;
 mod statistics;
+
+use std::borrow::Cow;
 
 use rayon::prelude::*;
 
 use crate::error::{Error, Result};
 use crate::model::{Depth, Encoding, Map};
+pub(crate) use plane::Plane;
+use plane::{fill_masked, runs};
+use statistics::block_means;
 pub(crate) use statistics::{moments, range, shrink, standardised};
 
 pub(crate) const MIN_SIDE: usize = 16;
@@ -25,7 +31,7 @@ const MAX_VALUE: f32 = 1e9;
 pub struct Photo {
     pub(crate) size: [usize; 2],
     /// One plane per output, row by row. Masked pixels are 0.
-    pub(crate) planes: Vec<Vec<f32>>,
+    pub(crate) planes: Vec<Plane>,
     /// Which pixels count, unless all do.
     pub(crate) mask: Option<Vec<bool>>,
     pub(crate) encoding: Encoding,
@@ -54,7 +60,7 @@ impl Photo {
                 "{count} samples do not make {width}x{height} pixels; give 1 or 3 for each pixel"
             )));
         }
-        Self::check_memory(size, 4 * outputs + 1)?;
+        Self::check_making(size, outputs)?;
         let plane = |output| samples.iter().skip(output).step_by(outputs).copied().collect();
         Self::from_planes(size, (0..outputs).map(plane).collect(), vec![true; size[0] * size[1]])
     }
@@ -66,7 +72,7 @@ impl Photo {
     ) -> Result<Self> {
         let opaque = mask.iter().filter(|&&counts| counts).count();
         for plane in &planes {
-            mask.iter_mut()
+            mask.par_iter_mut()
                 .zip(plane)
                 .for_each(|(counts, value)| *counts &= value.abs() <= MAX_VALUE);
         }
@@ -83,19 +89,15 @@ impl Photo {
             ));
         }
         let mask = (visible < mask.len()).then_some(mask);
-        for (plane, mask) in planes.iter_mut().zip(mask.iter().cycle()) {
-            plane
-                .iter_mut()
-                .zip(mask)
-                .filter(|(_, counts)| !**counts)
-                .for_each(|(value, _)| *value = 0.0);
+        if let Some(mask) = &mask {
+            planes.iter_mut().for_each(|plane| fill_masked(plane, mask, 0.0));
         }
         if planes.windows(2).all(|pair| pair[0] == pair[1]) {
             planes.truncate(1);
         }
         Ok(Self {
             size,
-            planes,
+            planes: planes.into_iter().map(Plane::packed).collect(),
             mask,
             encoding: Encoding::Srgb,
             depth: Depth::U8,
@@ -110,7 +112,7 @@ impl Photo {
     pub(crate) fn like(
         &self,
         size: [usize; 2],
-        planes: Vec<Vec<f32>>,
+        planes: Vec<Plane>,
         mask: Option<Vec<bool>>,
     ) -> Self {
         Self {
@@ -131,7 +133,9 @@ impl Photo {
     /// The samples, as [`new`](Self::new) takes them. Masked pixels are NaN.
     pub fn samples(&self) -> Vec<f32> {
         let pixel = |at: usize| {
-            self.planes.iter().map(move |plane| if self.counts(at) { plane[at] } else { f32::NAN })
+            self.planes
+                .iter()
+                .map(move |plane| if self.counts(at) { plane.at(at) } else { f32::NAN })
         };
         (0..self.planes[0].len()).flat_map(pixel).collect()
     }
@@ -200,11 +204,23 @@ impl Photo {
         })
     }
 
+    /// Checks that there is memory to make a photo: its planes as floats, its mask, and the codes of
+    /// the plane that is being packed.
+    pub(crate) fn check_making(size: [usize; 2], outputs: usize) -> Result<()> {
+        Self::check_memory(size, 4 * outputs + 3)
+    }
+
+    /// The memory that a pixel takes, here and in a [`part`](Self::part).
+    pub(crate) fn pixel_bytes(&self) -> usize {
+        self.planes.iter().map(Plane::value_bytes).sum::<usize>() + usize::from(self.mask.is_some())
+    }
+
     /// The mean and the variance of an output's pixels that count, among about `samples` of them.
     pub(crate) fn moments(&self, output: usize, samples: usize) -> (f64, f64) {
         let plane = &self.planes[output];
         let places = (0..plane.len()).step_by((plane.len() / samples) | 1);
-        let counted: Vec<f32> = places.filter(|&at| self.counts(at)).map(|at| plane[at]).collect();
+        let counted: Vec<f32> =
+            places.filter(|&at| self.counts(at)).map(|at| plane.at(at)).collect();
         if counted.is_empty() { (0.0, 0.0) } else { moments(&counted) }
     }
 
@@ -212,21 +228,35 @@ impl Photo {
     pub(crate) fn mix(&self, weights: &[f64], offset: f64) -> Vec<f32> {
         let pixel = |index: usize| {
             let terms = self.planes.iter().zip(weights);
-            (terms.map(|(plane, weight)| f64::from(plane[index]) * weight).sum::<f64>() - offset)
+            (terms.map(|(plane, weight)| f64::from(plane.at(index)) * weight).sum::<f64>() - offset)
                 as f32
         };
         (0..self.planes[0].len()).map(pixel).collect()
     }
 
+    fn row<'a>(&self, plane: &'a Plane, y: usize) -> Cow<'a, [f32]> {
+        plane.run(y * self.size[0]..(y + 1) * self.size[0])
+    }
+
     /// The means of the pixels that count, in blocks. A block counts if a third of its pixels do.
     pub(crate) fn shrunk(&self, block: [usize; 2]) -> Self {
         let size = [0, 1].map(|axis| self.size[axis] / block[axis]);
-        let mut planes: Vec<Vec<f32>> =
-            self.planes.par_iter().map(|plane| shrink(plane, self.size, block)).collect();
+        let shrunk = |plane: &Plane| {
+            let band = |y: usize| {
+                let rows = (y * block[1]..(y + 1) * block[1]).map(|y| self.row(plane, y));
+                block_means(rows, size[0], block)
+            };
+            (0..size[1]).into_par_iter().map(band).collect::<Vec<_>>().concat().into()
+        };
+        let mut planes: Vec<Plane> = self.planes.iter().map(shrunk).collect();
         let mask = self.mask.as_ref().map(|mask| {
             let shares = shrink(mask, self.size, block);
             for plane in &mut planes {
-                plane.iter_mut().zip(&shares).for_each(|(value, share)| *value /= share.max(1e-9));
+                plane
+                    .floats_mut()
+                    .iter_mut()
+                    .zip(&shares)
+                    .for_each(|(value, share)| *value /= share.max(1e-9));
             }
             let least = shares.iter().copied().fold(0.0, f32::max) / 3.0;
             shares.iter().map(|&share| share > least).collect()
@@ -240,19 +270,19 @@ impl Photo {
             let start = index * self.size[axis] / size[axis];
             start..((index + 1) * self.size[axis] / size[axis]).max(start + 1)
         };
-        let plane = |plane: &Vec<f32>| {
+        let plane = |plane: &Plane| {
             let row = |y: usize| {
                 let (rows, mut sums) = (span(1, y), vec![0.0; self.size[0]]);
                 rows.clone().for_each(|y| {
                     sums.iter_mut()
-                        .zip(&plane[y * self.size[0]..])
+                        .zip(self.row(plane, y).iter())
                         .for_each(|(sum, value)| *sum += value)
                 });
                 (0..size[0]).map(move |x| {
                     sums[span(0, x)].iter().sum::<f32>() / (span(0, x).len() * rows.len()) as f32
                 })
             };
-            (0..size[1]).into_par_iter().flat_map_iter(row).collect()
+            (0..size[1]).into_par_iter().flat_map_iter(row).collect::<Vec<_>>().into()
         };
         self.like(size, self.planes.iter().map(plane).collect(), None)
     }
@@ -264,14 +294,8 @@ impl Photo {
 
     pub(crate) fn part(&self, [left, top]: [usize; 2], [width, height]: [usize; 2]) -> Self {
         let rows = || (top..top + height).map(|y| y * self.size[0] + left);
-        let planes = self
-            .planes
-            .iter()
-            .map(|plane| rows().map(|at| &plane[at..at + width]).collect::<Vec<_>>().concat());
-        let mask = self
-            .mask
-            .as_ref()
-            .map(|mask| rows().map(|at| &mask[at..at + width]).collect::<Vec<_>>().concat());
+        let planes = self.planes.iter().map(|plane| plane.runs(rows(), width));
+        let mask = self.mask.as_ref().map(|mask| runs(mask, rows(), width));
         self.like([width, height], planes.collect(), mask)
     }
 

@@ -14,10 +14,19 @@ pub(crate) fn shrink<T: Copy + Into<f64>>(
     block: [usize; 2],
 ) -> Vec<f32> {
     let small = [0, 1].map(|axis| size[axis] / block[axis]);
-    let mut sums = vec![0.0f64; small[0] * small[1]];
-    for (y, row) in plane.chunks(size[0]).take(small[1] * block[1]).enumerate() {
-        for (sum, run) in sums[y / block[1] * small[0]..].iter_mut().zip(row.chunks_exact(block[0]))
-        {
+    let bands = plane.chunks(size[0] * block[1]).take(small[1]);
+    bands.flat_map(|band| block_means(band.chunks(size[0]), small[0], block)).collect()
+}
+
+/// The means of `count` blocks side by side, from their rows.
+pub(super) fn block_means<T: Copy + Into<f64>>(
+    rows: impl Iterator<Item = impl AsRef<[T]>>,
+    count: usize,
+    block: [usize; 2],
+) -> Vec<f32> {
+    let mut sums = vec![0.0f64; count];
+    for row in rows {
+        for (sum, run) in sums.iter_mut().zip(row.as_ref().chunks_exact(block[0])) {
             *sum += run.iter().map(|&value| value.into()).sum::<f64>();
         }
     }

@@ -48,7 +48,7 @@ impl ColourSpace {
         let photo = &exemplar.population;
         let mean: Vec<f64> = photo.planes.iter().map(|plane| moments(plane).0).collect();
         let covariance = Matrix::from_fn(mean.len(), mean.len(), |i, j| {
-            let pairs = photo.planes[i].iter().zip(&photo.planes[j]);
+            let pairs = photo.planes[i].iter().zip(photo.planes[j].iter());
             let products =
                 pairs.map(|(&a, &b)| (f64::from(a) - mean[i]) * (f64::from(b) - mean[j]));
             products.sum::<f64>() / photo.planes[0].len() as f64
@@ -80,7 +80,7 @@ impl ColourSpace {
 
 /// Matrices with the same `J`, for every basis, as the lagged correlations of the photo.
 fn eigenmatrices(photo: &Photo, windows: &Windows) -> Vec<Matrix> {
-    let planes: Vec<&[f32]> = photo.planes.iter().map(Vec::as_slice).collect();
+    let planes: Vec<&[f32]> = photo.planes.iter().map(|plane| &**plane).collect();
     let cross = windows.cross_spectra(&planes);
     let form = Matrix::from_fn(cross.len(), cross.len(), |a, b| {
         cross[a].iter().zip(&cross[b]).map(|(a, b)| (a * b.conj()).re).sum()

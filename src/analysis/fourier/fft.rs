@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use rustfft::FftPlanner;
-
 pub(crate) use rustfft::num_complex::Complex64 as Complex;
 
 pub(crate) struct Fft {

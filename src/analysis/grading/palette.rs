@@ -1,5 +1,7 @@
 //! The colours that a photo has, for telling which pixels of a render are foreign to it.
 
+use std::ops::Deref;
+
 use crate::noise::transfer::linear_to_srgb;
 use crate::photo::range;
 
@@ -18,7 +20,11 @@ pub(super) struct Palette {
 
 impl Palette {
     /// `tolerance` is a distance in 8-bit levels, of the values as a screen shows them.
-    pub(super) fn new(planes: &[Vec<f32>], is_linear: bool, tolerance: f32) -> Self {
+    pub(super) fn new(
+        planes: &[impl Deref<Target = [f32]>],
+        is_linear: bool,
+        tolerance: f32,
+    ) -> Self {
         let ends = planes
             .iter()
             .flat_map(|plane| range(plane))
@@ -34,7 +40,7 @@ impl Palette {
         palette
     }
 
-    fn bin(&self, planes: &[Vec<f32>], pixel: usize) -> [i32; 3] {
+    fn bin(&self, planes: &[impl Deref<Target = [f32]>], pixel: usize) -> [i32; 3] {
         let shown = |value: f32| if self.is_linear { linear_to_srgb(value) } else { value };
         [0, 1, 2].map(|plane| {
             ((shown(planes[plane][pixel]) - self.start) * self.density).round().clamp(0.0, 255.0)
@@ -47,7 +53,7 @@ impl Palette {
     }
 
     /// The share of the pixels that are farther than the tolerance from every colour of the photo.
-    pub(super) fn foreign_share(&self, planes: &[Vec<f32>]) -> f64 {
+    pub(super) fn foreign_share(&self, planes: &[impl Deref<Target = [f32]>]) -> f64 {
         let steps = || -REACH..=REACH;
         let length = |offset: &[i32; 3]| offset.iter().map(|step| step * step).sum::<i32>();
         let cube = steps().flat_map(|r| steps().flat_map(move |g| steps().map(move |b| [r, g, b])));

@@ -5,6 +5,7 @@
 //! moves colours less, but turns fine chroma noise into grain, and misses the spectrum by 2 dB.
 
 use std::array::from_fn;
+use std::ops::Deref;
 
 use nalgebra::{DMatrix, Matrix3, Vector3};
 
@@ -147,7 +148,7 @@ fn axes(model: &Model) -> Option<Vec<[f32; 3]>> {
 pub(crate) fn fit_table(
     model: &Model,
     values: &[Vec<f32>],
-    planes: &[Vec<f32>],
+    planes: &[impl Deref<Target = [f32]>],
     emphasis: Emphasis,
 ) -> Option<ColourTable> {
     let axes = axes(model)?;

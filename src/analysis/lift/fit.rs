@@ -49,12 +49,12 @@ struct Candidate {
 
 /// Lifts of every width near zero, which cover z's frequencies in octaves, and sharp ones at the
 /// Gaussian's own frequencies, which give a weave its third direction.
-fn candidates(source: &TurnedGaussian, top_level: u8, planes: &[Cut]) -> Vec<Candidate> {
-    let own = source.frequency.map(f64::abs);
+fn candidates(gaussian: &TurnedGaussian, top_level: u8, planes: &[Cut]) -> Vec<Candidate> {
+    let own = gaussian.frequency.map(f64::abs);
     let ladder = (1..=top_level).flat_map(|level| {
         [-2.0, -1.0, 0.0, 1.0, 2.0].map(|n| (level, n * 0.5f64.powi(level.into())))
     });
-    let sharp = [own[0], own[1], -own[0], -own[1]].map(|frequency| (source.level, frequency));
+    let sharp = [own[0], own[1], -own[0], -own[1]].map(|frequency| (gaussian.level, frequency));
     let mut places: Vec<(u8, f64)> =
         ladder.chain(sharp).filter(|place| place.1.abs() <= 0.5).collect();
     places.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
@@ -62,14 +62,14 @@ fn candidates(source: &TurnedGaussian, top_level: u8, planes: &[Cut]) -> Vec<Can
     let candidate = |(level, frequency): (u8, f64)| {
         let along = |plane: &Cut| {
             let (sine, cosine) = (plane.lean, (1.0 - plane.lean * plane.lean).sqrt());
-            let variance = sine * sine * spectral_variance(source.level)
+            let variance = sine * sine * spectral_variance(gaussian.level)
                 + cosine * cosine * spectral_variance(level);
-            profile(sine * plane.split(source.frequency)[1] + cosine * frequency, variance)
+            profile(sine * plane.split(gaussian.frequency)[1] + cosine * frequency, variance)
         };
         // The start favours kernels as deep as they are wide, and waves no faster in z than in xy.
-        let reach = own[0].hypot(own[1]) + 0.5f64.powi(source.level.into());
-        let share =
-            0.4f64.powi(level.abs_diff(source.level).into()) / (1.0 + (frequency / reach).powi(4));
+        let reach = own[0].hypot(own[1]) + 0.5f64.powi(gaussian.level.into());
+        let share = 0.4f64.powi(level.abs_diff(gaussian.level).into())
+            / (1.0 + (frequency / reach).powi(4));
         Candidate {
             lift: Lift::new(share as f32, level, frequency as f32),
             profiles: planes.iter().map(along).collect(),
@@ -87,25 +87,25 @@ fn normalise(candidates: &mut [Candidate]) {
         .for_each(|candidate| candidate.lift.share = (candidate.lift.share / total).max(1e-9));
 }
 
-/// The lifts of each source.
-pub(super) fn fit(sources: &[TurnedGaussian], top_level: u8, planes: &[Cut]) -> Vec<Vec<Lift>> {
-    let along_first = |source: &TurnedGaussian| {
+/// The lifts of each Gaussian.
+pub(super) fn fit(turned: &[TurnedGaussian], top_level: u8, planes: &[Cut]) -> Vec<Vec<Lift>> {
+    let along_first = |gaussian: &TurnedGaussian| {
         planes
             .iter()
-            .map(|plane| level_profile(plane.split(source.frequency)[0], source.level))
+            .map(|plane| level_profile(plane.split(gaussian.frequency)[0], gaussian.level))
             .collect()
     };
-    let firsts: Vec<Vec<Profile>> = sources.iter().map(along_first).collect();
+    let firsts: Vec<Vec<Profile>> = turned.iter().map(along_first).collect();
     let mut all: Vec<Vec<Candidate>> =
-        sources.iter().map(|source| candidates(source, top_level, planes)).collect();
+        turned.iter().map(|gaussian| candidates(gaussian, top_level, planes)).collect();
     // Thousands of Gaussians cover the spectrum by their number, and need few lifts and updates.
     let (updates, most) = (
-        (4000 / sources.len().max(1)).clamp(2, UPDATES_PER_STAGE),
-        (800 / sources.len().max(1)).max(2),
+        (4000 / turned.len().max(1)).clamp(2, UPDATES_PER_STAGE),
+        (800 / turned.len().max(1)).max(2),
     );
     for kept in STAGES {
         for _ in 0..updates {
-            update(sources, &firsts, planes, &mut all);
+            update(turned, &firsts, planes, &mut all);
         }
         for candidates in &mut all {
             candidates.sort_by(|a, b| b.lift.share.total_cmp(&a.lift.share));
@@ -121,7 +121,7 @@ pub(super) fn fit(sources: &[TurnedGaussian], top_level: u8, planes: &[Cut]) -> 
 }
 
 fn update(
-    sources: &[TurnedGaussian],
+    turned: &[TurnedGaussian],
     firsts: &[Vec<Profile>],
     planes: &[Cut],
     all: &mut [Vec<Candidate>],
@@ -131,7 +131,7 @@ fn update(
     let pulls: Vec<[Spectrum; 2]> = (planes.iter().enumerate())
         .map(|(index, plane)| {
             let mut model = Spectrum::zero();
-            for ((source, firsts), candidates) in sources.iter().zip(firsts).zip(all.iter()) {
+            for ((gaussian, firsts), candidates) in turned.iter().zip(firsts).zip(all.iter()) {
                 let mut second = [0.0; BINS];
                 for Candidate { lift, profiles } in candidates {
                     second
@@ -139,7 +139,7 @@ fn update(
                         .zip(&profiles[index])
                         .for_each(|(sum, p)| *sum += lift.share * p);
                 }
-                model.add(source.variance, &firsts[index], &second);
+                model.add(gaussian.variance, &firsts[index], &second);
             }
             let (model, mut up, mut down) = (model.made_even(), Spectrum::zero(), Spectrum::zero());
             for (i, j) in (0..BINS).flat_map(|i| (0..BINS).map(move |j| (i, j))) {

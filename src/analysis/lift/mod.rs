@@ -14,9 +14,8 @@ use crate::model::{Channel, Model};
 use crate::noise::band::spectral_variance;
 use crate::settings::Solid;
 use fit::{Cut, TurnedGaussian};
-use spectrum::level_profile;
-
 pub(super) use spectrum::Spectrum;
+use spectrum::level_profile;
 
 /// Above this a photo has a grain. Parallel lines score 1, and noise with no direction 0.
 const DIRECTIONAL: f64 = 0.27;
@@ -94,7 +93,7 @@ pub(super) fn drop_faintest(model: &mut Model, bytes: usize) {
 
 fn lift_channel(channel: &mut Channel, solid: Solid, turn: f64, sides: &[Option<Spectrum>; 2]) {
     let (sine, cosine) = turn.sin_cos();
-    let sources: Vec<TurnedGaussian> = channel
+    let turned: Vec<TurnedGaussian> = channel
         .gaussians()
         .map(|(level, gaussian)| {
             let [x, y] = gaussian.frequency.map(f64::from);
@@ -106,7 +105,7 @@ fn lift_channel(channel: &mut Channel, solid: Solid, turn: f64, sides: &[Option<
         })
         .collect();
     let mut photo = Spectrum::zero();
-    for TurnedGaussian { level, variance, frequency: [first, second] } in &sources {
+    for TurnedGaussian { level, variance, frequency: [first, second] } in &turned {
         photo.add(*variance, &level_profile(*first, *level), &level_profile(*second, *level));
     }
     let photo = photo.made_even();
@@ -126,13 +125,13 @@ fn lift_channel(channel: &mut Channel, solid: Solid, turn: f64, sides: &[Option<
         CUTS[..if solid == Solid::Isotropic { CUTS.len() } else { 3 }].iter().map(plane).collect()
     };
     // A side's photo may have longer features than the front has.
-    let top_level = sources
+    let top_level = turned
         .iter()
-        .map(|source| source.level)
+        .map(|gaussian| gaussian.level)
         .fold(if solid == Solid::Auto { 8 } else { 1 }, u8::max);
     let gaussians = channel.bands_mut().flat_map(|band| &mut band.gaussians);
     gaussians
-        .zip(fit::fit(&sources, top_level, &planes))
+        .zip(fit::fit(&turned, top_level, &planes))
         .for_each(|(gaussian, lifts)| gaussian.lifts = lifts);
 }
 

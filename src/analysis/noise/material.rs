@@ -32,7 +32,8 @@ pub(crate) fn fit(photo: &Photo, options: &AnalyzeOptions, progress: Progress) -
     let others: Vec<_> = with_outputs(&photo.maps).filter(|(map, _)| !map.is_normal()).collect();
     let mut analysis = None;
     if !others.is_empty() {
-        Photo::check_memory(photo.size, 4 * photo.planes.len())?;
+        let floats = photo.planes.iter().filter(|plane| !plane.is_packed()).count();
+        Photo::check_memory(photo.size, 4 * floats + usize::from(photo.mask.is_some()))?;
         let (mut planes, mut gains) = (Vec::new(), Vec::new());
         for (map, own) in &others {
             let variance = own.clone().map(|output| photo.moments(output, 1 << 18).1).sum::<f64>()
@@ -42,9 +43,7 @@ pub(crate) fn fit(photo: &Photo, options: &AnalyzeOptions, progress: Progress) -
                 / variance.sqrt().max(if map.depth == Depth::U8 { 0.01 } else { 1e-9 }))
                 as f32;
             planes.extend(
-                photo.planes[own.clone()]
-                    .iter()
-                    .map(|plane| plane.iter().map(|value| value * gain).collect::<Vec<f32>>()),
+                photo.planes[own.clone()].iter().map(|plane| plane.mapped(|value| value * gain)),
             );
             gains.resize(planes.len(), gain);
         }
@@ -168,7 +167,7 @@ impl Surface {
         };
         let corner = corners.max_by_key(counted).unwrap_or_default();
         let part = filled(normals.part(corner, size));
-        let stored = |photo: &Photo, at: usize| [0, 1, 2].map(|output| photo.planes[output][at]);
+        let stored = |photo: &Photo, at: usize| [0, 1, 2].map(|output| photo.planes[output].at(at));
         let mut own: [Vec<f32>; 2] = [0, 1]
             .map(|axis| (0..size[0] * size[1]).map(|at| slopes(stored(&part, at))[axis]).collect());
         for plane in &mut own {
@@ -200,7 +199,7 @@ impl Surface {
         let left_over = Photo {
             encoding: Encoding::Raw,
             depth: Depth::F32,
-            ..part.like(size, vec![integrated(&own, size)], None)
+            ..part.like(size, vec![integrated(&own, size).into()], None)
         };
         Self {
             tilt: slopes([x, y, z].map(|mean| mean as f32)),

@@ -14,7 +14,6 @@ use crate::settings::{AnalyzeOptions, Fit};
 
 /// Photos of stochastic textures come within 1 dB.
 const POOR_FIT_DB: f64 = 3.0;
-
 const POOR_RENDER_DB: f64 = 1.5;
 
 /// Fits noise or a pattern to all of a photo's planes. Unless `is_picture`, they are a part of a material.

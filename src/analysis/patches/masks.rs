@@ -25,7 +25,7 @@ pub(super) fn fill(photo: &Photo, population: &Photo) -> Photo {
             part.planes
                 .iter_mut()
                 .zip(&population.planes)
-                .for_each(|(plane, all)| plane.fill(moments(all).0 as f32));
+                .for_each(|(plane, all)| plane.floats_mut().fill(moments(all).0 as f32));
             part.mask = None;
         }
         (visible < size[0] * size[1]).then(|| (corner, filled(part)))
@@ -36,7 +36,7 @@ pub(super) fn fill(photo: &Photo, population: &Photo) -> Photo {
     {
         for ((plane, own), all) in whole.planes.iter_mut().zip(&part.planes).zip(&population.planes)
         {
-            let [least, most] = range(all);
+            let (plane, [least, most]) = (plane.floats_mut(), range(all));
             for (at, &value) in own.iter().enumerate() {
                 let at = (top + at / part.size[0]) * photo.size[0] + left + at % part.size[0];
                 if !photo.counts(at) {

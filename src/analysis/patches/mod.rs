@@ -27,9 +27,9 @@ use crate::error::{Error, Result};
 use crate::model::map::{COLOR, EMISSION, HEIGHT, NORMAL, OPACITY, with_outputs};
 use crate::model::{
     BINS, CANDIDATES, Depth, Grade, MAX_PICTURE_PIXELS, MIN_PITCH, Map, Model, Patches, Picture,
-    Raster, Rules,
+    Rules,
 };
-use crate::photo::{Photo, moments};
+use crate::photo::{Photo, Plane, moments};
 use crate::settings::AnalyzeOptions;
 use correlation::{Correlation, Small};
 use regularity::Regularity;
@@ -58,7 +58,7 @@ pub(super) fn fit(
     if photo.planes[0].len() as u64 > MAX_PICTURE_PIXELS {
         let ratio = (MAX_PICTURE_PIXELS as f64 / photo.planes[0].len() as f64).sqrt();
         let size @ [width, height] = photo.size.map(|side| (side as f64 * ratio) as usize);
-        Photo::check_memory(size, 4 * photo.planes.len() + 1)?;
+        Photo::check_memory(size, photo.pixel_bytes())?;
         warnings.push(format!("a model holds up to {MAX_PICTURE_PIXELS} pixels, so only the middle {width}x{height} are kept; choose a part with --crop"));
         photo =
             Cow::Owned(photo.part([0, 1].map(|axis| (photo.size[axis] - size[axis]) / 2), size));
@@ -89,6 +89,7 @@ pub(super) fn fit(
         warnings.push(format!(
             "the photo's courses slope by {degrees:.1} degrees, so the model holds it straightened"
         ));
+        photo.check_warping(old_size)?;
         (photo, wraps) = (Cow::Owned(rectify::sheared(&photo, slopes)), [false; 2]);
     }
     if keeps_most {
@@ -105,21 +106,12 @@ pub(super) fn fit(
         options,
         warnings,
     )?;
-    let picture = |(map, outputs): (&Map, Range<usize>)| {
-        Picture::new(
-            Arc::new(Raster::from_planes(photo.size, &photo.planes[outputs], map.depth)),
-            map.depth,
-        )
+    let picture = |(index, map): (usize, &Map)| {
+        Picture::new(Arc::new(photo.raster(index, [0, 0], photo.size)), map.depth)
     };
     let maps = pictures(&photo);
-    let mut patches = Patches::new(
-        with_outputs(&maps)
-            .collect::<Vec<_>>()
-            .into_par_iter()
-            .map(picture)
-            .collect::<Result<_>>()?,
-        rules,
-    );
+    let mut patches =
+        Patches::new(maps.par_iter().enumerate().map(picture).collect::<Result<_>>()?, rules);
     model.patches = Some(patches.clone());
     model.validate()?;
     progress.check()?;
@@ -246,7 +238,7 @@ fn features(population: &Photo) -> Vec<[f32; 3]> {
     };
     let scales: Vec<f64> = with_outputs(&maps).flat_map(scale).collect();
     let covariance = DMatrix::from_fn(planes.len(), planes.len(), |a, b| {
-        let pairs = planes[a].iter().zip(&planes[b]).take(if scales[a] * scales[b] > 0.0 {
+        let pairs = planes[a].iter().zip(planes[b].iter()).take(if scales[a] * scales[b] > 0.0 {
             count
         } else {
             0
@@ -270,7 +262,7 @@ fn features(population: &Photo) -> Vec<[f32; 3]> {
 
 /// Makes up for the mean and the contrast that a render still lacks. All outputs of a map get one gain,
 /// which keeps the hues.
-fn correct(grades: &mut [Grade], found: &[(f64, f64)], population: &[Vec<f32>]) {
+fn correct(grades: &mut [Grade], found: &[(f64, f64)], population: &[Plane]) {
     let wanted: Vec<(f64, f64)> = population.iter().map(|plane| moments(plane)).collect();
     let [variance, lacking] =
         [&wanted[..], found].map(|all| all.iter().map(|own| own.1).sum::<f64>());

@@ -1,6 +1,6 @@
 //! Tells whether a photo tiles.
 
-use crate::photo::Photo;
+use crate::photo::{Photo, Plane};
 
 /// Rows on each side of the join that it is compared with.
 const NEARBY: usize = 8;
@@ -18,9 +18,9 @@ pub(super) fn wraps(photo: &Photo) -> [bool; 2] {
         let joins = |run: usize| {
             let step = |line: usize| {
                 let (line, next) = (line % side, (line + 1) % side);
-                let difference = |plane: &Vec<f32>, start: usize| {
+                let difference = |plane: &Plane, start: usize| {
                     (start..start + run)
-                        .map(|along| plane[at(line, along)] - plane[at(next, along)])
+                        .map(|along| plane.at(at(line, along)) - plane.at(at(next, along)))
                         .sum::<f32>()
                         .abs()
                 };

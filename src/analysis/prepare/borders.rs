@@ -2,20 +2,20 @@
 //!
 //! A joint or a stripe at the edge is not a border, since the middle of the photo has others like it.
 
-use crate::photo::{Photo, moments, range};
+use crate::photo::{Photo, Plane, moments, range};
 
 /// The most pixels of a line that are looked at.
 const MAX_SAMPLES: usize = 512;
 const SIDES: [&str; 4] = ["left", "right", "top", "bottom"];
 
 /// The mean and the deviation of the middle half of each line across `axis`.
-fn lines(photo: &Photo, plane: &[f32], axis: usize) -> Vec<[f32; 2]> {
+fn lines(photo: &Photo, plane: &Plane, axis: usize) -> Vec<[f32; 2]> {
     let ([across, along], length) =
         (if axis == 0 { [1, photo.size[0]] } else { [photo.size[0], 1] }, photo.size[1 - axis]);
     let line = |line: usize| {
         let places = (length / 4..length - length / 4).step_by((length / 2 / MAX_SAMPLES) | 1);
         let (mean, variance) =
-            moments(&places.map(|at| plane[line * across + at * along]).collect::<Vec<_>>());
+            moments(&places.map(|at| plane.at(line * across + at * along)).collect::<Vec<_>>());
         [mean as f32, variance.sqrt() as f32]
     };
     (0..photo.size[axis]).map(line).collect()
@@ -69,7 +69,7 @@ pub(crate) fn trimmed(photo: &Photo) -> Option<Photo> {
     let size = [width.saturating_sub(left + right), height.saturating_sub(top + bottom)];
     let fits = || {
         Photo::check_size(size[0] as u64, size[1] as u64)
-            .and(Photo::check_memory(size, 4 * photo.planes.len()))
+            .and(Photo::check_memory(size, photo.pixel_bytes()))
             .is_ok()
     };
     if size == photo.size || !fits() {

@@ -2,6 +2,8 @@
 
 use std::borrow::Cow;
 
+use rayon::prelude::*;
+
 use super::holes::filled;
 use crate::analysis::fourier::spectrum::Windows;
 use crate::error::Result;
@@ -60,7 +62,7 @@ impl<'a> Exemplar<'a> {
                 .map(|&(_, corner)| filled(whole.part(corner, size)))
                 .collect();
             let plane = |output: usize| {
-                parts.iter().flat_map(|part| &part.planes[output]).copied().collect()
+                parts.iter().flat_map(|part| part.planes[output].iter()).copied().collect()
             };
             windows = Windows::stacked(size, parts.len());
             whole.like(
@@ -89,7 +91,7 @@ fn trimmed(photo: &Photo) -> Result<Cow<'_, Photo>> {
     if size == photo.size {
         return Ok(Cow::Borrowed(photo));
     }
-    Photo::check_memory(size, 4 * photo.planes.len() + 1)?;
+    Photo::check_memory(size, photo.pixel_bytes())?;
     let mut part =
         photo.part([0, 1].map(|axis| first[axis].min(photo.size[axis] - size[axis])), size);
     part.mask.take_if(|mask| mask.iter().all(|&counts| counts));
@@ -97,10 +99,13 @@ fn trimmed(photo: &Photo) -> Result<Cow<'_, Photo>> {
 }
 
 pub(crate) fn population(photo: &Photo) -> Photo {
-    let all = || (0..photo.planes[0].len()).filter(|&at| photo.counts(at));
-    let stride = all().count().div_ceil(MAX_POPULATION) as u64;
+    let pixels = photo.planes[0].len();
+    let count =
+        photo.mask.as_ref().map_or(pixels, |mask| mask.iter().filter(|&&counts| counts).count());
+    let stride = count.div_ceil(MAX_POPULATION) as u64;
     // A fixed stride could fall in step with a weave.
-    let chosen: Vec<usize> = all().filter(|&at| mix(at as u64).is_multiple_of(stride)).collect();
-    let planes = photo.planes.iter().map(|plane| chosen.iter().map(|&at| plane[at]).collect());
+    let is_chosen = |&at: &usize| mix(at as u64).is_multiple_of(stride) && photo.counts(at);
+    let chosen: Vec<usize> = (0..pixels).into_par_iter().filter(is_chosen).collect();
+    let planes = photo.planes.iter().map(|plane| chosen.iter().map(|&at| plane.at(at)).collect());
     photo.like([chosen.len(), 1], planes.collect(), None)
 }

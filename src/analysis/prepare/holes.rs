@@ -6,7 +6,7 @@
 use rayon::prelude::*;
 
 use crate::noise::seed::mix;
-use crate::photo::Photo;
+use crate::photo::{Photo, Plane};
 
 const PASSES: u64 = 24;
 /// Shifts that are tried in each pass.
@@ -42,7 +42,7 @@ fn smooth_seams(photo: &mut Photo, known: &[bool]) {
     let near: Vec<bool> = (0..SEAM_REACH).fold(known.to_vec(), grown);
     let seams: Vec<usize> = (0..known.len()).filter(|&at| near[at] && !known[at]).collect();
     // The mean squared step from some pixels to those of their neighbours that count.
-    let grain = |planes: &[Vec<f32>], pixels: &[usize], counts: &dyn Fn(usize) -> bool| {
+    let grain = |planes: &[Plane], pixels: &[usize], counts: &dyn Fn(usize) -> bool| {
         let sampled = pixels.iter().step_by((pixels.len() >> 15) | 1);
         let pairs = sampled.flat_map(|&at| {
             around(at)
@@ -51,7 +51,7 @@ fn smooth_seams(photo: &mut Photo, known: &[bool]) {
                 .map(move |next| (at, next))
         });
         let steps = pairs.map(|(at, next)| {
-            planes.iter().map(|plane| f64::from(plane[at] - plane[next]).powi(2)).sum::<f64>()
+            planes.iter().map(|plane| f64::from(plane.at(at) - plane.at(next)).powi(2)).sum::<f64>()
         });
         let (sum, count) = steps.fold((0.0, 0), |(sum, count), step| (sum + step, count + 1));
         (count >= 32).then(|| sum / f64::from(count))
@@ -64,7 +64,7 @@ fn smooth_seams(photo: &mut Photo, known: &[bool]) {
         }
         // Steps of the thin-plate flow, which is stable below 1/32. The first are short, so as not to overshoot.
         let rate = (0.002 * (round + 1) as f32).min(0.025);
-        photo.planes.par_iter_mut().for_each(|plane| {
+        photo.planes.par_iter_mut().map(Plane::floats_mut).for_each(|plane| {
             let laplacian =
                 |at: usize| around(at).iter().map(|&next| plane[next] - plane[at]).sum::<f32>();
             let bends: Vec<f32> = seams
@@ -103,7 +103,7 @@ fn copied_into_holes(mut photo: Photo, mut known: Vec<bool>) -> Photo {
             continue;
         };
         let sources: Vec<Option<usize>> = (0..known.len()).map(|at| source(at, shift)).collect();
-        for plane in &mut photo.planes {
+        for plane in photo.planes.iter_mut().map(Plane::floats_mut) {
             let step =
                 |at: usize| sources[at].filter(|_| known[at]).map(|from| plane[at] - plane[from]);
             let steps = membrane((0..known.len()).map(step).collect(), size);
@@ -117,7 +117,8 @@ fn copied_into_holes(mut photo: Photo, mut known: Vec<bool>) -> Photo {
         *plane = membrane(
             plane.iter().zip(&known).map(|(&value, known)| known.then_some(value)).collect(),
             size,
-        );
+        )
+        .into();
     }
     photo
 }

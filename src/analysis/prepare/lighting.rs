@@ -4,7 +4,7 @@ use nalgebra::{DMatrix, DVector};
 use rayon::prelude::*;
 
 use crate::model::Encoding;
-use crate::photo::{Photo, moments};
+use crate::photo::{Photo, Plane, moments};
 
 const BLOCKS: usize = 32;
 /// The powers of x and y in each term.
@@ -27,7 +27,7 @@ fn place(pixel: f64, side: usize) -> f64 {
 }
 
 /// One for each plane that `planes` makes of the blocks' means.
-fn surfaces(photo: &Photo, planes: impl Fn(&Photo) -> Vec<Vec<f32>>) -> Vec<Surface> {
+fn surfaces(photo: &Photo, planes: impl Fn(&Photo) -> Vec<Plane>) -> Vec<Surface> {
     let block = photo.size.map(|side| (side / BLOCKS).max(1));
     let small = photo.shrunk(block);
     let counted: Vec<usize> = (0..small.planes[0].len()).filter(|&at| small.counts(at)).collect();
@@ -41,7 +41,7 @@ fn surfaces(photo: &Photo, planes: impl Fn(&Photo) -> Vec<Vec<f32>>) -> Vec<Surf
             .product()
     });
     let gram = terms.tr_mul(&terms) + DMatrix::identity(TERMS.len(), TERMS.len()) * 1e-9;
-    let surface = |plane: Vec<f32>| {
+    let surface = |plane: Plane| {
         let means = DVector::from_fn(counted.len(), |row, _| f64::from(plane[counted[row]]));
         let weights = gram
             .clone()
@@ -55,7 +55,7 @@ fn surfaces(photo: &Photo, planes: impl Fn(&Photo) -> Vec<Vec<f32>>) -> Vec<Surf
 
 /// The share of the luma's variance that lighting could explain. `population` is the photo's.
 pub(crate) fn unevenness(photo: &Photo, population: &Photo) -> f64 {
-    let surface = &surfaces(photo, |small| vec![small.luma()])[0];
+    let surface = &surfaces(photo, |small| vec![small.luma().into()])[0];
     if surface.values.is_empty() {
         0.0
     } else {
@@ -77,7 +77,7 @@ impl Photo {
                 && mean > 0.0
                 && values.iter().all(|&light| f64::from(light) > MIN_LIGHT * mean);
             let mask = &self.mask;
-            plane.par_chunks_mut(width).enumerate().for_each(|(y, row)| {
+            plane.floats_mut().par_chunks_mut(width).enumerate().for_each(|(y, row)| {
                 let mut cubic = [0.0; 4];
                 for ([along, down], weight) in TERMS.iter().zip(&weights) {
                     cubic[*along as usize] += weight * place(y as f64 + 0.5, height).powi(*down);

@@ -51,7 +51,7 @@ impl Photo {
                 size[0], size[1]
             ));
         }
-        Self::check_memory(size, 4 * self.planes.len() + 1)?;
+        self.check_warping(size)?;
         let source = |x: usize, y: usize| {
             let (u, v) = ((x as f64 + 0.5) / size[0] as f64, (y as f64 + 0.5) / size[1] as f64);
             let z = 1.0 + across[2] * u + down[2] * v;

@@ -3,9 +3,17 @@
 use rayon::prelude::*;
 
 use super::holes::filled;
-use crate::photo::{Photo, range};
+use crate::error::Result;
+use crate::photo::{Photo, Plane, range};
 
 impl Photo {
+    /// Checks that there is memory for a result of `size`, which is floats, and for the one plane
+    /// that is unpacked at a time.
+    pub(crate) fn check_warping(&self, size: [usize; 2]) -> Result<()> {
+        let unpacked = (4 * self.planes[0].len()).div_ceil(size[0] * size[1]);
+        Self::check_memory(size, 4 * self.planes.len() + 1 + unpacked)
+    }
+
     /// The same picture on more pixels, by a Catmull-Rom filter that stays within its range.
     pub(crate) fn enlarged(&self, size: [usize; 2]) -> Self {
         let source = |axis: usize, at: usize| {
@@ -52,7 +60,8 @@ impl Photo {
         };
         let places =
             || (0..size[0] * size[1]).into_par_iter().map(|at| source(at % size[0], at / size[0]));
-        let plane = |plane: &Vec<f32>| {
+        let plane = |plane: &Plane| {
+            let plane = &*plane.run(0..plane.len());
             let [least, most] = range(plane);
             let pixel = |[x, y]: [f64; 2]| {
                 let columns = taps(x, self.size[0]);
@@ -68,7 +77,7 @@ impl Photo {
                     .sum::<f32>()
                     .clamp(least, most)
             };
-            places().map(pixel).collect()
+            places().map(pixel).collect::<Vec<_>>().into()
         };
         let nearest =
             |at: [f64; 2]| [0, 1].map(|axis| (at[axis].round() as usize).min(self.size[axis] - 1));

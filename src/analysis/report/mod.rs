@@ -11,7 +11,7 @@ use super::fourier::spectrum::{Windows, smooth};
 use super::prepare::exemplar::Exemplar;
 use crate::error::Result;
 use crate::noise::seed::{mix, word};
-use crate::photo::{Photo, moments};
+use crate::photo::{Photo, Plane, moments};
 use crate::render::{Backend, Region, RenderOptions, Renderer, shown};
 use sheet::Colour;
 pub(crate) use sheet::Sheet;
@@ -136,7 +136,7 @@ fn random_phase(photo: &Photo, windows: &Windows) -> Photo {
     let uniform = |bin: usize| f64::from(word(mix(bin as u64), 0)) / f64::from(u32::MAX) - 0.5;
     // The phases of real noise have the symmetry that keeps the result real.
     let noise = windows.fft.of_real((0..windows.fft.bins()).map(uniform));
-    let plane = |plane: &Vec<f32>| {
+    let plane = |plane: &Plane| {
         let (spectrum, mean) = (windows.periodic_transform(plane, [0, 0]), moments(plane).0);
         let turned =
             spectrum.iter().zip(&noise).map(|(value, noise)| value * Complex::cis(noise.arg()));
@@ -171,7 +171,7 @@ fn draw_spectrum(sheet: &mut Sheet, corner: [usize; 2], picture: &Photo, varianc
 
 /// A range around the photo's values, in which each bin holds equally many 8-bit levels.
 fn value_range(photo: &Photo) -> [f32; 2] {
-    let values = || photo.planes.iter().flatten().copied();
+    let values = || photo.planes.iter().flat_map(|plane| plane.iter()).copied();
     let (low, high) =
         (values().fold(f32::MAX, f32::min) * 255.0, values().fold(f32::MIN, f32::max) * 255.0);
     let span = ((high - low + 1.0) / HISTOGRAM_BINS as f32).ceil() * HISTOGRAM_BINS as f32;
@@ -181,9 +181,9 @@ fn value_range(photo: &Photo) -> [f32; 2] {
 
 /// For each plane, the share of its pixels in each bin. The end bins take what lies beyond.
 fn histograms(picture: &Photo, [low, high]: [f32; 2]) -> Vec<[f64; HISTOGRAM_BINS]> {
-    let histogram = |plane: &Vec<f32>| {
+    let histogram = |plane: &Plane| {
         let mut shares = [0.0; HISTOGRAM_BINS];
-        for value in plane {
+        for value in plane.iter() {
             let bin = ((value - low) / (high - low) * HISTOGRAM_BINS as f32) as usize;
             shares[bin.min(HISTOGRAM_BINS - 1)] += 1.0 / plane.len() as f64;
         }
@@ -224,7 +224,7 @@ impl Photo {
             size,
             places
                 .map(|at| {
-                    shown(self.encoding, self.first_outputs(), |plane| self.planes[plane][at])
+                    shown(self.encoding, self.first_outputs(), |plane| self.planes[plane].at(at))
                 })
                 .collect(),
         )

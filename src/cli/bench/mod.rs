@@ -10,7 +10,6 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 use sha2::{Digest, Sha256};
-use subject::subjects;
 
 use super::console;
 use super::options::Engine;
@@ -18,6 +17,7 @@ use crate::batch::sources::load_model;
 use crate::render::Limits;
 use crate::{Backend, CudaInfo, Error, RenderOptions, Result};
 use report::Outcome;
+use subject::subjects;
 use workloads::{Load, renderer};
 
 #[derive(clap::Args)]

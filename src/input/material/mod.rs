@@ -21,7 +21,6 @@ use crate::settings::PhotoOptions;
 use choice::{Choice, choose, listed};
 use listing::Listing;
 use names::GLOSS;
-
 pub(crate) use names::standard_name;
 
 /// A map that has been read.
@@ -232,18 +231,15 @@ fn unpacked(mut maps: Vec<LoadedMap>) -> Result<Vec<LoadedMap>> {
         let is_grey = map.name == GLOSS || STANDARD[2..7].contains(&&map.name[..]);
         if is_grey && planes.len() == 3 {
             // A JPEG of grey data has a little colour of its own.
-            *planes = vec![
-                (0..planes[0].len())
-                    .map(|at| {
-                        planes[1][at]
-                            + 0.299 * (planes[0][at] - planes[1][at])
-                            + 0.114 * (planes[2][at] - planes[1][at])
-                    })
-                    .collect(),
-            ];
+            let grey = |at: usize| {
+                let [red, green, blue] = [0, 1, 2].map(|colour| planes[colour].at(at));
+                green + 0.299 * (red - green) + 0.114 * (blue - green)
+            };
+            Photo::check_memory(map.photo.size, 4)?;
+            *planes = vec![(0..planes[0].len()).map(grey).collect()];
         }
         if map.name == GLOSS {
-            planes[0].iter_mut().for_each(|gloss| *gloss = 1.0 - *gloss);
+            planes[0] = planes[0].mapped(|gloss| 1.0 - gloss);
             map.story.push("one minus its gloss".into());
             map.name = ROUGHNESS.into();
         }
@@ -282,7 +278,7 @@ fn align(maps: &mut [LoadedMap], options: &PhotoOptions) -> Result<()> {
             )));
         }
         if photo.size != size {
-            Photo::check_memory(size, 4 * photo.planes.len() + 1)?;
+            photo.check_warping(size)?;
             *photo = photo.enlarged(size);
             story.push(format!("enlarged from {own_width}x{own_height}"));
         }
@@ -291,6 +287,7 @@ fn align(maps: &mut [LoadedMap], options: &PhotoOptions) -> Result<()> {
             *photo = photo.part([left, top], [width, height]);
         }
         if options.flatten && [COLOR, HEIGHT].contains(&&name[..]) {
+            Photo::check_memory(photo.size, 4 * photo.planes.len())?;
             *photo = photo.clone().flattened();
         }
     }

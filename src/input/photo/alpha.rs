@@ -2,7 +2,7 @@
 
 use super::decoded::Decoded;
 use crate::error::Result;
-use crate::photo::Photo;
+use crate::photo::{Photo, Plane};
 use crate::settings::Alpha;
 
 impl Alpha {
@@ -50,12 +50,12 @@ impl Decoded {
     pub(super) fn alpha_plane(
         &self,
         [left, top, width, height]: [usize; 4],
-    ) -> Result<Option<Vec<f32>>> {
-        Photo::check_memory([width, height], 4)?;
+    ) -> Result<Option<Plane>> {
+        Photo::check_making([width, height], 1)?;
         let alphas =
             (0..width * height).map(|at| self.upright(left + at % width, top + at / width)[3]);
         let plane: Vec<f32> =
             alphas.map(|alpha| if alpha.abs() <= 1e9 { alpha } else { 0.0 }).collect();
-        Ok(plane.iter().any(|&alpha| alpha != 1.0).then_some(plane))
+        Ok(plane.iter().any(|&alpha| alpha != 1.0).then(|| Plane::packed(plane)))
     }
 }

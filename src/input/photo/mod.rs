@@ -26,11 +26,10 @@ use crate::model::Encoding;
 use crate::photo::Photo;
 use crate::settings::{Alpha, PhotoOptions};
 use colour::{Conversion, Profile};
+pub(super) use decoded::area;
 use decoded::{Decoded, Input};
 use refusal::damaged;
 use sniff::Kind;
-
-pub(super) use decoded::area;
 
 /// The largest photo, as four uncompressed floats to a pixel, with room to spare.
 const MAX_FILE_BYTES: u64 = 5 << 30;
@@ -127,7 +126,7 @@ fn read(input: &mut dyn Input, options: &PhotoOptions, role: Role) -> Result<Pho
     };
     let [left, top, width, height] = area;
     let outputs = if decoded.is_grey { 1 } else { 3 };
-    Photo::check_memory([width, height], 4 * outputs + 1)?;
+    Photo::check_making([width, height], outputs)?;
     let mut planes: Vec<Vec<f32>> = (0..outputs).map(|_| vec![0.0; width * height]).collect();
     let mut alphas = vec![0u8; width * height];
     let mut rows: Vec<Vec<&mut [f32]>> = (0..height).map(|_| Vec::new()).collect();

@@ -32,13 +32,12 @@ use std::io::{self, Read, Seek};
 use std::path::Path;
 
 use crate::disk::RECIPE_START;
-use scan::RECIPE_REACH;
-use tiled::TiledWriter;
-
 pub(crate) use kind::{Format, is_texture_name};
 pub(crate) use layout::{Layout, Notes, StoredMap};
+use scan::RECIPE_REACH;
 pub(crate) use sink::{Sink, WriteAndSeek};
 pub(crate) use streaming::Writer;
+use tiled::TiledWriter;
 pub(super) use vdb::bytes_on_disk as vdb_bytes;
 
 /// `folder` is where the writer may keep a temporary file.

@@ -18,12 +18,11 @@ use rayon::prelude::*;
 
 use super::pieces::Pieces;
 use super::{Layout, Notes, Sink, Writer};
+pub(super) use header::recipe;
 use header::{Census, file_header, grid_header};
 use leaves::{Leaves, Slab, pack};
 use spool::{Spool, SpoolExtent, SpooledLeaves, in_order};
 use tree::{Grid, LEAF, LOWER, UPPER, grids, number};
-
-pub(super) use header::recipe;
 
 /// About how many bytes of leaves are in memory at a time, on their way to the spool or from it.
 const BATCH_BYTES: usize = 16 << 20;
