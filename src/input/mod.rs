@@ -2,8 +2,9 @@
 
 mod material;
 mod model;
+mod normals;
+mod open;
 mod photo;
 
 pub(crate) use material::{material_files, standard_name};
 pub(crate) use photo::is_decoding;
-pub use photo::{Alpha, PhotoOptions};

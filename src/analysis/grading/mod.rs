@@ -1,13 +1,17 @@
 //! Keeps noise to its photo's colours: within their range, and where it helps by a colour table.
+//!
+//! Channels are independent, so together they reach colours that the photo never has. Limits cost next
+//! to nothing, and stop the worst. A table slows rendering, so it is kept only if it leaves far fewer
+//! foreign colours among some thousands of drawn pixels.
 
 mod palette;
 mod table;
 
-use super::photo::{moments, range};
-use super::{AnalyzeOptions, Photo};
 use crate::model::map::{COLOR, outputs_of, with_outputs};
 use crate::model::{Encoding, Method, Model};
+use crate::photo::{Photo, moments, range};
 use crate::render::population::{channel_values, output_values};
+use crate::settings::AnalyzeOptions;
 use palette::Palette;
 pub(crate) use table::{EMPHASES, SAMPLES, fit_table};
 

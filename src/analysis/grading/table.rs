@@ -5,13 +5,14 @@
 //! moves colours less, but turns fine chroma noise into grain, and misses the spectrum by 2 dB.
 
 use std::array::from_fn;
+use std::ops::Deref;
 
 use nalgebra::{DMatrix, Matrix3, Vector3};
 
-use crate::analysis::photo::{moments, range};
 use crate::model::{ColourTable, MIN_NODE_GAP, Model};
 use crate::noise::gaussian::{Quantiles, normal_cdf};
 use crate::noise::table::NODES;
+use crate::photo::{moments, range};
 
 /// How many pixels of the noise a fit needs.
 pub(crate) const SAMPLES: usize = 1 << 16;
@@ -147,7 +148,7 @@ fn axes(model: &Model) -> Option<Vec<[f32; 3]>> {
 pub(crate) fn fit_table(
     model: &Model,
     values: &[Vec<f32>],
-    planes: &[Vec<f32>],
+    planes: &[impl Deref<Target = [f32]>],
     emphasis: Emphasis,
 ) -> Option<ColourTable> {
     let axes = axes(model)?;

@@ -12,7 +12,8 @@ use rayon::prelude::*;
 
 use crate::model::{Channel, Model};
 use crate::noise::band::spectral_variance;
-use fit::{Plane, Source};
+use crate::settings::Solid;
+use fit::{Cut, TurnedGaussian};
 pub(super) use spectrum::Spectrum;
 use spectrum::level_profile;
 
@@ -34,20 +35,6 @@ const CUTS: [([f64; 2], f64, f32); 6] = [
     (Y, HALF, 0.25),
     (Y, -HALF, 0.25),
 ];
-
-/// What lies behind a photo.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Solid {
-    /// `Grain` if the photo is directional, and otherwise `Isotropic`.
-    Auto,
-    /// Every cut looks like the photo, as in granite.
-    Isotropic,
-    /// Fibres run along the photo's grain, as in wood. Cuts along them look like the photo.
-    Grain,
-    /// Sheets lie along the photo's grain, as in sediment. Cuts across them look like the photo.
-    Layers,
-}
 
 /// `sides` has each channel's spectra in the xz and yz planes, where there are photos of them.
 /// Returns the solid that was made, unless the sides made it.
@@ -106,11 +93,11 @@ pub(super) fn drop_faintest(model: &mut Model, bytes: usize) {
 
 fn lift_channel(channel: &mut Channel, solid: Solid, turn: f64, sides: &[Option<Spectrum>; 2]) {
     let (sine, cosine) = turn.sin_cos();
-    let sources: Vec<Source> = channel
+    let turned: Vec<TurnedGaussian> = channel
         .gaussians()
         .map(|(level, gaussian)| {
             let [x, y] = gaussian.frequency.map(f64::from);
-            Source {
+            TurnedGaussian {
                 level,
                 variance: gaussian.variance,
                 frequency: [cosine * x + sine * y, cosine * y - sine * x],
@@ -118,18 +105,18 @@ fn lift_channel(channel: &mut Channel, solid: Solid, turn: f64, sides: &[Option<
         })
         .collect();
     let mut photo = Spectrum::zero();
-    for Source { level, variance, frequency: [first, second] } in &sources {
+    for TurnedGaussian { level, variance, frequency: [first, second] } in &turned {
         photo.add(*variance, &level_profile(*first, *level), &level_profile(*second, *level));
     }
     let photo = photo.made_even();
 
-    let planes: Vec<Plane> = if solid == Solid::Auto {
+    let planes: Vec<Cut> = if solid == Solid::Auto {
         let side = |(first, side): ([f64; 2], &Option<Spectrum>)| {
-            Some(Plane { first, lean: 0.0, target: side.clone()?, weight: 1.0 })
+            Some(Cut { first, lean: 0.0, target: side.clone()?, weight: 1.0 })
         };
         [X, Y].into_iter().zip(sides).filter_map(side).collect()
     } else {
-        let plane = |&(first, lean, weight): &([f64; 2], f64, f32)| Plane {
+        let plane = |&(first, lean, weight): &([f64; 2], f64, f32)| Cut {
             first,
             lean,
             target: photo.clone(),
@@ -138,13 +125,13 @@ fn lift_channel(channel: &mut Channel, solid: Solid, turn: f64, sides: &[Option<
         CUTS[..if solid == Solid::Isotropic { CUTS.len() } else { 3 }].iter().map(plane).collect()
     };
     // A side's photo may have longer features than the front has.
-    let top_level = sources
+    let top_level = turned
         .iter()
-        .map(|source| source.level)
+        .map(|gaussian| gaussian.level)
         .fold(if solid == Solid::Auto { 8 } else { 1 }, u8::max);
     let gaussians = channel.bands_mut().flat_map(|band| &mut band.gaussians);
     gaussians
-        .zip(fit::fit(&sources, top_level, &planes))
+        .zip(fit::fit(&turned, top_level, &planes))
         .for_each(|(gaussian, lifts)| gaussian.lifts = lifts);
 }
 

@@ -8,16 +8,16 @@ mod peaks;
 
 use std::f64::consts::TAU;
 
-use super::fft::{Complex, bin_at};
+use super::channel::plane::ChannelPlane;
+use super::fourier::fft::{Complex, bin_at};
+use super::fourier::spectrum::Windows;
 use super::gabor::Target;
-
-use super::plane::Plane;
-use super::spectrum::Windows;
-use crate::model::{Component, Cosine, Curve, MAX_AMPLITUDES, Weave};
+use crate::model::{Channel, Component, Cosine, Curve, MAX_AMPLITUDES, Weave};
 use crate::noise::gaussian::normal_cdf;
 use peaks::{Peak, disc};
 
 pub(super) const MAX_COSINES: usize = 48;
+const NEARLY_ALL: f64 = 0.85;
 /// Peaks are looked for in channels with at least this share of the variance.
 const MIN_STRENGTH: f64 = 0.02;
 /// A skirt reaches at most this many bins from its peak, and a third of the way to the origin.
@@ -28,7 +28,7 @@ const MIN_EVIDENCE: f64 = 12.0;
 const MIN_NOISE: f64 = 1e-5;
 
 /// The weaves of a photo, with frequencies for all channels, and no amplitudes yet.
-pub(super) fn find(planes: &[Plane], windows: &Windows) -> Vec<Weave> {
+pub(super) fn find(planes: &[ChannelPlane], windows: &Windows) -> Vec<Weave> {
     let total: f64 = planes.iter().map(|plane| plane.strength).sum();
     let mut all: Vec<Peak> = Vec::new();
     for plane in planes.iter().filter(|plane| plane.strength >= MIN_STRENGTH * total) {
@@ -58,7 +58,7 @@ pub(super) fn find(planes: &[Plane], windows: &Windows) -> Vec<Weave> {
 
 /// A channel's `most` strongest cosines, and what they leave.
 pub(super) fn take_out(
-    plane: &Plane,
+    plane: &ChannelPlane,
     windows: &Windows,
     weaves: &[Weave],
     most: usize,
@@ -225,4 +225,9 @@ pub(super) fn recalibrate(curve: &Curve, weaves: &[Component]) -> Curve {
         last = knot.input;
     }
     curve
+}
+
+pub(crate) fn is_all_cosines(channel: &Channel) -> bool {
+    channel.weaves().flat_map(|weave| &weave.cosines).map(Cosine::variance).sum::<f64>()
+        > NEARLY_ALL
 }

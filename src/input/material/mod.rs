@@ -3,28 +3,28 @@
 mod choice;
 mod listing;
 mod names;
-mod normals;
 
 use std::io::{BufReader, Cursor};
 use std::path::{Path, PathBuf};
 
-use super::photo::{PhotoOptions, Role};
-use crate::analysis::Photo;
+use super::normals;
+use super::photo::{Role, area};
 use crate::disk::{open, read_start};
 use crate::error::{Error, Result};
 use crate::model::map::{
     AO, COLOR, EMISSION, HEIGHT, MAX_OUTPUTS, METALNESS, NORMAL, ORM, ROUGHNESS, STANDARD,
 };
 use crate::model::{Encoding, Map};
+use crate::photo::Photo;
 use crate::render::Green;
+use crate::settings::PhotoOptions;
 use choice::{Choice, choose, listed};
 use listing::Listing;
 use names::GLOSS;
 pub(crate) use names::standard_name;
-pub(super) use normals::looks_like_normals;
 
 /// A map that has been read.
-struct Layer {
+struct LoadedMap {
     name: String,
     photo: Photo,
     /// The file's name, and then whatever was done to it.
@@ -101,14 +101,6 @@ fn roles<'a>(given: &'a [(String, &Path)]) -> Vec<&'a str> {
     given.iter().map(|(name, _)| &name[..]).collect()
 }
 
-pub(super) fn not_askew() -> Error {
-    Error::option(
-        "corners",
-        "with a material or a normal map",
-        "it straightens a single photo; use --crop",
-    )
-}
-
 fn gather(
     mut listing: Listing,
     given: &[(String, &Path)],
@@ -122,7 +114,7 @@ fn gather(
         ));
     }
     if options.corners.is_some() {
-        return Err(not_askew());
+        return Err(normals::not_askew());
     }
     let all = listing.names();
     // A file that is named outright is no candidate for another map.
@@ -147,129 +139,123 @@ fn gather(
         alpha: options.alpha,
         ..Default::default()
     };
-    let mut layers = Vec::new();
+    let mut maps = Vec::new();
     for (role, path) in given {
         let (name, photo) =
             (path.to_string_lossy(), Photo::open_picture(path, &reading(role), Role::Map)?);
-        let layer = Layer {
+        let map = LoadedMap {
             name: role.clone(),
             photo,
             story: vec![name.to_string()],
             green: names::tag(&name).and_then(|tag| tag.green),
         };
-        if layers.iter().any(|other: &Layer| other.name.eq_ignore_ascii_case(role)) {
+        if maps.iter().any(|other: &LoadedMap| other.name.eq_ignore_ascii_case(role)) {
             return Err(Error::option("map", role, "it is named twice; give each map one file"));
         }
-        layers.push(layer);
+        maps.push(map);
     }
     for (index, tag) in taken {
         let photo = listing.read(index, &names[index], &reading(tag.role))?;
-        layers.push(Layer {
+        maps.push(LoadedMap {
             name: tag.role.into(),
             photo,
             story: vec![names[index].clone()],
             green: tag.green,
         });
     }
-    let mut layers = unpacked(layers.into_iter().flat_map(with_packed_alpha).collect())?;
-    align(&mut layers, options)?;
-    if let Some(index) = layers.iter().position(|layer| layer.name == NORMAL) {
-        let mut normals = layers.remove(index);
-        let height = layers.iter().find(|layer| layer.name == HEIGHT).map(|layer| &layer.photo);
+    let mut maps = unpacked(maps.into_iter().flat_map(with_packed_alpha).collect())?;
+    align(&mut maps, options)?;
+    if let Some(index) = maps.iter().position(|map| map.name == NORMAL) {
+        let mut normals = maps.remove(index);
+        let height = maps.iter().find(|map| map.name == HEIGHT).map(|map| &map.photo);
         normals.story.push(normals::make_upright(&mut normals.photo, height, normals.green));
-        layers.insert(index, normals);
+        maps.insert(index, normals);
     }
-    let mut remarks: Vec<String> = layers
-        .iter()
-        .map(|layer| format!("{:<12} {}", layer.name, layer.story.join("; ")))
-        .collect();
+    let mut remarks: Vec<String> =
+        maps.iter().map(|map| format!("{:<12} {}", map.name, map.story.join("; "))).collect();
     remarks.extend((!ignored.is_empty()).then(|| {
         format!("{:<12} {}", "Ignored", listed(ignored.iter().map(|&index| &names[index])))
     }));
-    let mut photo =
-        Photo::of_maps(layers.into_iter().map(|layer| (layer.name, layer.photo)).collect())?;
+    let mut photo = Photo::of_maps(maps.into_iter().map(|map| (map.name, map.photo)).collect())?;
     photo.remarks = remarks;
     Ok(Photo { is_cropped: options.crop.is_some(), ..photo })
 }
 
-/// A layer, and then its alpha as a map of its own, if that was read as data.
-fn with_packed_alpha(mut layer: Layer) -> impl Iterator<Item = Layer> {
-    let photo = &mut layer.photo;
-    layer.story.append(&mut photo.remarks);
+/// A map, and then its alpha as a map of its own, if that was read as data.
+fn with_packed_alpha(mut map: LoadedMap) -> impl Iterator<Item = LoadedMap> {
+    let photo = &mut map.photo;
+    map.story.append(&mut photo.remarks);
     let plane = if std::mem::take(&mut photo.maps).is_empty() { None } else { photo.planes.pop() };
-    let alpha = plane.map(|plane| Layer {
-        name: format!("{:.26}_alpha", layer.name),
+    let alpha = plane.map(|plane| LoadedMap {
+        name: format!("{:.26}_alpha", map.name),
         photo: photo.like(photo.size, vec![plane], photo.mask.clone()).with_encoding(Encoding::Raw),
-        story: vec![format!("{} (alpha)", layer.story[0])],
+        story: vec![format!("{} (alpha)", map.story[0])],
         green: None,
     });
-    std::iter::once(layer).chain(alpha)
+    std::iter::once(map).chain(alpha)
 }
 
 /// Standard maps in their order, each with its right number of planes, and then the user's own.
-fn unpacked(mut layers: Vec<Layer>) -> Result<Vec<Layer>> {
+fn unpacked(mut maps: Vec<LoadedMap>) -> Result<Vec<LoadedMap>> {
     // A packed map gives only what no file of its own does.
-    layers.sort_by_key(|layer| layer.name == ORM);
-    let mut all: Vec<Layer> = Vec::new();
-    for mut layer in layers {
-        let planes = &mut layer.photo.planes;
-        if layer.name == NORMAL && planes.len() != 3 {
+    maps.sort_by_key(|map| map.name == ORM);
+    let mut all: Vec<LoadedMap> = Vec::new();
+    for mut map in maps {
+        let planes = &mut map.photo.planes;
+        if map.name == NORMAL && planes.len() != 3 {
             return Err(Error::Photo(format!(
                 "{} is grey, so it is no normal map; name it with --map height=FILE if it is a bump map",
-                layer.story[0]
+                map.story[0]
             )));
         }
-        if layer.name == ORM {
+        if map.name == ORM {
             for (index, (name, part)) in
                 [(AO, "red"), (ROUGHNESS, "green"), (METALNESS, "blue")].into_iter().enumerate()
             {
-                let photo = layer.photo.like(
-                    layer.photo.size,
-                    vec![layer.photo.planes[index % layer.photo.planes.len()].clone()],
-                    layer.photo.mask.clone(),
+                let photo = map.photo.like(
+                    map.photo.size,
+                    vec![map.photo.planes[index % map.photo.planes.len()].clone()],
+                    map.photo.mask.clone(),
                 );
                 if all.iter().all(|own| own.name != name) {
-                    all.push(Layer {
+                    all.push(LoadedMap {
                         name: name.into(),
                         photo,
-                        story: vec![format!("{} ({part})", layer.story[0])],
+                        story: vec![format!("{} ({part})", map.story[0])],
                         green: None,
                     });
                 }
             }
             continue;
         }
-        let is_grey = layer.name == GLOSS || STANDARD[2..7].contains(&&layer.name[..]);
+        let is_grey = map.name == GLOSS || STANDARD[2..7].contains(&&map.name[..]);
         if is_grey && planes.len() == 3 {
             // A JPEG of grey data has a little colour of its own.
-            *planes = vec![
-                (0..planes[0].len())
-                    .map(|at| {
-                        planes[1][at]
-                            + 0.299 * (planes[0][at] - planes[1][at])
-                            + 0.114 * (planes[2][at] - planes[1][at])
-                    })
-                    .collect(),
-            ];
+            let grey = |at: usize| {
+                let [red, green, blue] = [0, 1, 2].map(|colour| planes[colour].at(at));
+                green + 0.299 * (red - green) + 0.114 * (blue - green)
+            };
+            Photo::check_memory(map.photo.size, 4)?;
+            *planes = vec![(0..planes[0].len()).map(grey).collect()];
         }
-        if layer.name == GLOSS {
-            planes[0].iter_mut().for_each(|gloss| *gloss = 1.0 - *gloss);
-            layer.story.push("one minus its gloss".into());
-            layer.name = ROUGHNESS.into();
+        if map.name == GLOSS {
+            planes[0] = planes[0].mapped(|gloss| 1.0 - gloss);
+            map.story.push("one minus its gloss".into());
+            map.name = ROUGHNESS.into();
         }
-        if all.iter().any(|own| own.name == layer.name) {
+        if all.iter().any(|own| own.name == map.name) {
             return Err(Error::option(
                 "map",
-                layer.name,
+                map.name,
                 "it is named twice; give roughness or gloss",
             ));
         }
-        all.push(layer);
+        all.push(map);
     }
-    all.sort_by_key(|layer| {
-        STANDARD.iter().position(|name| *name == layer.name).unwrap_or(STANDARD.len())
+    all.sort_by_key(|map| {
+        STANDARD.iter().position(|name| *name == map.name).unwrap_or(STANDARD.len())
     });
-    if all.iter().map(|layer| layer.photo.planes.len()).sum::<usize>() > MAX_OUTPUTS {
+    if all.iter().map(|map| map.photo.planes.len()).sum::<usize>() > MAX_OUTPUTS {
         return Err(Error::Photo(format!(
             "its maps have over {MAX_OUTPUTS} channels together; leave some out"
         )));
@@ -278,11 +264,11 @@ fn unpacked(mut layers: Vec<Layer>) -> Result<Vec<Layer>> {
 }
 
 /// Brings all maps to the size of the largest, and then crops and flattens them.
-fn align(layers: &mut [Layer], options: &PhotoOptions) -> Result<()> {
-    let largest = layers.iter().max_by_key(|layer| layer.photo.planes[0].len());
+fn align(maps: &mut [LoadedMap], options: &PhotoOptions) -> Result<()> {
+    let largest = maps.iter().max_by_key(|map| map.photo.planes[0].len());
     let (size @ [width, height], largest) =
-        largest.map(|layer| (layer.photo.size, layer.story[0].clone())).unwrap_or_default();
-    for Layer { name, photo, story, .. } in layers {
+        largest.map(|map| (map.photo.size, map.story[0].clone())).unwrap_or_default();
+    for LoadedMap { name, photo, story, .. } in maps {
         let [own_width, own_height] = photo.size;
         // Halving a side may have rounded it.
         if (own_width * height).abs_diff(own_height * width) > width.max(height) {
@@ -292,35 +278,18 @@ fn align(layers: &mut [Layer], options: &PhotoOptions) -> Result<()> {
             )));
         }
         if photo.size != size {
-            Photo::check_memory(size, 4 * photo.planes.len() + 1)?;
+            photo.check_warping(size)?;
             *photo = photo.enlarged(size);
             story.push(format!("enlarged from {own_width}x{own_height}"));
         }
         if let Some(crop) = options.crop {
-            let [left, top, width, height] = super::photo::area(size, Some(crop))?;
+            let [left, top, width, height] = area(size, Some(crop))?;
             *photo = photo.part([left, top], [width, height]);
         }
         if options.flatten && [COLOR, HEIGHT].contains(&&name[..]) {
+            Photo::check_memory(photo.size, 4 * photo.planes.len())?;
             *photo = photo.clone().flattened();
         }
     }
     Ok(())
-}
-
-/// A normal map that was given alone.
-pub(super) fn lone_normals(mut normals: Photo) -> Result<Photo> {
-    if normals.planes.len() != 3 {
-        return Err(Error::option(
-            "kind",
-            NORMAL,
-            "the photo is grey, and a normal map has three channels; leave the option out",
-        ));
-    }
-    let green = normals::make_upright(&mut normals, None, None);
-    let remarks = std::mem::take(&mut normals.remarks);
-    let mut photo = Photo { remarks, ..Photo::of_maps(vec![(NORMAL.into(), normals)])? };
-    photo.remarks.push(format!(
-        "The photo is taken as a normal map, whose {green}. If it is not one, use --kind picture."
-    ));
-    Ok(photo)
 }

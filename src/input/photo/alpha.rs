@@ -1,30 +1,11 @@
 //! Tells a cut-out's alpha from data that is packed there, such as a height.
 
-use super::Raster;
-use crate::analysis::Photo;
+use super::decoded::Decoded;
 use crate::error::Result;
-
-/// What a photo's alpha channel is.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Alpha {
-    /// A cut-out. Transparent pixels are left out.
-    Mask,
-    /// Nothing that is wanted. All pixels count.
-    Ignore,
-    /// A map of its own, called `alpha`, which makes the photo a material.
-    Data,
-}
+use crate::photo::{Photo, Plane};
+use crate::settings::Alpha;
 
 impl Alpha {
-    pub(crate) fn name(self) -> &'static str {
-        match self {
-            Self::Mask => "mask",
-            Self::Ignore => "ignore",
-            Self::Data => "data",
-        }
-    }
-
     /// A cut-out is mostly clear or solid. Even a feathered one has large areas of both.
     pub(super) fn guess(pixels: &[[f32; 4]]) -> Self {
         let most = pixels.iter().map(|pixel| pixel[3]).fold(0.0, f32::max);
@@ -49,7 +30,7 @@ impl Alpha {
     }
 }
 
-impl Raster {
+impl Decoded {
     /// With straight colour if alpha is a mask. Otherwise it has the stored colour, and is opaque.
     pub(super) fn with_alpha(self, alpha: Alpha) -> Self {
         if alpha == Alpha::Mask && !self.is_premultiplied {
@@ -69,12 +50,12 @@ impl Raster {
     pub(super) fn alpha_plane(
         &self,
         [left, top, width, height]: [usize; 4],
-    ) -> Result<Option<Vec<f32>>> {
-        Photo::check_memory([width, height], 4)?;
+    ) -> Result<Option<Plane>> {
+        Photo::check_making([width, height], 1)?;
         let alphas =
             (0..width * height).map(|at| self.upright(left + at % width, top + at / width)[3]);
         let plane: Vec<f32> =
             alphas.map(|alpha| if alpha.abs() <= 1e9 { alpha } else { 0.0 }).collect();
-        Ok(plane.iter().any(|&alpha| alpha != 1.0).then_some(plane))
+        Ok(plane.iter().any(|&alpha| alpha != 1.0).then(|| Plane::packed(plane)))
     }
 }

@@ -6,11 +6,12 @@ use image::metadata::Orientation;
 use image::{DynamicImage, ImageDecoder, ImageError, ImageFormat, ImageReader, Limits};
 
 use super::colour::Profile;
-use super::{Input, Pixels, Raster, check_decoding, damaged, unsupported};
-use crate::analysis::Photo;
+use super::decoded::{Decoded, Input, Marks, Pixels};
+use super::refusal::{check_decoding, damaged, unsupported};
 use crate::disk::RECIPE_KEY;
 use crate::error::{Error, Result};
 use crate::model::Depth;
+use crate::photo::Photo;
 
 /// Of a profile or a text, once inflated.
 const MAX_CHUNK_BYTES: usize = 32 << 20;
@@ -19,7 +20,7 @@ fn failure(cause: ImageError) -> Error {
     if matches!(cause, ImageError::Unsupported(_)) { unsupported(cause) } else { damaged(cause) }
 }
 
-pub(super) fn read(input: &mut dyn Input, format: ImageFormat) -> Result<Raster> {
+pub(super) fn read(input: &mut dyn Input, format: ImageFormat) -> Result<Decoded> {
     // How many times the picture's own size the decoder holds.
     let (mut profile, mut copies) =
         (Profile::Usual, if format == ImageFormat::WebP { 3 } else { 1 });
@@ -73,7 +74,7 @@ pub(super) fn read(input: &mut dyn Input, format: ImageFormat) -> Result<Raster>
         ),
         _ => (Depth::F32, interleaved(bytes, size[0], count, f32::from_ne_bytes)),
     };
-    Ok(Raster {
+    Ok(Decoded {
         size,
         pixels,
         is_grey: count < 3,
@@ -81,7 +82,7 @@ pub(super) fn read(input: &mut dyn Input, format: ImageFormat) -> Result<Raster>
         depth,
         orientation,
         profile,
-        marks: super::Marks::NONE,
+        marks: Marks::NONE,
     })
 }
 

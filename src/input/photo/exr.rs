@@ -6,11 +6,12 @@ use exr::meta::header::Header;
 use exr::prelude::{ReadChannels, ReadLayers, ReadSpecificChannel};
 use image::metadata::Orientation;
 
-use super::colour::Profile;
-use super::{Input, Raster, check_decoding, damaged, interop, unsupported};
-use crate::analysis::Photo;
+use super::colour::{Profile, named_profile};
+use super::decoded::{Decoded, Input, Marks};
+use super::refusal::{check_decoding, damaged, unsupported};
 use crate::error::{Error, Result};
 use crate::model::Depth;
+use crate::photo::Photo;
 
 fn failure(cause: exr::error::Error) -> Error {
     if matches!(cause, exr::error::Error::NotSupported(_)) {
@@ -20,7 +21,7 @@ fn failure(cause: exr::error::Error) -> Error {
     }
 }
 
-pub(super) fn read(input: &mut dyn Input) -> Result<Raster> {
+pub(super) fn read(input: &mut dyn Input) -> Result<Decoded> {
     let about = MetaData::read_from_buffered(&mut *input, false).map_err(failure)?;
     let header = about
         .headers
@@ -67,8 +68,8 @@ pub(super) fn read(input: &mut dyn Input) -> Result<Raster> {
         .list
         .iter()
         .any(|channel| channel.name == *red && channel.sample_type == SampleType::F16);
-    Ok(Raster {
-        marks: super::Marks::NONE,
+    Ok(Decoded {
+        marks: Marks::NONE,
         size: [width, all.len() / width],
         pixels: Box::new(move |x, y| {
             let pixel @ [value, .., alpha] = all[y * width + x];
@@ -93,7 +94,7 @@ fn profile(header: &Header, primaries: Option<[[f32; 2]; 4]>) -> Profile {
         (_, Some(AttributeValue::I32(1))) => "lin_ap0_scene".into(),
         _ => String::new(),
     };
-    match interop::profile(&id) {
+    match named_profile(&id) {
         Some(Profile::Named(None)) if primaries.is_some() => None,
         named => named,
     }

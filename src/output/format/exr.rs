@@ -3,11 +3,13 @@
 use std::io;
 
 use super::deflate::Deflater;
+use super::scan::{counted_bytes, split};
 use super::tiled::{Container, Extent, TILE, Tile, byte_of, differences};
-use super::{Compression, Layer, Layout, Notes, counted_bytes, split};
+use super::{Layout, Notes, StoredMap};
 use crate::disk::RECIPE_KEY;
 use crate::model::{Depth, Encoding};
 use crate::output::samples;
+use crate::settings::Compression;
 use crate::simd::Cpu;
 
 /// The magic number, then version 2 with the flag for tiles.
@@ -36,7 +38,7 @@ struct Channel {
 
 /// Several maps are layers, as in `color.R` and `height.Y`.
 fn channels(layout: Layout, notes: &Notes) -> Vec<Channel> {
-    let plain = [Layer {
+    let plain = [StoredMap {
         name: String::new(),
         outputs: layout.outputs,
         is_half: layout.depth == Depth::F16,

@@ -6,10 +6,12 @@ use std::io::{self, Read, Seek, SeekFrom};
 
 use moxcms::{ColorProfile, ToneReprCurve};
 
+use super::Layout;
 use super::deflate::Deflater;
+use super::scan::RECIPE_REACH;
 use super::tiled::{Container, Extent, TILE, Tile, byte_of, differences};
-use super::{Compression, Layout, RECIPE_REACH};
 use crate::model::{Depth, Encoding};
+use crate::settings::Compression;
 
 /// A BigTIFF's header. A classic one takes half.
 const HEADER_BYTES: u64 = 16;

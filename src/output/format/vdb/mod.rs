@@ -8,6 +8,7 @@
 mod header;
 mod leaves;
 mod spool;
+pub(super) mod tree;
 
 use std::collections::BTreeMap;
 use std::io::{self, Seek, SeekFrom, Write};
@@ -17,33 +18,14 @@ use rayon::prelude::*;
 
 use super::pieces::Pieces;
 use super::{Layout, Notes, Sink, Writer};
-use crate::model::Encoding;
 pub(super) use header::recipe;
 use header::{Census, file_header, grid_header};
 use leaves::{Leaves, Slab, pack};
-use spool::{Layer, Place, Spool, in_order};
+use spool::{Spool, SpoolExtent, SpooledLeaves, in_order};
+use tree::{Grid, LEAF, LOWER, UPPER, grids, number};
 
-/// Voxels along a leaf, a lower node and an upper node.
-pub(super) const LEAF: usize = 8;
-const LOWER: usize = 128;
-const UPPER: usize = 4096;
-const DENSITY: &str = "density";
 /// About how many bytes of leaves are in memory at a time, on their way to the spool or from it.
 const BATCH_BYTES: usize = 16 << 20;
-
-/// The grids of a file have the same active voxels.
-struct Grid {
-    name: String,
-    outputs: usize,
-    encoding: Encoding,
-}
-
-fn grids(layout: Layout, notes: &Notes) -> Vec<Grid> {
-    let own =
-        Grid { name: notes.grid_name.clone(), outputs: layout.outputs, encoding: layout.encoding };
-    let density = Grid { name: DENSITY.into(), outputs: 1, encoding: Encoding::Raw };
-    if own.outputs == 1 || own.name == DENSITY { vec![own] } else { vec![own, density] }
-}
 
 /// What writing takes on the disk, with the spool, if every voxel is active and none is zipped.
 pub(crate) fn bytes_on_disk(layout: Layout, notes: &Notes) -> u64 {
@@ -62,13 +44,8 @@ pub(super) struct VdbWriter {
     /// The first slice of the next slab.
     z: usize,
     /// Each lower node's layers of leaves, by its upper node's corner and its number there.
-    nodes: BTreeMap<[usize; 3], BTreeMap<usize, Vec<Place>>>,
+    nodes: BTreeMap<[usize; 3], BTreeMap<usize, Vec<SpoolExtent>>>,
     census: Census,
-}
-
-/// A child's number in its parent, for a voxel in it.
-fn number(at: [usize; 3], parent: usize, child: usize) -> usize {
-    at.iter().fold(0, |number, at| number * (parent / child) + at % parent / child)
 }
 
 fn mask(bits: usize, set: impl Iterator<Item = usize>) -> Vec<u8> {
@@ -145,8 +122,8 @@ impl VdbWriter {
     /// Writes the masks of the whole tree.
     fn write_topology(&mut self) -> io::Result<()> {
         let (spool, layout) = (&self.spool, self.layout);
-        let lower_node = |places: &&Vec<Place>| {
-            let layers = spool.read(places, None)?;
+        let lower_node = |extents: &&Vec<SpoolExtent>| {
+            let layers = spool.read(extents, None)?;
             let leaves = in_order(&layers, None);
             let numbers = leaves.iter().map(|(entry, _)| entry.number.into());
             let mut bytes = inner_node(layout, (LOWER / LEAF).pow(3), numbers)?;
@@ -176,9 +153,9 @@ impl VdbWriter {
             (&self.spool, self.nodes.values().flat_map(BTreeMap::values).collect());
         let node_bytes = LOWER.pow(3) * self.grids[grid].outputs * self.layout.depth.bytes();
         for batch in lowers.chunks(BATCH_BYTES.div_ceil(node_bytes)) {
-            let nodes: Vec<Vec<Layer>> = batch
+            let nodes: Vec<Vec<SpooledLeaves>> = batch
                 .par_iter()
-                .map(|places| spool.read(places, Some(grid)))
+                .map(|extents| spool.read(extents, Some(grid)))
                 .collect::<io::Result<_>>()?;
             let leaves = nodes.par_iter().flat_map_iter(|layers| in_order(layers, Some(grid)));
             let pieces: Vec<&[u8]> =
@@ -190,8 +167,8 @@ impl VdbWriter {
     }
 
     fn write_grid(&mut self, index: usize) -> io::Result<()> {
-        let header = |own: &Self, places| {
-            grid_header(&own.grids[index], own.layout, &own.notes, own.census, places)
+        let header = |own: &Self, extents| {
+            grid_header(&own.grids[index], own.layout, &own.notes, own.census, extents)
         };
         let start = self.file.stream_position()?;
         // One buffer; a background of zero; no tiles; and the root's children.
