@@ -26,6 +26,6 @@ DEVICE u32 product(int2 u, int2 v) { return u32(u.x) * v.x + u32(u.y) * v.y; }
 
 DEVICE i32 times(i32 x, i32 y) { return (x * y + 0x4000) >> 15; }
 
-DEVICE int2 fold(int2 u, int2 twist) {
-    return {times(u.x, twist.x) - times(u.y, twist.y), times(u.y, twist.x) + times(u.x, twist.y)};
+DEVICE int2 fold(int2 u, int2 deep_factor) {
+    return {times(u.x, deep_factor.x) - times(u.y, deep_factor.y), times(u.y, deep_factor.x) + times(u.x, deep_factor.y)};
 }

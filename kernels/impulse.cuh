@@ -37,7 +37,7 @@ template <int SLICES> DEVICE u32 slices_met(const Band& band, u32 bits, const i3
 }
 
 // The product of an impulse's factors along z and time.
-DEVICE int2 twist(const Plan& plan, const Band& band, u32 bits, const i32 (&from_corners)[2]) {
+DEVICE int2 deep_factor(const Plan& plan, const Band& band, u32 bits, const i32 (&from_corners)[2]) {
     const Slot& slot = plan.slots[band.slots + (bits >> PHASE_SHIFT & band.slot_mask)];
     u32 gaussian = slot.gaussians[bits >= slot.threshold];
     int2 result = {};

@@ -93,7 +93,7 @@ template <class E, int TAPS> DEVICE void add_listed(Narrow<E>& narrow, const Cel
         int2 turn = {};
         if (E::DEEP) {
             i32 z = cells.leads[E::first_cell(2) + deep_cells % 8] + slice * TICKS;
-            turn = twist(plan, band, bits, {z, cells.leads[E::first_cell(3) + deep_cells / 8 % 8]});
+            turn = deep_factor(plan, band, bits, {z, cells.leads[E::first_cell(3) + deep_cells / 8 % 8]});
         }
         add_impulse<E, TAPS>(narrow.sums, plan, E::DEEP ? Stamp(plan, band) : stamp, bits, {packed & MASK, packed >> LEAD_BITS & MASK}, slice, turn);
     }

@@ -29,7 +29,7 @@ struct Wide {
     int4 factors[GROUP][2][2 * PATCHES];
     Listed list[THREADS];
     // Packed, for the listed impulses of a solid or an animation.
-    u32 twists[THREADS];
+    u32 deep_factors[THREADS];
 };
 
 // Counts the impulses that a block has found to reach its tile. The total only grows, so that it
@@ -99,7 +99,7 @@ DEVICE void stage(Wide& wide, u32 start, u32 count, const Plan& plan, const Band
                 compute_factors(two, plan, band.axes[axis], axis, one.runs[axis],
                                 pixel - one.first[axis]);
             if (DEEP && axis == 0) {
-                int2 turn = unpack(wide.twists[start + i]);
+                int2 turn = unpack(wide.deep_factors[start + i]);
                 two[0] = fold(two[0], turn), two[1] = fold(two[1], turn);
             }
             wide.factors[i][axis][lane] = {two[0].x, two[0].y, two[1].x, two[1].y};
@@ -190,7 +190,7 @@ template <class E> DEVICE void add_wide(Patch& patch, Wide& wide, Tally& tally, 
                 if (reaches && (!DEEP || slices_met<1>(band, bits, from_corners))) {
                     u32 place = tally.add() - tally.done;
                     wide.list[place] = one;
-                    if (DEEP) wide.twists[place] = pack(twist(plan, band, bits, from_corners));
+                    if (DEEP) wide.deep_factors[place] = pack(deep_factor(plan, band, bits, from_corners));
                 }
             }
             __syncthreads();

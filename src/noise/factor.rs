@@ -40,14 +40,15 @@ pub(crate) fn product(u: u32, v: u32) -> i32 {
     real.wrapping_add((u as i32 >> 16) * (v as i32 >> 16))
 }
 
-/// The gain of a twist, which is 1 in the fixed point of [`fold`].
+/// The gain of a deep factor, which is 1 in the fixed point of [`fold`].
 pub(crate) const DEPTH_GAIN: f32 = 32_767.0;
 
-/// The complex product of a factor and a twist: the factor of a further axis, in Q15. Each of the
+/// The complex product of a factor along x and a deep one, along z or time, in Q15. Each of the
 /// four products is rounded as x86's `pmulhrsw` does.
 #[inline(always)]
-pub(crate) fn fold(u: u32, twist: u32) -> u32 {
+pub(crate) fn fold(u: u32, deep_factor: u32) -> u32 {
     let parts = |factor: u32| (i32::from(factor as i16), factor as i32 >> 16);
-    let ((a, b), (c, d), times) = (parts(u), parts(twist), |x: i32, y: i32| (x * y + 0x4000) >> 15);
+    let ((a, b), (c, d), times) =
+        (parts(u), parts(deep_factor), |x: i32, y: i32| (x * y + 0x4000) >> 15);
     ((times(a, c) - times(b, d)) as u32 & 0xffff) | ((times(b, c) + times(a, d)) as u32) << 16
 }

@@ -135,7 +135,7 @@ impl BandPlan {
     }
 
     /// The product of an impulse's factors along z and time, if there are any.
-    pub(crate) fn twist(&self, bits: u32, from_corners: [i32; 2]) -> Option<u32> {
+    pub(crate) fn deep_factor(&self, bits: u32, from_corners: [i32; 2]) -> Option<u32> {
         let along = |deep: usize| {
             let axis = self.deep[deep].as_ref()?;
             let offset = axis.deep_offset(deep, bits, from_corners[deep]);

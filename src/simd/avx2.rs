@@ -162,20 +162,20 @@ impl Simd for Avx2 {
     }
 
     #[inline(always)]
-    fn fold(self, u: __m256i, twist: __m256i) -> __m256i {
+    fn fold(self, u: __m256i, deep_factor: __m256i) -> __m256i {
         // SAFETY: `self` exists only where `detect` found the instruction set.
         unsafe {
-            let straight = _mm256_mulhrs_epi16(u, shuffle(twist, LOW));
-            let crossed = _mm256_mulhrs_epi16(shuffle(u, SWAP), shuffle(twist, HIGH));
+            let straight = _mm256_mulhrs_epi16(u, shuffle(deep_factor, LOW));
+            let crossed = _mm256_mulhrs_epi16(shuffle(u, SWAP), shuffle(deep_factor, HIGH));
             _mm256_add_epi16(straight, _mm256_sign_epi16(crossed, self.splat(0x0001_ffff)))
         }
     }
 
     #[inline(always)]
-    fn fold_row<const N: usize>(self, mut u: [u32; N], twist: u32) -> [u32; N] {
+    fn fold_row<const N: usize>(self, mut u: [u32; N], deep_factor: u32) -> [u32; N] {
         let mut lanes = [0; 8];
         lanes[..N].copy_from_slice(&u);
-        self.store(self.fold(self.load(&lanes), self.splat(twist)), &mut lanes);
+        self.store(self.fold(self.load(&lanes), self.splat(deep_factor)), &mut lanes);
         u.copy_from_slice(&lanes[..N]);
         u
     }

@@ -129,14 +129,14 @@ impl Simd for Avx512 {
     }
 
     #[inline(always)]
-    fn fold(self, u: __m512i, twist: __m512i) -> __m512i {
+    fn fold(self, u: __m512i, deep_factor: __m512i) -> __m512i {
         // SAFETY: `self` exists only where `detect` found the instruction set.
         unsafe {
             let straight =
-                _mm512_mulhrs_epi16(u, _mm512_shuffle_epi8(twist, bytemuck::cast([LOW; 4])));
+                _mm512_mulhrs_epi16(u, _mm512_shuffle_epi8(deep_factor, bytemuck::cast([LOW; 4])));
             let crossed = _mm512_mulhrs_epi16(
                 _mm512_shuffle_epi8(u, bytemuck::cast([SWAP; 4])),
-                _mm512_shuffle_epi8(twist, bytemuck::cast([HIGH; 4])),
+                _mm512_shuffle_epi8(deep_factor, bytemuck::cast([HIGH; 4])),
             );
             _mm512_mask_sub_epi16(
                 _mm512_add_epi16(straight, crossed),
@@ -148,8 +148,8 @@ impl Simd for Avx512 {
     }
 
     #[inline(always)]
-    fn fold_row<const N: usize>(self, u: [u32; N], twist: u32) -> [u32; N] {
-        self.0.fold_row(u, twist)
+    fn fold_row<const N: usize>(self, u: [u32; N], deep_factor: u32) -> [u32; N] {
+        self.0.fold_row(u, deep_factor)
     }
 
     #[inline(always)]

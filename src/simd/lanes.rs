@@ -51,10 +51,10 @@ pub(crate) trait Simd: Copy {
     fn add_product(self, sum: Self::V, u: Self::V, v: Self::V) -> Self::V;
     /// The same for one short row: `N` is 4 or 8.
     fn add_products<const N: usize>(self, sums: &mut [u32; N], u: &[u32; N], v: u32);
-    /// `fold(u, twist)`, as in `noise::factor`.
-    fn fold(self, u: Self::V, twist: Self::V) -> Self::V;
+    /// `fold(u, deep_factor)`, as in `noise::factor`.
+    fn fold(self, u: Self::V, deep_factor: Self::V) -> Self::V;
     /// The same for one short row.
-    fn fold_row<const N: usize>(self, u: [u32; N], twist: u32) -> [u32; N];
+    fn fold_row<const N: usize>(self, u: [u32; N], deep_factor: u32) -> [u32; N];
     /// Half a vector from each of two places.
     #[inline(always)]
     fn load_halves(self, low: &[u32], high: &[u32]) -> Self::V {

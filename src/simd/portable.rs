@@ -180,13 +180,13 @@ impl<const L: usize> Simd for Portable<L> {
     }
 
     #[inline(always)]
-    fn fold(self, u: [u32; L], twist: [u32; L]) -> [u32; L] {
-        from_fn(|i| fold(u[i], twist[i]))
+    fn fold(self, u: [u32; L], deep_factor: [u32; L]) -> [u32; L] {
+        from_fn(|i| fold(u[i], deep_factor[i]))
     }
 
     #[inline(always)]
-    fn fold_row<const N: usize>(self, u: [u32; N], twist: u32) -> [u32; N] {
-        from_fn(|i| fold(u[i], twist))
+    fn fold_row<const N: usize>(self, u: [u32; N], deep_factor: u32) -> [u32; N] {
+        from_fn(|i| fold(u[i], deep_factor))
     }
 
     #[inline(always)]

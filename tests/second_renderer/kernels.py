@@ -70,5 +70,5 @@ def layer_sum(layer: Layer, view: View) -> Array:
     lobe = np.where((draw | (slots - 1)) < entry, draw % slots, entry % slots)
     phases = [((2 * (words >> 8 & 1) + 1) << 29) + np.uint32(layer.phase), (words >> 9 & 1) << 31, 0, 0]
     x, y, *deep = (kernel_factor(axis, d[a], lobe, phases[a]) for a, axis in layer.axes.items())
-    slices = [fold(x, twist) for twist in zip(*reduce(fold, deep), strict=True)] if deep else [x]
+    slices = [fold(x, deep_factor) for deep_factor in zip(*reduce(fold, deep), strict=True)] if deep else [x]
     return np.array([y[0] @ re.T + y[1] @ im.T for re, im in slices])

@@ -110,7 +110,7 @@ impl<'a> Refit<'a> {
         let (mut output, multiplicity) = (self.noise(), self.dictionary.plane.multiplicity());
         let mut order: Vec<usize> = (0..self.atoms.len()).collect();
         order.sort_by(|&a, &b| self.variances[a].total_cmp(&self.variances[b]));
-        let mut part = Part::new(self.dictionary);
+        let mut part = AtomSpectrum::new(self.dictionary);
         for &index in &order[..order.len() - 1] {
             part.set(self.atoms[index], self.variances[index]);
             // What the log-likelihood loses without the atom.
@@ -148,14 +148,14 @@ impl<'a> Refit<'a> {
 }
 
 /// One atom's spectrum, kept sparse.
-struct Part<'a> {
+struct AtomSpectrum<'a> {
     dictionary: &'a Dictionary,
     power: Vec<f32>,
     /// The first bins of the chunks that are not zero.
     chunks: Vec<usize>,
 }
 
-impl<'a> Part<'a> {
+impl<'a> AtomSpectrum<'a> {
     fn new(dictionary: &'a Dictionary) -> Self {
         Self { dictionary, power: dictionary.plane.zeros(), chunks: Vec::new() }
     }

@@ -6,7 +6,7 @@ use image::metadata::Orientation;
 use image::{DynamicImage, ImageDecoder, ImageError, ImageFormat, ImageReader, Limits};
 
 use super::colour::Profile;
-use super::decoded::{Decoded, Input, Marks, Pixels};
+use super::decoded::{Decoded, Marks, Pixels, Seekable};
 use super::refusal::{check_decoding, damaged, unsupported};
 use crate::disk::RECIPE_KEY;
 use crate::error::{Error, Result};
@@ -20,7 +20,7 @@ fn failure(cause: ImageError) -> Error {
     if matches!(cause, ImageError::Unsupported(_)) { unsupported(cause) } else { damaged(cause) }
 }
 
-pub(super) fn read(input: &mut dyn Input, format: ImageFormat) -> Result<Decoded> {
+pub(super) fn read(input: &mut dyn Seekable, format: ImageFormat) -> Result<Decoded> {
     // How many times the picture's own size the decoder holds.
     let (mut profile, mut copies) =
         (Profile::Usual, if format == ImageFormat::WebP { 3 } else { 1 });
@@ -101,7 +101,7 @@ fn interleaved<const N: usize>(
 }
 
 /// By the first of cICP, iCCP, sRGB, and gAMA with cHRM, that the file has.
-fn png_profile(input: &mut dyn Input) -> Result<Profile> {
+fn png_profile(input: &mut dyn Seekable) -> Result<Profile> {
     let reader = png::Decoder::new_with_limits(input, png::Limits { bytes: MAX_CHUNK_BYTES })
         .read_info()
         .map_err(damaged)?;
@@ -129,7 +129,7 @@ fn png_profile(input: &mut dyn Input) -> Result<Profile> {
 /// Walks the markers to the end, and says whether the picture is progressive.
 ///
 /// Segments are skipped whole, since a thumbnail has an end marker of its own.
-fn walk_jpeg(mut reader: &mut dyn Input) -> io::Result<bool> {
+fn walk_jpeg(mut reader: &mut dyn Seekable) -> io::Result<bool> {
     fn byte(reader: &mut impl Read) -> io::Result<u8> {
         let mut byte = [0];
         reader.read_exact(&mut byte).map(|()| byte[0])

@@ -9,9 +9,9 @@ use crate::error::{Error, Result};
 use crate::model::Depth;
 use crate::photo::Photo;
 
-pub(super) trait Input: BufRead + Seek + Send {}
+pub(super) trait Seekable: BufRead + Seek + Send {}
 
-impl<T: BufRead + Seek + Send> Input for T {}
+impl<T: BufRead + Seek + Send> Seekable for T {}
 
 /// Red, green, blue and alpha, by column and row. Grey has the first three equal.
 pub(super) type Pixels = Box<dyn Fn(usize, usize) -> [f32; 4] + Sync>;

@@ -7,7 +7,7 @@ use exr::prelude::{ReadChannels, ReadLayers, ReadSpecificChannel};
 use image::metadata::Orientation;
 
 use super::colour::{Profile, named_profile};
-use super::decoded::{Decoded, Input, Marks};
+use super::decoded::{Decoded, Marks, Seekable};
 use super::refusal::{check_decoding, damaged, unsupported};
 use crate::error::{Error, Result};
 use crate::model::Depth;
@@ -21,7 +21,7 @@ fn failure(cause: exr::error::Error) -> Error {
     }
 }
 
-pub(super) fn read(input: &mut dyn Input) -> Result<Decoded> {
+pub(super) fn read(input: &mut dyn Seekable) -> Result<Decoded> {
     let about = MetaData::read_from_buffered(&mut *input, false).map_err(failure)?;
     let header = about
         .headers

@@ -27,7 +27,7 @@ use crate::photo::Photo;
 use crate::settings::{Alpha, PhotoOptions};
 use colour::{Conversion, Profile};
 pub(super) use decoded::area;
-use decoded::{Decoded, Input};
+use decoded::{Decoded, Seekable};
 use refusal::damaged;
 use sniff::Kind;
 
@@ -76,7 +76,7 @@ pub(crate) fn is_decoding() -> bool {
 }
 
 /// Some damage makes a decoder fail an assertion.
-fn decode(input: &mut dyn Input) -> Result<Decoded> {
+fn decode(input: &mut dyn Seekable) -> Result<Decoded> {
     let kind = sniff::kind(input.fill_buf().map_err(damaged)?)?;
     IS_DECODING.set(true);
     let decoded = catch_unwind(AssertUnwindSafe(|| match kind {
@@ -88,7 +88,7 @@ fn decode(input: &mut dyn Input) -> Result<Decoded> {
     decoded.unwrap_or_else(|_| Err(damaged("its parts do not agree")))
 }
 
-fn read(input: &mut dyn Input, options: &PhotoOptions, role: Role) -> Result<Photo> {
+fn read(input: &mut dyn Seekable, options: &PhotoOptions, role: Role) -> Result<Photo> {
     let decoded = decode(input)?;
     let (some, area) = (decoded.some_pixels(), decoded.area(options.crop)?);
     let alpha = options.alpha.unwrap_or_else(|| Alpha::guess(&some));

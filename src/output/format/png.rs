@@ -28,7 +28,7 @@ pub(super) struct PngWriter {
     checksum: u32,
 }
 
-struct Piece {
+struct CompressedRows {
     /// A whole IDAT chunk.
     chunk: Vec<u8>,
     checksum: u32,
@@ -67,12 +67,12 @@ impl PngWriter {
         let rows: Vec<&[u8]> = self.rows.chunks(length).chain(more.chunks(length)).collect();
         let (piece, waiting) = (PIECE_BYTES.div_ceil(length), rows.len() - 1);
         let taken = if all { waiting } else { waiting - waiting % piece };
-        let compress = |start: usize| -> io::Result<Piece> {
+        let compress = |start: usize| -> io::Result<CompressedRows> {
             let bytes = filter(&rows[start..=taken.min(start + piece)], layout);
             let chunk = sealed(Deflater::new(layout.compression).piece(IDAT.into(), &bytes)?);
-            Ok(Piece { chunk, checksum: adler32(1, &bytes), length: bytes.len() })
+            Ok(CompressedRows { chunk, checksum: adler32(1, &bytes), length: bytes.len() })
         };
-        let pieces: Vec<Piece> =
+        let pieces: Vec<CompressedRows> =
             (0..taken).into_par_iter().step_by(piece).map(compress).collect::<io::Result<_>>()?;
         for piece in &pieces {
             self.checksum = adler32_combine(self.checksum, piece.checksum, piece.length as u64);

@@ -2,7 +2,7 @@
 
 use std::io::{self, SeekFrom};
 
-use super::Input;
+use super::Seekable;
 
 pub(super) const PHOTOMETRIC: u16 = 262;
 
@@ -14,7 +14,7 @@ pub(super) struct Directory {
 }
 
 impl Directory {
-    pub(super) fn first(input: &mut dyn Input) -> io::Result<Self> {
+    pub(super) fn first(input: &mut dyn Seekable) -> io::Result<Self> {
         let mut header = [0; 16];
         input.read_exact(&mut header)?;
         let word = if header[2..4].contains(&43) { 8 } else { 4 };

@@ -11,7 +11,7 @@ use tiff::decoder::{Decoder, Limits};
 use tiff::tags::{SampleFormat, Tag};
 
 use super::colour::Profile;
-use super::decoded::{Decoded, Input, Marks};
+use super::decoded::{Decoded, Marks, Seekable};
 use super::refusal::{check_decoding, damaged, unsupported};
 use super::sniff::camera_raw;
 use crate::disk::RECIPE_START;
@@ -44,7 +44,7 @@ fn failure(cause: TiffError) -> Error {
     }
 }
 
-pub(super) fn read(input: &mut dyn Input) -> Result<Decoded> {
+pub(super) fn read(input: &mut dyn Seekable) -> Result<Decoded> {
     let directory = Directory::first(input).map_err(|_| damaged("it is truncated"))?;
     let value = |tag: u16| directory.value(tag);
     // DNG's version; a colour filter array; or a thumbnail, with a camera's make, ahead of the data.

@@ -110,7 +110,7 @@ impl Source for PreparedNoise {
     }
 
     fn program(self: Arc<Self>) -> Result<Arc<dyn Program>> {
-        Ok(Arc::new(cuda::Upload::new(self)))
+        Ok(Arc::new(cuda::NoiseProgram::new(self)))
     }
 
     fn seconds_per_pixel(&self) -> f64 {

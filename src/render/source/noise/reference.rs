@@ -58,7 +58,9 @@ fn slab_sum(band: &BandPlan, at: [i128; 2], (deep_key, from_deep_corners): (u64,
                 let (dx, dy) = (from_corner[0] as i32 - x.site, from_corner[1] as i32 - y.site);
                 if dx.abs() < across.radius && dy.abs() < down.radius {
                     let (u, v) = (band.profile(0, x.shape)(dx), band.profile(1, y.shape)(dy));
-                    let u = band.twist(bits, from_deep_corners).map_or(u, |twist| fold(u, twist));
+                    let u = band
+                        .deep_factor(bits, from_deep_corners)
+                        .map_or(u, |deep_factor| fold(u, deep_factor));
                     sum = sum.wrapping_add(product(u, v));
                 }
             }

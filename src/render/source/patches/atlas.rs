@@ -51,14 +51,14 @@ pub(crate) struct Atlas {
     content: Content,
     /// A grey picture is repeated for each.
     outputs: usize,
-    axes: [Axis; 2],
+    axes: [AtlasAxis; 2],
     flips: [bool; 2],
     /// By mirror image, row and column.
     tiles: Vec<OnceCell<Arc<Raster>>>,
 }
 
 #[derive(Clone, Copy)]
-struct Axis {
+struct AtlasAxis {
     level: u32,
     /// Texels before the picture, and in all.
     margin: usize,
@@ -77,7 +77,7 @@ pub(crate) struct Corner {
     pub(super) at: [i32; 2],
 }
 
-impl Axis {
+impl AtlasAxis {
     /// The tile that holds a texel, and all the texels of that tile.
     #[inline(always)]
     fn tile_of(&self, texel: usize) -> (usize, Range<usize>) {
@@ -108,7 +108,7 @@ impl Atlas {
                 margin.next_multiple_of(tile) - margin,
             );
             let (tiles, wraps) = ((skipped + length).div_ceil(tile), rules.wraps[axis]);
-            Axis { level, margin, length, tile_bits: tile.ilog2(), skipped, tiles, wraps }
+            AtlasAxis { level, margin, length, tile_bits: tile.ilog2(), skipped, tiles, wraps }
         });
         let tiles =
             vec![OnceCell::new(); mirrors(rules.flips).len() * axes[0].tiles * axes[1].tiles];
@@ -149,7 +149,7 @@ impl Atlas {
     pub(super) fn texel(&self, place: Placement, offset: [i32; 2]) -> Corner {
         let centre = place.mirrored(self.picture.size);
         let at = [0, 1].map(|axis| {
-            let Axis { level, margin, .. } = self.axes[axis];
+            let AtlasAxis { level, margin, .. } = self.axes[axis];
             ((centre[axis] + offset[axis] + (1 << level) / 2) >> level) + margin as i32
         });
         Corner { mirror: place.mirror_number(self.flips), at }

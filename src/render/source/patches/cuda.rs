@@ -22,7 +22,7 @@ const _: () = assert!(abi::NODES as usize == NODES && abi::MAX_TAPS as usize == 
 const TABLE_BYTES: usize = 16 << 20;
 
 /// A painter, and all of its atlas.
-pub(super) struct Upload(Arc<Painter>, Samples);
+pub(super) struct PatchProgram(Arc<Painter>, Samples);
 
 /// One axis of a piece.
 #[derive(Default)]
@@ -33,7 +33,7 @@ struct Axis {
     taps: Vec<abi::Taps>,
 }
 
-impl Upload {
+impl PatchProgram {
     pub(super) fn new(painter: Arc<Painter>) -> Result<Self> {
         painter.atlas.to_samples().map(|atlas| Self(painter, atlas))
     }
@@ -89,7 +89,7 @@ impl Upload {
     }
 }
 
-impl Program for Upload {
+impl Program for PatchProgram {
     fn constants(&self) -> &[u8] {
         with_samples!(&self.1, values => bytemuck::cast_slice(values))
     }

@@ -27,7 +27,7 @@ pub(super) struct Guide {
     pub(super) words: Vec<u32>,
     /// From one row of samples to the next.
     pub(super) stride: usize,
-    axes: [Axis; 2],
+    axes: [GuideAxis; 2],
     phases: usize,
     /// The words of one offset, of one mirror image.
     plane: usize,
@@ -36,7 +36,7 @@ pub(super) struct Guide {
 
 /// The guide is made from nodes that are `step / phases` pixels wide.
 #[derive(Clone, Copy)]
-struct Axis {
+struct GuideAxis {
     side: usize,
     nodes: usize,
     /// Nodes before the picture, and after it.
@@ -49,7 +49,7 @@ type Sample = [i16; 4];
 impl Guide {
     /// The nodes of some exemplars' guide, row by row.
     pub(super) fn nodes(exemplars: &[Exemplar], rules: &Rules, cpu: Cpu) -> Result<Vec<[u8; 4]>> {
-        let (axes, phases) = (Axis::both(exemplars[0].picture.size, rules), rules.phases());
+        let (axes, phases) = (GuideAxis::both(exemplars[0].picture.size, rules), rules.phases());
         let mut samples = features(exemplars, axes.map(|axis| axis.nodes), cpu)?;
         add_detail(&mut samples, axes, phases);
         Ok(to_bytes(&blurred(&samples, axes, phases, cpu), cpu))
@@ -57,7 +57,7 @@ impl Guide {
 
     /// For a photo of `size`.
     pub(super) fn new(bytes: &[[u8; 4]], size: [usize; 2], rules: &Rules) -> Self {
-        let (axes, phases) = (Axis::both(size, rules), rules.phases());
+        let (axes, phases) = (GuideAxis::both(size, rules), rules.phases());
         let [stride, rows] = axes.map(|axis| (axis.nodes + 2 * axis.margin).div_ceil(phases));
         let mirrors = mirrors(rules.flips);
         let mut words = vec![0; mirrors.len() * phases * phases * stride * rows + MAX_LANES];
@@ -82,7 +82,7 @@ impl Guide {
     pub(super) fn index(&self, place: Placement, offset: [i32; 2]) -> usize {
         let centre = place.mirrored(self.axes.map(|axis| axis.side));
         let [x, y] = [0, 1].map(|axis| {
-            let Axis { side, nodes, margin, .. } = self.axes[axis];
+            let GuideAxis { side, nodes, margin, .. } = self.axes[axis];
             let position = i64::from(centre[axis] + offset[axis]);
             let node = if nodes == side {
                 position
@@ -102,7 +102,7 @@ impl Guide {
     }
 }
 
-impl Axis {
+impl GuideAxis {
     fn both(size: [usize; 2], rules: &Rules) -> [Self; 2] {
         let (nodes, phases) = (rules.guide_size(size), rules.phases());
         [0, 1].map(|axis| {
@@ -164,7 +164,7 @@ fn features(exemplars: &[Exemplar], nodes: [usize; 2], cpu: Cpu) -> Result<Vec<S
 }
 
 /// Makes each sample's last number the size of the first feature's steps there.
-fn add_detail(samples: &mut [Sample], [across, down]: [Axis; 2], phases: usize) {
+fn add_detail(samples: &mut [Sample], [across, down]: [GuideAxis; 2], phases: usize) {
     let lag = phases.div_ceil(2) as i64;
     let columns: Vec<[usize; 2]> =
         (0..across.nodes).map(|x| [-lag, lag].map(|by| across.next(x, by))).collect();
@@ -178,7 +178,12 @@ fn add_detail(samples: &mut [Sample], [across, down]: [Axis; 2], phases: usize) 
 }
 
 /// The mean of the square of `phases` nodes around each node's corner.
-fn blurred(samples: &[Sample], [across, down]: [Axis; 2], phases: usize, cpu: Cpu) -> Vec<Sample> {
+fn blurred(
+    samples: &[Sample],
+    [across, down]: [GuideAxis; 2],
+    phases: usize,
+    cpu: Cpu,
+) -> Vec<Sample> {
     let (first, mut result) = (-(phases as i64 / 2), vec![Sample::default(); samples.len()]);
     let share = 65_536 / (phases * phases) as i32;
     result.par_chunks_mut(across.nodes).enumerate().for_each(|(y, row)| {

@@ -166,7 +166,7 @@ impl Source for Painter {
     }
 
     fn program(self: Arc<Self>) -> Result<Arc<dyn Program>> {
-        Ok(Arc::new(cuda::Upload::new(self)?))
+        Ok(Arc::new(cuda::PatchProgram::new(self)?))
     }
 
     fn prepare(&self, region: Region) -> u64 {

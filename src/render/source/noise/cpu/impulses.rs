@@ -28,11 +28,11 @@ pub(super) struct Batch {
     /// Along each axis, where each impulse's factors start.
     pub(super) runs: [Aligned; 2],
     pub(super) taps: [usize; 2],
-    /// Whether the impulses have twists.
+    /// Whether the impulses have factors along z or time.
     pub(super) is_deep: bool,
-    pub(super) twists: Aligned,
-    /// Their twists in the next slice, where two slices are splatted together.
-    pub(super) next_twists: Aligned,
+    pub(super) deep_factors: Aligned,
+    /// Those in the next slice, where two slices are splatted together.
+    pub(super) next_deep_factors: Aligned,
     /// Each impulse's word.
     drawn: Aligned,
     /// Along z and time, each impulse's step and its ticks to the first slice.
@@ -47,15 +47,15 @@ impl Batch {
     pub(super) fn new() -> Self {
         let lanes = || [(); 2].map(|()| Aligned::new(BATCH + MAX_LANES));
         let (first, runs) = (lanes(), lanes());
-        let ([twists, drawn], deep) = (lanes(), [lanes(), lanes()]);
+        let ([deep_factors, drawn], deep) = (lanes(), [lanes(), lanes()]);
         Self {
             length: 0,
             first,
             runs,
             taps: [0; 2],
             is_deep: false,
-            twists,
-            next_twists: Aligned::new(BATCH + MAX_LANES),
+            deep_factors,
+            next_deep_factors: Aligned::new(BATCH + MAX_LANES),
             drawn,
             deep,
             cells: Vec::new(),
@@ -63,26 +63,29 @@ impl Batch {
         }
     }
 
-    /// Sets the twists to the factors along z or time, times those that they have if it `folds`.
-    /// This is `BandPlan::twist`, in a loop that the compiler vectorises.
+    /// Sets the deep factors to those along z or time, times those that they have if it `folds`.
+    /// This is `BandPlan::deep_factor`, in a loop that the compiler vectorises.
     #[inline(always)]
-    pub(super) fn twist(&mut self, axis: &Axis, deep: usize, folds: bool) {
-        let (twists, [steps, offsets]) =
-            (&mut self.twists[..self.length.next_multiple_of(MAX_LANES)], &self.deep[deep]);
-        for ((twist, &step), &offset) in twists.iter_mut().zip(&steps[..]).zip(&offsets[..]) {
-            *twist = twist_at(axis, step, offset, folds.then_some(*twist));
+    pub(super) fn set_deep_factors(&mut self, axis: &Axis, deep: usize, folds: bool) {
+        let (deep_factors, [steps, offsets]) =
+            (&mut self.deep_factors[..self.length.next_multiple_of(MAX_LANES)], &self.deep[deep]);
+        for ((deep_factor, &step), &offset) in
+            deep_factors.iter_mut().zip(&steps[..]).zip(&offsets[..])
+        {
+            *deep_factor = deep_factor_at(axis, step, offset, folds.then_some(*deep_factor));
         }
     }
 
-    /// Sets `next_twists` as [`twist`](Self::twist) would along z, one slice further on. Call it before that.
+    /// Sets `next_deep_factors` as [`set_deep_factors`](Self::set_deep_factors) would along z, one slice further on. Call it before that.
     #[inline(always)]
-    pub(super) fn twist_next(&mut self, z: &Axis, folds: bool) {
+    pub(super) fn set_next_deep_factors(&mut self, z: &Axis, folds: bool) {
         let (next, [steps, offsets]) =
-            (&mut self.next_twists[..self.length.next_multiple_of(MAX_LANES)], &self.deep[0]);
+            (&mut self.next_deep_factors[..self.length.next_multiple_of(MAX_LANES)], &self.deep[0]);
         for (((next, &time), &step), &offset) in
-            next.iter_mut().zip(&self.twists[..]).zip(&steps[..]).zip(&offsets[..])
+            next.iter_mut().zip(&self.deep_factors[..]).zip(&steps[..]).zip(&offsets[..])
         {
-            *next = twist_at(z, step, offset.wrapping_add(TICKS as u32), folds.then_some(time));
+            *next =
+                deep_factor_at(z, step, offset.wrapping_add(TICKS as u32), folds.then_some(time));
         }
     }
 
@@ -94,7 +97,7 @@ impl Batch {
 
 /// The factor along z or time at `offset` ticks from an impulse, times any `other` that it has.
 #[inline(always)]
-fn twist_at(axis: &Axis, step: u32, offset: u32, other: Option<u32>) -> u32 {
+fn deep_factor_at(axis: &Axis, step: u32, offset: u32, other: Option<u32>) -> u32 {
     let own = factor(Wave { step, gain: DEPTH_GAIN }, 0, offset as i32, 1.0 / axis.radius as f32);
     if let Some(other) = other { fold(own, other) } else { own }
 }
@@ -188,7 +191,7 @@ impl Cells {
                     self.draw(simd, band, batch);
                     self.decode(simd, band, table, batch);
                     if let Some(time) = &band.deep[1] {
-                        batch.twist(time, 1, false);
+                        batch.set_deep_factors(time, 1, false);
                     }
                 },
             );

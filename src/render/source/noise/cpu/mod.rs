@@ -1,7 +1,7 @@
 //! The CPU back end: each impulse is generated once per tile, and splatted as an outer product.
 //!
 //! Gathering per sample, as the paper does, generates every impulse again for each sample near it.
-//! In a solid, an impulse serves several slices: its factors along z and time twist those along x.
+//! In a solid, an impulse serves several slices: its factors along z and time multiply those along x.
 //! Integer sums do not depend on order, so lanes, threads and tiles change no bit.
 
 mod factor;

@@ -68,23 +68,38 @@ impl<const TAPS: usize, const PIECE: usize> Shape<TAPS, PIECE> {
     #[inline(always)]
     fn splat<S: Simd, const DEEP: bool>(s: S, batch: &Batch, words: &[u32], planes: &mut [u32]) {
         let (length, planes) = (batch.length, &mut planes[..Self::WORDS]);
-        let (places, twists) = (&batch.first[0][..length], &batch.twists[..length]);
+        let (places, deep_factors) = (&batch.first[0][..length], &batch.deep_factors[..length]);
         let (across, down) = (&batch.runs[0][..length], &batch.runs[1][..length]);
         // The halves of the batch take turns. Neighbours share rows, and would wait on each other's stores.
         let half = length / 2;
         for (i, j) in (0..half).zip(half..length) {
-            Self::add::<S, DEEP>(s, [places[i], across[i], down[i], twists[i]], words, planes);
-            Self::add::<S, DEEP>(s, [places[j], across[j], down[j], twists[j]], words, planes);
+            Self::add::<S, DEEP>(
+                s,
+                [places[i], across[i], down[i], deep_factors[i]],
+                words,
+                planes,
+            );
+            Self::add::<S, DEEP>(
+                s,
+                [places[j], across[j], down[j], deep_factors[j]],
+                words,
+                planes,
+            );
         }
         for i in 2 * half..length {
-            Self::add::<S, DEEP>(s, [places[i], across[i], down[i], twists[i]], words, planes);
+            Self::add::<S, DEEP>(
+                s,
+                [places[i], across[i], down[i], deep_factors[i]],
+                words,
+                planes,
+            );
         }
     }
 
     #[inline(always)]
     fn add<S: Simd, const DEEP: bool>(
         s: S,
-        [place, u, v, twist]: [u32; 4],
+        [place, u, v, deep_factor]: [u32; 4],
         words: &[u32],
         planes: &mut [u32],
     ) {
@@ -93,7 +108,7 @@ impl<const TAPS: usize, const PIECE: usize> Shape<TAPS, PIECE> {
         let target = &mut planes[place..place + (TAPS - 1) * Self::ROW + Self::WIDTH];
         let mut runs = [[0; PIECE]; 2];
         for (run, &u) in runs.iter_mut().zip(u.as_chunks().0) {
-            *run = if DEEP { s.fold_row(u, twist) } else { u };
+            *run = if DEEP { s.fold_row(u, deep_factor) } else { u };
         }
         for (row, &v) in v.iter().enumerate() {
             let sums = target[row * Self::ROW..][..Self::WIDTH].as_chunks_mut().0;
@@ -140,7 +155,7 @@ impl<const TAPS: usize, const PIECE: usize> Shape<TAPS, PIECE> {
         let (length, planes) = (batch.length, &mut planes[..2 * Self::WORDS]);
         let (places, across, down) =
             (&batch.first[0][..length], &batch.runs[0][..length], &batch.runs[1][..length]);
-        let (own, next) = (&batch.twists[..length], &batch.next_twists[..length]);
+        let (own, next) = (&batch.deep_factors[..length], &batch.next_deep_factors[..length]);
         let half = length / 2;
         for (i, j) in (0..half).zip(half..length) {
             Self::add_pair(s, [places[i], across[i], down[i], own[i], next[i]], words, planes);
@@ -161,11 +176,11 @@ impl<const TAPS: usize, const PIECE: usize> Shape<TAPS, PIECE> {
         let [place, u, v] = [2 * place as usize, u as usize, v as usize];
         let (u, v) = (&words[u..u + Self::WIDTH], &words[v..v + TAPS]);
         let target = &mut planes[place..place + 2 * ((TAPS - 1) * Self::ROW + Self::WIDTH)];
-        let twists =
+        let deep_factors =
             s.if_less(s.load(&LANE_NUMBERS), s.splat(PIECE as u32), s.splat(own), s.splat(next));
         for piece in 0..Self::WIDTH / PIECE {
             let run = &u[piece * PIECE..];
-            let u = s.fold(s.load_halves(run, run), twists);
+            let u = s.fold(s.load_halves(run, run), deep_factors);
             for (row, &v) in v.iter().enumerate() {
                 let sums = &mut target[2 * (row * Self::ROW + piece * PIECE)..];
                 s.store(s.add_product(s.load(sums), u, s.splat(v)), sums);

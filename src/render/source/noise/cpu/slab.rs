@@ -34,8 +34,8 @@ pub(super) struct Pool {
 
 /// The ticks along z come first, and the factors along time last.
 fn lists(batch: &mut Batch) -> [&mut [u32]; 7] {
-    let Batch { first: [x, y], runs: [u, v], deep: [[steps, ticks], _], twists, .. } = batch;
-    [ticks, steps, x, y, u, v, twists].map(|list| &mut list[..])
+    let Batch { first: [x, y], runs: [u, v], deep: [[steps, ticks], _], deep_factors, .. } = batch;
+    [ticks, steps, x, y, u, v, deep_factors].map(|list| &mut list[..])
 }
 
 impl Pool {
@@ -104,9 +104,9 @@ impl Pool {
                     None => self.copy_reaching::<S, 6>(s, segment, ticks, z.radius, batch),
                 }
                 if last > first {
-                    batch.twist_next(z, time.is_some());
+                    batch.set_next_deep_factors(z, time.is_some());
                 }
-                batch.twist(z, 0, time.is_some());
+                batch.set_deep_factors(z, 0, time.is_some());
             },
         );
         batch.length > 0

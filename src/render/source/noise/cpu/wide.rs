@@ -27,12 +27,12 @@ const NOWHERE: u32 = 1 << 30;
 const _: () = assert!(BLOCK[0] <= PADDING && BLOCK[1] <= PADDING);
 
 pub(super) struct Strips {
-    /// For each strip, five lists: first row, reach in rows, the two factors' addresses, and twist.
+    /// For each strip, five lists: first row, reach in rows, the two factors' addresses, and deep factor.
     lists: Aligned,
     lengths: [usize; STRIPS],
     /// The rows that the lists can touch.
     rows: Option<Range<i32>>,
-    /// The two addresses and the twist of each impulse that touches the current block.
+    /// The two addresses and the deep factor of each impulse that touches the current block.
     hits: Aligned,
     is_deep: bool,
     computed: Option<Aligned>,
@@ -85,7 +85,7 @@ impl Strips {
                     batch.first[axis][part.end] = first[axis] as u32;
                     batch.runs[axis][part.end] = (start as i32 + first[axis]) as u32;
                 }
-                batch.twists[part.end] = batch.twists[impulse];
+                batch.deep_factors[part.end] = batch.deep_factors[impulse];
                 part.end += 1;
             }
             if part.len() == COMPUTED || impulse + 1 == batch.length {
@@ -139,11 +139,11 @@ impl Strips {
                         let u = s.add(s.sub(s.load(&u[at..]), x), s.splat(left as u32));
                         let v = s.sub(s.load(&v[at..]), y);
                         let into_kernel = s.sub(s.splat(right as u32), x);
-                        let twist = s.load(&batch.twists[at..]);
-                        let ([y, u, v, twist], kept) =
-                            s.keep_below(into_kernel, s.splat(reach[0]), [y, u, v, twist]);
+                        let deep_factor = s.load(&batch.deep_factors[at..]);
+                        let ([y, u, v, deep_factor], kept) =
+                            s.keep_below(into_kernel, s.splat(reach[0]), [y, u, v, deep_factor]);
                         for (list, values) in
-                            [y, s.splat(reach[1]), u, v, twist].into_iter().enumerate()
+                            [y, s.splat(reach[1]), u, v, deep_factor].into_iter().enumerate()
                         {
                             s.store(values, &mut lists[list * LIST + count..]);
                         }
@@ -168,7 +168,7 @@ impl Strips {
         let [top, bottom] = [rows.start, rows.end].map(|row| row.clamp(0, size[1] as i32) as usize);
         let strips = self.lists.chunks_exact_mut(5 * LIST).zip(&mut self.lengths);
         let ((hit_u, rest), is_deep) = (self.hits.split_at_mut(LIST), self.is_deep);
-        let (hit_v, hit_twists) = rest.split_at_mut(LIST);
+        let (hit_v, hit_deep_factors) = rest.split_at_mut(LIST);
         s.enable(
             #[inline(always)]
             move || {
@@ -191,17 +191,18 @@ impl Strips {
                             s.store(u, &mut hit_u[count..]);
                             s.store(v, &mut hit_v[count..]);
                             if is_deep {
-                                let twists = [s.load(&lists[4 * LIST + at..])];
+                                let deep_factors = [s.load(&lists[4 * LIST + at..])];
                                 s.store(
-                                    s.keep_below(into_kernel, reach, twists).0[0],
-                                    &mut hit_twists[count..],
+                                    s.keep_below(into_kernel, reach, deep_factors).0[0],
+                                    &mut hit_deep_factors[count..],
                                 );
                             }
                             count += kept;
                         }
                         for x in (0..BLOCK[0]).step_by(S::LANES) {
                             let sums = &mut sums[y * TILE[0] + strip * BLOCK[0] + x..];
-                            let hits = [&hit_u[..count], &hit_v[..count], &hit_twists[..count]];
+                            let hits =
+                                [&hit_u[..count], &hit_v[..count], &hit_deep_factors[..count]];
                             match is_deep {
                                 true => add_block::<S, true>(s, hits, &words[x..], words, sums),
                                 false => add_block::<S, false>(s, hits, &words[x..], words, sums),
@@ -218,17 +219,17 @@ impl Strips {
 #[inline(always)]
 fn add_block<S: Simd, const DEEP: bool>(
     s: S,
-    [us, vs, twists]: [&[u32]; 3],
+    [us, vs, deep_factors]: [&[u32]; 3],
     across: &[u32],
     down: &[u32],
     sums: &mut [u32],
 ) {
     let sums = &mut sums[..(BLOCK[1] - 1) * TILE[0] + S::LANES];
     let mut block = [s.splat(0); BLOCK[1]];
-    for ((&u, &v), &twist) in us.iter().zip(vs).zip(twists) {
+    for ((&u, &v), &deep_factor) in us.iter().zip(vs).zip(deep_factors) {
         let (u, v) = (u as usize, v as usize);
         let u = s.load(&across[u..u + S::LANES]);
-        let u = if DEEP { s.fold(u, s.splat(twist)) } else { u };
+        let u = if DEEP { s.fold(u, s.splat(deep_factor)) } else { u };
         for (sum, &v) in block.iter_mut().zip(&down[v..v + BLOCK[1]]) {
             *sum = s.add_product(*sum, u, s.splat(v));
         }

@@ -28,7 +28,7 @@ const DEEP_NARROW: &CStr = c"splat_deep_narrow";
 /// A band, by its channel and its place there.
 type BandIndex = (usize, usize);
 
-pub(super) struct Upload {
+pub(super) struct NoiseProgram {
     noise: Arc<PreparedNoise>,
     bytes: Vec<u8>,
     /// With offsets into `bytes` for addresses.
@@ -41,7 +41,7 @@ pub(super) struct Upload {
     kernels: Vec<(&'static CStr, bool)>,
 }
 
-impl Upload {
+impl NoiseProgram {
     pub(super) fn new(noise: Arc<PreparedNoise>) -> Self {
         let (plan, factors) = (&noise.plan, &noise.factors);
         let (mut channels, mut bands, mut slots, mut waves) =
@@ -196,7 +196,7 @@ impl Upload {
     }
 }
 
-impl Program for Upload {
+impl Program for NoiseProgram {
     fn constants(&self) -> &[u8] {
         &self.bytes
     }

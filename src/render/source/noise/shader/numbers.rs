@@ -133,8 +133,8 @@ impl Numbers {
             let steps =
                 [along_x.step, along_y.step.wrapping_neg(), z.map_or(0, |z| z.waves[index].step)];
             let [fx, fy, fz] = steps.map(|step| f64::from(step as i32) / TURN * f64::from(TICKS));
-            let twist = if z.is_some() { f64::from(DEPTH_GAIN) / 32_768.0 } else { 1.0 };
-            let amplitude = f64::from(along_x.gain) * f64::from(along_y.gain) * twist
+            let deep_factor = if z.is_some() { f64::from(DEPTH_GAIN) / 32_768.0 } else { 1.0 };
+            let amplitude = f64::from(along_x.gain) * f64::from(along_y.gain) * deep_factor
                 / f64::from(1 << SUM_BITS);
             // A wave along one axis of a solid lies flat in some cuts, so its frequency counts for less.
             let frequency = libm::hypot(

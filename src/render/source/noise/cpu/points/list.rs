@@ -277,8 +277,8 @@ impl Kernel {
         let v = factors(s, wave, s.sub(at[1], y), self.inverse_radii[1]);
         if Z {
             let wave = [z_step, s.splat_float(DEPTH_GAIN), s.splat(0)];
-            let twist = factors(s, wave, s.sub(at[2], z), self.inverse_radii[2]);
-            u = s.fold(u, if MOVES { s.fold(twist, time) } else { twist });
+            let deep_factor = factors(s, wave, s.sub(at[2], z), self.inverse_radii[2]);
+            u = s.fold(u, if MOVES { s.fold(deep_factor, time) } else { deep_factor });
         } else if MOVES {
             u = s.fold(u, time);
         }
