@@ -7,11 +7,12 @@ use graincast::fuzzing;
 
 static TARGET: LazyLock<fn(&[u8])> = LazyLock::new(|| match std::env::var("PARSER").as_deref() {
     Ok("model") => fuzzing::model,
+    Ok("tiles") => fuzzing::tiles,
     Ok("job") => fuzzing::job,
     Ok("part") => fuzzing::part,
     Ok("mark") => fuzzing::mark,
     Ok("argument") => |bytes| fuzzing::argument(&String::from_utf8_lossy(bytes)),
-    _ => panic!("set PARSER to model, job, part, mark or argument"),
+    _ => panic!("set PARSER to model, tiles, job, part, mark or argument"),
 });
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| TARGET(bytes));

@@ -5,11 +5,11 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 seconds=${1:-600}
 parsers=("${@:2}")
-[[ ${#parsers[@]} -gt 0 ]] || parsers=(model job part mark argument)
+[[ ${#parsers[@]} -gt 0 ]] || parsers=(model tiles job part mark argument)
 work=$PWD/target/fuzz
 graincast=$PWD/target/release/graincast
 GRAINCAST_CUDA_ARCHS=none cargo fuzz build --fuzz-dir .fuzz --target-dir "$work/build" --sanitizer none --codegen-units 16
-mkdir -p "$work"/{model,job,part,mark,argument,scratch}
+mkdir -p "$work"/{model,tiles,job,part,mark,argument,scratch}
 cd "$work/scratch"
 
 "$graincast" render preset:sand -o photo.png --size 16 --quiet
@@ -30,6 +30,7 @@ for method in patches wavelet; do
     "$graincast" analyze photo.png --map normal=photo.png --map height=photo.png --map color=photo.png -o m.grain --method $method >/dev/null 2>&1
     tail -c +21 m.grain >"../model/material-$method"
 done
+for file in ../../../tests/released/v3/*.grain; do tail -c +17 "$file" >"../tiles/$(basename "$file")"; done
 "$graincast" render m.grain -o layers.exr --size 9x7 --mipmaps --shard 1/1 --quiet
 head -c 1024 layers.exr.part-1-of-1 | tail -c +21 >../part/layers.exr
 "$graincast" render preset:sand -o woven.png --size 48 --period 4 --quiet

@@ -2,11 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::batch::sources::Writing;
-use crate::batch::values;
+use crate::batch::models::Writing;
 use crate::model::MAGIC;
 use crate::output::Policy;
 use crate::output::parts::{self, Assembly};
+use crate::settings::{self, Settings, values};
 use crate::{Animation, Backend, Budget, Edit, Model, Region, RenderOptions, Renderer};
 
 /// The header that models and parts share, with a right checksum.
@@ -21,11 +21,25 @@ fn scratch(name: &str) -> PathBuf {
     folder.join(name)
 }
 
-/// A model's payload. One that is valid must render to finite values, the same on two back ends.
+/// A model's payload.
 pub fn model(payload: &[u8]) {
     let read = |version| Model::from_bytes(&sealed(MAGIC, version, payload)).ok();
-    let Some(model) = (1..=Model::FORMAT_VERSION).find_map(read) else { return };
-    let dice = crc32fast::hash(payload) as usize;
+    (1..=Model::FORMAT_VERSION).find_map(read).inspect(|model| try_model(model, payload));
+}
+
+/// A payload's length, the payload, and the tiles that follow it.
+pub fn tiles(bytes: &[u8]) {
+    let Some((length, rest)) = bytes.split_first_chunk() else { return };
+    let Some((payload, tiles)) = rest.split_at_checked(u32::from_le_bytes(*length) as usize) else {
+        return;
+    };
+    let file = [&sealed(MAGIC, Model::FORMAT_VERSION, payload), tiles].concat();
+    Model::from_bytes(&file).ok().inspect(|model| try_model(model, bytes));
+}
+
+/// A valid model must render to finite values, the same on two back ends, unless a tile is damaged.
+fn try_model(model: &Model, bytes: &[u8]) {
+    let dice = crc32fast::hash(bytes) as usize;
     let options = |backend: Backend| RenderOptions {
         backend,
         scale: [1.0, 1.0, 0.3, 1e-6, 1024.0, 2.7, 0.02, 1.0][dice % 8],
@@ -38,16 +52,17 @@ pub fn model(payload: &[u8]) {
     };
     let region = Region::new(2, 1).at([0, 1 << 60, -(1 << 60), -3][dice >> 13 & 3], 5);
     let [cpu, reference] = [Backend::Cpu, Backend::Reference].map(|backend| {
-        Renderer::new(&model, &options(backend))
-            .ok()
-            .map(|renderer| renderer.render::<f32>(region).unwrap())
+        let samples = Renderer::new(model, &options(backend)).ok()?.render::<f32>(region);
+        samples.inspect_err(|error| assert!(model.format_version() >= 3, "{error}")).ok()
     });
-    assert!(cpu == reference && cpu.iter().flatten().all(|value| value.is_finite()));
+    // One back end may reach a damaged tile that the other does not need.
+    let are_both = cpu.is_some() && reference.is_some() || model.format_version() < 3;
+    assert!((cpu == reference || !are_both) && cpu.iter().flatten().all(|value| value.is_finite()));
     match dice >> 15 & 15 {
         0 => drop(model.edit(&Edit::Regroup, &[])),
         1 => drop(model.edit(&Edit::Scale(1.3), &[])),
-        2 => drop(model.morph(&model, 0.3)),
-        3 => drop(model.paste(&model, &[])),
+        2 => drop(model.morph(model, 0.3)),
+        3 => drop(model.paste(model, &[])),
         _ => {}
     }
 }
@@ -106,11 +121,9 @@ pub fn argument(text: &str) {
     if let Ok(shard) = values::shard(text) {
         assert!(shard.rows(u32::MAX).end >= shard.rows(u32::MAX).start);
     }
-    let _ = (
-        values::number(text),
-        values::crop(text),
-        values::budget(text),
-        values::looping(text),
-        values::shard_count(text),
-    );
+    let _ = values::shard_count(text);
+    for setting in settings::all() {
+        let mut own = Settings::default();
+        let _ = own.set(setting, text).and_then(|()| own.first()).map(|first| first.0.validate());
+    }
 }

@@ -1,7 +1,8 @@
-//! Procedural noise by example: a photo in, an endless texture out, the same bits on every node.
+//! Procedural texture by example: a photo in, an endless texture out, the same bits on every node.
 //!
-//! [`analyze`] turns a [`Photo`] of a stochastic texture into a [`Model`] of a few kilobytes. A
-//! [`Renderer`] evaluates it as Gabor noise over any [`Region`], into memory or into a file.
+//! [`analyze`] turns a [`Photo`] of a texture, or a material's maps, into a [`Model`]: a few kilobytes
+//! of noise, or patches of the photo. A [`Renderer`] evaluates it over any [`Region`], into memory or
+//! into a file.
 //!
 //! ```
 //! use graincast::{AnalyzeOptions, Photo, Region, RenderOptions, Renderer, analyze};
@@ -31,6 +32,12 @@ pub mod cli;
 mod disk;
 mod edit;
 mod editor;
+/// The table of settings, for the Python package and the tests. It is no part of the API.
+#[doc(hidden)]
+pub mod embedding {
+    pub use crate::batch::embedded::{Baked, bake};
+    pub use crate::settings::{Group, Setting, Settings, Syntax, all, find};
+}
 mod error;
 #[cfg(fuzzing)]
 #[doc(hidden)]
@@ -54,11 +61,11 @@ pub use model::{
     Band, Channel, Component, Cosine, Curve, Depth, Ellipse, Encoding, Gaussian, Group, GroupKind,
     Knot, Lift, Map, Method, Model, Patches, Pattern, Preset, Wavelet, Weave,
 };
-pub use output::{BakeOptions, VoxelGrid};
+
 pub use photo::Photo;
-pub use render::{
-    Animation, Backend, Budget, CudaInfo, Device, Green, NormalMap, Region, RenderOptions,
-    Renderer, Sample,
+pub use render::{CudaInfo, Device, Renderer, Sample};
+pub use settings::{
+    Alpha, AnalyzeOptions, Animation, Backend, BakeOptions, Budget, Compression, Decorrelation,
+    Fit, Green, NormalMap, PhotoOptions, Region, RenderOptions, Solid, VoxelGrid,
 };
-pub use settings::{Alpha, AnalyzeOptions, Compression, Decorrelation, Fit, PhotoOptions, Solid};
 pub use simd::Isa;

@@ -21,13 +21,14 @@ import numpy as np
 
 from . import _native, _settings
 from ._native import __version__
-from ._settings import Options, Size
+from ._options import AnalyzeOptions, BakeOptions, Options
+from ._settings import Size
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike, DTypeLike, NDArray
     from typing_extensions import Unpack
 
-__all__ = ["GraincastWarning", "Model", "Options", "__version__", "analyze", "load"]
+__all__ = ["AnalyzeOptions", "BakeOptions", "GraincastWarning", "Model", "Options", "__version__", "analyze", "load"]
 
 _DEPTHS = {"uint8": "8", "uint16": "16", "float16": "16f", "float32": "32f", "float64": "32f"}
 
@@ -86,33 +87,28 @@ class Model:
         kind = np.dtype(usual if dtype is None else dtype)
         if kind not in (np.dtype("uint8"), np.dtype("uint16"), np.dtype("float32")):
             raise ValueError(f"invalid dtype {kind}: use uint8, uint16 or float32")
-        sides = _settings.sides("size", size)
-        texture = _settings.texture(seed, len(sides) == 3, sides if seamless else None, options)
-        data, outputs, messages = self._native.render(texture, _settings.place(sides, origin, options), kind.itemsize)
+        settings, frame = _settings.read(_settings.RENDER, options, size=size, seed=seed, origin=origin, seamless=seamless)
+        (data, outputs, messages), shape = self._native.render(settings, frame, kind.itemsize)
         _warn(messages)
-        return _shaped(data, kind, sides[::-1], outputs)
+        return _shaped(data, kind, shape, outputs)
 
     def bake(
         self,
         path: str | os.PathLike[str],
         size: Size,
-        seed: int = 0,
+        seed: int | str | Sequence[int] = 0,
         origin: Sequence[int] = (0, 0),
         *,
         seamless: bool = False,
-        depth: Literal["8", "16", "16f", "32f", 8, 16] | None = None,
-        compression: Literal["none", "fast", "small"] = "fast",
-        mipmaps: bool = False,
-        **options: Unpack[Options],
+        **options: Unpack[BakeOptions],
     ) -> None:
         """Write a region of any size to a file, in the format that its extension names, whole or not at all.
 
-        For a material, `<MAP>` in the path gives a file for each map.
+        For a material, `<MAP>` in the path gives a file for each map. With several seeds, frames or UDIM tiles, the
+        path is a pattern, as on the command line.
         """
-        sides = _settings.sides("size", size)
-        texture = _settings.texture(seed, len(sides) == 3, sides if seamless else None, options)
-        baking = {"depth": None if depth is None else str(depth), "compression": compression, "mipmaps": bool(mipmaps)}
-        _warn(self._native.bake(os.fspath(path), texture, _settings.place(sides, origin, options), baking))
+        own = {"output": os.fspath(path), "size": size, "seed": seed, "origin": origin, "seamless": seamless}
+        _warn(self._native.bake(*_settings.read(_settings.BAKE, options, **own)))
 
     def sample(self, points: ArrayLike, seed: int = 0, **options: Unpack[Options]) -> NDArray[np.float32]:
         """Return the texture at points of shape (..., 2), or the solid at points of shape (..., 3).
@@ -124,8 +120,9 @@ class Model:
             raise ValueError(f"invalid points of shape {given.shape}: give (x, y) or (x, y, z) along the last axis")
         triples = np.full((*given.shape[:-1], 3), 0.5)
         triples[..., : given.shape[-1]] = given
-        texture = _settings.texture(seed, given.shape[-1] == 3, None, options)
-        data, outputs, messages = self._native.sample(texture, triples.tobytes(), _settings.frame(options))
+        size = (1,) * given.shape[-1]
+        settings, frame = _settings.read(_settings.RENDER, options, size=size, seed=seed, origin=None, seamless=None)
+        data, outputs, messages = self._native.sample(settings, frame, triples.tobytes())
         _warn(messages)
         return _shaped(data, np.float32, given.shape[:-1], outputs)
 
@@ -161,34 +158,18 @@ def _as_floats(array: NDArray[Any]) -> NDArray[np.float32]:
 def analyze(
     source: str | os.PathLike[str] | NDArray[Any],
     method: Literal["auto", "patches", "gabor", "wavelet", "ellipse", "library"] = "auto",
-    *,
-    colorspace: Literal["srgb", "linear", "raw"] | None = None,
-    crop: Sequence[int] | None = None,
-    corners: Sequence[Sequence[float]] | None = None,
-    flatten: bool = False,
-    threads: int | None = None,
+    **options: Unpack[AnalyzeOptions],
 ) -> Model:
     """Make a model of a photo, of a material's folder or zip, or of an array of pixels.
 
     An array has the shape (height, width) or (height, width, channels). Integers are taken as sRGB and floats as
-    linear, unless `colorspace` says otherwise, and alpha as a cut-out. `crop`, `corners` and `flatten` are for files.
+    linear, unless `colorspace` says otherwise, and alpha as a cut-out. The other ways to read a photo are for files.
     """
-    settings = {
-        "method": method,
-        "colorspace": colorspace,
-        "crop": None if crop is None else [_settings.whole("crop", number, 0, 2**32 - 1) for number in crop],
-        "corners": None if corners is None else [[float(at) for at in corner] for corner in corners],
-        "flatten": bool(flatten),
-        "threads": _settings.threads(threads),
-    }
-    if crop is not None and len(crop) != 4:
-        raise ValueError(f"invalid crop {crop!r}: give (left, top, width, height)")
-    if corners is not None and np.shape(corners) != (4, 2):
-        raise ValueError(f"invalid corners {corners!r}: give four (x, y), clockwise from the top left")
+    settings, _ = _settings.read(_settings.ANALYZE, options, method=method)
     if isinstance(source, (str, os.PathLike)):
         native, messages = _native.analyze_path(os.fspath(source), settings)
-    elif crop is not None or corners is not None or flatten:
-        raise ValueError("crop, corners and flatten are for files; slice the array, or save it as a picture first")
+    elif for_files := _settings.for_files(options):
+        raise ValueError(f"{for_files[0]} is for files; slice the array, or save it as a picture first")
     else:
         array = np.asarray(source)
         floats, size = _as_floats(array).tobytes(), array.shape[1::-1]

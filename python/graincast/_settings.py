@@ -1,86 +1,84 @@
-"""Turns the keyword arguments of the public functions into what the native module takes."""
+"""Turns keyword arguments into the command line's text. The native module has the table of settings, and reads it."""
 
 from __future__ import annotations
 
-import operator
-from collections.abc import Sequence
-from typing import Literal, SupportsIndex, TypedDict, Union
+import numbers
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, NamedTuple, Union
 
-Size = Union[int, Sequence[int]]  # noqa: UP007 (this line runs, and Python 3.9 has no | for types)
+from . import _native
 
-
-class Options(TypedDict, total=False):
-    """The further options of `render`, `bake` and `sample`. Each is that of `graincast render` of the same name."""
-
-    scale: float
-    budget: int | None
-    period: Size | None
-    frame: int | None
-    speed: float
-    loop: int | None
-    maps: Sequence[str]
-    normalize: bool
-    backend: Literal["auto", "cuda", "cpu"]
-    threads: int | None
+Size = Union[int, str, Sequence[int]]  # noqa: UP007 (this line runs, and Python 3.9 has no | for types)
 
 
-def whole(name: str, value: SupportsIndex, least: int, most: int) -> int:
-    try:
-        number = operator.index(value)
-    except TypeError:
-        raise TypeError(f"invalid {name} {value!r}: give a whole number") from None
-    if not least <= number <= most:
-        raise ValueError(f"invalid {name} {number}: give a whole number from {least} to {most}")
-    return number
+class Setting(NamedTuple):
+    key: str
+    group: str
+    syntax: str
 
 
-def sides(name: str, size: Size) -> list[int]:
-    """Width and height, and the depth of a volume."""
-    given = list(size) if hasattr(size, "__iter__") else [size, size]
-    if len(given) not in (2, 3):
-        raise ValueError(f"invalid {name} {size!r}: give one number, (width, height) or (width, height, depth)")
-    return [whole(name, side, 1, 2**20) for side in given]
+SETTINGS = {name: Setting(names[0], group, syntax) for names, group, syntax in _native.table() for name in names}
+
+# The groups that each function takes.
+ANALYZE = ("Photos", "Fitting", "Threads")
+RENDER = ("Texture", "Machine", "Threads")
+BAKE = (*RENDER, "Files", "Overwriting")
+# For these, a float is a TypeError, as it is for Python's own indices.
+WHOLE = ("size", "origin", "seed", "budget", "period", "frames", "loop", "crop", "threads")
 
 
-def threads(count: int | None) -> int:
-    return 0 if count is None else whole("threads", count, 1, 4096)
+def _text(key: str, value: Any) -> str:
+    if isinstance(value, (str, os.PathLike)):
+        return os.fsdecode(value)
+    if getattr(value, "ndim", None) == 0:
+        value = value.item()
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, numbers.Integral):
+        return str(int(value))
+    if isinstance(value, Iterable):
+        return ",".join(_text(key, item) for item in value)
+    if key in WHOLE:
+        raise TypeError(f"invalid {key} {value!r}: give a whole number")
+    if not hasattr(value, "__float__"):
+        raise TypeError(f"invalid {key} {value!r}: give a number, text, or a list of them")
+    return repr(float(value))
 
 
-def frame(options: Options) -> int:
-    return whole("frame", options.get("frame") or 0, -(2**60), 2**60)
+def _texts(setting: Setting, value: Any) -> list[str]:
+    """One for each time that the command line would have the option. None and empty lists leave the default."""
+    if setting.syntax == "flag":
+        return ["true"] if value else []
+    if value is None:
+        return []
+    if isinstance(value, Mapping):
+        return [f"{name}={_text(setting.key, item)}" for name, item in value.items()]
+    if setting.syntax == "repeated" and isinstance(value, Iterable) and not isinstance(value, str):
+        return [_text(setting.key, item) for item in value]
+    text = _text(setting.key, value)
+    return [text] if text or setting.key in WHOLE else []
 
 
-def place(size: Size, origin: Sequence[int], options: Options) -> dict[str, object]:
-    if len(origin) not in (2, len(sides("size", size))):
-        raise ValueError(f"invalid origin {origin!r}: give (x, y), or (x, y, z) for a volume")
-    corner = [whole("origin", at, -(2**60), 2**60) for at in origin]
-    return {"size": [*sides("size", size), 1][:3], "origin": [*corner, 0][:3], "frame": frame(options)}
+def read(groups: Sequence[str], options: Mapping[str, Any], **own: Any) -> tuple[_native.Settings, int | None]:
+    """Return the settings of a call, and its `frame`. `own` are the function's named parameters."""
+    taken = {SETTINGS[name].key for name in own}
+    known = {name: row for name, row in SETTINGS.items() if row.group in groups and row.key not in taken}
+    for unknown in options.keys() - known.keys():
+        keys = ", ".join(name for name, row in known.items() if name == row.key)
+        raise TypeError(f"unexpected keyword argument {unknown!r}; use one of {keys}")
+    values = {**options, **own}
+    # One frame may be negative, which a list of frames cannot be.
+    frame = None if values.get("frame") is None else int(_text("frames", values["frame"]))
+    if frame is not None:
+        if abs(frame) > 2**60:
+            raise ValueError(f"invalid frame {frame}: keep it within 2^60 of zero")
+        values["frame"] = abs(frame)
+    pairs = [(name, text) for name, value in values.items() for text in _texts(SETTINGS[name], value)]
+    return _native.Settings(pairs), frame
 
 
-def texture(seed: int, is_solid: bool, seamless_at: Size | None, options: Options) -> dict[str, object]:
-    for unknown in options.keys() - Options.__annotations__.keys():
-        raise TypeError(f"unexpected keyword argument {unknown!r}; use one of {', '.join(Options.__annotations__)}")
-    is_animated, given = options.get("frame") is not None, options.get("period")
-    if seamless_at is not None and given is not None:
-        raise ValueError("seamless wraps at the size, and period at its own; give only one")
-    if not is_animated and ("speed" in options or options.get("loop") is not None):
-        raise ValueError("speed and loop are for animations; give a frame too")
-    given = given if seamless_at is None else seamless_at
-    period = [] if given is None else sides("period", given)
-    if is_solid and period and not hasattr(given, "__iter__"):
-        period.append(period[0])
-    budget, loop, maps = options.get("budget"), options.get("loop"), options.get("maps", ())
-    return {
-        "seed": whole("seed", seed, 0, 2**64 - 1),
-        "scale": float(options.get("scale", 1)),
-        "budget": None if budget is None else whole("budget", budget, 1, 65536),
-        "period": period[:2] or None,
-        "z_period": period[2] if len(period) > 2 else None,
-        "solid": is_solid,
-        "speed": float(options.get("speed", 0.25)) if is_animated else None,
-        "loop_length": None if loop is None else whole("loop", loop, 1, 2**32 - 1),
-        "maps": maps.split(",") if isinstance(maps, str) else list(maps),
-        "normalize": bool(options.get("normalize")),
-        "backend": str(options.get("backend", "auto")),
-        "threads": threads(options.get("threads")),
-    }
+def for_files(options: Mapping[str, Any]) -> list[str]:
+    """The options of `analyze` that are given, and that an array has no use for."""
+    given = {SETTINGS[name].key for name, value in options.items() if _texts(SETTINGS[name], value)}
+    return sorted(key for key in given - {"colorspace"} if SETTINGS[key].group == "Photos")

@@ -2,20 +2,22 @@
 
 mod call;
 mod errors;
-mod options;
+mod settings;
 
 use std::ffi::OsString;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use graincast::{Depth, Photo, Renderer, Sample, analyze_until_cancelled};
+use graincast::{Depth, Encoding, Method, Photo, Region, RenderOptions, Renderer, Sample};
+use graincast::{analyze_until_cancelled, embedding};
+use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyByteArray;
 
 use call::{abandoning, cancelling, stopping};
 use errors::raised;
-use options::{Analysing, Baking, Place, Texture};
+use settings::Settings;
 
 /// The points that are sampled between two looks at Ctrl+C.
 const POINTS_AT_A_TIME: usize = 1 << 17;
@@ -31,7 +33,7 @@ impl Model {
     #[staticmethod]
     fn load(py: Python, path: PathBuf) -> PyResult<Self> {
         let preset = path.to_str().and_then(|text| text.strip_prefix("preset:"));
-        py.detach(|| preset.map_or_else(|| graincast::Model::load(&path), graincast::Model::preset))
+        py.detach(|| preset.map_or_else(|| graincast::Model::open(&path), graincast::Model::preset))
             .map(|model| Self(model.into()))
             .map_err(raised)
     }
@@ -58,43 +60,52 @@ impl Model {
         )
     }
 
+    /// The samples, and the length of each axis of their array, without the outputs.
     fn render<'py>(
         &self,
         py: Python<'py>,
-        texture: Texture,
-        place: Place,
+        settings: &Settings,
+        frame: Option<i64>,
         sample_bytes: usize,
-    ) -> PyResult<Samples<'py>> {
+    ) -> PyResult<(Samples<'py>, Vec<u32>)> {
         fn of_type<'py, T: Sample + bytemuck::Pod + Send>(
             py: Python<'py>,
             renderer: &Renderer,
             threads: usize,
-            place: &Place,
+            region: Region,
         ) -> PyResult<Samples<'py>> {
-            let samples =
-                cancelling(py, renderer, threads, || renderer.render::<T>(place.region()))?;
+            let samples = cancelling(py, renderer, threads, || renderer.render::<T>(region))?;
             packed(py, bytemuck::cast_slice(&samples), renderer)
         }
-        let renderer = self.renderer(py, &texture)?;
-        match sample_bytes {
-            1 => of_type::<u8>(py, &renderer, texture.threads, &place),
-            2 => of_type::<u16>(py, &renderer, texture.threads, &place),
-            _ => of_type::<f32>(py, &renderer, texture.threads, &place),
-        }
+        let ((options, region), threads) = (settings.only(frame)?, settings.threads());
+        let slices = options.solid.then(|| region.depth());
+        let renderer = self.renderer(py, options, threads)?;
+        let samples = match sample_bytes {
+            1 => of_type::<u8>(py, &renderer, threads, region),
+            2 => of_type::<u16>(py, &renderer, threads, region),
+            _ => of_type::<f32>(py, &renderer, threads, region),
+        };
+        Ok((samples?, slices.into_iter().chain([region.height(), region.width()]).collect()))
     }
 
-    /// Returns any warnings.
-    fn bake(
-        &self,
-        py: Python,
-        path: PathBuf,
-        texture: Texture,
-        place: Place,
-        baking: Baking,
-    ) -> PyResult<Vec<String>> {
-        let (renderer, options) = (self.renderer(py, &texture)?, baking.options()?);
-        cancelling(py, &renderer, texture.threads, || {
-            renderer.bake_with(path, place.region(), &options, |_| ())
+    /// Returns any warnings. The name of a single output is taken as it is, but for `<MAP>`.
+    fn bake(&self, py: Python, settings: &Settings, frame: Option<i64>) -> PyResult<Vec<String>> {
+        let (own, threads) = (&settings.0, settings.threads());
+        let Some(path) = own.output.as_ref().filter(|_| !own.has_several_outputs()) else {
+            if frame.is_some_and(i64::is_negative) {
+                return Err(PyValueError::new_err(
+                    "a negative frame has one output; make a call for each",
+                ));
+            }
+            let is_cancelled = Arc::new(AtomicBool::new(false));
+            let bake = || embedding::bake(&self.0, own, Path::new(""), &is_cancelled, &|_| ());
+            let stop = || is_cancelled.store(true, Ordering::Relaxed);
+            return Ok(stopping(py, threads, stop, bake)?.warnings);
+        };
+        let (options, region) = settings.only(frame)?;
+        let renderer = self.renderer(py, options, threads)?;
+        cancelling(py, &renderer, threads, || {
+            renderer.bake_with(path, region, &own.storage, |_| ())
         })?;
         Ok(renderer.take_warnings())
     }
@@ -103,16 +114,17 @@ impl Model {
     fn sample<'py>(
         &self,
         py: Python<'py>,
-        texture: Texture,
+        settings: &Settings,
+        frame: Option<i64>,
         points: &[u8],
-        frame: i64,
     ) -> PyResult<Samples<'py>> {
-        let (renderer, mut samples) = (self.renderer(py, &texture)?, Vec::new());
+        let ((options, region), threads) = (settings.only(frame)?, settings.threads());
+        let (renderer, mut samples) = (self.renderer(py, options, threads)?, Vec::new());
         for bytes in points.chunks(24 * POINTS_AT_A_TIME) {
             let points: Vec<[f64; 3]> =
                 bytes.chunks_exact(24).map(bytemuck::pod_read_unaligned).collect();
-            samples.extend(cancelling(py, &renderer, texture.threads, || {
-                renderer.sample_points(&points, frame)
+            samples.extend(cancelling(py, &renderer, threads, || {
+                renderer.sample_points(&points, region.frame())
             })?);
             py.check_signals()?;
         }
@@ -121,9 +133,9 @@ impl Model {
 }
 
 impl Model {
-    fn renderer(&self, py: Python, texture: &Texture) -> PyResult<Renderer> {
-        let (model, options) = (self.0.clone(), texture.options()?);
-        abandoning(py, texture.threads, move || Renderer::new(&model, &options))
+    fn renderer(&self, py: Python, options: RenderOptions, threads: usize) -> PyResult<Renderer> {
+        let model = self.0.clone();
+        abandoning(py, threads, move || Renderer::new(&model, &options))
     }
 }
 
@@ -137,14 +149,14 @@ fn packed<'py>(py: Python<'py>, bytes: &[u8], renderer: &Renderer) -> PyResult<S
 
 fn analysed(
     py: Python,
-    settings: &Analysing,
+    settings: &Settings,
     read: impl FnOnce() -> graincast::Result<Photo> + Send + 'static,
 ) -> PyResult<(Model, Vec<String>)> {
-    let options = settings.options()?;
-    let (photo, is_cancelled) = (abandoning(py, settings.threads, read)?, AtomicBool::new(false));
+    let options = settings.0.analysis(Method::Auto);
+    let (photo, is_cancelled) = (abandoning(py, settings.threads(), read)?, AtomicBool::new(false));
     let analysis = stopping(
         py,
-        settings.threads,
+        settings.threads(),
         || is_cancelled.store(true, Ordering::Relaxed),
         || analyze_until_cancelled(&photo, &options, |_| (), &is_cancelled),
     )?;
@@ -152,9 +164,9 @@ fn analysed(
 }
 
 #[pyfunction]
-fn analyze_path(py: Python, path: PathBuf, settings: Analysing) -> PyResult<(Model, Vec<String>)> {
-    let reading = settings.reading()?;
-    analysed(py, &settings, move || Photo::open_with(path, &reading))
+fn analyze_path(py: Python, path: PathBuf, settings: &Settings) -> PyResult<(Model, Vec<String>)> {
+    let reading = settings.0.reading.clone();
+    analysed(py, settings, move || Photo::open_with(path, &reading))
 }
 
 /// `floats` has rows of pixels, from 0 to 1 for integers. `depth` is that of the array that they came from.
@@ -164,18 +176,18 @@ fn analyze_array(
     floats: &[u8],
     size: [u32; 2],
     depth: &str,
-    settings: Analysing,
+    settings: &Settings,
 ) -> PyResult<(Model, Vec<String>)> {
-    let (samples, depth): (Vec<f32>, Depth) =
-        (bytemuck::pod_collect_to_vec(floats), options::depth(depth)?);
+    let samples: Vec<f32> = bytemuck::pod_collect_to_vec(floats);
     // As in a file, integers are sRGB and floats linear.
-    let usual = if matches!(depth, Depth::U8 | Depth::U16) {
-        graincast::Encoding::Srgb
-    } else {
-        graincast::Encoding::Linear
+    let (depth, usual) = match depth {
+        "8" => (Depth::U8, Encoding::Srgb),
+        "16" => (Depth::U16, Encoding::Srgb),
+        "16f" => (Depth::F16, Encoding::Linear),
+        _ => (Depth::F32, Encoding::Linear),
     };
-    let encoding = settings.reading()?.encoding.unwrap_or(usual);
-    analysed(py, &settings, move || {
+    let encoding = settings.0.reading.encoding.unwrap_or(usual);
+    analysed(py, settings, move || {
         Ok(Photo::new(size[0], size[1], &samples)?.with_depth(depth).with_encoding(encoding))
     })
 }
@@ -190,6 +202,8 @@ fn run(py: Python, arguments: Vec<OsString>) -> u8 {
 fn _native(module: &Bound<PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add_class::<Model>()?;
+    module.add_class::<Settings>()?;
+    module.add_function(wrap_pyfunction!(settings::table, module)?)?;
     module.add_function(wrap_pyfunction!(analyze_path, module)?)?;
     module.add_function(wrap_pyfunction!(analyze_array, module)?)?;
     module.add_function(wrap_pyfunction!(run, module)?)

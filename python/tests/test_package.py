@@ -3,6 +3,7 @@
 import multiprocessing
 import os
 import pickle
+import shutil
 import signal
 import subprocess
 import sys
@@ -52,6 +53,35 @@ class Package(unittest.TestCase):
             np.testing.assert_array_equal(self.model.sample(points), self.model.render(size, dtype="float32"), strict=True)
         self.assertEqual(self.model.sample(np.empty((0, 3))).shape, (0, 3))
 
+    def test_every_setting_of_the_table_is_taken_and_typed(self):
+        typed = {*graincast.AnalyzeOptions.__annotations__, *graincast.BakeOptions.__annotations__}
+        named = {"method", "size", "origin", "seed", "tileable", "output"}
+        for names, group, _ in graincast._native.table():
+            for name in [] if names[0] in named else names:
+                self.assertIn(name, typed)
+                if group in ("Photos", "Fitting"):
+                    self.assertRaises(FileNotFoundError, graincast.analyze, self.folder / "absent.png", **{name: None})
+                else:
+                    self.model.bake(self.folder / "a.png", 2, **{name: None})
+
+    def test_settings_give_the_commands_files(self):
+        photos = ROOT / "examples/pebbles"
+        reading = "--crop 0,0,96,96 --method patches --patch-size 24x16 --flips x"
+        flags = "--size 20 --maps albedo,normal --normal-green down --scale 0.5 --linear-filter --udims 1001,1012"
+        shutil.copytree(photos, self.folder / "set")
+        self.command(f"render set {reading} {flags} -o a/<MAP>.<UDIM>.png --mtlx a/m.mtlx")
+        model = graincast.analyze(photos, "patches", crop=(0, 0, 96, 96), patch_size=(24, 16), flips="x")
+        options = {"maps": ["albedo", "normal"], "normal_green": "down", "scale": np.float32(0.5), "linear_filter": True}
+        model.bake(self.folder / "b/<MAP>.<UDIM>.png", 20, udims=[1001, 1012], mtlx=self.folder / "b/m.mtlx", **options)
+        expected, found = ({file.name: file.read_bytes() for file in (self.folder / own).iterdir()} for own in "ab")
+        self.assertEqual((len(found), found), (5, expected))
+        self.assertEqual(model.render("1kx2", **options).shape, (2, 1024, 6))
+
+    def test_a_frame_may_be_negative_and_a_single_name_is_no_pattern(self):
+        self.model.bake(self.folder / "#.npy", 4, frame=-3)
+        np.testing.assert_array_equal(np.load(self.folder / "#.npy"), self.model.render(4, frame=-3))
+        self.assertFalse((self.model.render(4, frame=-3) == self.model.render(4, frame=3)).all())
+
     def test_a_path_an_array_and_the_command_give_one_model(self):
         self.model.bake(self.folder / "photo.png", (64, 48))
         self.command("analyze photo.png --method auto")
@@ -78,6 +108,9 @@ class Package(unittest.TestCase):
             (ValueError, "too large", lambda: self.model.render(200_000)),
             (ValueError, "seed", lambda: self.model.render(4, -1)),
             (ValueError, "scale", lambda: self.model.render(4, scale=float("nan"))),
+            (TypeError, "seed", lambda: self.model.render(4, 1.5)),
+            (ValueError, "one seed", lambda: self.model.render(4, [1, 2])),
+            (ValueError, "for files", lambda: graincast.analyze(np.zeros((20, 20)), flatten=True)),
             (TypeError, "sclae", lambda: self.model.render(4, sclae=2)),
             (ValueError, "method", lambda: graincast.analyze(np.zeros((20, 20)), "best")),
             (ValueError, "shape", lambda: graincast.analyze(np.zeros((3, 20, 20)))),

@@ -9,7 +9,7 @@ use super::tasks::Task;
 use crate::disk::space::{Need, check_writable, disk_of, free_bytes, nearest_folder};
 use crate::error::{Error, Result};
 use crate::output::{Target, upper_bound};
-use crate::render::{Backend, RenderOptions, Renderer};
+use crate::render::{Backend, RenderOptions};
 
 pub(crate) struct Disk {
     /// The first folder on it that gets a file.
@@ -72,7 +72,8 @@ impl Estimates {
         if bound.least < bound.most && !self.0.contains_key(&kind) {
             let on_cpu =
                 RenderOptions { backend: Backend::Cpu, devices: Vec::new(), ..options.clone() };
-            self.0.insert(kind.clone(), Renderer::new(&source.model, &on_cpu)?.estimate(target)?);
+            self.0.insert(kind.clone(), source.renderer(&on_cpu)?.estimate(target)?);
+            source.unload();
         }
         Ok(self.0.get(&kind).copied().unwrap_or(bound))
     }

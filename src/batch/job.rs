@@ -2,11 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use super::values::{Looping, Numbers, Period, Size};
 use crate::error::{Error, Result};
 use crate::output::format::Format;
 use crate::output::{BakeOptions, MAP};
-use crate::render::{Animation, NormalMap, Region, RenderOptions};
+use crate::settings::values::Numbers;
+use crate::settings::{Region, RenderOptions, Settings};
 
 pub(super) const PLACEHOLDERS: [&str; 7] =
     ["<MODEL>", "<SEED>", "<REGION>", "<UDIM>", "<FRAME>", "<SLICE>", MAP];
@@ -18,100 +18,70 @@ pub(super) const FIRST_UDIM: u64 = 1001;
 pub(crate) struct Job {
     /// What the patterns are relative to. Its own name is never taken for a pattern.
     pub(crate) folder: PathBuf,
-    pub(crate) output: Option<PathBuf>,
-    pub(crate) normal_output: Option<PathBuf>,
-    /// The MaterialX document that names the files.
-    pub(crate) mtlx: Option<PathBuf>,
-    pub(crate) seeds: Numbers,
-    pub(crate) regions: Vec<Place>,
-    pub(crate) frames: Option<Numbers>,
-    pub(crate) speed: Option<f64>,
-    pub(crate) looping: Looping,
-    pub(crate) udims: Option<Numbers>,
-    pub(crate) tileable: bool,
-    pub(crate) period: Option<Period>,
-    pub(crate) options: RenderOptions,
-    pub(crate) storage: BakeOptions,
-    pub(crate) normal_map: NormalMap,
+    /// They take the place of the settings' size and origin.
+    pub(crate) regions: Vec<NamedRegion>,
+    pub(crate) settings: Settings,
     /// How many parts each output is rendered in when the work is sharded. `None` decides by size.
     pub(crate) parts: Option<u32>,
 }
 
 /// A region of the image, or of the solid.
 #[derive(Clone, Debug)]
-pub(crate) struct Place {
+pub(crate) struct NamedRegion {
     pub(crate) name: String,
     pub(crate) region: Region,
     pub(crate) solid: bool,
 }
 
-impl Place {
-    pub(crate) fn new(
-        name: String,
-        ([width, height], depth): Size,
-        [x, y, z]: [i64; 3],
-    ) -> Result<Self> {
-        let region = Region::block(width, height, depth.unwrap_or(1)).at(x, y).at_z(z);
-        region.validate()?;
-        if depth.is_none() && z != 0 {
-            return Err(Error::option(
-                "origin",
-                format!("{x},{y},{z}"),
-                "only a volume has a z; give a size as in 256x256x1",
-            ));
-        }
-        Ok(Self { name, region, solid: depth.is_some() })
+impl NamedRegion {
+    pub(crate) fn new(name: String, settings: &Settings) -> Result<Self> {
+        settings.region().map(|(region, solid)| Self { name, region, solid })
     }
 }
 
 impl Job {
-    /// The texture that a place shows.
-    pub(crate) fn texture(&self, place: &Place, seed: u64) -> RenderOptions {
-        let animation = self.frames.as_ref().map(|frames| {
-            let period = match self.looping {
-                Looping::Never => None,
-                Looping::OverFrames => Some(frames.span().try_into().unwrap_or(u32::MAX)),
-                Looping::After(length) => Some(length),
-            };
-            Animation { speed: self.speed.unwrap_or(Animation::default().speed), period }
-        });
-        let along_z = |depth: u32| place.solid.then_some(depth);
-        let (period, z_period) = match self.period {
-            _ if self.tileable => (Some(place.region.size), along_z(place.region.depth)),
-            Some(Period::Even(side)) => (Some([side; 2]), along_z(side)),
-            Some(Period::Sides((sides, depth))) => (Some(sides), depth),
-            None => (None, None),
-        };
-        RenderOptions {
-            seed,
-            solid: place.solid,
-            animation,
-            period,
-            z_period,
-            normal_green: self.normal_map.green,
-            ..self.options.clone()
+    /// The job of one command, or of one call. It is checked for one model.
+    pub(crate) fn new(folder: &Path, settings: Settings) -> Result<Self> {
+        let regions = vec![NamedRegion::new("1".into(), &settings)?];
+        let job = Self { folder: folder.into(), regions, settings, parts: Some(1) };
+        job.validate(1)?;
+        if let Some((_, pattern, _)) = job.kinds().find(|_| job.files_per_model() > MAX_TASKS) {
+            let remedy = "render fewer --frames, tiles or slices at a time";
+            return Err(Error::usage(
+                pattern,
+                format!("this would make over {MAX_TASKS} files; {remedy}"),
+            ));
         }
+        Ok(job)
+    }
+
+    /// The texture that a region shows.
+    pub(crate) fn texture(&self, place: &NamedRegion, seed: u64) -> RenderOptions {
+        self.settings.texture(place.region, place.solid, seed)
     }
 
     /// Whether its files are numbered as tiles, frames or slices, even if there is only one.
     pub(crate) fn is_sequence(&self) -> bool {
         let has_slices = self.regions.iter().any(|place| place.solid)
             && self.kinds().any(|(_, pattern, _)| self.numbers_slices(pattern));
-        self.udims.is_some() || self.frames.is_some() || has_slices
+        self.settings.udims.is_some() || self.settings.frames.is_some() || has_slices
     }
 
     /// Whether a volume's slices go to files of their own. `####` is the frame if there are any.
     pub(super) fn numbers_slices(&self, pattern: &Path) -> bool {
         pattern.to_string_lossy().contains("<SLICE>")
-            || is_numbered(pattern) && self.frames.is_none()
+            || is_numbered(pattern) && self.settings.frames.is_none()
     }
 
     /// Each file's option, its pattern, and how it is stored.
     pub(super) fn kinds(&self) -> impl Iterator<Item = (&'static str, &PathBuf, BakeOptions)> {
-        let normals = BakeOptions { normal_map: Some(self.normal_map), ..self.storage.clone() };
+        let normals = BakeOptions {
+            normal_map: Some(self.settings.normals()),
+            ..self.settings.storage.clone()
+        };
         let kinds = [
-            ("output", &self.output, self.storage.clone()),
-            ("normal-map", &self.normal_output, normals),
+            ("output", &self.settings.output, self.settings.storage.clone()),
+            ("normal-map", &self.settings.normal_map, normals),
         ];
         kinds
             .into_iter()
@@ -120,14 +90,14 @@ impl Job {
 
     /// How many files each model gets.
     pub(crate) fn files_per_model(&self) -> u64 {
-        let files = |pattern: &Path, place: &Place| {
+        let files = |pattern: &Path, place: &NamedRegion| {
             if self.numbers_slices(pattern) { place.region.depth.into() } else { 1 }
         };
         let per_seed: u64 = self
             .kinds()
             .flat_map(|(_, pattern, _)| self.regions.iter().map(move |place| files(pattern, place)))
             .sum();
-        [Some(&self.seeds), self.udims.as_ref(), self.frames.as_ref()]
+        [Some(&self.settings.seeds), self.settings.udims.as_ref(), self.settings.frames.as_ref()]
             .into_iter()
             .flatten()
             .map(Numbers::count)
@@ -137,36 +107,13 @@ impl Job {
     /// Checks all that does not depend on the models, of which there are `models`.
     pub(crate) fn validate(&self, models: usize) -> Result<()> {
         self.regions.iter().try_for_each(|place| self.texture(place, 0).validate())?;
-        match (&self.frames, self.speed, self.looping) {
-            (None, Some(speed), _) => {
-                Err(Error::option("speed", speed, "it is for animations; add --frames, as in 1-24"))
-            }
-            (None, _, Looping::OverFrames | Looping::After(_)) => Err(Error::option(
-                "loop",
-                "with no frames",
-                "it is for animations; add --frames, as in 1-24",
-            )),
-            (Some(frames), _, Looping::OverFrames) if frames.count() == 1 => Err(Error::option(
-                "loop",
-                "over one frame",
-                "give the whole loop's length, as in 240",
-            )),
-            _ => Ok(()),
-        }?;
-        if self.tileable && (self.udims.is_some() || self.period.is_some()) {
-            let other = if self.udims.is_some() { "with udims" } else { "with a period" };
-            return Err(Error::option(
-                "tileable",
-                other,
-                "it wraps each file at its own size; give a period alone",
-            ));
-        }
+        self.settings.check()?;
         self.check_mtlx(models)?;
         let varies = [
             models > 1,
-            self.seeds.count() > 1,
+            self.settings.seeds.count() > 1,
             self.regions.len() > 1,
-            self.udims.is_some(),
+            self.settings.udims.is_some(),
             false,
             false,
         ];
@@ -191,16 +138,16 @@ impl Job {
                 return refuse(format!("several files would get this name; put {missing} in it"));
             }
 
-            if self.frames.as_ref().is_some_and(|frames| frames.count() > 1)
+            if self.settings.frames.as_ref().is_some_and(|frames| frames.count() > 1)
                 && !is_numbered(pattern)
                 && !text.contains("<FRAME>")
             {
                 return refuse("several frames would get this name; put #### or %04d in it".into());
             }
-            if text.contains("<UDIM>") && self.udims.is_none() {
+            if text.contains("<UDIM>") && self.settings.udims.is_none() {
                 return refuse("it has <UDIM>; say which tiles with udims, as in 1001-1010".into());
             }
-            if text.contains("<FRAME>") && self.frames.is_none() {
+            if text.contains("<FRAME>") && self.settings.frames.is_none() {
                 return refuse("it has <FRAME>; say which with frames, as in 1-24".into());
             }
             storage.validate(pattern).map_err(|error| match error {
@@ -212,9 +159,11 @@ impl Job {
     }
 
     fn check_mtlx(&self, models: usize) -> Result<()> {
-        let Some(path) = &self.mtlx else { return Ok(()) };
-        let (text, varies) =
-            (path.to_string_lossy(), [models > 1, self.seeds.count() > 1, self.regions.len() > 1]);
+        let Some(path) = &self.settings.mtlx else { return Ok(()) };
+        let (text, varies) = (
+            path.to_string_lossy(),
+            [models > 1, self.settings.seeds.count() > 1, self.regions.len() > 1],
+        );
         let refuse = |remedy: &str| Err(Error::option("mtlx", &text, remedy));
         match PLACEHOLDERS
             .iter()
@@ -233,7 +182,7 @@ impl Job {
             _ if PLACEHOLDERS[3..].iter().any(|word| text.contains(word)) => {
                 refuse("one document names all the maps and tiles; take <MAP> and <UDIM> out")
             }
-            _ if self.frames.is_some() || self.regions.iter().any(|place| place.solid) => {
+            _ if self.settings.frames.is_some() || self.regions.iter().any(|place| place.solid) => {
                 refuse("it describes a flat, still material; leave it out")
             }
             _ if self

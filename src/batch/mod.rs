@@ -5,12 +5,12 @@
 
 pub(crate) mod clash;
 pub(crate) mod disks;
+pub(crate) mod embedded;
 pub(crate) mod farm;
 pub(crate) mod file;
 pub(crate) mod job;
+pub(crate) mod models;
 pub(crate) mod outputs;
 pub(crate) mod run;
-pub(crate) mod sources;
 pub(crate) mod tasks;
 pub(crate) mod text;
-pub(crate) mod values;

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::job::{FIRST_UDIM, Job, PLACEHOLDERS, number_place};
-use super::sources::Source;
+use super::models::NamedModel;
 use crate::error::{Error, Result};
 use crate::output::format::Format;
 use crate::output::{BakeOptions, Target, has_map, mtlx};
@@ -14,7 +14,7 @@ use crate::render::{Region, RenderOptions, check_options};
 /// Files that are made together: one picture, or the maps of a material.
 #[derive(Clone)]
 pub(crate) struct Output {
-    pub(crate) source: Arc<Source>,
+    pub(crate) source: Arc<NamedModel>,
     pub(crate) options: RenderOptions,
     /// All have one region and one format.
     pub(crate) targets: Vec<Target>,
@@ -53,18 +53,21 @@ pub(crate) fn pitfalls(outputs: &[Output]) -> Vec<String> {
 
 impl Job {
     /// The job's files for one model. Those that share a renderer come together.
-    pub(crate) fn outputs(&self, source: &Arc<Source>) -> Result<Vec<Output>> {
+    pub(crate) fn outputs(&self, source: &Arc<NamedModel>) -> Result<Vec<Output>> {
         let udims: Vec<u64> =
-            self.udims.as_ref().map_or(vec![FIRST_UDIM], |udims| udims.iter().collect());
+            self.settings.udims.as_ref().map_or(vec![FIRST_UDIM], |udims| udims.iter().collect());
         let frames: Vec<u64> =
-            self.frames.as_ref().map_or(vec![0], |frames| frames.iter().collect());
+            self.settings.frames.as_ref().map_or(vec![0], |frames| frames.iter().collect());
         let mut outputs = Vec::new();
-        for (seed, place) in
-            self.seeds.iter().flat_map(|seed| self.regions.iter().map(move |place| (seed, place)))
+        for (seed, place) in self
+            .settings
+            .seeds
+            .iter()
+            .flat_map(|seed| self.regions.iter().map(move |place| (seed, place)))
         {
             let (options, first) = (self.texture(place, seed), place.region);
-            check_options(&source.model, &options).map_err(|error| match error {
-                Error::Option { name: "period", value, remedy } if self.tileable => {
+            check_options(&source.outline, &options).map_err(|error| match error {
+                Error::Option { name: "period", value, remedy } if self.settings.tileable => {
                     Error::option("tileable", format!("at {value}"), remedy)
                 }
                 other => other,
@@ -73,8 +76,12 @@ impl Job {
             // The files of one region, with `udim` in their names.
             let targets = |pattern: &Path, storage: &BakeOptions, region: Region, udim: &str| {
                 let [frame, slice] = [region.frame, region.z].map(|number| format!("{number:04}"));
-                let number =
-                    self.frames.as_ref().map(|_| region.frame).or(place.solid.then_some(region.z));
+                let number = self
+                    .settings
+                    .frames
+                    .as_ref()
+                    .map(|_| region.frame)
+                    .or(place.solid.then_some(region.z));
                 let path = |map: &str| {
                     self.folder.join(fill(
                         pattern,
@@ -113,7 +120,7 @@ impl Job {
                     }
                 }
             }
-            if let Some((pattern, last)) = self.mtlx.as_ref().zip(outputs.last_mut()) {
+            if let Some((pattern, last)) = self.settings.mtlx.as_ref().zip(outputs.last_mut()) {
                 let path = self.folder.join(fill(
                     pattern,
                     [&source.name, &seed, &place.name, "", "", "", ""],
@@ -125,7 +132,7 @@ impl Job {
                 let named = named.collect::<Result<Vec<_>>>()?.concat();
                 let textures: Vec<_> =
                     named.iter().flat_map(|target| target.textures(&texture)).collect();
-                let tiles = if self.udims.is_some() { &udims[..] } else { &[] };
+                let tiles = if self.settings.udims.is_some() { &udims[..] } else { &[] };
                 last.document = Some((
                     path.clone(),
                     mtlx::document(&path, &textures, tiles, options.normal_green)?,

@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
 use super::outputs::Output;
 use super::tasks::Task;
@@ -18,6 +19,8 @@ pub(crate) struct Runner<'a> {
     next: Option<(&'a Output, Renderer)>,
     /// Of all the tasks.
     pixels: u64,
+    /// It stops every renderer.
+    pub(crate) is_cancelled: Arc<AtomicBool>,
 }
 
 fn is_alike(a: &Output, b: &Output) -> bool {
@@ -29,6 +32,7 @@ impl<'a> Runner<'a> {
         Self {
             current: None,
             next: None,
+            is_cancelled: Arc::default(),
             pixels: tasks
                 .iter()
                 .filter_map(Task::rows)
@@ -37,15 +41,19 @@ impl<'a> Runner<'a> {
     }
 
     fn new_renderer(&self, output: &Output) -> Result<Renderer> {
-        let renderer = Renderer::with_identity(
-            &output.source.model,
-            output.source.identity.with(&output.options)?,
-        )?;
+        let mut renderer = output.source.renderer(&output.options)?;
+        renderer.is_cancelled = self.is_cancelled.clone();
         renderer.set_job_size(self.pixels).map(|()| renderer)
     }
 
     pub(crate) fn renderer(&mut self, output: &'a Output) -> Result<&Renderer> {
-        // The old renderer outlives the making of the new, which keeps the devices open.
+        if let Some((last, _)) =
+            self.current.as_ref().filter(|own| !Arc::ptr_eq(&own.0.source, &output.source))
+        {
+            last.source.unload();
+            self.current.take_if(|(_, renderer)| !renderer.uses_gpus());
+        }
+        // Otherwise the old renderer outlives the making of the new, which keeps the devices open.
         let renderer =
             match (self.current.take(), self.next.take_if(|next| is_alike(next.0, output))) {
                 (Some((last, renderer)), _) if is_alike(last, output) => renderer,
@@ -78,7 +86,29 @@ impl<'a> Runner<'a> {
         self.current.as_ref().map_or(Vec::new(), |(_, renderer)| renderer.take_warnings())
     }
 
-    /// With `resumable`, makes the file's folder and leaves a record.
+    /// Carries out all the tasks, or stops at the first that fails. `starting` hears of each.
+    pub(crate) fn run_all(
+        &mut self,
+        tasks: &[Task<'a>],
+        policy: Policy,
+        starting: &dyn Fn(Task),
+        progress: &(dyn Fn(f64) + Sync),
+    ) -> Result<()> {
+        let (total, mut done) = (tasks.iter().map(Task::cost).sum::<u64>().max(1) as f64, 0);
+        for (index, &task) in tasks.iter().enumerate() {
+            self.renderer(task.output)?;
+            tasks.get(index + 1).into_iter().for_each(|&next| self.expect(next));
+            starting(task);
+            let result = self.run(task, false, policy, &|share| {
+                progress((done as f64 + share * task.cost() as f64) / total)
+            });
+            self.take_warnings().into_iter().for_each(policy.warn);
+            done += result.map(|()| task.cost())?;
+        }
+        Ok(())
+    }
+
+    /// Makes the files' folders too. With `resumable`, it leaves a record.
     pub(crate) fn run(
         &mut self,
         task: Task<'a>,
@@ -87,7 +117,7 @@ impl<'a> Runner<'a> {
         progress: &(dyn Fn(f64) + Sync),
     ) -> Result<()> {
         let (targets, renderer) = (&task.output.targets, self.renderer(task.output)?);
-        for path in task.output.paths().filter(|_| resumable) {
+        for path in task.output.paths() {
             std::fs::create_dir_all(folder_of(path)).map_err(Error::writing(path))?;
         }
         if task.output.is_store() {

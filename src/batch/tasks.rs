@@ -7,8 +7,8 @@ use std::path::PathBuf;
 use super::outputs::Output;
 
 use crate::output::Target;
-use crate::output::parts::Shard;
 use crate::render::{Region, method_of};
+use crate::settings::Shard;
 
 /// Unless a job says otherwise, an output smaller than this is never rendered in parts.
 const MIN_SPLIT_PIXELS: u64 = 1 << 26;
@@ -72,7 +72,7 @@ impl Task<'_> {
 
 /// Roughly in proportion to the time. Only integers, so that every node agrees.
 fn cost_per_line(output: &Output) -> u64 {
-    let model = &output.source.model;
+    let model = &output.source.outline;
     let further_axes =
         u32::from(output.options.solid) + u32::from(output.options.animation.is_some());
     output.first().lines(0..1).pixels()

@@ -46,3 +46,14 @@ pub(super) fn decode(bytes: &[u8]) -> std::result::Result<String, usize> {
     }
     Ok(text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n"))
 }
+
+/// A warning, if a path holds `$NAME` or `${NAME}`.
+pub(crate) fn variable_in(path: &str) -> Option<String> {
+    let names = path.split('$').skip(1).map(|rest| rest.trim_start_matches('{'));
+    let name = names
+        .filter(|rest| rest.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_'))
+        .find_map(|rest| rest.split(|c: char| !c.is_ascii_alphanumeric() && c != '_').next())?;
+    Some(format!(
+        "${name} is not expanded in a job file, and is taken as part of the name; if it is a variable, write its value instead"
+    ))
+}

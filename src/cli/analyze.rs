@@ -2,15 +2,13 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::{
-    AnalyzeOptions, Decorrelation, Error, Fit, Method, Photo, PhotoOptions, Result, Solid,
-};
+use crate::{Error, Method, Photo, PhotoOptions, Result};
 
-use super::options::{Overwriting, Patching, Reading, Threads, choice};
+use super::options::{Analysing, Overwriting};
 use super::outputs::{check_model_output, check_output};
 use super::{console, findings};
-use crate::batch::sources::name_of;
-use crate::batch::values;
+use crate::batch::models::name_of;
+
 use crate::model::MAX_CREDIT_BYTES;
 
 #[derive(clap::Args)]
@@ -18,35 +16,12 @@ pub(super) struct Analyze {
     /// A PNG, JPEG, TIFF, EXR, HDR, WebP, BMP or TGA picture of at least 16x16 pixels, or a folder or zip of a material's maps
     photo: PathBuf,
     /// Photos of the same material's xz and yz planes, with z downward, for volumes
-    #[arg(value_name = "XZ_PHOTO [YZ_PHOTO]", num_args = 0..=2)]
+    #[arg(value_name = "XZ_PHOTO [YZ_PHOTO]", num_args = 0..=2, conflicts_with = "solid")]
     sides: Vec<PathBuf>,
     /// The model to write [default: the photo's name with .grain, in the current folder]
     #[arg(short, long, value_name = "MODEL.grain")]
     output: Option<PathBuf>,
-    /// auto takes Gabor noise where that is faithful, and otherwise patches of the photo, which keep its shapes; wavelet noise is the fastest noise, ellipses the simplest, and the library has bricks and clouds [default: gabor, or auto for a material]
-    #[arg(long, value_parser = choice(values::METHODS))]
-    method: Option<Method>,
-    /// Match the photo's histogram, as well as its spectrum
-    #[arg(long, value_name = "on|off", default_value = "on", action = clap::ArgAction::Set, value_parser = choice(SWITCH))]
-    histogram: bool,
-    /// Add a table that keeps noise to the photo's colours, where it would have others
-    #[arg(long, alias = "color-table", value_name = "on|off", default_value = "on", action = clap::ArgAction::Set, value_parser = choice(SWITCH))]
-    colour_table: bool,
-    /// Take a weave out as cosines, so that it does not fade in patches
-    #[arg(long, value_name = "on|off", default_value = "on", action = clap::ArgAction::Set, value_parser = choice(SWITCH))]
-    cosines: bool,
-    /// Weigh errors by the spectrum's level, or use the paper's plain least squares
-    #[arg(long, default_value = "weighted", value_parser = choice(&[("weighted", Fit::Weighted), ("paper", Fit::Paper)]))]
-    fit: Fit,
-    /// From 1/4096 to 1/2; lower gives more Gaussians [default: 1/64, or 1/256 with --fit paper]
-    #[arg(long, value_name = "K", allow_negative_numbers = true, value_parser = values::number)]
-    kappa: Option<f64>,
-    /// The colour space whose channels become independent noises [default: ajd for gabor, else pca]
-    #[arg(long, value_name = "SPACE", value_parser = choice(SPACES))]
-    decorrelate: Option<Decorrelation>,
-    /// What a volume has behind the photo; auto is grain for a directional photo
-    #[arg(long, default_value = "auto", conflicts_with = "sides", value_parser = choice(SOLIDS))]
-    solid: Solid,
+
     /// Also draw the photo beside a render, with their spectra and histograms
     #[arg(long, value_name = "SHEET.png")]
     report: Option<PathBuf>,
@@ -62,40 +37,13 @@ pub(super) struct Analyze {
     #[command(flatten)]
     overwriting: Overwriting,
     #[command(flatten)]
-    threads: Threads,
-    #[command(flatten)]
-    patches: Patching,
-    #[command(flatten)]
-    reading: Reading,
+    settings: Analysing,
 }
-
-const SWITCH: &[(&str, bool)] = &[("on", true), ("off", false)];
-pub(super) const SOLIDS: &[(&str, Solid)] = &[
-    ("auto", Solid::Auto),
-    ("isotropic", Solid::Isotropic),
-    ("grain", Solid::Grain),
-    ("layers", Solid::Layers),
-];
-const SPACES: &[(&str, Decorrelation)] =
-    &[("ajd", Decorrelation::Ajd), ("pca", Decorrelation::Pca), ("rgb", Decorrelation::Rgb)];
 
 impl Analyze {
     pub(super) fn run(self) -> Result<()> {
-        let mut options = AnalyzeOptions {
-            // `auto` refuses only what every method would. The default is known once the photo is read.
-            method: self.method.unwrap_or(Method::Auto),
-            cosines: self.cosines,
-            histogram: self.histogram,
-            colour_table: self.colour_table,
-            fit: self.fit,
-            kappa: self.kappa,
-            decorrelate: self.decorrelate,
-            solid: self.solid,
-            sides: [None, None],
-            patch_size: self.patches.patch_size,
-            flips: self.patches.flips.unwrap_or_default(),
-        };
-        options.validate()?;
+        // `auto` refuses only what every method would. The default is known once the photo is read.
+        self.settings.analysis(Method::Auto).validate()?;
         let credit = self.credit.unwrap_or_default();
         if credit.len() > MAX_CREDIT_BYTES {
             let remedy = format!("keep it within {MAX_CREDIT_BYTES}");
@@ -111,16 +59,15 @@ impl Analyze {
             check_output(report, &used)?;
             crate::output::check_picture_name(report)?;
         }
-        self.threads.start()?;
+        self.settings.start_threads()?;
         super::allocator::working_on(&self.photo);
-
-        let photo = Photo::open_with(&self.photo, &self.reading.options())?;
-        options.method = self.method.unwrap_or(photo.default_method());
+        let photo = Photo::open_with(&self.photo, &self.settings.reading)?;
+        let mut options = self.settings.analysis(photo.default_method());
         let mut remarks = photo.remarks().to_vec();
         for (side, path) in options.sides.iter_mut().zip(&self.sides) {
             *side = Some(Photo::open_with(
                 path,
-                &PhotoOptions { crop: None, maps: Vec::new(), ..self.reading.options() },
+                &PhotoOptions { crop: None, maps: Vec::new(), ..self.settings.reading.clone() },
             )?);
         }
         for ((side, path), plane) in

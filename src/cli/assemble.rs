@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 
 use super::options::{Overwriting, Threads};
 use super::{batch, console};
+use crate::batch::models::Writing;
 use crate::batch::run;
-use crate::batch::sources::Writing;
 use crate::batch::tasks::Task;
 use crate::disk::{flush_name, record};
 use crate::output::format::Format;
@@ -33,7 +33,7 @@ pub(super) struct Assemble {
 
 impl Assemble {
     pub(super) fn run(self) -> Result<()> {
-        self.threads.start()?;
+        self.threads.start_threads()?;
         match (&self.output, &self.files[..]) {
             (None, [jobs])
                 if Format::of(jobs).is_err() && !parts::is_part_name(jobs) && is_job_file(jobs) =>

@@ -7,22 +7,20 @@ use indicatif::HumanBytes;
 use serde_json::{Value, json};
 
 use super::console;
-use super::options::{Engine, Overwriting, choice};
+use super::options::{Machine, Overwriting, choice};
 use crate::batch::disks::{self, Disk};
+use crate::batch::file::{self, JobFile};
+use crate::batch::models::Writing;
 use crate::batch::outputs::pitfalls;
 use crate::batch::run::{self, Runner};
-use crate::batch::sources::Writing;
 use crate::batch::tasks::{self, Task};
-use crate::batch::{
-    file::{self, JobFile},
-    values,
-};
-use crate::output::parts::Shard;
+use crate::settings::Shard;
+use crate::settings::values;
 use crate::{Error, RenderOptions, Result};
 
 #[derive(clap::Args)]
 pub(super) struct Batch {
-    #[arg(value_name = "JOBS.toml", help = format!("The job file: a [[job]] table for each job, and [defaults] for all, with the keys {}", file::JOB_KEYS.join(", ")))]
+    #[arg(value_name = "JOBS.toml", help = format!("The job file: a [[job]] table for each job, and [defaults] for all, with the keys {}", file::listed(&file::job_keys())))]
     jobs: PathBuf,
     /// Do share I of N, from 1
     #[arg(long, value_name = "I/N", value_parser = values::shard)]
@@ -39,7 +37,7 @@ pub(super) struct Batch {
     #[command(flatten)]
     overwriting: Overwriting,
     #[command(flatten)]
-    engine: Engine,
+    machine: Machine,
     #[arg(skip)]
     log_failure: std::sync::OnceLock<Error>,
 }
@@ -74,8 +72,8 @@ pub(super) fn check_failures(jobs: &Path, failed: usize, total: usize) -> Result
 
 impl Batch {
     pub(super) fn run(self) -> Result<()> {
-        let engine = self.engine.options()?;
-        self.engine.threads.start()?;
+        let engine = self.machine.options()?;
+        self.machine.start_threads()?;
         let writing = match (self.dry_run, self.shard) {
             (true, _) => Writing::Never,
             (false, None) => Writing::IfPossible,

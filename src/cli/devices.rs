@@ -15,7 +15,7 @@ pub(super) struct Devices {
 
 impl Devices {
     pub(super) fn run(self) -> Result<()> {
-        Threads::default().start()?;
+        Threads::default().start_threads()?;
         let cuda = CudaInfo::detect()?;
         console::print(&if self.json { format!("{:#}", as_json(&cuda)) } else { as_text(&cuda) })
     }

@@ -7,8 +7,8 @@ use super::info::groups_as_text;
 use super::options::Overwriting;
 use super::outputs::check_model_output;
 use crate::Edit as Change;
-use crate::batch::sources::load_model;
-use crate::batch::values::{self, list};
+use crate::batch::models::load_model;
+use crate::settings::values::{self, list};
 use crate::{Error, Model, Result};
 
 #[derive(clap::Args)]

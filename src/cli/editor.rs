@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 
 use super::console;
-use super::options::{Reading, Threads};
-use crate::batch::sources::{Fitting, Source};
+use super::options::Analysing;
+use crate::batch::models::NamedModel;
 use crate::editor::{Document, PhotoSource, Server};
 use crate::{Method, Model, Photo, Result};
 
@@ -20,37 +20,30 @@ pub(super) struct Editor {
     #[arg(long)]
     no_open: bool,
     #[command(flatten)]
-    threads: Threads,
-    #[command(flatten)]
-    reading: Reading,
+    settings: Analysing,
 }
 
 impl Editor {
     pub(super) fn run(self) -> Result<()> {
-        self.threads.start()?;
+        self.settings.start_threads()?;
         let is_model = self.source.to_string_lossy().starts_with("preset:")
             || Model::is_model_file(&self.source);
-        let fitting = Fitting {
-            reading: self.reading.options(),
-            method: (!is_model).then_some(Method::Auto),
-            ..Default::default()
-        };
+        let mut fitting = self.settings.clone();
+        fitting.method = fitting.method.or((!is_model).then_some(Method::Auto));
         let source = console::with_progress("Analysing", false, |progress| {
-            Source::open_one(&self.source, &fitting, progress)
+            NamedModel::open_one(&self.source, &fitting, progress)
         })?;
         console::warn(source.warnings.clone());
+        let model = source.model()?;
         let (file, origin) = match source.path {
-            Some(path) if source.is_photo => {
-                (None, Some(PhotoSource { path, reading: fitting.reading }))
-            }
+            Some(path) if source.is_photo => (None, Some(PhotoSource { path, settings: fitting })),
             path => (path, None),
         };
         let photo = origin
             .as_ref()
-            .map(|origin| Photo::open_with(&origin.path, &origin.reading))
+            .map(|origin| Photo::open_with(&origin.path, &origin.settings.reading))
             .transpose()?;
-        let document =
-            Document { name: source.name, model: source.model, photo, warnings: source.warnings };
+        let document = Document { name: source.name, model, photo, warnings: source.warnings };
         let server = Server::bind(self.port, document, file, origin)?;
         console::print(&server.address())?;
         if console::is_watched() {

@@ -5,12 +5,12 @@ use std::path::PathBuf;
 use super::console;
 use super::options::Overwriting;
 use super::outputs::check_output;
-use crate::batch::sources::{load_model, name_of};
-use crate::batch::values;
+use crate::batch::models::{load_model, name_of};
 use crate::disk::Staged;
 use crate::output::Evidence;
 use crate::render::shader::{Language, Shader, page};
 use crate::render::{Ability, require};
+use crate::settings::values;
 use crate::{Error, Result};
 
 #[derive(clap::Args)]

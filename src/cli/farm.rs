@@ -2,13 +2,14 @@
 
 use std::path::{Path, PathBuf};
 
-use super::options::{BACKENDS, Overwriting, Threads, choice};
+use super::options::{Overwriting, Threads, choice};
 use super::{batch, console};
 use crate::batch::farm::{Farm as Templates, MAX_DEFAULT_ARRAY, quote};
-use crate::batch::sources::Writing;
-use crate::batch::{tasks, values};
+use crate::batch::models::Writing;
+use crate::batch::tasks;
 use crate::disk::{Staged, resolve};
 use crate::output::Evidence;
+use crate::settings::values::{self, BACKENDS};
 use crate::{Backend, Error, RenderOptions, Result};
 
 /// By default a shard has about this much work, which one core does in a few minutes.
@@ -62,14 +63,14 @@ impl Farm {
             // A bare name is looked up on each node's PATH.
             Some(name) if name.components().count() == 1 => Ok(name.clone()),
             Some(path) => std::path::absolute(path),
-            None => super::own_path(),
+            None => super::program::own_path(),
         };
         let program = program.map_err(|cause| {
             Error::usage(&self.jobs, format!("cannot find where graincast is installed ({cause}); give its path with --program"))
         })?;
         let (program, job_file) = (as_text(&program)?, as_text(&job_file)?);
 
-        Threads::default().start()?;
+        Threads::default().start_threads()?;
         let jobs = batch::load(&self.jobs, &RenderOptions::default(), Writing::Required)?;
         let outputs = &jobs.outputs;
         let cost: u128 =
@@ -83,12 +84,13 @@ impl Farm {
             Scheduler::OpenJd => ("openjd", "openjd run"),
         };
         let folder = self.output.unwrap_or_else(|| self.jobs.with_extension(extension));
-        let (place, mut files) = (resolve(&folder), jobs.snapshot(&self.jobs, &folder)?);
+        let (place, ([snapshot, text], models)) =
+            (resolve(&folder), jobs.snapshot(&self.jobs, &folder)?);
         let templates = Templates {
             program,
             job_file,
             folder: as_text(&place)?,
-            snapshot: &files[files.len() - 1].0,
+            snapshot: &snapshot,
             shards,
             cpus: self.cpus,
             gpus: self.gpus,
@@ -96,13 +98,14 @@ impl Farm {
                 .iter()
                 .find(|known| Some(known.1) == self.backend)
                 .map(|known| known.0),
-            backups: !self.overwriting.no_backup,
+            backups: !self.overwriting.storage.no_backup,
         };
         let scripts = match self.engine {
             Scheduler::Slurm => templates.slurm(),
             Scheduler::OpenJd => templates.openjd(),
         };
-        files.extend(scripts.into_iter().map(|(name, text)| (name.into(), text.into())));
+        let scripts = scripts.into_iter().map(|(name, text)| (name.into(), text));
+        let files: Vec<(String, String)> = [(snapshot, text)].into_iter().chain(scripts).collect();
         if matches!(self.engine, Scheduler::Slurm) && shards > MAX_DEFAULT_ARRAY {
             console::warn([format!(
                 "{shards} shards are more than Slurm's default MaxArraySize of {} allows; check `scontrol show config`, or use --shards {MAX_DEFAULT_ARRAY}",
@@ -111,8 +114,13 @@ impl Farm {
         }
 
         std::fs::create_dir_all(&place).map_err(Error::writing(&folder))?;
-        let staged =
-            files.iter().map(|(name, bytes)| Staged::with_content(&folder.join(name), bytes));
+        let copies = models
+            .iter()
+            .map(|(name, own)| own.model()?.stage(&folder.join(name)).inspect(|_| own.unload()));
+        let texts = files
+            .iter()
+            .map(|(name, text)| Staged::with_content(&folder.join(name), text.as_bytes()));
+        let staged = copies.chain(texts);
         let publish = |staged| self.overwriting.policy().publish(staged, "", Evidence::Mark);
         staged.collect::<Result<Vec<_>>>()?.into_iter().try_for_each(publish)?;
         let entry = Path::new(".").join(folder).join(&files[files.len() - 1].0);

@@ -6,11 +6,11 @@ use crate::{Band, Channel, Cosine, Ellipse, Error, Model, Patches, Pattern, Resu
 use serde_json::{Value, json};
 
 use super::console;
-use crate::batch::sources::load_model;
-use crate::batch::values::FLIPS;
+use crate::batch::models::load_model;
 use crate::editor::describe;
 use crate::output::recipe_of;
 use crate::render::Extent;
+use crate::settings::values::FLIPS;
 
 #[derive(clap::Args)]
 pub(super) struct Info {

@@ -2,10 +2,8 @@
 
 use std::path::PathBuf;
 
-use clap::CommandFactory;
-
+use super::console;
 use super::options::Overwriting;
-use super::{Cli, console};
 use crate::{Error, Result};
 
 #[derive(clap::Args)]
@@ -24,16 +22,16 @@ pub(super) struct Man {
 }
 
 impl Completions {
-    pub(super) fn run(self) -> Result<()> {
+    pub(super) fn run(self, mut definition: clap::Command) -> Result<()> {
         let mut script = Vec::new();
-        clap_complete::generate(self.shell, &mut Cli::command(), "graincast", &mut script);
+        clap_complete::generate(self.shell, &mut definition, "graincast", &mut script);
         console::print(String::from_utf8_lossy(&script).trim_end())
     }
 }
 
 impl Man {
-    pub(super) fn run(self) -> Result<()> {
-        let mut main = Cli::command().disable_help_subcommand(true);
+    pub(super) fn run(self, definition: clap::Command) -> Result<()> {
+        let mut main = definition.disable_help_subcommand(true);
         main.build();
         if let Some(folder) = &self.output {
             std::fs::create_dir_all(folder).map_err(Error::writing(folder))?;

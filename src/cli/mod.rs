@@ -18,20 +18,23 @@ mod morph;
 mod options;
 mod outputs;
 mod presets;
+mod program;
 mod render;
 mod selftest;
 mod signals;
 
 use std::ffi::OsString;
-use std::path::PathBuf;
+
 use std::process::ExitCode;
-use std::sync::OnceLock;
 
 use crate::Error;
 pub use allocator::Allocator;
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
-/// Procedural noise by example: a photo in, an endless texture out.
+/// Procedural texture by example: a photo or a material in, an endless texture out.
+///
+/// A photo with shapes is kept as patches. Plain grain becomes noise, which can also fill a volume,
+/// animate, or run as a shader. Every machine gives the same pixels, on the CPU or with CUDA.
 #[derive(Parser)]
 #[command(version, max_term_width = 100, after_help = EXAMPLES)]
 struct Cli {
@@ -41,17 +44,18 @@ struct Cli {
 
 const EXAMPLES: &str = "\
 Examples:
-  graincast render preset:granite -o granite.png --size 2048 --tileable
-  graincast analyze photo.jpg -o photo.grain --report sheet.png
-  graincast render photo.grain -o texture.png --size 8192x4096 --seed 7
+  graincast render Gravel023/ -o 'out/gravel_<MAP>.png' --size 4k --seamless
+  graincast analyze photo.jpg -o photo.grain --method auto --report sheet.png
+  graincast render photo.grain -o texture.exr --size 8192x4096 --seed 7 --mipmaps
+  graincast render preset:granite -o granite.vdb --size 256x256x256
   graincast editor photo.grain";
 
 #[derive(Subcommand)]
 enum Command {
-    /// Fit a model to a photo of a texture
+    /// Make a model of a photo, or of a material's maps: patches of it, or noise
     #[command(alias = "analyse")]
     Analyze(analyze::Analyze),
-    /// Bake a model, a photo or a preset into a texture of any size
+    /// Bake a model, a photo, a material or a preset into textures or volumes of any size
     Render(Box<render::Render>),
     /// Bake the many outputs of a job file, skipping those that are finished
     Batch(batch::Batch),
@@ -59,9 +63,9 @@ enum Command {
     Assemble(assemble::Assemble),
     /// Write the files that run a batch on Slurm, or through Open Job Description
     Farm(farm::Farm),
-    /// Change a model: turn, scale, strengthen, delete or paste parts of its spectrum
+    /// Change a model's tint or contrast, or turn, scale, delete or paste parts of its noise
     Edit(Box<edit::Edit>),
-    /// Edit a model by its spectrum, in the browser
+    /// Analyse, view, edit and export a texture in the browser
     Editor(editor::Editor),
     /// Make a model that lies between two others
     Morph(morph::Morph),
@@ -91,22 +95,10 @@ pub fn main() -> ExitCode {
     ExitCode::from(run(std::env::args_os().collect()))
 }
 
-/// Set if the command is a script that runs inside another program, as the Python package's is.
-static SCRIPT: OnceLock<PathBuf> = OnceLock::new();
-
 /// Runs the command for such a script, whose path is the first argument. Returns its exit status.
 pub fn run_as_script(arguments: Vec<OsString>) -> u8 {
-    SCRIPT.get_or_init(|| arguments.first().cloned().unwrap_or_default().into());
+    program::SCRIPT.get_or_init(|| arguments.first().cloned().unwrap_or_default().into());
     run(arguments)
-}
-
-/// What a farm's nodes should run.
-fn own_path() -> std::io::Result<PathBuf> {
-    match SCRIPT.get() {
-        // A bare name is looked up on each node's PATH.
-        Some(name) if name.components().count() == 1 => Ok(name.clone()),
-        script => script.map_or_else(std::env::current_exe, std::path::absolute),
-    }
 }
 
 fn run(arguments: Vec<OsString>) -> u8 {
@@ -133,8 +125,8 @@ fn run(arguments: Vec<OsString>) -> u8 {
         Command::Devices(command) => command.run(),
         Command::Selftest(command) => command.run().map(|passed| all_passed = passed),
         Command::Bench(command) => command.run().map(|passed| all_passed = passed),
-        Command::Completions(command) => command.run(),
-        Command::Man(command) => command.run(),
+        Command::Completions(command) => command.run(Cli::command()),
+        Command::Man(command) => command.run(Cli::command()),
         Command::Presets => presets::run(),
     };
     match result {

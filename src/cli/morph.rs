@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use super::options::Overwriting;
 use super::outputs::check_model_output;
-use crate::batch::sources::load_model;
-use crate::batch::values;
+use crate::batch::models::load_model;
+use crate::settings::values;
 use crate::{Error, Result};
 
 #[derive(clap::Args)]

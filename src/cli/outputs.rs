@@ -7,6 +7,12 @@ use crate::{Error, Result};
 
 /// It must have a folder, and must not replace one of `others`.
 pub(super) fn check_output(output: &Path, others: &[&Path]) -> Result<()> {
+    check_name(output, others)?;
+    std::fs::metadata(folder_of(&destination(output))).map(drop).map_err(Error::writing(output))
+}
+
+/// The same, for an output whose folder will be made.
+pub(super) fn check_name(output: &Path, others: &[&Path]) -> Result<()> {
     if output.is_dir() {
         return Err(Error::usage(output, "this is a folder; name a file to write"));
     }
@@ -14,11 +20,7 @@ pub(super) fn check_output(output: &Path, others: &[&Path]) -> Result<()> {
         let problem = "this command already uses the file; give the output another name";
         return Err(Error::usage(output, problem));
     }
-    check_folder(output)
-}
-
-pub(super) fn check_folder(output: &Path) -> Result<()> {
-    std::fs::metadata(folder_of(&destination(output))).map(drop).map_err(Error::writing(output))
+    Ok(())
 }
 
 pub(super) fn check_model_output(output: &Path, others: &[&Path]) -> Result<()> {

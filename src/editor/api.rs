@@ -1,14 +1,14 @@
 //! The page's requests. An answer is the length of some JSON, that JSON, and then RGBA pixels.
 
 use std::path::PathBuf;
-use std::sync::{Mutex, PoisonError};
 
-use base64::prelude::{BASE64_STANDARD, Engine};
+use parking_lot::Mutex;
+
 use serde::Deserialize;
-use serde_json::{Value, json};
+use serde_json::json;
 
 use super::change::Change;
-use super::describe::describe;
+use super::document::{Answer, Document, decode, state};
 use super::export::{Export, Exporter};
 use super::http::Response;
 use super::photo::{PhotoSource, Upload};
@@ -18,18 +18,6 @@ use crate::edit::Edit;
 use crate::error::{Error, Result};
 use crate::model::{Model, Preset};
 use crate::output::Policy;
-use crate::photo::Photo;
-
-/// Of the part of a photo that is shown beside the preview.
-const MAX_EXEMPLAR_SIDE: usize = 1024;
-
-/// What the page has opened.
-pub(crate) struct Document {
-    pub(crate) name: String,
-    pub(crate) model: Model,
-    pub(crate) photo: Option<Photo>,
-    pub(crate) warnings: Vec<String>,
-}
 
 pub(super) struct Api {
     /// Its model is the file's, as last saved.
@@ -59,8 +47,6 @@ struct Request {
     name: String,
     export: Option<Export>,
 }
-
-pub(super) type Answer = (Value, Vec<[u8; 3]>);
 
 impl Api {
     pub(super) fn new(
@@ -99,6 +85,7 @@ impl Api {
                 self.exporter.cancel();
                 Ok((json!({}), Vec::new()))
             }
+            ("settings", "") => Ok((super::settings::table(), Vec::new())),
             ("locate", "") => self.locate(&request()?),
             ("edit", "") => request()?.edit(),
             ("save", "") => self.save(&request()?),
@@ -114,13 +101,12 @@ impl Api {
     }
 
     fn start(&self) -> Result<Answer> {
-        let (mut value, pixels) =
-            self.start.lock().unwrap_or_else(PoisonError::into_inner).opened()?;
+        let (mut value, pixels) = self.start.lock().opened()?;
         value["file"] = json!(self.file.as_ref().map(|file| file.to_string_lossy()));
         value["presets"] = Preset::all().iter().map(Preset::name).collect();
         value["reading"] =
             json!(self.source.as_ref().map(
-                |source| json!({"crop": source.reading.crop, "flatten": source.reading.flatten})
+                |source| json!({"crop": source.settings.reading.crop, "flatten": source.settings.reading.flatten})
             ));
         Ok((value, pixels))
     }
@@ -152,8 +138,7 @@ impl Api {
         let file = self.file.as_ref().ok_or_else(|| {
             Error::Model("the editor was not started with a model file; download the model".into())
         })?;
-        let (model, mut start) =
-            (decode(&request.model)?, self.start.lock().unwrap_or_else(PoisonError::into_inner));
+        let (model, mut start) = (decode(&request.model)?, self.start.lock());
         if file.exists() && Model::load(file).ok().as_ref() != Some(&start.model) {
             return Err(Error::file(
                 file,
@@ -161,39 +146,10 @@ impl Api {
             ));
         }
         let warnings = Mutex::new(Vec::new());
-        let warn = |warning| warnings.lock().unwrap_or_else(PoisonError::into_inner).push(warning);
+        let warn = |warning| warnings.lock().push(warning);
         model.save_as(file, Policy { backups: true, warn: &warn })?;
         start.model = model;
-        Ok((json!({"warnings": warnings}), Vec::new()))
-    }
-}
-
-fn decode(text: &str) -> Result<Model> {
-    Model::from_bytes(
-        &BASE64_STANDARD
-            .decode(text)
-            .map_err(|cause| Error::Model(format!("the model is not in Base64: {cause}")))?,
-    )
-}
-
-fn state(model: &Model, selected: &[usize]) -> Result<Value> {
-    Ok(
-        json!({"model": BASE64_STANDARD.encode(model.to_bytes()?), "about": describe(model, selected)}),
-    )
-}
-
-impl Document {
-    pub(super) fn of_model(name: &str, model: Model) -> Self {
-        Self { name: name.into(), model, photo: None, warnings: Vec::new() }
-    }
-
-    pub(super) fn opened(&self) -> Result<Answer> {
-        let mut value = state(&self.model.grouped()?, &[])?;
-        let (size, pixels) =
-            self.photo.as_ref().map(|photo| photo.shown(MAX_EXEMPLAR_SIDE)).unzip();
-        (value["name"], value["warnings"], value["size"]) =
-            (json!(self.name), json!(self.warnings), json!(size));
-        Ok((value, pixels.unwrap_or_default()))
+        Ok((json!({"warnings": warnings.into_inner()}), Vec::new()))
     }
 }
 

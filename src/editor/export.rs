@@ -1,19 +1,23 @@
-//! Bakes a picture, or a zip of a material's maps, for the page to download.
+//! Bakes a picture, or a zip of several files, for the page to download.
 
 use std::fs::File;
 use std::io::Seek;
-use std::path::Path;
-use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
+use parking_lot::Mutex;
 use serde::Deserialize;
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipWriter};
 
+use super::settings::{Given, apply};
+use crate::batch::embedded;
 use crate::error::{Error, Result};
 use crate::model::Model;
-use crate::output::{BakeOptions, MAP};
-use crate::render::{Region, RenderOptions, Renderer};
+use crate::output::MAP;
+use crate::settings::values::Numbers;
+use crate::settings::{Group, Settings};
 
 /// The browser holds the whole file before it saves it.
 const MAX_SIDE: u32 = 16_384;
@@ -27,10 +31,13 @@ pub(super) struct Export {
     seamless: bool,
     scale: f64,
     seed: u64,
+    #[serde(default)]
+    settings: Given,
 }
 
+#[derive(Default)]
 struct Running {
-    renderer: Renderer,
+    is_cancelled: Arc<AtomicBool>,
     /// The bits of the share that is done.
     share: AtomicU64,
 }
@@ -40,27 +47,20 @@ struct Running {
 pub(super) struct Exporter(Mutex<Option<Arc<Running>>>);
 
 impl Exporter {
-    fn running(&self) -> std::sync::MutexGuard<'_, Option<Arc<Running>>> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
     pub(super) fn share(&self) -> Option<f64> {
-        self.running().as_ref().map(|running| f64::from_bits(running.share.load(Ordering::Relaxed)))
+        self.0.lock().as_ref().map(|running| f64::from_bits(running.share.load(Ordering::Relaxed)))
     }
 
     pub(super) fn cancel(&self) {
-        self.running().iter().for_each(|running| running.renderer.cancel());
+        self.0
+            .lock()
+            .iter()
+            .for_each(|running| running.is_cancelled.store(true, Ordering::Relaxed));
     }
 
     /// Returns a file with no name. A material's maps are called `stem` and the map's name.
     pub(super) fn run(&self, model: &Model, stem: &str, export: &Export) -> Result<File> {
-        let Export { size: size @ [width, height], ref format, seamless, scale, seed } = *export;
-        if width.max(height) > MAX_SIDE {
-            let remedy = format!(
-                "the editor exports up to {MAX_SIDE} a side; use `graincast render` for more"
-            );
-            return Err(Error::option("size", format!("{width}x{height}"), remedy));
-        }
+        let Export { size, ref format, seamless, scale, seed, settings: ref given } = *export;
         if !FORMATS.contains(&&format[..]) {
             return Err(Error::option(
                 "format",
@@ -68,48 +68,60 @@ impl Exporter {
                 format!("use one of {}", FORMATS.join(", ")),
             ));
         }
-        let options =
-            RenderOptions { scale, seed, period: seamless.then_some(size), ..Default::default() };
-        let running =
-            Arc::new(Running { renderer: Renderer::new(model, &options)?, share: 0.into() });
-        if !Arc::ptr_eq(self.running().get_or_insert_with(|| running.clone()), &running) {
+        let map = if model.maps.is_empty() { String::new() } else { format!("_{MAP}") };
+        let output = Some(format!("{stem}{map}.{format}").into());
+        let mut settings = Settings {
+            size: (size, None),
+            tileable: seamless,
+            seeds: Numbers::one(seed),
+            output,
+            ..Settings::default()
+        };
+        settings.texture.scale = scale;
+        apply(given, &[Group::Texture, Group::Files], &mut settings)?;
+        let ([width, height], depth) = settings.size;
+        if width.max(height).max(depth.unwrap_or(1)) > MAX_SIDE {
+            let remedy = format!(
+                "the editor exports up to {MAX_SIDE} a side; use `graincast render` for more"
+            );
+            return Err(Error::option("size", format!("{width}x{height}"), remedy));
+        }
+        let running = Arc::<Running>::default();
+        if !Arc::ptr_eq(self.0.lock().get_or_insert_with(|| running.clone()), &running) {
             return Err(Error::Model(
                 "another export is under way; wait for it, or cancel it".into(),
             ));
         }
-        let name = if model.maps.is_empty() {
-            format!("{stem}.{format}")
-        } else {
-            format!("{stem}_{MAP}.{format}")
-        };
-        let file = bake(&running, &name, Region::new(width, height));
-        *self.running() = None;
+        let file = bake(&running, model, &settings);
+        *self.0.lock() = None;
         file
     }
 }
 
-fn bake(Running { renderer, share }: &Running, name: &str, region: Region) -> Result<File> {
+fn bake(
+    Running { is_cancelled, share }: &Running,
+    model: &Model,
+    settings: &Settings,
+) -> Result<File> {
     let temporary = std::env::temp_dir();
     let folder = tempfile::tempdir().map_err(Error::writing(&temporary))?;
-    let path = folder.path().join(name);
-    renderer.bake_with(&path, region, &BakeOptions::default(), |done| {
-        share.store(done.to_bits(), Ordering::Relaxed)
-    })?;
-    let names: Vec<String> =
-        renderer.maps().iter().map(|map| name.replace(MAP, &map.name)).collect();
-    if names.is_empty() { File::open(path) } else { zipped(folder.path(), &names) }
-        .map_err(Error::writing(&temporary))
+    let progress = |done: f64| share.store(done.to_bits(), Ordering::Relaxed);
+    let files = embedded::bake(model, settings, folder.path(), is_cancelled, &progress)?.files;
+    match &files[..] {
+        [file] if model.maps.is_empty() => crate::disk::open(file),
+        _ => zipped(&files).map_err(Error::writing(&temporary)),
+    }
 }
 
 /// The files are compressed already.
-fn zipped(folder: &Path, names: &[String]) -> std::io::Result<File> {
+fn zipped(files: &[PathBuf]) -> std::io::Result<File> {
     let mut zip = ZipWriter::new(tempfile::tempfile()?);
-    for name in names {
+    for file in files {
         zip.start_file(
-            name,
+            file.file_name().unwrap_or_default().to_string_lossy(),
             SimpleFileOptions::default().compression_method(CompressionMethod::Stored),
         )?;
-        std::io::copy(&mut File::open(folder.join(name))?, &mut zip)?;
+        std::io::copy(&mut File::open(file)?, &mut zip)?;
     }
     let mut file = zip.finish()?;
     file.rewind().map(|()| file)

@@ -6,10 +6,12 @@
 mod api;
 mod change;
 pub(crate) mod describe;
+mod document;
 mod export;
 mod http;
 mod photo;
 mod preview;
+mod settings;
 mod snapshot;
 
 use std::net::{Ipv4Addr, TcpListener, TcpStream};
@@ -18,7 +20,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use crate::error::{Error, Result};
 use api::Api;
-pub(crate) use api::Document;
+pub(crate) use document::Document;
 use http::{Head, Response};
 pub(crate) use photo::PhotoSource;
 

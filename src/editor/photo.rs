@@ -8,13 +8,14 @@ use serde_json::json;
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipWriter};
 
-use super::api::{Answer, Document};
+use super::document::{Answer, Document};
+use super::settings::{Given, apply};
 use crate::analysis::analyze;
-use crate::batch::values::{METHODS, choose};
 use crate::error::{Error, Result};
 use crate::model::{MAGIC, Model};
 use crate::photo::Photo;
-use crate::settings::{AnalyzeOptions, PhotoOptions};
+use crate::settings::values::{METHODS, choose};
+use crate::settings::{Group, PhotoOptions, Settings};
 
 /// Of the picture that the crop box is drawn on.
 const OVERVIEW_SIDE: usize = 900;
@@ -22,42 +23,45 @@ const OVERVIEW_SIDE: usize = 900;
 /// The photo or the material that the editor was started with.
 pub(crate) struct PhotoSource {
     pub(crate) path: PathBuf,
-    pub(crate) reading: PhotoOptions,
+    pub(crate) settings: Settings,
 }
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-struct Settings {
+struct Head {
     method: String,
     crop: Option<[u32; 4]>,
     flatten: bool,
     /// Each one's name and length. With none, the photo is the [`PhotoSource`].
     files: Vec<(String, usize)>,
+    #[serde(default)]
+    settings: Given,
 }
 
 /// A request: the length of some JSON, that JSON, and then the files.
 pub(super) struct Upload<'a> {
-    settings: Settings,
+    head: Head,
     files: Vec<(String, &'a [u8])>,
 }
 
 impl<'a> Upload<'a> {
     pub(super) fn parse(body: &'a [u8]) -> Option<Self> {
         let (length, mut rest) = body.split_first_chunk()?;
-        let mut settings: Settings =
+        let mut head: Head =
             serde_json::from_slice(rest.split_off(..u32::from_le_bytes(*length) as usize)?).ok()?;
-        let files = settings
+        let files = head
             .files
             .drain(..)
             .map(|(name, length)| Some((name, rest.split_off(..length)?)))
             .collect::<Option<_>>()?;
-        Some(Self { settings, files })
+        Some(Self { head, files })
     }
 
     /// One file, as the route `open/METHOD` gets it.
     pub(super) fn of_file(method: &str, bytes: &'a [u8]) -> Self {
         Self {
-            settings: Settings {
+            head: Head {
+                settings: Given::new(),
                 method: method.into(),
                 crop: None,
                 flatten: false,
@@ -67,24 +71,30 @@ impl<'a> Upload<'a> {
         }
     }
 
-    fn read(
-        &self,
-        source: Option<&PhotoSource>,
-        crop: Option<[u32; 4]>,
-        flatten: bool,
-    ) -> Result<Photo> {
-        let options = |usual: PhotoOptions| PhotoOptions { crop, flatten, ..usual };
+    /// Those that the editor was started with, if the photo is its own, and then the page's.
+    fn settings(&self, source: Option<&PhotoSource>) -> Result<Settings> {
+        let Head { method, crop, flatten, settings: given, .. } = &self.head;
+        let own = source.filter(|_| self.files.is_empty());
+        let mut settings = own.map_or_else(Settings::default, |own| own.settings.clone());
+        let chosen =
+            choose(METHODS)(method).map_err(|remedy| Error::option("method", method, remedy))?;
+        (settings.method, settings.reading.crop, settings.reading.flatten) =
+            (Some(chosen), *crop, *flatten);
+        apply(given, &[Group::Photos, Group::Fitting], &mut settings).map(|()| settings)
+    }
+
+    fn read(&self, source: Option<&PhotoSource>, options: &PhotoOptions) -> Result<Photo> {
         match (&self.files[..], source) {
-            ([], Some(source)) => Photo::open_with(&source.path, &options(source.reading.clone())),
+            ([], Some(source)) => Photo::open_with(&source.path, options),
             ([], None) => Err(Error::Photo("no photo is open; open one first".into())),
-            ([(_, bytes)], _) => Photo::from_bytes(bytes, &options(PhotoOptions::default())),
+            ([(_, bytes)], _) => Photo::from_bytes(bytes, options),
             _ => {
                 let zipped = self.zipped().map_err(|cause| {
                     Error::Photo(format!(
                         "cannot take these files as one material ({cause}); give each map once"
                     ))
                 })?;
-                Photo::from_bytes(&zipped, &options(PhotoOptions::default()))
+                Photo::from_bytes(&zipped, options)
             }
         }
     }
@@ -104,16 +114,14 @@ impl<'a> Upload<'a> {
 
     /// A model file is opened as it is.
     pub(super) fn analyse(&self, source: Option<&PhotoSource>) -> Result<Answer> {
-        let Settings { method, crop, flatten, .. } = &self.settings;
         if let [(_, bytes)] = self.files[..]
             && bytes.starts_with(&MAGIC)
         {
             return Document::of_model("", Model::from_bytes(bytes)?).opened();
         }
-        let method =
-            choose(METHODS)(method).map_err(|remedy| Error::option("method", method, remedy))?;
-        let photo = self.read(source, *crop, *flatten)?;
-        let analysis = analyze(&photo, &AnalyzeOptions { method, ..Default::default() })?;
+        let settings = self.settings(source)?;
+        let photo = self.read(source, &settings.reading)?;
+        let analysis = analyze(&photo, &settings.analysis(photo.default_method()))?;
         Document {
             name: String::new(),
             model: analysis.model,
@@ -125,7 +133,11 @@ impl<'a> Upload<'a> {
 
     /// The whole photo, made small, and its true size.
     pub(super) fn overview(&self, source: Option<&PhotoSource>) -> Result<Answer> {
-        let photo = self.read(source, None, false)?;
+        let own = source.filter(|_| self.files.is_empty()).map(|own| own.settings.reading.clone());
+        let photo = self.read(
+            source,
+            &PhotoOptions { crop: None, flatten: false, ..own.unwrap_or_default() },
+        )?;
         let block = photo.size[0].max(photo.size[1]).div_ceil(OVERVIEW_SIDE);
         let (size, pixels) =
             photo.shrunk(photo.size.map(|side| block.min(side))).shown(OVERVIEW_SIDE);

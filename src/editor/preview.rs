@@ -2,11 +2,14 @@
 
 use serde::Deserialize;
 
+use super::settings::{Given, apply};
 use crate::error::{Error, Result};
 use crate::model::map::{HEIGHT, NORMAL};
 use crate::model::{Depth, Model};
+use crate::settings::values::{Numbers, Period};
+use crate::settings::{Group, Settings};
 
-use crate::render::{Backend, NormalMap, Region, RenderOptions, Renderer, Selection};
+use crate::render::{Backend, NormalMap, RenderOptions, Renderer, Selection};
 
 const MAX_SIDE: u32 = 4096;
 
@@ -23,35 +26,39 @@ pub(super) struct View {
     /// Whether the normals follow the colours, for the page to light them.
     #[serde(default)]
     lit: bool,
+    #[serde(default)]
+    settings: Given,
 }
 
 impl View {
     pub(super) fn render(&self, model: &Model) -> Result<Vec<[u8; 3]>> {
-        let ([x, y], [width, height]) = (self.origin, self.size);
-        if width.max(height) > MAX_SIDE {
+        let (seeds, [x, y], period) =
+            (Numbers::one(self.seed), self.origin, self.period.map(Period::Even));
+        let mut settings = Settings {
+            size: (self.size, None),
+            origin: [x, y, 0],
+            seeds,
+            period,
+            ..Settings::default()
+        };
+        // A GPU takes longer to prepare than the CPU takes to draw this.
+        (settings.texture.scale, settings.texture.backend) = (self.scale, Backend::Cpu);
+        apply(&self.settings, &[Group::Texture], &mut settings)?;
+        let (options, region) = settings.first()?;
+        if region.width().max(region.height()) > MAX_SIDE {
             return Err(Error::option(
                 "size",
-                format!("{width}x{height}"),
+                region,
                 format!("a preview is at most {MAX_SIDE} a side"),
             ));
         }
-        let (region, first) =
-            (Region::new(width, height).at(x, y), model.maps.first().map(|map| &map.name[..]));
+        // Of a volume, it shows the first slice.
+        let region = region.slices(0, 1);
+        let first =
+            options.maps.first().or(model.maps.first().map(|map| &map.name)).map(|name| &name[..]);
         let renderer = |map: Option<&str>| {
-            let (period, maps) =
-                (self.period.map(|side| [side; 2]), map.into_iter().map(String::from).collect());
-            // A GPU takes longer to prepare than the CPU takes to draw this.
-            Renderer::new(
-                model,
-                &RenderOptions {
-                    scale: self.scale,
-                    seed: self.seed,
-                    period,
-                    maps,
-                    backend: Backend::Cpu,
-                    ..Default::default()
-                },
-            )
+            let maps = map.into_iter().map(String::from).collect();
+            Renderer::new(model, &RenderOptions { maps, ..options.clone() })
         };
         let mut pixels = renderer(self.map.as_deref().or(first))?.shown(region)?;
         let having =

@@ -6,5 +6,5 @@ mod normals;
 mod open;
 mod photo;
 
-pub(crate) use material::{material_files, standard_name};
+pub(crate) use material::material_files;
 pub(crate) use photo::is_decoding;

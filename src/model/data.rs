@@ -80,6 +80,15 @@ impl Model {
         self.mean.len()
     }
 
+    /// The same without its bulk data. It tells which options a render takes, and cannot be rendered.
+    pub(crate) fn outline(&self) -> Self {
+        let mut outline = self.clone();
+        if let Some(Patches { pictures, summary, prepared, .. }) = &mut outline.patches {
+            (*pictures, *summary, *prepared) = Default::default();
+        }
+        outline
+    }
+
     /// Its maps. A plain picture is one map, which has no name.
     pub(crate) fn all_maps(&self) -> Vec<Map> {
         match self.maps.is_empty() {

@@ -16,8 +16,8 @@ mod stage;
 mod target;
 pub(crate) mod zarr;
 
+pub(crate) use crate::settings::{BakeOptions, VoxelGrid};
 pub(crate) use estimate::upper_bound;
-pub use options::{BakeOptions, VoxelGrid};
 pub(crate) use publish::{Evidence, Policy, recipe_of};
 pub(crate) use report::check_picture_name;
 pub(crate) use target::{MAP, Target, has_map, with_map};

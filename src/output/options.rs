@@ -1,50 +1,11 @@
-//! What a bake can be asked for.
+//! Checks a bake's options against the format of its file.
 
 use std::path::Path;
 
 use super::format::Format;
 use crate::error::{Error, Result};
 use crate::model::Depth;
-use crate::render::NormalMap;
-use crate::settings::Compression;
-
-/// What is stored, and how.
-#[derive(Clone, Debug, Default, PartialEq)]
-#[non_exhaustive]
-pub struct BakeOptions {
-    /// `None` follows the exemplar, as nearly as the format allows.
-    pub depth: Option<Depth>,
-    /// It loses nothing, except in JPEG. `.npy`, DDS and TGA are never compressed.
-    pub compression: Compression,
-    /// Store every mip level too. EXR, TIFF and DDS images only; a `.tx` file always has them.
-    pub mipmaps: bool,
-    /// Store the texture's normal map in place of its colours.
-    pub normal_map: Option<NormalMap>,
-    /// What VDB, NRRD and Zarr say of their voxels.
-    pub grid: VoxelGrid,
-    /// Replace whatever has the output's name. Otherwise a file that Graincast did not write, or
-    /// that is read-only, is kept beside it as `NAME.~1~`.
-    pub no_backup: bool,
-}
-
-/// The name, size and sparseness of a volume's voxels.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct VoxelGrid {
-    /// A VDB grid's name: up to 64 ASCII letters, digits, `_` and `.`. `None` is `density` for
-    /// grey and `Cd` for colour.
-    pub name: Option<String>,
-    /// A voxel's side, in the scene's units.
-    pub voxel_size: f64,
-    /// In a VDB, voxels with no stored value above this are empty.
-    pub threshold: Option<f32>,
-}
-
-impl Default for VoxelGrid {
-    fn default() -> Self {
-        Self { name: None, voxel_size: 1.0, threshold: None }
-    }
-}
+use crate::settings::{BakeOptions, NormalMap, VoxelGrid};
 
 impl VoxelGrid {
     fn validate(&self, format: Format) -> Result<()> {

@@ -8,7 +8,8 @@ use super::{BakeOptions, VoxelGrid, mtlx};
 use crate::error::{Error, Result};
 use crate::model::map::{COLOR, HEIGHT, NORMAL};
 use crate::model::{Depth, Encoding, Map};
-use crate::render::{Extent, Identity, NormalMap, Region};
+use crate::render::{Extent, Identity};
+use crate::settings::{NormalMap, Recipe, Region, RenderOptions};
 
 /// In an output's name, it stands for each map's name.
 pub(crate) const MAP: &str = "<MAP>";
@@ -126,42 +127,33 @@ impl Target {
             .filter(is_stored)
             .filter(|extent| !(texture.options.normalize && extent.is_normalised()));
         let misfit = as_they_are.filter_map(|extent| extent.misfit(depth)).next();
-        let mut target = Self { path, layout, notes, region, normal_map, maps: own, misfit };
-        target.notes.recipe = target.recipe(texture, depths.iter().all(|&own| own == depth));
-        Ok(target)
+        let names = maps.iter().filter(|map| map.is_named()).map(|map| map.name.clone()).collect();
+        let storage = BakeOptions {
+            depth: depths.iter().all(|&own| own == depth).then_some(depth),
+            compression,
+            mipmaps,
+            grid: VoxelGrid {
+                name: (format == Format::Vdb).then(|| notes.grid_name.clone()),
+                voxel_size,
+                threshold,
+            },
+            ..*options
+        };
+        let recipe = Recipe {
+            texture: &RenderOptions { maps: names, ..texture.options.clone() },
+            region,
+            storage: &storage,
+            has_normals: notes.normal().is_some(),
+            has_voxel_size: format.has_voxel_size(),
+            extension: format.extension(),
+        };
+        let notes = Notes { recipe: recipe.command(texture.hash()), ..notes };
+        Ok(Self { path, layout, notes, region, normal_map, maps: own, misfit })
     }
 
     /// What the file loses, or what other programs will get wrong about it, each with its remedy.
     pub(crate) fn pitfalls(&self) -> impl Iterator<Item = &str> {
         self.misfit.as_deref().into_iter().chain(self.layout.pitfall())
-    }
-
-    /// Layers of different depths have them by default, so their recipe names none.
-    fn recipe(&self, texture: &Identity, has_one_depth: bool) -> String {
-        let (
-            Layout { format, depth, compression, mipmaps, .. },
-            Notes { voxel_size, grid_name, threshold, .. },
-        ) = (self.layout, &self.notes);
-        let maps = &texture.maps[self.maps.clone()];
-        let names: Vec<&str> = maps.iter().map(|map| &map.name[..]).collect();
-        let parts = [
-            Some(texture.command(self.region)),
-            maps[0].is_named().then(|| format!("--maps {}", names.join(","))),
-            self.notes
-                .normal()
-                .map(|_| format!("--normal-green {}", texture.options.normal_green.name())),
-            has_one_depth.then(|| format!("--depth {}", depth.name())),
-            Some(format!("--compression {}", compression.name())),
-            mipmaps.then(|| "--mipmaps".into()),
-            format.has_voxel_size().then(|| format!("--voxel-size {voxel_size}")),
-            (format == Format::Vdb).then(|| format!("--grid-name {grid_name}")),
-            threshold.map(|threshold| format!("--threshold {threshold}")),
-            Some(self.normal_map.map_or("-o".into(), |NormalMap { strength, green }| {
-                format!("--normal-strength {strength} --normal-green {} --normal-map", green.name())
-            })),
-            Some(format!("out.{}", format.extension())),
-        ];
-        parts.into_iter().flatten().collect::<Vec<_>>().join(" ")
     }
 
     /// What it holds, as a MaterialX document names it. A plain picture is a colour, or if it is

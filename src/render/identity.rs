@@ -54,33 +54,4 @@ impl Identity {
         }
         Ok(())
     }
-
-    /// The command that renders `region`, with the model's hash in place of its name.
-    pub(crate) fn command(&self, region: Region) -> String {
-        let RenderOptions { scale, seed, budget, period, solid, z_period, animation, .. } =
-            self.options;
-        let (Region { origin: [x, y], size: [width, height], z, depth, frame }, hash) =
-            (region, &self.hash);
-        let place = match solid {
-            true => format!("--size {width}x{height}x{depth} --origin {x},{y},{z}"),
-            false => format!("--size {width}x{height} --origin {x},{y}"),
-        };
-        let mut command = format!(
-            "graincast render sha256:{hash} {place} --scale {scale} --seed {seed} --budget {budget}"
-        );
-        let z_period = z_period.map_or(String::new(), |depth| format!("x{depth}"));
-        command
-            .extend(period.map(|[width, height]| format!(" --period {width}x{height}{z_period}")));
-        command.extend(
-            animation.map(|animation| format!(" --frames {frame} --speed {}", animation.speed)),
-        );
-        command.extend(
-            animation
-                .and_then(|animation| animation.period)
-                .map(|frames| format!(" --loop {frames}")),
-        );
-        command.extend(self.options.normalize.then_some(" --normalize"));
-        command.extend(self.options.linear_filter.then_some(" --linear-filter"));
-        command
-    }
 }

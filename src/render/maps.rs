@@ -9,6 +9,7 @@ use super::source::{check_options, method_of};
 use crate::error::{Error, Result};
 use crate::model::map::{AO, METALNESS, NORMAL, ORM, ROUGHNESS};
 use crate::model::{Depth, Encoding, Map, Model};
+use crate::settings::map_names::standard_name;
 use crate::simd::Cpu;
 
 /// The maps in `orm`'s red, green and blue, each with the value for a material that lacks it.
@@ -32,6 +33,12 @@ pub(super) fn chosen(stored: &[Map], options: &RenderOptions) -> Result<Vec<Map>
         return if all.is_empty() { Err(only_flat()) } else { Ok(all) };
     }
     let packed = || stored.iter().filter(|map| PACKED.iter().any(|part| part.0 == map.name));
+    // A standard map may be called by any of its usual names, unless another map has that name.
+    let meant = |name: &String| match stored.iter().any(|map| map.name == *name) {
+        true => name.clone(),
+        false => standard_name(name),
+    };
+    let names: Vec<String> = options.maps.iter().map(meant).collect();
     let one = |(index, name): (usize, &String)| {
         let refuse =
             |remedy: String| Err(Error::option("maps", format_args!("{name:.40}"), remedy));
@@ -39,7 +46,7 @@ pub(super) fn chosen(stored: &[Map], options: &RenderOptions) -> Result<Vec<Map>
             _ if !stored[0].is_named() => refuse(
                 "this is one picture, and only a material has maps; leave the option out".into(),
             ),
-            _ if options.maps[..index].contains(name) => {
+            _ if names[..index].contains(name) => {
                 refuse("it is named twice; name each map once".into())
             }
             Some(map) if map.is_normal() && !is_flat => Err(only_flat()),
@@ -58,7 +65,7 @@ pub(super) fn chosen(stored: &[Map], options: &RenderOptions) -> Result<Vec<Map>
             }
         }
     };
-    options.maps.iter().enumerate().map(one).collect()
+    names.iter().enumerate().map(one).collect()
 }
 
 /// A node for each of the `chosen` maps. The model and the options must be valid.

@@ -11,17 +11,17 @@ mod identity;
 mod kernel;
 mod maps;
 mod operator;
-mod options;
+
 mod range;
 mod renderer;
 mod shown;
 mod source;
 
+pub(crate) use crate::settings::{Backend, Budget, Green, NormalMap, Region, RenderOptions};
 pub(crate) use cuda::Limits;
 pub use cuda::{CudaInfo, Device};
 pub(crate) use identity::Identity;
 pub(crate) use operator::LUMINANCE;
-pub use options::{Animation, Backend, Budget, Green, NormalMap, Region, RenderOptions};
 pub(crate) use range::Extent;
 pub(crate) use renderer::Selection;
 pub use renderer::{Renderer, Sample};

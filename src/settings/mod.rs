@@ -1,12 +1,35 @@
 //! What a user can ask for, as plain data with its validation.
 //!
+//! One [table](table) declares every option: its name, syntax, default and help, how its text is
+//! read into [`Settings`], and what it changes. The command line, job files, Python, the editor and
+//! `docs/settings.md` are all made from that table, and so is the recipe that identifies a bake.
+//!
 //! Settings lie below the code that acts on them, so every front end and every layer can name them
 //! without importing that code.
 
 mod analysis;
+mod chosen;
 mod compression;
+pub(crate) mod map_names;
 mod reading;
+mod recipe;
+mod region;
+mod setting;
+mod shard;
+mod storage;
+mod table;
+mod texture;
+pub(crate) mod values;
 
 pub use analysis::{AnalyzeOptions, Decorrelation, Fit, Solid};
+pub use chosen::Settings;
 pub use compression::Compression;
 pub use reading::{Alpha, PhotoOptions};
+pub(crate) use recipe::Recipe;
+pub use region::Region;
+pub(crate) use region::{MAX_COORDINATE, MAX_SIDE};
+pub use setting::{Group, Setting, Syntax};
+pub(crate) use shard::Shard;
+pub use storage::{BakeOptions, VoxelGrid};
+pub use table::{all, find};
+pub use texture::{Animation, Backend, Budget, Green, NormalMap, RenderOptions};

@@ -9,6 +9,7 @@ from typing import Any
 
 from .arithmetic import F32, total
 from .patches.model import Map, Patches, read_maps, read_patches, read_pictures
+from .patches.tiles import read_tiled
 from .reader import Reader
 
 
@@ -97,9 +98,9 @@ def variance(parts: Iterable[Any]) -> float:
 
 def read_model(data: bytes) -> Model:
     at = 20
-    magic, version, *rest = struct.unpack_from("<8sIII", data)
-    if magic != b"\x89GRAIN\r\n" or version not in (1, 2) or rest != [zlib.crc32(data[at:]), len(data) - at]:
-        raise ValueError("not a whole .grain file of version 1 or 2")
+    magic, version, checksum, length = struct.unpack_from("<8sIII", data)
+    if magic != b"\x89GRAIN\r\n" or version not in (1, 2, 3) or checksum != zlib.crc32(data[at : at + length]):
+        raise ValueError("not a whole .grain file of version 1, 2 or 3")
     reader = Reader(data, at)
     take, items, numbers, optional = reader.take, reader.items, reader.numbers, reader.optional
 
@@ -138,14 +139,14 @@ def read_model(data: bytes) -> Model:
 
     encoding, _depth = take("II")
     model = Model(encoding == 0, numbers("f"), [channel(index) for index in range(*take("Q"))])
-    if version == 2:
+    if version >= 2:
         _groups, _credit = items(lambda: (numbers("B"), take("I"))), numbers("B")
         pngs, maps = [], [Map("", len(model.mean), model.is_srgb)]
         for _ in range(*take("Q")):
             match take("I")[0]:
                 case 0:
                     pngs, model.patches = items(lambda: take("IQ")), read_patches(reader)
-                case 1 if model.patches:
+                case 1 if model.patches or version == 3:
                     maps = read_maps(reader)
                 case 2:
                     if take("?")[0]:
@@ -155,9 +156,11 @@ def read_model(data: bytes) -> Model:
                     (model.filters_light,) = take("?")
                 case 3:
                     model.is_stratified = True
+                case 4:
+                    model.patches = read_tiled(reader, maps)
                 case _:
                     raise ValueError("materials of noise are not supported")
-        if model.patches:
+        if model.patches and pngs:
             model.patches.pictures = read_pictures(reader, pngs, maps)
     return model
 

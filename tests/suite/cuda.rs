@@ -79,8 +79,9 @@ fn every_map_of_a_material_has_the_references_bits() {
 }
 
 #[test]
+#[ignore = "it needs a GPU; run it with `scripts/test.sh -- --ignored real_gpu`"]
 fn the_selftest_passes_on_a_real_gpu() {
-    Rig::with_a_real_gpu().inspect(|rig| rig.passes_the_selftest());
+    Rig::with_a_real_gpu().passes_the_selftest();
 }
 
 #[test]
@@ -89,8 +90,9 @@ fn random_models_match_the_reference_under_the_stand_in() {
 }
 
 #[test]
+#[ignore = "it needs a GPU; run it with `scripts/test.sh -- --ignored real_gpu`"]
 fn random_models_match_the_reference_on_a_real_gpu() {
-    Rig::with_a_real_gpu().inspect(|rig| rig.matches_on_random_models());
+    Rig::with_a_real_gpu().matches_on_random_models();
 }
 
 #[test]
@@ -99,8 +101,9 @@ fn the_stand_in_gives_the_released_bits() {
 }
 
 #[test]
+#[ignore = "it needs a GPU; run it with `scripts/test.sh -- --ignored real_gpu`"]
 fn a_real_gpu_gives_the_released_bits() {
-    Rig::with_a_real_gpu().inspect(|rig| rig.holds_the_released_bits());
+    Rig::with_a_real_gpu().holds_the_released_bits();
 }
 
 #[test]

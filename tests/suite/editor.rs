@@ -1,69 +1,9 @@
 //! The editor's server, and through `tests/editor` its page.
 
-use std::io::{BufRead, BufReader, Read, Write};
-use std::net::TcpStream;
-use std::process::{Child, Stdio};
-
 use graincast::Model;
 
+use crate::support::editor::{Editor, OURS};
 use crate::support::{Folder, ROOT, node, succeed};
-
-struct Editor {
-    process: Child,
-    host: String,
-    token: String,
-}
-
-impl Editor {
-    fn start(folder: &Folder, source: &str) -> Self {
-        let mut process =
-            folder.command(&format!("editor {source}")).stdout(Stdio::piped()).spawn().unwrap();
-        let mut address = String::new();
-        BufReader::new(process.stdout.take().unwrap()).read_line(&mut address).unwrap();
-        let parts: Vec<&str> = address.split('/').collect();
-        Self { process, host: parts[2].into(), token: parts[3].into() }
-    }
-
-    /// The status and the rest of the answer. `HOST` and `TOKEN` stand for the real ones.
-    fn send(&self, request: &str) -> (u16, String) {
-        let (mut stream, mut answer) = (TcpStream::connect(&self.host).unwrap(), Vec::new());
-        stream
-            .write_all(
-                request
-                    .replacen("HOST", &self.host, 2)
-                    .replacen("TOKEN", &self.token, 1)
-                    .as_bytes(),
-            )
-            .unwrap();
-        stream.read_to_end(&mut answer).unwrap();
-        let answer = String::from_utf8_lossy(&answer);
-        (answer[9..12].parse().unwrap(), answer.into())
-    }
-
-    fn post(&self, route: &str, headers: &str, body: &str) -> (u16, String) {
-        self.send(&format!(
-            "POST /{route} HTTP/1.1\r\n{headers}Content-Length: {}\r\n\r\n{body}",
-            body.len()
-        ))
-    }
-
-    /// A request to save the sand preset.
-    fn sand(&self) -> String {
-        let answer = self.post("TOKEN/preset/sand", OURS, "").1;
-        format!(
-            "{{\"model\":\"{}\"}}",
-            answer.split("\"model\":\"").nth(1).unwrap().split('"').next().unwrap()
-        )
-    }
-}
-
-impl Drop for Editor {
-    fn drop(&mut self) {
-        _ = (self.process.kill(), self.process.wait());
-    }
-}
-
-const OURS: &str = "Host: HOST\r\nOrigin: http://HOST\r\n";
 
 #[test]
 fn only_its_own_page_with_its_token_is_answered_and_only_its_own_file_is_written() {

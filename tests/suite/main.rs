@@ -41,11 +41,14 @@ mod released;
 #[cfg(target_os = "linux")]
 mod resources;
 mod scale;
+mod second_renderer;
+mod settings;
 mod shaders;
 mod shards;
 mod spectra;
 mod statistics;
 mod support;
+mod tiled_models;
 mod tiling;
 mod volume_files;
 mod volumes;

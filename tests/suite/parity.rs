@@ -145,57 +145,6 @@ fn crowded_scattered_and_equal_points_match_the_reference() {
     }
 }
 
-#[test]
-fn a_second_renderer_written_from_the_docs_gives_the_same_bits() {
-    use crate::support::{Folder, ROOT, python, succeed};
-
-    let Some(mut python) = python() else { return };
-    let folder = Folder::new();
-    Model::preset("rock").unwrap().save(folder.path("rock.grain")).unwrap();
-    let entries = ["v1", "v2"]
-        .into_iter()
-        .flat_map(|version| std::fs::read_dir(format!("{ROOT}/tests/released/{version}")).unwrap());
-    let is_plain_noise = |entry: &std::fs::DirEntry| {
-        Model::load(entry.path())
-            .is_ok_and(|model| model.patches.is_none() && model.maps.is_empty())
-    };
-    for entry in entries.map(Result::unwrap).filter(is_plain_noise) {
-        folder.write(entry.file_name().to_str().unwrap(), std::fs::read(entry.path()).unwrap());
-    }
-    let fields = [
-        ("--size 18x12 --origin=-5,1099511627776", 0.3, ""),
-        ("--size 8x6x4 --origin=-3,-2,-1099511627776", 0.2, ""),
-        ("--size 18x12 --origin=-9,-4 --frames 7 --speed 0.6", 0.07, "--loop 5"),
-        ("--size 7x5x3 --origin=40,-2,-1 --frames 1000003", 0.1, "--loop 48"),
-    ];
-    let mut cases = Vec::new();
-    for model in folder.names() {
-        // A pattern needs room for whole repeats. The others get a tile that their kernels outgrow.
-        let is_pattern = model.starts_with("library");
-        for ((field, scale, looping), depth) in fields.into_iter().zip(["", "x50", "", "x50"]) {
-            let tile = if is_pattern {
-                format!("--period 20000x18000{depth}")
-            } else {
-                "--tileable --budget 24".into()
-            };
-            let small = format!("--scale {scale} --seed 9");
-            let tiled = format!("--scale 2.7 --seed 3 {tile} {looping}");
-            for look in ["", small.as_str(), tiled.as_str()] {
-                cases.push(format!("{model} --depth 32f {field} {look}"));
-            }
-        }
-    }
-    let lines = cases.iter().enumerate().map(|(index, case)| format!("{case} -o {index}.npy\n"));
-    folder.write("list", lines.collect::<Vec<_>>().concat());
-    python.current_dir(folder.path("")).env("PYTHONPATH", format!("{ROOT}/tests"));
-    succeed(python.args(["-m", "second_renderer", "list"]));
-    for (index, case) in cases.iter().enumerate() {
-        folder.run(&format!("render {case} -o ours.npy --backend cpu"));
-        let (ours, theirs) = (folder.read("ours.npy"), folder.read(&format!("{index}.npy")));
-        assert!(ours[128..] == theirs[128..], "{case}");
-    }
-}
-
 proptest! {
     #![proptest_config(seeded(200))]
 

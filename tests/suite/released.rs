@@ -54,7 +54,7 @@ fn the_reference_and_every_instruction_set_give_the_released_bits() {
 #[test]
 fn released_models_open_whole() {
     let mut methods = Vec::new();
-    let folders = ["v1", "v2"].map(|version| std::fs::read_dir(path(version)).unwrap());
+    let folders = ["v1", "v2", "v3"].map(|version| std::fs::read_dir(path(version)).unwrap());
     for file in folders.into_iter().flatten().map(|entry| entry.unwrap().path()) {
         let model = Model::load(&file).unwrap();
         assert!(file.parent().unwrap().ends_with(format!("v{}", model.format_version())));

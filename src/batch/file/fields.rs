@@ -5,18 +5,12 @@ use std::fmt::Display;
 use toml::de::{DeTable, DeValue};
 
 use crate::error::Error;
+use crate::settings::{self, Setting, Settings, Syntax};
 
 pub(super) type Result<T> = std::result::Result<T, Problem>;
 
 /// Keys that take several values have two spellings. `sizes` would pass a list of sizes for a volume.
-const MANY: [[&str; 2]; 6] = [
-    ["job", "jobs"],
-    ["model", "models"],
-    ["seed", "seeds"],
-    ["region", "regions"],
-    ["udim", "udims"],
-    ["frame", "frames"],
-];
+const MANY: [[&str; 2]; 3] = [["job", "jobs"], ["model", "models"], ["region", "regions"]];
 
 pub(super) struct Problem {
     /// Bytes into the text.
@@ -59,6 +53,10 @@ impl<'a> Field<'a> {
         Problem { at: self.at, key: Some(self.key.into()), message: message.to_string() }
     }
 
+    fn invalid(&self, text: &str, remedy: impl Display) -> Problem {
+        self.problem(format!("invalid value {text:?}: {remedy}"))
+    }
+
     /// A list's items, or any other value alone.
     pub(super) fn items(self) -> Vec<Self> {
         match self.value {
@@ -72,7 +70,7 @@ impl<'a> Field<'a> {
 
     pub(super) fn table(self, known: &[&'static str]) -> Result<Fields<'a>> {
         let table = self.value.as_table().ok_or_else(|| {
-            self.problem(format!("this must be a table, with keys among {}", known.join(", ")))
+            self.problem(format!("this must be a table, with keys among {}", listed(known)))
         })?;
         Fields::new(table, self.at, known)
     }
@@ -116,22 +114,25 @@ impl<'a> Fields<'a> {
         let mut fields = Self { at, fields: Vec::new() };
         for (key, value) in table {
             let field = Field { key: key.get_ref(), at: key.span().start, value: value.get_ref() };
-            let spelling = field
-                .key
-                .replace('-', "_")
-                .replace("colourspace", "colorspace")
-                .replace("normalise", "normalize");
+            let spelling = settings::find(field.key).map_or(field.key, |setting| setting.name);
             let is_meant = |name: &&&str| {
                 **name == spelling
-                    || MANY.iter().any(|both| both.contains(name) && both.contains(&&*spelling))
+                    || MANY.iter().any(|both| both.contains(name) && both.contains(&spelling))
             };
             let Some(name) = known.iter().find(is_meant) else {
-                return Err(field.problem(format!("unknown key; use one of {}", known.join(", "))));
+                return Err(field.problem(format!("unknown key; use one of {}", listed(known))));
             };
-            if let Some(other) = fields.get(name) {
-                return Err(field.problem(format!("it repeats `{}`; keep one of them", other.key)));
+            match fields.get(name).map(|other| (other.key, other.value, field.value)) {
+                None => fields.fields.push((name, field)),
+                // A flag is set if it is under either of its names.
+                Some((_, DeValue::Boolean(_), DeValue::Boolean(false))) => {}
+                Some((_, DeValue::Boolean(_), DeValue::Boolean(true))) => {
+                    fields.fields.insert(0, (name, field))
+                }
+                Some((other, ..)) => {
+                    return Err(field.problem(format!("it repeats `{other}`; keep one of them")));
+                }
             }
-            fields.fields.push((name, field));
         }
         Ok(fields)
     }
@@ -153,9 +154,30 @@ impl<'a> Fields<'a> {
     ) -> Result<Option<T>> {
         let Some(field) = self.get(name) else { return Ok(None) };
         let text = field.as_argument()?;
-        parse(&text)
-            .map(Some)
-            .map_err(|remedy| field.problem(format!("invalid value {text:?}: {remedy}")))
+        parse(&text).map(Some).map_err(|remedy| field.invalid(&text, remedy))
+    }
+
+    /// Gives some settings the values that they have here.
+    pub(super) fn apply(
+        &self,
+        all: impl Iterator<Item = &'static Setting>,
+        to: &mut Settings,
+    ) -> Result<()> {
+        for (setting, field) in all.filter_map(|setting| Some((setting, self.get(setting.name)?))) {
+            let items = if matches!(setting.syntax, Syntax::Repeated) {
+                field.items()
+            } else {
+                vec![field]
+            };
+            for item in items {
+                let text = match setting.syntax {
+                    Syntax::Output(_) | Syntax::Repeated => item.text()?,
+                    _ => item.as_argument()?,
+                };
+                setting.apply(to, text.as_ref()).map_err(|remedy| item.invalid(&text, remedy))?;
+            }
+        }
+        Ok(())
     }
 
     pub(super) fn missing(&self, key: &str, remedy: &str) -> Problem {
@@ -169,14 +191,19 @@ impl<'a> Fields<'a> {
 
     /// Points an error at the key that it is about. One about a file is about the output.
     pub(super) fn blame(&self, error: Error) -> Problem {
-        let name = if let Error::Option { name, .. } = &error {
-            name.replace('-', "_")
-        } else {
-            "output".into()
-        };
-        match self.get(&name).or_else(|| self.get("normal_map")) {
+        let name = if let Error::Option { name, .. } = &error { name } else { "output" };
+        match self.get(name).or_else(|| self.get("normal-map")) {
             Some(field) => field.problem(error),
-            None => Problem { at: self.at, key: Some(name), message: error.to_string() },
+            None => Problem {
+                at: self.at,
+                key: Some(name.replace('-', "_")),
+                message: error.to_string(),
+            },
         }
     }
+}
+
+/// Names as keys.
+pub(crate) fn listed(names: &[&str]) -> String {
+    names.join(", ").replace('-', "_")
 }

@@ -2,6 +2,7 @@
 
 mod fields;
 mod glob;
+mod job_file;
 mod snapshot;
 
 use std::collections::HashMap;
@@ -11,77 +12,32 @@ use std::sync::Arc;
 use toml::de::{DeTable, DeValue};
 
 use super::clash::first_clash;
-use super::job::{Job, MAX_TASKS, Place};
-use super::outputs::Output;
-use super::sources::{Fitting, Source, Store, Writing};
+use super::job::{Job, MAX_TASKS, NamedRegion};
+
+use super::models::{NamedModel, Store, Writing};
 use super::text;
-use super::values::{self, Looping, Numbers};
 use crate::error::{Error, Result};
-use crate::output::{BakeOptions, VoxelGrid};
-use crate::render::{NormalMap, RenderOptions};
-use crate::settings::PhotoOptions;
+use crate::settings::{self, RenderOptions, Setting, Settings, values};
+
+pub(crate) use fields::listed;
 use fields::{Field, Fields, Problem};
+pub(crate) use job_file::JobFile;
 use snapshot::Snapshot;
 
-pub(crate) const JOB_KEYS: &[&str] = &[
-    "model",
-    "output",
-    "size",
-    "origin",
-    "regions",
-    "seed",
-    "scale",
-    "budget",
-    "normalize",
-    "linear_filter",
-    "tileable",
-    "seamless",
-    "period",
-    "udims",
-    "depth",
-    "compression",
-    "mipmaps",
-    "normal_map",
-    "normal_strength",
-    "normal_green",
-    "parts",
-    "frames",
-    "speed",
-    "loop",
-    "grid_name",
-    "voxel_size",
-    "threshold",
-    "method",
-    "colorspace",
-    "crop",
-    "corners",
-    "flatten",
-    "patch_size",
-    "flips",
-    "kind",
-    "alpha",
-    "map",
-    "maps",
-    "mtlx",
-];
+/// The keys of a job: its models, every setting that is not a node's own, and how the work is divided.
+pub(crate) fn job_keys() -> Vec<&'static str> {
+    let settings = of_job().map(|setting| setting.name);
+    ["model"].into_iter().chain(settings).chain(["regions", "parts"]).collect()
+}
 
-/// A job file, with its models loaded and its outputs checked.
-pub(crate) struct JobFile {
-    pub(crate) outputs: Vec<Output>,
-    pub(crate) warnings: Vec<String>,
-    text: String,
-    /// What its paths are relative to.
-    folder: PathBuf,
-    /// Those of each job.
-    sources: Vec<Vec<Arc<Source>>>,
-    is_snapshot: bool,
+fn of_job() -> impl Iterator<Item = &'static Setting> {
+    settings::all().filter(|setting| setting.group.is_of_job())
 }
 
 /// A job as its table gives it.
 struct Entry<'a> {
     fields: Fields<'a>,
     job: Job,
-    fitting: Fitting,
     /// An option for photos that stands in the job's own table, and so must have a use.
     own_fitting: Option<Field<'a>>,
     models: Vec<Field<'a>>,
@@ -154,24 +110,28 @@ fn open_sources(
     folder: &Path,
     store: &Store,
     progress: &(dyn Fn(f64) + Sync),
-) -> fields::Result<Vec<Vec<Arc<Source>>>> {
-    let outputs = entries.iter().flat_map(|entry| [&entry.job.output, &entry.job.normal_output]);
+) -> fields::Result<Vec<Vec<Arc<NamedModel>>>> {
+    let outputs = entries
+        .iter()
+        .flat_map(|entry| [&entry.job.settings.output, &entry.job.settings.normal_map]);
     let outputs: Vec<&Path> = outputs.filter_map(Option::as_deref).collect();
-    let mut opened: HashMap<(PathBuf, String), Arc<Source>> = HashMap::new();
+    let mut opened: HashMap<(PathBuf, String), Arc<NamedModel>> = HashMap::new();
     let sources_of = |entry: &Entry| {
-        let mut sources = Vec::new();
+        let (mut sources, settings) = (Vec::new(), &entry.job.settings);
+        let parts: &Vec<String> = &settings.for_photos().map(|own| own.1).collect();
         for model in &entry.models {
             for name in
                 glob::expand(&model.text()?, folder, &outputs).map_err(|e| model.problem(e))?
             {
-                let key = (name, format!("{:?}", entry.fitting));
+                let key = (name, format!("{:?}", (parts, &settings.reading)));
                 if !opened.contains_key(&key) {
-                    let source =
-                        Source::open(&key.0, folder, &entry.fitting, Some(store), progress);
-                    let hint = values::variable_in(&key.0.to_string_lossy())
+                    let source = NamedModel::open(&key.0, folder, settings, Some(store), progress);
+                    let hint = text::variable_in(&key.0.to_string_lossy())
                         .map_or(String::new(), |hint| format!(". {hint}"));
                     let source = source.map_err(|error| format!("{error}{hint}"));
-                    opened.insert(key.clone(), Arc::new(source.map_err(|e| model.problem(e))?));
+                    let source = source.map_err(|e| model.problem(e))?;
+                    source.unload();
+                    opened.insert(key.clone(), Arc::new(source));
                 }
                 sources.push(opened[&key].clone());
             }
@@ -189,12 +149,12 @@ fn open_sources(
 impl Entry<'_> {
     /// The paths that seem to hold a shell's variable.
     fn variables(&self) -> Vec<Problem> {
-        let paths = ["output", "normal_map", "mtlx", "model", "map"]
+        let paths = ["output", "normal-map", "mtlx", "model", "map"]
             .into_iter()
             .filter_map(|key| self.fields.get(key))
             .flat_map(Field::items);
         paths
-            .filter_map(|field| Some(field.problem(values::variable_in(&field.text().ok()?)?)))
+            .filter_map(|field| Some(field.problem(text::variable_in(&field.text().ok()?)?)))
             .collect()
     }
 
@@ -219,19 +179,20 @@ fn entries<'a>(
     folder: &Path,
     engine: &RenderOptions,
 ) -> fields::Result<Vec<Entry<'a>>> {
-    let defaults = document.get("defaults").map(|field| field.table(JOB_KEYS)).transpose()?;
+    let defaults = document.get("defaults").map(|field| field.table(&job_keys())).transpose()?;
     let tables = document.get("job").map_or(Vec::new(), Field::items);
     if tables.is_empty() {
         return Err(document.missing("job", "start each job with a line [[job]]"));
     }
     let (mut entries, mut tasks) = (Vec::new(), 0u64);
     for table in tables {
-        let own = table.table(JOB_KEYS)?;
-        let for_normals = own.get("normal_strength");
-        let own_fitting =
-            fitting(&own, folder)?.first_given().and_then(|key| own.get(&key.replace('-', "_")));
+        let own = table.table(&job_keys())?;
+        let for_normals = own.get("normal-strength");
+        let mut alone = Settings::default();
+        own.apply(of_job(), &mut alone)?;
+        let own_fitting = alone.for_photos().next().and_then(|(setting, _)| own.get(setting.name));
         let fields = own.over(defaults.as_ref());
-        if let Some(field) = for_normals.filter(|_| fields.get("normal_map").is_none()) {
+        if let Some(field) = for_normals.filter(|_| fields.get("normal-map").is_none()) {
             return Err(field.problem("it is for a normal map; name one with normal_map"));
         }
         let models = fields.get("model").map_or(Vec::new(), Field::items);
@@ -240,117 +201,35 @@ fn entries<'a>(
                 fields.missing("model", "name a model, a photo or a preset, or a list of them")
             );
         }
-        let entry = Entry {
-            job: job(&fields, folder, engine)?,
-            fitting: fitting(&fields, folder)?,
-            fields,
-            own_fitting,
-            models,
-        };
+        let entry = Entry { job: job(&fields, folder, engine)?, fields, own_fitting, models };
         tasks = entry.add_tasks(tasks, entry.models.len())?;
         entries.push(entry);
     }
     Ok(entries)
 }
 
-fn fitting(fields: &Fields, folder: &Path) -> fields::Result<Fitting> {
-    let map = |item: Field| {
-        let (name, path) = values::map(&item.text()?).map_err(|remedy| item.problem(remedy))?;
-        Ok((name, folder.join(path)))
-    };
-    let reading = PhotoOptions {
-        maps: fields
-            .get("map")
-            .map_or(Vec::new(), Field::items)
-            .into_iter()
-            .map(map)
-            .collect::<fields::Result<_>>()?,
-        is_normal_map: fields.parsed("kind", values::choose(values::KINDS))?.flatten(),
-        alpha: fields.parsed("alpha", values::choose(values::ALPHAS))?.flatten(),
-        encoding: fields.parsed("colorspace", values::choose(values::ENCODINGS))?,
-        crop: fields.parsed("crop", values::crop)?,
-        corners: fields.parsed("corners", values::corners)?,
-        flatten: fields.parsed("flatten", values::choose(values::BOOLEANS))?.unwrap_or(false),
-    };
-    Ok(Fitting {
-        reading,
-        method: fields.parsed("method", values::choose(values::METHODS))?,
-        patch_size: fields.parsed("patch_size", |text| values::patch_size(&as_sides(text)))?,
-        flips: fields.parsed("flips", values::flips)?,
-    })
-}
-
 fn job(fields: &Fields, folder: &Path, engine: &RenderOptions) -> fields::Result<Job> {
-    let path = |key| Ok(fields.get(key).map(|field| field.text()).transpose()?.map(PathBuf::from));
-    let (output, normal_output) = (path("output")?, path("normal_map")?);
-    if output.is_none() && normal_output.is_none() {
+    let mut settings = Settings { texture: engine.clone(), ..Settings::default() };
+    fields.apply(of_job(), &mut settings)?;
+    if settings.output.is_none() && settings.normal_map.is_none() {
         return Err(fields.missing("output", "name the file to write, as in \"out/<MODEL>.exr\""));
     }
-    let flag = |key| Ok(fields.parsed(key, values::choose(values::BOOLEANS))?.unwrap_or(false));
-    let (usual, usual_map) = (RenderOptions::default(), NormalMap::default());
-
-    Ok(Job {
-        folder: folder.into(),
-        output,
-        normal_output,
-        mtlx: path("mtlx")?,
-        seeds: fields.parsed("seed", values::seeds)?.unwrap_or(Numbers::one(0)),
-        regions: regions(fields)?,
-        udims: fields.parsed("udims", values::udims)?,
-        frames: fields.parsed("frames", values::frames)?,
-        speed: fields.parsed("speed", values::number)?,
-        looping: fields.parsed("loop", values::looping)?.unwrap_or(Looping::Never),
-        tileable: flag("tileable")? || flag("seamless")?,
-        period: fields.parsed("period", |text| values::period(&as_sides(text)))?,
-        options: RenderOptions {
-            scale: fields.parsed("scale", values::number)?.unwrap_or(usual.scale),
-            budget: fields.parsed("budget", values::budget)?.unwrap_or(usual.budget),
-            maps: fields.parsed("maps", values::maps)?.unwrap_or_default(),
-            normalize: flag("normalize")?,
-            linear_filter: flag("linear_filter")?,
-            ..engine.clone()
-        },
-        storage: BakeOptions {
-            depth: fields.parsed("depth", values::choose(values::DEPTHS))?,
-            compression: fields
-                .parsed("compression", values::choose(values::COMPRESSIONS))?
-                .unwrap_or_default(),
-            mipmaps: flag("mipmaps")?,
-            normal_map: None,
-            no_backup: false,
-            grid: VoxelGrid {
-                name: fields.get("grid_name").map(|name| name.text()).transpose()?,
-                voxel_size: fields
-                    .parsed("voxel_size", values::number)?
-                    .unwrap_or(VoxelGrid::default().voxel_size),
-                threshold: fields.parsed("threshold", values::number)?.map(|level| level as f32),
-            },
-        },
-        normal_map: NormalMap {
-            strength: fields
-                .parsed("normal_strength", values::number)?
-                .map_or(usual_map.strength, |s| s as f32),
-            green: fields
-                .parsed("normal_green", values::choose(values::GREENS))?
-                .unwrap_or(usual_map.green),
-        },
-        parts: fields.parsed("parts", values::shard_count)?,
-    })
+    // The defaults may have a strength for the other jobs' normal maps.
+    settings.normal_strength.take_if(|_| settings.normal_map.is_none());
+    settings.reading.maps.iter_mut().for_each(|(_, path)| *path = folder.join(&path));
+    let parts = fields.parsed("parts", values::shard_count)?;
+    Ok(Job { folder: folder.into(), regions: regions(fields)?, settings, parts })
 }
 
-/// A list reads as its items with commas between, which is not a size on the command line.
-fn as_sides(text: &str) -> String {
-    text.replace(',', "x")
-}
-
-fn regions(job: &Fields) -> fields::Result<Vec<Place>> {
+fn regions(job: &Fields) -> fields::Result<Vec<NamedRegion>> {
     let region = |fields: &Fields, number: usize| {
-        let size = fields
-            .parsed("size", |text| values::size(&as_sides(text)))?
+        fields
+            .get("size")
             .ok_or_else(|| fields.missing("size", "give it as in 4096 or [4096, 2048]"))?;
-        let origin = fields.parsed("origin", values::origin)?.unwrap_or([0; 3]);
+        let mut own = Settings::default();
+        fields.apply(["size", "origin"].into_iter().filter_map(settings::find), &mut own)?;
         let name = fields.get("name").map_or(Ok(number.to_string()), |name| name.text())?;
-        Place::new(name, size, origin).map_err(|error| fields.blame(error))
+        NamedRegion::new(name, &own).map_err(|error| fields.blame(error))
     };
     match job.get("regions") {
         None => Ok(vec![region(job, 1)?]),

@@ -11,9 +11,10 @@ use sha2::{Digest, Sha256};
 
 use super::JobFile;
 use super::fields::{self, Field};
-use crate::batch::sources::{Fitting, Source};
+use crate::batch::models::NamedModel;
 use crate::disk::resolve;
 use crate::error::{Error, Result};
+use crate::settings::Settings;
 
 pub(super) struct Snapshot<'a> {
     /// What the jobs' paths are relative to.
@@ -33,14 +34,14 @@ impl<'a> Snapshot<'a> {
         Ok(Self { folder, own_folder, models: required("models")? })
     }
 
-    pub(super) fn sources(&self, jobs: usize) -> fields::Result<Vec<Vec<Arc<Source>>>> {
+    pub(super) fn sources(&self, jobs: usize) -> fields::Result<Vec<Vec<Arc<NamedModel>>>> {
         let lists = self.models.items();
         if lists.len() != jobs {
             return Err(self.models.problem(
                 "the jobs have changed; edit the job file itself, and run `graincast farm` again",
             ));
         }
-        let mut opened: HashMap<[String; 2], Arc<Source>> = HashMap::new();
+        let mut opened: HashMap<[String; 2], Arc<NamedModel>> = HashMap::new();
         let mut open = |item: Field| {
             let table = item.table(&["name", "file"])?;
             let text = |key| {
@@ -51,15 +52,17 @@ impl<'a> Snapshot<'a> {
             };
             let key @ [name, file] = &[text("name")?, text("file")?];
             if !opened.contains_key(key) {
-                let source = Source::open(
+                let source = NamedModel::open(
                     file.as_ref(),
                     self.own_folder,
-                    &Fitting::default(),
+                    &Settings::default(),
                     None,
                     &|_| (),
                 );
-                let source = source.map_err(|error| item.problem(error))?;
-                opened.insert(key.clone(), Arc::new(Source { name: name.clone(), ..source }));
+                let mut source = source.map_err(|error| item.problem(error))?;
+                source.unload();
+                source.name = name.clone();
+                opened.insert(key.clone(), Arc::new(source));
             }
             Ok(opened[key].clone())
         };
@@ -73,10 +76,14 @@ fn quoted(text: &str) -> String {
 }
 
 impl JobFile {
-    /// The files of a snapshot that lies in `folder`, by their names there. The job file is the last.
+    /// The name and the text of a snapshot that lies in `folder`, and its models by their names there.
     ///
     /// A name follows from the content, so a later snapshot leaves the files of an earlier one alone.
-    pub(crate) fn snapshot(&self, path: &Path, folder: &Path) -> Result<Vec<(String, Vec<u8>)>> {
+    pub(crate) fn snapshot(
+        &self,
+        path: &Path,
+        folder: &Path,
+    ) -> Result<([String; 2], BTreeMap<String, &NamedModel>)> {
         if self.is_snapshot {
             return Err(Error::usage(path, "this is a farm's snapshot; name the job file itself"));
         }
@@ -108,9 +115,7 @@ impl JobFile {
                     }
                     Some(_) => {
                         let file = format!("model-{}.grain", &source.identity.hash()[..16]);
-                        if !models.contains_key(&file) {
-                            models.insert(file.clone(), source.model.to_bytes()?);
-                        }
+                        models.insert(file.clone(), &**source);
                         file
                     }
                 };
@@ -124,6 +129,6 @@ impl JobFile {
         }
         text += "]\n";
         let name = format!("jobs-{:.16}.toml", format!("{:x}", Sha256::digest(&text)));
-        Ok(models.into_iter().chain([(name, text.into())]).collect())
+        Ok(([name, text], models))
     }
 }

@@ -12,8 +12,8 @@ use std::time::Instant;
 use sha2::{Digest, Sha256};
 
 use super::console;
-use super::options::Engine;
-use crate::batch::sources::load_model;
+use super::options::Machine;
+use crate::batch::models::load_model;
 use crate::render::Limits;
 use crate::{Backend, CudaInfo, Error, RenderOptions, Result};
 use report::Outcome;
@@ -42,7 +42,7 @@ pub(super) struct Bench {
     #[arg(long)]
     json: bool,
     #[command(flatten)]
-    engine: Engine,
+    machine: Machine,
 }
 
 impl Bench {
@@ -51,8 +51,8 @@ impl Bench {
         if !self.compare.is_empty() {
             return compare::run(&self.compare, self.json);
         }
-        let (engine, model) = (self.engine.options()?, load_model(&self.model)?);
-        self.engine.threads.start()?;
+        let (engine, model) = (self.machine.options()?, load_model(&self.model)?);
+        self.machine.start_threads()?;
         let cuda = CudaInfo::detect()?;
         let (mut subjects, workloads) =
             (subjects(&engine, &cuda)?, workloads::all(&model, self.load)?);

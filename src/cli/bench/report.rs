@@ -4,9 +4,9 @@ use serde_json::{Value, json};
 
 use super::subject::Subject;
 use super::workloads::Workload;
-use crate::cli::options::BACKENDS;
 use crate::cli::{console, devices};
 use crate::render::Limits;
+use crate::settings::values::BACKENDS;
 use crate::{Backend, CudaInfo, Isa};
 
 const VERSION: &str = env!("CARGO_PKG_VERSION");

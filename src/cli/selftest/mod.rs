@@ -45,7 +45,7 @@ impl Subject {
 impl Selftest {
     /// Returns whether everything passed.
     pub(super) fn run(self) -> Result<bool> {
-        Threads::default().start()?;
+        Threads::default().start_threads()?;
         let cuda = CudaInfo::detect()?;
         let (version, system) =
             (env!("CARGO_PKG_VERSION"), [std::env::consts::OS, std::env::consts::ARCH]);

@@ -3,9 +3,9 @@
 use std::collections::BTreeSet;
 
 use super::listing::is_hidden;
-use super::names::{GLOSS, Tag, is_picture, tag, words};
 use crate::error::{Error, Result};
 use crate::model::map::{AO, METALNESS, ORM, ROUGHNESS};
+use crate::settings::map_names::{GLOSS, Tag, is_picture, tag, words};
 
 /// The most files that a message names.
 const MAX_NAMED: usize = 12;

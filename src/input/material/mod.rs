@@ -2,7 +2,6 @@
 
 mod choice;
 mod listing;
-mod names;
 
 use std::io::{BufReader, Cursor};
 use std::path::{Path, PathBuf};
@@ -18,10 +17,10 @@ use crate::model::{Encoding, Map};
 use crate::photo::Photo;
 use crate::render::Green;
 use crate::settings::PhotoOptions;
+use crate::settings::map_names::GLOSS;
+use crate::settings::map_names::{self as names, standard_name};
 use choice::{Choice, choose, listed};
 use listing::Listing;
-use names::GLOSS;
-pub(crate) use names::standard_name;
 
 /// A map that has been read.
 struct LoadedMap {

@@ -61,7 +61,8 @@ impl Bulk<'_> {
         match self {
             Self::Bytes(bytes) => {
                 Some(Blob::new(bytes.split_off(..length).unwrap_or_default().into()))
-                    .filter(|blob| blob.hash() == hash)
+                    // A fuzzer cannot mend hashes, and its changes should reach the decoder.
+                    .filter(|blob| cfg!(fuzzing) || blob.hash() == hash)
                     .ok_or_else(|| damaged("a tile does not match its checksum"))
             }
             Self::File { file, next, .. } => {

@@ -5,13 +5,14 @@ use std::ffi::OsStr;
 use std::io::{Read, Seek};
 use std::path::{Path, PathBuf};
 
-use super::{Header, Shard, open};
+use super::header::{Header, open};
 use crate::disk::{Staged, folder_of};
 use crate::error::{Error, Result};
 use crate::model::Map;
 use crate::output::format::{Format, Writer, is_texture_name};
 use crate::output::publish::assembled_recipe;
 use crate::output::{MAP, Policy, estimate, stage, with_map};
+use crate::settings::Shard;
 
 /// About how much is read at a time.
 const READ_BYTES: usize = 16 << 20;

@@ -12,12 +12,12 @@ use rayon::prelude::*;
 
 use super::format::gzip::Gzip;
 use super::format::{Layout, Writer};
-use super::parts::Shard;
 use super::{Policy, Target};
 use crate::disk::{Staged, StagedFolder, destination, folder_of, lost, sweep};
 use crate::error::{Error, Result};
 use crate::render::{Region, Renderer};
 use crate::settings::Compression;
+use crate::settings::Shard;
 use store::{
     CLAIM, METADATA, check_ours, chunk_size, chunks, claimed_recipe, has_all, holds_others_work,
     mark, metadata, share,

@@ -11,9 +11,9 @@ use crate::error::{Error, Result};
 use crate::model::Depth;
 use crate::output::Target;
 use crate::output::format::{Layout, gzip};
-use crate::output::parts::Shard;
 use crate::render::Region;
 use crate::settings::Compression;
+use crate::settings::Shard;
 
 pub(super) const METADATA: &str = "zarr.json";
 /// It holds the recipe while shards are at work, so that another render cannot mix with theirs.

@@ -5,8 +5,8 @@ use rayon::prelude::*;
 use crate::error::{Error, Result};
 use crate::model::Depth;
 use crate::noise::{TICKS, centre};
-use crate::render::options::MAX_COORDINATE;
 use crate::render::{Region, Renderer};
+use crate::settings::MAX_COORDINATE;
 
 impl Renderer {
     /// The outputs at one point, on the CPU. For a grid, [`render`](Self::render) is far faster.

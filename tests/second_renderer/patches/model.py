@@ -9,6 +9,9 @@ from ..arithmetic import F32, Array
 from ..reader import Reader
 from .png import decode
 
+# For each depth, the number whose value is 1.
+WHITES = (255, 65535, 1, 1)
+
 
 @dataclass
 class Map:
@@ -96,15 +99,20 @@ def read_maps(reader: Reader) -> list[Map]:
     return reader.items(read)
 
 
+def numbers_of(png: bytes, depth: int) -> Array:
+    """Return columns, rows and outputs."""
+    stored = decode(png)
+    if depth == 2:
+        high, low = np.split(stored.astype(np.uint32), 2)
+        stored = (high << 16 | low).view(F32)
+    elif depth == 3:
+        stored = stored.view(np.float16)
+    return stored.astype(F32).swapaxes(0, 1)
+
+
 def read_pictures(reader: Reader, pngs: list[tuple[int, int]], maps: list[Map]) -> list[Picture]:
     """Take each PNG's depth and length."""
-    pictures = []
-    for (depth, length), its_map in zip(pngs, maps, strict=True):
-        stored = decode(*reader.take(f"{length}s"))
-        if depth == 2:
-            high, low = np.split(stored.astype(np.uint32), 2)
-            stored = (high << 16 | low).view(F32)
-        elif depth == 3:
-            stored = stored.view(np.float16)
-        pictures.append(Picture(its_map, stored.astype(F32).swapaxes(0, 1), (255, 65535, 1, 1)[depth]))
-    return pictures
+    return [
+        Picture(its_map, numbers_of(*reader.take(f"{length}s"), depth), WHITES[depth])
+        for (depth, length), its_map in zip(pngs, maps, strict=True)
+    ]

@@ -1,6 +1,7 @@
 //! What the tests share.
 
 pub mod driver;
+pub mod editor;
 pub mod models;
 pub mod photos;
 pub mod rig;

@@ -5,7 +5,7 @@ use std::process::Command;
 use graincast::CudaInfo;
 
 use super::driver::{Logged, StandIn};
-use super::{Folder, skip, skip_for_hardware, succeed};
+use super::{Folder, skip, succeed};
 
 /// A folder to work in, and the driver that commands get there.
 pub struct Rig {
@@ -22,12 +22,9 @@ impl Rig {
         has_kernels.then(|| Self { folder: Folder::new(), standin: Some(StandIn::new()) })
     }
 
-    pub fn with_a_real_gpu() -> Option<Self> {
-        let has_gpu = !CudaInfo::detect().unwrap().devices.is_empty();
-        if !has_gpu {
-            skip_for_hardware("there is no GPU");
-        }
-        has_gpu.then(|| Self { folder: Folder::new(), standin: None })
+    pub fn with_a_real_gpu() -> Self {
+        assert!(!CudaInfo::detect().unwrap().devices.is_empty(), "there is no GPU");
+        Self { folder: Folder::new(), standin: None }
     }
 
     /// `settings` are the stand-in's variables, without their prefix.

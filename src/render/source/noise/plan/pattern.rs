@@ -8,7 +8,7 @@ use crate::noise::pattern::{FRACTION_BITS, Motif, View};
 use crate::noise::seed::band_key;
 use crate::noise::wavelet::Octave;
 use crate::render::RenderOptions;
-use crate::render::options::MAX_SIDE;
+use crate::settings::MAX_SIDE;
 
 /// To tile, a pattern may be stretched or turned by this share.
 const MAX_DETUNING: f64 = 0.06;

@@ -1,13 +1,14 @@
-//! Parsers for the values of options and of job files' keys. The library checks most ranges.
+//! Parsers for the values of settings. The library checks most ranges.
 
 use std::ops::RangeInclusive;
 use std::str::FromStr;
 
-use crate::output::parts::Shard;
-use crate::settings::Alpha;
-use crate::{Budget, Compression, Depth, Encoding, Green, Method};
+use super::{Alpha, Backend, Budget, Compression, Decorrelation, Fit, Green, Shard, Solid};
+use crate::model::{Depth, Encoding, Method};
+use crate::simd::Isa;
 
 pub(crate) const BOOLEANS: &[(&str, bool)] = &[("true", true), ("false", false)];
+pub(crate) const SWITCH: &[(&str, bool)] = &[("on", true), ("off", false)];
 pub(crate) const DEPTHS: &[(&str, Depth)] =
     &[("8", Depth::U8), ("16", Depth::U16), ("16f", Depth::F16), ("32f", Depth::F32)];
 pub(crate) const COMPRESSIONS: &[(&str, Compression)] =
@@ -35,6 +36,38 @@ pub(crate) const ALPHAS: &[(&str, Option<Alpha>)] = &[
 ];
 pub(crate) const GREENS: &[(&str, Green)] =
     &[("up", Green::Up), ("down", Green::Down), ("opengl", Green::Up), ("directx", Green::Down)];
+
+pub(crate) const FITS: &[(&str, Fit)] = &[("weighted", Fit::Weighted), ("paper", Fit::Paper)];
+pub(crate) const SOLIDS: &[(&str, Solid)] = &[
+    ("auto", Solid::Auto),
+    ("isotropic", Solid::Isotropic),
+    ("grain", Solid::Grain),
+    ("layers", Solid::Layers),
+];
+pub(crate) const SPACES: &[(&str, Decorrelation)] =
+    &[("ajd", Decorrelation::Ajd), ("pca", Decorrelation::Pca), ("rgb", Decorrelation::Rgb)];
+pub(crate) const BACKENDS: &[(&str, Backend)] = &[
+    ("auto", Backend::Auto),
+    ("cuda", Backend::Cuda),
+    ("cpu", Backend::Cpu),
+    ("reference", Backend::Reference),
+];
+pub(crate) const ISAS: &[(&str, Isa)] =
+    &[("avx512", Isa::Avx512), ("avx2", Isa::Avx2), ("portable", Isa::Portable)];
+
+pub(crate) fn names<T>(choices: &[(&'static str, T)]) -> Vec<&'static str> {
+    choices.iter().map(|choice| choice.0).collect()
+}
+
+/// The first name of a choice.
+pub(crate) fn name_of<T: PartialEq>(choices: &[(&'static str, T)], value: T) -> &'static str {
+    choices.iter().find(|choice| choice.1 == value).map_or("", |choice| choice.0)
+}
+
+/// On or off, or as job files and Python say it.
+pub(crate) fn switch(text: &str) -> Result<bool, String> {
+    choose(BOOLEANS)(text).or_else(|_| choose(SWITCH)(text))
+}
 
 pub(crate) fn choose<T: Copy>(choices: &[(&str, T)]) -> impl Fn(&str) -> Result<T, String> {
     move |name| {
@@ -95,9 +128,13 @@ impl Numbers {
     }
 }
 
+pub(crate) fn seed(text: &str) -> Result<u64, &'static str> {
+    text.parse().or(Err("give a whole number from 0 to 18446744073709551615"))
+}
+
 pub(crate) fn seeds(text: &str) -> Result<Numbers, &'static str> {
     Numbers::parse(text)
-        .ok_or("give whole numbers from 0, each once, as in 7, [1, 2, 5] or \"1-8\"")
+        .ok_or("give a whole number from 0 to 18446744073709551615, or several, each once, as in 1,2,5 or 1-8")
 }
 
 pub(crate) fn udims(text: &str) -> Result<Numbers, &'static str> {
@@ -202,10 +239,6 @@ pub(crate) fn number(text: &str) -> Result<f64, &'static str> {
     }
 }
 
-pub(crate) fn seed(text: &str) -> Result<u64, &'static str> {
-    text.parse().or(Err("give a whole number from 0 to 18446744073709551615"))
-}
-
 pub(crate) fn threads(text: &str) -> Result<u16, &'static str> {
     text.parse()
         .ok()
@@ -240,17 +273,6 @@ pub(crate) fn corners(text: &str) -> Result<[[f64; 2]; 4], &'static str> {
     numbers.map(bytemuck::cast).ok_or("give x and y of the top left, top right, bottom right and bottom left corners, as in 90,40,880,70,940,700,30,650")
 }
 
-/// A warning, if a path holds `$NAME` or `${NAME}`.
-pub(crate) fn variable_in(path: &str) -> Option<String> {
-    let names = path.split('$').skip(1).map(|rest| rest.trim_start_matches('{'));
-    let name = names
-        .filter(|rest| rest.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_'))
-        .find_map(|rest| rest.split(|c: char| !c.is_ascii_alphanumeric() && c != '_').next())?;
-    Some(format!(
-        "${name} is not expanded in a job file, and is taken as part of the name; if it is a variable, write its value instead"
-    ))
-}
-
 pub(crate) fn patch_size(text: &str) -> Result<[u32; 2], &'static str> {
     let flat = size(text).ok().filter(|size| size.1.is_none());
     flat.map(|size| size.0)
@@ -269,13 +291,14 @@ pub(crate) fn map(text: &str) -> Result<(String, std::path::PathBuf), &'static s
         .ok_or("give a name and a file, as in height=bumps.png")
 }
 
-/// A standard map may be called by any of its usual names.
 pub(crate) fn maps(text: &str) -> Result<Vec<String>, &'static str> {
-    let name = |name: &str| {
-        Some(name.trim()).filter(|name| !name.is_empty()).map(crate::input::standard_name)
-    };
+    let name = |name: &str| Some(name.trim()).filter(|name| !name.is_empty()).map(String::from);
     text.split(',')
         .map(name)
         .collect::<Option<_>>()
         .ok_or("give names with commas between, as in color,normal,orm")
+}
+
+pub(crate) fn devices(text: &str) -> Result<Vec<usize>, &'static str> {
+    list(text, &[',']).ok_or("give the GPUs' numbers from 0, as in 0 or 0,2")
 }

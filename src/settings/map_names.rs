@@ -1,10 +1,10 @@
 //! Tells which map a file is from its name, as the common libraries write them.
 
+use super::Green;
 use crate::model::map::{AO, COLOR, EMISSION, HEIGHT, METALNESS, NORMAL, OPACITY, ORM, ROUGHNESS};
-use crate::render::Green;
 
 /// One minus roughness.
-pub(super) const GLOSS: &str = "gloss";
+pub(crate) const GLOSS: &str = "gloss";
 /// The tag of a picture that shows the material, or of a map that nothing uses.
 const OTHER: &str = "";
 const PICTURES: [&str; 11] =
@@ -59,13 +59,13 @@ const TAGS: &[(&str, &[&str])] = &[
 
 /// What a name says of its file.
 #[derive(Clone, Debug, PartialEq)]
-pub(super) struct Tag {
-    pub(super) role: &'static str,
+pub(crate) struct Tag {
+    pub(crate) role: &'static str,
     /// Lower is preferred.
-    pub(super) rank: usize,
+    pub(crate) rank: usize,
     /// What stands before the tag, which tells one material from another.
-    pub(super) material: String,
-    pub(super) green: Option<Green>,
+    pub(crate) material: String,
+    pub(crate) green: Option<Green>,
 }
 
 fn find(word: &str) -> Option<(usize, &'static str)> {
@@ -81,7 +81,7 @@ pub(crate) fn standard_name(name: &str) -> String {
     find(&word).map(|found| found.1).filter(|&role| role != OTHER).unwrap_or(name).into()
 }
 
-pub(super) fn is_picture(name: &str) -> bool {
+pub(crate) fn is_picture(name: &str) -> bool {
     name.rsplit_once('.')
         .is_some_and(|(_, extension)| PICTURES.contains(&&*extension.to_lowercase()))
 }
@@ -102,7 +102,7 @@ fn is_qualifier(word: &str) -> bool {
 }
 
 /// The words of a file's name, in lower case, without its folder, its extension and any qualifiers at its end.
-pub(super) fn words(name: &str) -> Vec<String> {
+pub(crate) fn words(name: &str) -> Vec<String> {
     let name = name.rsplit(['/', '\\']).next().unwrap_or(name).to_lowercase();
     let mut words: Vec<String> = name
         .split(|c: char| !c.is_alphanumeric())
@@ -125,7 +125,7 @@ pub(super) fn words(name: &str) -> Vec<String> {
 }
 
 /// Tags are matched from the end of the name, so `Metal007_Color` is a colour map.
-pub(super) fn tag(name: &str) -> Option<Tag> {
+pub(crate) fn tag(name: &str) -> Option<Tag> {
     let words = words(name);
     let whole_words =
         (1..=words.len().min(3)).rev().map(|count| words.split_at(words.len() - count));

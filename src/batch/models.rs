@@ -2,86 +2,37 @@
 
 use std::path::{Path, PathBuf};
 
+use parking_lot::Mutex;
 use sha2::{Digest, Sha256};
 
 use crate::analysis::analyze_with_progress;
-use crate::disk::{Staged, sweep};
+use crate::disk::sweep;
 use crate::error::{Error, Result};
 use crate::input::material_files;
-use crate::model::{Method, Model, Preset};
+use crate::model::{Model, Preset};
 use crate::photo::Photo;
-use crate::render::{Identity, RenderOptions};
-use crate::settings::{AnalyzeOptions, PhotoOptions};
+use crate::render::{Identity, Renderer};
+use crate::settings::{RenderOptions, Settings};
 
-pub(crate) struct Source {
+/// A model of a job. A batch may have many, so it holds the bulk data of only the one that it is working on.
+pub(crate) struct NamedModel {
     /// What `<MODEL>` becomes.
     pub(crate) name: String,
     /// The file, unless it is a preset.
     pub(crate) path: Option<PathBuf>,
     pub(crate) is_photo: bool,
-    pub(crate) model: Model,
+    /// The model without its bulk data.
+    pub(crate) outline: Model,
+    /// The model itself, while it is in use, or if there is no file to open it from again.
+    loaded: Mutex<Option<Model>>,
+    /// That file, if it has bulk data.
+    model_file: Option<PathBuf>,
     pub(crate) identity: Identity,
     /// Which file was taken as which map, and what `--method auto` chose, if the photo has just been analysed.
     pub(crate) remarks: Vec<String>,
     /// The files of a material's maps.
     pub(crate) maps: Vec<PathBuf>,
     pub(crate) warnings: Vec<String>,
-}
-
-/// How a photo becomes a model.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub(crate) struct Fitting {
-    pub(crate) reading: PhotoOptions,
-    /// `None` is the default for the photo.
-    pub(crate) method: Option<Method>,
-    pub(crate) patch_size: Option<[u32; 2]>,
-    pub(crate) flips: Option<[bool; 2]>,
-}
-
-impl Fitting {
-    /// The first option that is given, by its name.
-    pub(crate) fn first_given(&self) -> Option<&'static str> {
-        let PhotoOptions { encoding, crop, corners, flatten, is_normal_map, alpha, ref maps } =
-            self.reading;
-        let given = [
-            ("method", self.method.is_some()),
-            ("colorspace", encoding.is_some()),
-            ("crop", crop.is_some()),
-            ("corners", corners.is_some()),
-            ("flatten", flatten),
-            ("kind", is_normal_map.is_some()),
-            ("alpha", alpha.is_some()),
-            ("map", !maps.is_empty()),
-            ("patch-size", self.patch_size.is_some()),
-            ("flips", self.flips.is_some()),
-        ];
-        given.into_iter().find(|option| option.1).map(|option| option.0)
-    }
-
-    /// What tells its model from others of the same photo. It is empty for the defaults.
-    pub(crate) fn key(&self) -> String {
-        let PhotoOptions { encoding, crop, corners, flatten, is_normal_map, alpha, ref maps } =
-            self.reading;
-        let parts = [
-            self.method.map(|method| format!("-{}", method.name())),
-            encoding.map(|encoding| format!("-{}", encoding.name())),
-            crop.map(|[x, y, width, height]| format!("-{width}x{height}+{x}+{y}")),
-            corners.map(|corners| {
-                format!("-corners{:08x}", crc32fast::hash(format!("{corners:?}").as_bytes()))
-            }),
-            flatten.then(|| "-flat".into()),
-            is_normal_map.map(|is| if is { "-normal" } else { "-picture" }.into()),
-            alpha.map(|alpha| format!("-alpha-{}", alpha.name())),
-            (!maps.is_empty()).then(|| {
-                let names: Vec<_> =
-                    maps.iter().map(|(name, path)| (name, path.file_name())).collect();
-                format!("-maps{:08x}", crc32fast::hash(format!("{names:?}").as_bytes()))
-            }),
-            self.patch_size.map(|[width, height]| format!("-patches{width}x{height}")),
-            self.flips.map(|[x, y]| format!("-flips{}{}", u8::from(x), u8::from(y))),
-        ];
-        parts.into_iter().flatten().collect()
-    }
 }
 
 /// A folder that keeps the models of photos, by the photo's hash and the options.
@@ -128,24 +79,19 @@ pub(crate) fn load_model(source: &Path) -> Result<Model> {
     )
 }
 
-impl Source {
+impl NamedModel {
     /// `given` is relative to `folder`. `fitting` applies only if it is a photo.
     pub(crate) fn open(
         given: &Path,
         folder: &Path,
-        fitting: &Fitting,
+        fitting: &Settings,
         store: Option<&Store>,
         progress: &(dyn Fn(f64) + Sync),
     ) -> Result<Self> {
         let (path, mut warnings, mut remarks) = (folder.join(given), Vec::new(), Vec::new());
         let mut analyse = || {
             let photo = Photo::open_with(&path, &fitting.reading)?;
-            let options = AnalyzeOptions {
-                method: fitting.method.unwrap_or(photo.default_method()),
-                patch_size: fitting.patch_size,
-                flips: fitting.flips.unwrap_or_default(),
-                ..Default::default()
-            };
+            let options = fitting.analysis(photo.default_method());
             let analysis =
                 analyze_with_progress(&photo, &options, progress).map_err(Error::about(&path))?;
             warnings.extend(
@@ -165,8 +111,8 @@ impl Source {
             || Model::is_model_file(&path);
         let is_photo = !is_model && preset_name(given).is_none();
         let maps = if is_photo { material_files(&path, &fitting.reading) } else { Vec::new() };
-        let model = if preset_name(given).is_some() {
-            load_model(given)?
+        let (model, model_file) = if preset_name(given).is_some() {
+            (load_model(given)?, None)
         } else if Preset::all().iter().any(|preset| given == Path::new(preset.name()))
             && !path.exists()
         {
@@ -175,18 +121,61 @@ impl Source {
                 format!("no such file; for the preset, say preset:{}", given.display()),
             ));
         } else if is_model {
-            Model::load(&path)?
+            (Model::open(&path)?, Some(path.clone()))
         } else if let Some(store) = store.filter(|_| path.is_file() || path.is_dir()) {
             store.model(&path, &maps, fitting, analyse)?
         } else {
-            analyse()?
+            (analyse()?, None)
         };
         let name = preset_name(given).map_or_else(|| own_name(&path), Into::into);
-        let (identity, path) = (
-            Identity::new(&model, &RenderOptions::default())?,
+        let (path, model_file) = (
             preset_name(given).is_none().then_some(path),
+            model_file.filter(|file| file.is_file()),
         );
-        Ok(Self { name, path, is_photo, model, maps, identity, remarks, warnings })
+        let model_file = model_file.filter(|_| model.patches.is_some());
+        Ok(Self { path, is_photo, model_file, maps, remarks, warnings, ..Self::new(name, model)? })
+    }
+
+    /// A model that is in memory.
+    pub(crate) fn new(name: String, model: Model) -> Result<Self> {
+        Ok(Self {
+            name,
+            path: None,
+            is_photo: false,
+            identity: Identity::new(&model, &RenderOptions::default())?,
+            outline: model.outline(),
+            loaded: Mutex::new(Some(model)),
+            model_file: None,
+            remarks: Vec::new(),
+            maps: Vec::new(),
+            warnings: Vec::new(),
+        })
+    }
+
+    /// The model. If it has been unloaded, its file must still be the one that the job was planned with.
+    pub(crate) fn model(&self) -> Result<Model> {
+        let (known, path) =
+            (self.loaded.lock().clone(), self.model_file.clone().unwrap_or_default());
+        if let Some(model) = known {
+            return Ok(model);
+        }
+        let model = Model::open(&path)?;
+        if model.hash()? != self.identity.hash() {
+            return Err(Error::file(
+                &path,
+                "the model has been replaced since this run began; run it again",
+            ));
+        }
+        Ok(self.loaded.lock().insert(model).clone())
+    }
+
+    /// Gives back the memory and the open file of its bulk data, until it is needed again.
+    pub(crate) fn unload(&self) {
+        self.loaded.lock().take_if(|_| self.model_file.is_some());
+    }
+
+    pub(crate) fn renderer(&self, options: &RenderOptions) -> Result<Renderer> {
+        Renderer::with_identity(&self.model()?, self.identity.with(options)?)
     }
 
     /// The files that no output may replace.
@@ -197,11 +186,11 @@ impl Source {
     /// A source that is named on the command line, where `fitting` must have a use.
     pub(crate) fn open_one(
         given: &Path,
-        fitting: &Fitting,
+        fitting: &Settings,
         progress: &(dyn Fn(f64) + Sync),
     ) -> Result<Self> {
         let source = Self::open(given, Path::new(""), fitting, None, progress)?;
-        match fitting.first_given().filter(|_| !source.is_photo) {
+        match fitting.for_photos().next().map(|own| own.0.name).filter(|_| !source.is_photo) {
             Some(option) => Err(Error::usage(
                 given,
                 format!("this is a model, and --{option} is for photos; give it to analyze"),
@@ -212,13 +201,14 @@ impl Source {
 }
 
 impl Store {
+    /// A photo's model, and its file if it could be kept.
     fn model(
         &self,
         photo: &Path,
         maps: &[PathBuf],
-        fitting: &Fitting,
+        fitting: &Settings,
         analyse: impl FnOnce() -> Result<Model>,
-    ) -> Result<Model> {
+    ) -> Result<(Model, Option<PathBuf>)> {
         let mut hasher = Sha256::new();
         for file in
             photo.is_file().then_some(photo).into_iter().chain(maps.iter().map(PathBuf::as_path))
@@ -230,7 +220,8 @@ impl Store {
             std::io::copy(&mut crate::disk::open(file)?, &mut hasher)
                 .map_err(Error::reading(file))?;
         }
-        let path = self.folder.join(format!("{:x}{}.grain", hasher.finalize(), fitting.key()));
+        let key: String = fitting.for_photos().map(|(_, part)| format!("-{part}")).collect();
+        let path = self.folder.join(format!("{:x}{key}.grain", hasher.finalize()));
         if self.writing != Writing::Never {
             sweep(&self.folder);
         }
@@ -238,14 +229,14 @@ impl Store {
             let model = analyse()?;
             let keep = || {
                 std::fs::create_dir_all(&self.folder).map_err(Error::writing(&self.folder))?;
-                Staged::with_content(&path, &model.to_bytes()?)?.commit_if_first()
+                model.stage(&path)?.commit_if_first()
             };
             match self.writing {
                 Writing::Required => keep()?,
                 Writing::IfPossible if keep().is_ok() => {}
-                _ => return Ok(model),
+                _ => return Ok((model, None)),
             }
         }
-        Model::load(&path)
+        Ok((Model::open(&path)?, Some(path)))
     }
 }

@@ -1,0 +1,19 @@
+//! What reading a job file gives.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use crate::batch::models::NamedModel;
+use crate::batch::outputs::Output;
+
+/// A job file, with its models opened and its outputs checked.
+pub(crate) struct JobFile {
+    pub(crate) outputs: Vec<Output>,
+    pub(crate) warnings: Vec<String>,
+    pub(super) text: String,
+    /// What its paths are relative to.
+    pub(super) folder: PathBuf,
+    /// Those of each job.
+    pub(super) sources: Vec<Vec<Arc<NamedModel>>>,
+    pub(super) is_snapshot: bool,
+}

@@ -1,0 +1,47 @@
+//! Shares of a farm's work.
+
+use std::fmt;
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+/// One of several fixed shares of some work.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Shard {
+    /// From 1.
+    pub(crate) number: u32,
+    pub(crate) count: u32,
+}
+
+impl Shard {
+    pub(crate) const MAX_COUNT: u32 = 100_000;
+
+    pub(crate) fn is_valid(self) -> bool {
+        (1..=self.count).contains(&self.number) && self.count <= Self::MAX_COUNT
+    }
+
+    pub(crate) fn all(count: u32) -> impl Iterator<Item = Self> {
+        (1..=count).map(move |number| Self { number, count })
+    }
+
+    /// Its rows, slices or chunks, of `height` in all. With more shards than rows, some have none.
+    pub(crate) fn rows(self, height: u32) -> Range<u32> {
+        let edge =
+            |shard: u32| (u64::from(shard) * u64::from(height) / u64::from(self.count)) as u32;
+        edge(self.number - 1)..edge(self.number)
+    }
+
+    /// Where its part of `output` lies.
+    pub(crate) fn path(self, output: &Path) -> PathBuf {
+        let mut name = output.as_os_str().to_owned();
+        name.push(format!(".part-{}-of-{}", self.number, self.count));
+        name.into()
+    }
+}
+
+impl fmt::Display for Shard {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "{}/{}", self.number, self.count)
+    }
+}

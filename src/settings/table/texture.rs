@@ -1,0 +1,208 @@
+//! The settings that say which samples are rendered, and what computes them.
+
+use crate::settings::Recipe;
+use crate::settings::setting::Effect::{Bytes, Nothing};
+use crate::settings::setting::Group::{Machine, Texture, Threads};
+use crate::settings::setting::{Setting, Syntax, put};
+use crate::settings::values::{self, BACKENDS, BOOLEANS, GREENS, ISAS, choose, names};
+
+pub(super) static SETTINGS: &[Setting] = &[
+    Setting {
+        syntax: Syntax::Sides,
+        value: "W[xH[xD]]",
+        default: "2048",
+        help: "Width and height in pixels; one number gives a square, and three a volume; 4k is 4096",
+        example: "12x10",
+        set: |to, text| put(&mut to.size, values::size(text)),
+        ..Setting::of(
+            Texture,
+            "size",
+            Bytes(|file| {
+                Some(along_axes(
+                    file,
+                    "x",
+                    [file.region.width(), file.region.height(), file.region.depth()],
+                ))
+            }),
+        )
+    },
+    Setting {
+        value: "X,Y[,Z]",
+        default: "0,0",
+        help: "Where the top left pixel lies in the endless texture, in output pixels; y runs downward",
+        example: "-3,5",
+        set: |to, text| put(&mut to.origin, values::origin(text)),
+        ..Setting::of(
+            Texture,
+            "origin",
+            Bytes(|file| Some(along_axes(file, ",", file.region.origin()))),
+        )
+    },
+    Setting {
+        value: "S",
+        default: "1",
+        help: "The size of features: 2 is twice the photo's, and below 1 the texture is filtered",
+        example: "0.5",
+        set: |to, text| put(&mut to.texture.scale, values::number(text)),
+        ..Setting::of(Texture, "scale", Bytes(|file| Some(file.texture.scale.to_string())))
+    },
+    Setting {
+        aliases: &["seeds"],
+        value: "N",
+        default: "0",
+        help: "Each seed gives another texture of the same look; for several, as in 1-8, put <SEED> in the name",
+        example: "7",
+        set: |to, text| put(&mut to.seeds, values::seeds(text)),
+        ..Setting::of(Texture, "seed", Bytes(|file| Some(file.texture.seed.to_string())))
+    },
+    Setting {
+        value: "auto|N",
+        default: "auto",
+        help: "The kernels of Gabor noise that overlap a point: as few as look right, or N per channel (the paper has 1024)",
+        example: "9",
+        set: |to, text| put(&mut to.texture.budget, values::budget(text)),
+        ..Setting::of(Texture, "budget", Bytes(|file| Some(file.texture.budget.to_string())))
+    },
+    Setting {
+        aliases: &["seamless"],
+        syntax: Syntax::Flag,
+        help: "Wrap seamlessly at the output's size; also called --seamless",
+        set: |to, text| put(&mut to.tileable, choose(BOOLEANS)(text)),
+        ..Setting::of(Texture, "tileable", Nothing)
+    },
+    Setting {
+        syntax: Syntax::Sides,
+        value: "W[xH[xD]]",
+        help: "Wrap seamlessly at this size, whatever the output's is; one number is for every axis, and with two a volume does not wrap along z",
+        example: "6x5",
+        set: |to, text| put(&mut to.period, values::period(text)),
+        ..Setting::of(Texture, "period", Bytes(period))
+    },
+    Setting {
+        aliases: &["frame"],
+        value: "A-B[xSTEP][,...]",
+        help: "Bake these frames of an evolving texture; 1-99x2 takes every second one; put #### in the name",
+        example: "3",
+        set: |to, text| put(&mut to.frames, values::frames(text)),
+        ..Setting::of(
+            Texture,
+            "frames",
+            Bytes(|file| file.texture.animation.map(|_| file.region.frame().to_string())),
+        )
+    },
+    Setting {
+        value: "S",
+        default: "0.25",
+        help: "How much a frame changes, as if by moving this many of the photo's pixels",
+        example: "1.5",
+        set: |to, text| put(&mut to.speed, values::number(text)),
+        ..Setting::of(
+            Texture,
+            "speed",
+            Bytes(|file| Some(file.texture.animation?.speed.to_string())),
+        )
+    },
+    Setting {
+        syntax: Syntax::Optional("true"),
+        value: "N",
+        default: "never; alone, from the first of the frames to the last",
+        help: "Repeat exactly after N frames",
+        example: "2",
+        set: |to, text| put(&mut to.looping, values::looping(text)),
+        ..Setting::of(
+            Texture,
+            "loop",
+            Bytes(|file| Some(file.texture.animation?.period?.to_string())),
+        )
+    },
+    Setting {
+        aliases: &["normalise"],
+        syntax: Syntax::Flag,
+        help: "Map the model's range of values onto 0 to 1, and so onto a file's integers, the same for every tile",
+        set: |to, text| put(&mut to.texture.normalize, choose(BOOLEANS)(text)),
+        ..Setting::of(Texture, "normalize", Bytes(|file| file.texture.normalize.then(String::new)))
+    },
+    Setting {
+        syntax: Syntax::Flag,
+        help: "Below scale 1, average colour in linear light; models that analyze makes always do, and presets come out darker without it",
+        set: |to, text| put(&mut to.texture.linear_filter, choose(BOOLEANS)(text)),
+        ..Setting::of(
+            Texture,
+            "linear-filter",
+            Bytes(|file| file.texture.linear_filter.then(String::new)),
+        )
+    },
+    Setting {
+        value: "NAME[,NAME...]",
+        default: "all",
+        help: "The maps of a material to render; orm packs occlusion, roughness and metalness",
+        example: "albedo",
+        set: |to, text| put(&mut to.texture.maps, values::maps(text)),
+        ..Setting::of(
+            Texture,
+            "maps",
+            Bytes(|file| Some(file.texture.maps.join(",")).filter(|names| !names.is_empty())),
+        )
+    },
+    Setting {
+        value: "WAY",
+        choices: || names(GREENS),
+        default: "up",
+        help: "Which way green points in a normal map: up as in OpenGL, or down as in DirectX",
+        example: "down",
+        set: |to, text| put(&mut to.texture.normal_green, choose(GREENS)(text)),
+        ..Setting::of(Texture, "normal-green", Bytes(green))
+    },
+    Setting {
+        value: "BACKEND",
+        choices: || names(BACKENDS),
+        default: "auto",
+        help: "What computes the samples; auto adds GPUs to the CPU when the job is large enough, cuda fails without one, and reference is the plain definition, hundreds of times slower",
+        example: "reference",
+        set: |to, text| put(&mut to.texture.backend, choose(BACKENDS)(text)),
+        ..Setting::of(Machine, "backend", Nothing)
+    },
+    Setting {
+        syntax: Syntax::Repeated,
+        value: "N[,N...]",
+        default: "all",
+        help: "The GPUs to use, as `graincast devices` numbers them",
+        example: "0",
+        set: |to, text| {
+            values::devices(text).map(|all| to.texture.devices.extend(all)).map_err(Into::into)
+        },
+        ..Setting::of(Machine, "device", Nothing)
+    },
+    Setting {
+        value: "ISA",
+        choices: || names(ISAS),
+        default: "the fastest",
+        help: "Force the CPU's instruction set",
+        example: "portable",
+        set: |to, text| put(&mut to.texture.isa, choose(ISAS)(text)),
+        ..Setting::of(Machine, "isa", Nothing)
+    },
+    Setting {
+        value: "N",
+        default: "the CPUs granted",
+        help: "Threads to use",
+        example: "3",
+        set: |to, text| put(&mut to.threads, values::threads(text)),
+        ..Setting::of(Threads, "threads", Nothing)
+    },
+];
+
+/// X and y, and z too for a solid.
+fn along_axes(file: &Recipe, separator: &str, values: [impl ToString; 3]) -> String {
+    values.map(|value| value.to_string())[..2 + usize::from(file.texture.solid)].join(separator)
+}
+
+fn period(Recipe { texture, .. }: &Recipe) -> Option<String> {
+    let sides = texture.period?.into_iter().chain(texture.z_period);
+    Some(sides.map(|side| side.to_string()).collect::<Vec<_>>().join("x"))
+}
+
+fn green(file: &Recipe) -> Option<String> {
+    let of_material = file.has_normals.then_some(file.texture.normal_green);
+    Some(file.storage.normal_map.map(|map| map.green).or(of_material)?.name().into())
+}
