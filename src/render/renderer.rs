@@ -71,7 +71,7 @@ impl Renderer {
         let has_gpus = matches!(options.backend, Backend::Auto | Backend::Cuda);
         let floats: Vec<_> = nodes.iter().map(|node| (node.clone(), Depth::F32)).collect();
         let gpus =
-            has_gpus.then(|| Gpus::new(Graph::new(&floats, cpu, false), options)).transpose()?;
+            has_gpus.then(|| Gpus::new(Graph::new(&floats, cpu, options), options)).transpose()?;
         let (graphs, warnings, is_cancelled) = Default::default();
         Ok(Self { identity, nodes, cpu, gpus, graphs, warnings, is_cancelled })
     }
@@ -137,7 +137,7 @@ impl Renderer {
             (normal_map.map_or(picture.clone(), of_luminance), *depth)
         };
         let results: Vec<_> = selections.iter().map(result).collect();
-        let graph = Arc::new(Graph::new(&results, self.cpu, options.backend == Backend::Reference));
+        let graph = Arc::new(Graph::new(&results, self.cpu, options));
         graphs.push((selections.into(), graph.clone()));
         graph
     }

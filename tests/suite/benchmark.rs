@@ -113,3 +113,14 @@ fn saved_reports_are_compared_by_speed_and_by_bits() {
     folder.write("c.json", "[1]");
     folder.refuses("bench --compare a.json c.json", &["c.json", "bench --json"]);
 }
+
+#[test]
+fn a_model_of_patches_is_timed_on_the_threads_that_are_asked_for() {
+    let line = format!(
+        "bench {}/tests/released/v2/material.grain --load small --runs 1",
+        crate::support::ROOT
+    );
+    let report: Value =
+        serde_json::from_str(&Folder::new().run(&format!("{line} --threads 3 --json")).0).unwrap();
+    assert_eq!(report["cpu"]["threads"], 3);
+}

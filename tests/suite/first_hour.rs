@@ -33,6 +33,20 @@ fn outputs_and_sizes_have_defaults_that_leave_the_photo_alone() {
 }
 
 #[test]
+fn the_readmes_first_command_makes_its_folder() {
+    let (folder, page) =
+        (Folder::new(), std::fs::read_to_string(format!("{ROOT}/README.md")).unwrap());
+    let line = page.lines().find_map(|line| line.strip_prefix("cargo run --release -- ")).unwrap();
+    folder.run(
+        &line
+            .replace('\'', "")
+            .replace("examples", &format!("{ROOT}/examples"))
+            .replace("4k", "64"),
+    );
+    assert_eq!(folder.tree("out").len(), 5);
+}
+
+#[test]
 fn the_usual_spellings_give_the_same_files() {
     let folder = Folder::new();
     folder.run("render preset:sand -o a%03d.npy --size 1kx4 --seamless --frames 1-8x3 --loop");

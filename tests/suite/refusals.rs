@@ -79,8 +79,10 @@ fn bad_outputs_are_refused_and_inputs_survive() {
     let photo = folder.read("photo.png");
     std::fs::create_dir(folder.path("folder.png")).unwrap();
     folder.refuses("render preset:sand -o out.gif --size 8", &["out.gif", ".png"]);
-    folder
-        .refuses("render preset:sand -o nowhere/out.png --size 8", &["nowhere/out.png", "folder"]);
+    folder.refuses(
+        "edit preset:sand -o nowhere/out.grain --gain 2",
+        &["nowhere/out.grain", "folder"],
+    );
     folder.refuses("render preset:sand -o folder.png --size 8", &["folder.png", "name a file"]);
     folder.refuses("render photo.png -o ./photo.png --size 8", &["photo.png", "another name"]);
     folder.refuses("analyze photo.png -o photo.png", &["photo.png", ".grain"]);
@@ -203,7 +205,7 @@ fn the_status_is_2_for_a_refused_argument_and_1_for_any_other_failure() {
         (2, "farm jobs.toml --engine slurm --gpus 1 --backend cpu"),
         (1, "render gone.grain -o o.png --size 8"),
         (1, "render jobs.toml -o o.png --size 8"),
-        (1, "render preset:sand -o gone/o.png --size 8"),
+        (1, "export preset:sand -o gone/o.osl"),
         (1, "assemble gone.png"),
         (1, "batch jobs.toml"),
     ] {

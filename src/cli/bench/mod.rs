@@ -51,8 +51,10 @@ impl Bench {
         if !self.compare.is_empty() {
             return compare::run(&self.compare, self.json);
         }
-        let (engine, model) = (self.machine.options()?, load_model(&self.model)?);
+        let engine = self.machine.options()?;
+        // Decoding a photo would otherwise start threads of its own.
         self.machine.start_threads()?;
+        let model = load_model(&self.model)?;
         let cuda = CudaInfo::detect()?;
         let (mut subjects, workloads) =
             (subjects(&engine, &cuda)?, workloads::all(&model, self.load)?);

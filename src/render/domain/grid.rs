@@ -16,6 +16,9 @@ const MAX_IMAGE_BYTES: u64 = 16 << 30;
 const MAX_STRIP_BYTES: usize = 32 << 20;
 /// Enough that threads seldom wait for the last tile of a strip.
 const TILES_PER_THREAD: usize = 8;
+/// The same for a render into memory, whose strips take no room. Threads then work far apart, and do
+/// not wait for each other's part of a layout.
+const TILES_PER_THREAD_IN_MEMORY: usize = 128;
 /// Strips of a volume have a multiple of this many slices, so that its tiles are whole slabs.
 const SLAB: usize = 8;
 /// The bytes that a thread copies at a time.
@@ -74,7 +77,7 @@ impl Renderer {
     /// Gives the GPUs the start of a stream that will follow the current one.
     pub(crate) fn expect_stream(&self, selections: &[Selection], region: Region) {
         let (Some(gpus), graph) = (self.gpus(), self.graph(selections)) else { return };
-        let strips = self.strips(&graph, region).take(strips_ahead(&graph));
+        let strips = self.strips(&graph, region, TILES_PER_THREAD).take(strips_ahead(&graph));
         gpus.order_for_later(strips.map(|region| Request { graph: graph.clone(), region }));
     }
 
@@ -87,7 +90,9 @@ impl Renderer {
         mut sink: impl FnMut(Vec<&mut [u8]>) -> Result<()> + Send,
     ) -> Result<()> {
         self.begin(graph, region)?;
-        let strips: Vec<Region> = self.strips(graph, region).collect();
+        let per_thread =
+            if memory.is_none() { TILES_PER_THREAD } else { TILES_PER_THREAD_IN_MEMORY };
+        let strips: Vec<Region> = self.strips(graph, region, per_thread).collect();
         let ([mut finished, mut next], mut orders) = (<[Finished; 2]>::default(), Vec::new());
         let is_streamed = memory.is_none();
         for index in 0..=strips.len() {
@@ -128,13 +133,18 @@ impl Renderer {
     }
 
     /// A strip is some rows of one slice, or some whole slices.
-    fn strips(&self, graph: &Graph, region: Region) -> impl Iterator<Item = Region> + use<> {
+    fn strips(
+        &self,
+        graph: &Graph,
+        region: Region,
+        per_thread: usize,
+    ) -> impl Iterator<Item = Region> + use<> {
         let pixel_bytes = graph.results().iter().map(Step::pixel_bytes).max().unwrap_or(1);
         let ([across, down, _], width) = (graph.tile(), region.width() as usize);
         let room = MAX_STRIP_BYTES / (width * pixel_bytes);
         let tiles = match self.uses_gpus() {
             true => MAX_STRIP_BYTES / (across * down),
-            false => TILES_PER_THREAD * rayon::current_num_threads(),
+            false => per_thread * rayon::current_num_threads(),
         };
         let rows = match room.clamp(1, tiles.div_ceil(width.div_ceil(across)) * down) {
             rows if rows > down => rows - rows % down,

@@ -7,7 +7,7 @@ use parking_lot::Mutex;
 
 use super::node::{Input, Node, Operator, Source};
 use crate::model::Depth;
-use crate::render::Region;
+use crate::render::{Backend, Region, RenderOptions};
 use crate::simd::Cpu;
 
 /// Blocks start on a cache line.
@@ -20,6 +20,8 @@ pub(crate) struct Graph {
     pub(super) cpu: Cpu,
     /// Whether sources are evaluated by their definitions.
     pub(super) by_reference: bool,
+    /// The width and height at which its results repeat, if they do.
+    pub(super) period: Option<[u32; 2]>,
     /// Buffers for a tile's inner steps, that no thread is using.
     pub(super) spare: Mutex<Vec<Vec<Vec<f32>>>>,
 }
@@ -110,7 +112,7 @@ impl Step {
 }
 
 impl Graph {
-    pub(crate) fn new(results: &[(Arc<Node>, Depth)], cpu: Cpu, by_reference: bool) -> Self {
+    pub(crate) fn new(results: &[(Arc<Node>, Depth)], cpu: Cpu, options: &RenderOptions) -> Self {
         let mut inner = Vec::new();
         let results: Vec<Step> =
             results.iter().map(|(node, depth)| Step::new(node, *depth, &mut inner)).collect();
@@ -126,7 +128,15 @@ impl Graph {
                 }
             }
         }
-        Self { steps, first_result, cpu, by_reference, spare: Mutex::default() }
+        let by_reference = options.backend == Backend::Reference;
+        Self {
+            steps,
+            first_result,
+            cpu,
+            by_reference,
+            period: options.period,
+            spare: Mutex::default(),
+        }
     }
 
     /// The steps that only other steps read.

@@ -25,6 +25,10 @@ impl Graph {
 
     /// Renders each result of a region into its bytes, on all threads.
     pub(crate) fn fill(&self, region: Region, results: Vec<&mut [u8]>) -> Result<()> {
+        let one = self.period.map_or(region, |period| region.part([0; 2], period));
+        if one.pixels() <= region.pixels() / 2 && !self.by_reference {
+            return self.repeat(one, region, results);
+        }
         let [width, height, depth] = self.tile();
         // Slabs are thinner where there would be too few for the threads.
         let flat_tiles = (region.width() as usize).div_ceil(width)
@@ -38,6 +42,28 @@ impl Graph {
             tiles.iter_mut().zip(windows).for_each(|(tile, window)| tile.push(window));
         }
         tiles.into_par_iter().with_max_len(1).try_for_each(|windows| self.fill_tile(windows))
+    }
+
+    /// Renders `one` period, and copies it over a region. A short period has many cells to a pixel, which would be slow.
+    fn repeat(&self, one: Region, region: Region, results: Vec<&mut [u8]>) -> Result<()> {
+        let (mut block, [height, period]) =
+            (self.render(one)?, [region, one].map(|own| own.height() as usize));
+        for ((step, from), to) in
+            self.results().iter().zip(self.split(one, block.bytes())).zip(results)
+        {
+            let [length, own] = [region, one].map(|own| own.width() as usize * step.pixel_bytes());
+            to.par_chunks_mut(length).enumerate().for_each(|(index, row)| {
+                row[..own].copy_from_slice(
+                    &from[(index / height * period + index % height % period) * own..][..own],
+                );
+                let mut done = own;
+                while done < length {
+                    row.copy_within(..done.min(length - done), done);
+                    done *= 2;
+                }
+            });
+        }
+        Ok(())
     }
 
     pub(crate) fn render(&self, region: Region) -> Result<Block> {

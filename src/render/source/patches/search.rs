@@ -71,18 +71,21 @@ impl Layout {
             .iter()
             .map(|&(axis, by, other)| self.overlap(cell, axis, by, other))
             .collect();
-        let judge = |place: Placement| {
-            let mut mismatch = self.cpu.run(Compare { layout: self, place, overlaps: &overlaps });
+        let judge = |place: Placement, next: Placement| {
+            let mut mismatch =
+                self.cpu.run(Compare { layout: self, place, next, overlaps: &overlaps });
             // A patch beside its own copy is an echo that the eye finds at once.
             if neighbours.iter().any(|&(.., other)| self.is_echo(place, other)) {
                 mismatch.squares = 2 * mismatch.squares + mismatch.energy;
             }
             (place, mismatch)
         };
-        let better = |best: (Placement, Mismatch), place: Placement| {
-            Some(judge(place)).filter(|new| new.1.is_less(best.1)).unwrap_or(best)
+        let better = |best: (Placement, Mismatch), [place, next]: [Placement; 2]| {
+            Some(judge(place, next)).filter(|new| new.1.is_less(best.1)).unwrap_or(best)
         };
-        let mut best = draws.fold(judge(first), better);
+        let draws: Vec<Placement> = draws.chain([first]).collect();
+        let pairs = draws.windows(2).map(|pair| [pair[0], pair[1]]);
+        let mut best = pairs.fold(judge(first, draws[0]), better);
 
         let mut reach = 2 * self.rules.step as i32;
         while reach >= self.guide.unit() {
@@ -91,7 +94,8 @@ impl Layout {
             let near = around.into_iter().filter_map(|[dx, dy]| {
                 self.allowed(Placement { centre: [x + dx * reach, y + dy * reach], flips })
             });
-            best = near.filter(|place| self.waves.allow(place.centre, centre)).fold(best, better);
+            let near = near.filter(|place| self.waves.allow(place.centre, centre));
+            best = near.fold(best, |best, place| better(best, [place; 2]));
             reach /= 2;
         }
         best.0
@@ -207,6 +211,8 @@ impl Job for Energy<'_> {
 struct Compare<'a> {
     layout: &'a Layout,
     place: Placement,
+    /// The one to be compared next. Draws lie anywhere in the guide, so it is fetched meanwhile.
+    next: Placement,
     overlaps: &'a [Overlap],
 }
 
@@ -218,10 +224,13 @@ impl Job for Compare<'_> {
         let (guide, mut energy, mut agreement) = (&self.layout.guide, 0, 0);
         for overlap in self.overlaps {
             let words = &guide.words[guide.index(self.place, overlap.offset)..];
+            let next = guide.index(self.next, overlap.offset);
             // Four sums, since each multiply-add waits for the last one into its own.
             let (mut squares, mut products) = ([simd.splat(0); 2], [simd.splat(0); 2]);
             for run in &overlap.runs {
                 let own = &words[run.start..][..MAX_LANES];
+                simd.prefetch(&guide.words, next + run.start);
+                simd.prefetch(&guide.words, next + run.start + MAX_LANES - 1);
                 for lane in (0..MAX_LANES).step_by(S::LANES) {
                     let own = simd.split_bytes(
                         simd.and(simd.load(&own[lane..]), simd.load(&run.mask[lane..])),
