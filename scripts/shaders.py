@@ -2,6 +2,7 @@
 """Run exported OSL shaders in Cycles, as docs/shaders.md reports it.
 
     shaders.py check MODEL...      hold each shader to its bake, near the origin and 100,000 pixels from it
+    shaders.py normals MODEL...    hold a material's NormalMap to its bake, with UVs that run each way
     shaders.py cost MODEL...       time a shading point beside OSL's own noise("gabor")
     shaders.py picture MODEL -o carved.jpg
 
@@ -28,6 +29,12 @@ SEED = 2**63 + 5
 # The centre of the pixel that a ray passes through, with y downward.
 PLACE = """shader place(point Origin = 0, float Side = 1, output point Vector = 0) {
     Vector = Origin + point(floor((P[0] + 0.5) * Side), floor((0.5 - P[1]) * Side), 0) + 0.5;
+}"""
+# Nearly the same, mirrored. It keeps a little of its slope, by which the shader tells the way that it runs.
+MIRROR = """shader mirror(point UV = 0, int HasUV = 0, point Signs = 1, float Side = 1, output point Vector = 0) {
+    point on = HasUV ? 2 * UV - 1 : P;
+    point at = (point(on[0], -on[1], 0) * Signs + 0.5) * Side;
+    Vector = mix(floor(at) + 0.5, at, 0.001);
 }"""
 GABOR = 'shader gabor(point Vector = 0, output color Color = 0) { Color = noise("gabor", Vector * 0.25); }'
 NOTHING = "shader nothing(point Vector = 0, output color Color = 0) { Color = Vector[0]; }"
@@ -113,6 +120,29 @@ def check(model: str, shader: Path) -> bool:
     return min(shares) >= 0.999
 
 
+def normals(model: str, shader: Path) -> bool:
+    """The plane's u runs right and its v up. Where the photo is mirrored on it, that part of the normal is too."""
+    _, texture = flat_scene(shader, SIDE, 1)
+    tree, baked = texture.id_data, shader.with_suffix(".npy")
+    shader.with_name("mirror.osl").write_text(MIRROR)
+    place = script(tree, shader.with_name("mirror.osl"))
+    place.inputs["Side"].default_value, texture.inputs["Solid"].default_value = SIDE, 0
+    tree.links.new(place.outputs["Vector"], texture.inputs["Vector"])
+    tree.links.new(texture.outputs["NormalMap"], tree.nodes["Emission"].inputs["Color"])
+    graincast("render", model, "-o", baked, "--size", SIDE, "--maps", "normal", "--seed", SEED, "--depth", "32f", "--quiet")
+    errors = []
+    for signs, has_uv in (((1, 1), 0), ((1, -1), 0), ((1, 1), 1), ((1, -1), 1), ((-1, 1), 1)):
+        place.inputs["Signs"].default_value, place.inputs["HasUV"].default_value = (*signs, 1), has_uv
+        if has_uv:
+            tree.links.new(tree.nodes.new("ShaderNodeTexCoord").outputs["UV"], place.inputs["UV"])
+        bpy.ops.render.render(write_still=True)
+        found = np.array(bpy.data.images.load(bpy.context.scene.render.filepath).pixels).reshape(SIDE, SIDE, 4)[::-1, :, :3]
+        expected = (np.load(baked)[:: signs[1], :: signs[0]] - 0.5) * (*signs, 1) + 0.5
+        errors.append(255 * float(np.abs(found - expected).mean()))
+    print(f"| {Path(model).stem} | {' | '.join(f'{error:.2f}' for error in errors)} |", flush=True)
+    return max(errors) < 1
+
+
 def microseconds(shader: Path, is_solid: bool) -> float:
     """For one shading point. The difference between two renders leaves out the time to compile."""
     side, seconds = 256, []
@@ -158,7 +188,7 @@ def picture(shader: Path, output: Path) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description="Run exported OSL shaders in Cycles.")
-    parser.add_argument("task", choices=["check", "cost", "picture"])
+    parser.add_argument("task", choices=["check", "normals", "cost", "picture"])
     parser.add_argument("models", nargs="+", metavar="MODEL", help="a .grain file in sRGB, or preset:NAME")
     parser.add_argument("-o", "--output", type=Path, default=Path("carved.jpg"))
     options = parser.parse_args()
@@ -168,9 +198,12 @@ def main() -> None:
             graincast("export", model, "-o", shader, "--seed", SEED)
         if options.task == "picture":
             picture(shaders[0], options.output)
-        elif options.task == "check":
-            print("| Model | Within one level: near | Far | Far, in the solid |")
-            if [check(model, shader) for model, shader in zip(options.models, shaders)].count(False):
+        elif options.task in ("check", "normals"):
+            judge, columns = (check, "Within one level: near | Far | Far, in the solid")
+            if options.task == "normals":
+                judge, columns = normals, "Mean error in levels | With v reversed | With u reversed"
+            print(f"| Model | {columns} |")
+            if [judge(model, shader) for model, shader in zip(options.models, shaders)].count(False):
                 sys.exit("a shader differs from its bake")
         else:
             for name, source in (("nothing", NOTHING), ("gabor", GABOR)):

@@ -6,11 +6,11 @@ float gc_from_corner[6];
 
 // A cell's key is the XOR of a random word for each byte of its 64-bit number. Five of those bytes only hold its sign.
 void gc_axis_key(int axis, int cell, int place) {
-    int signs = 4 * axis + (cell < 0 ? 2 : 0), low = GC_SIGN_KEYS[signs], high = GC_SIGN_KEYS[signs + 1];
+    int signs = 4 * axis + (cell < 0 ? 2 : 0), low = GC_SIGN_KEYS(signs), high = GC_SIGN_KEYS(signs + 1);
     for (int part = 0; part < 3; part++) {
         int value = (cell >> (8 * part)) & 255;
 #ifdef GC_HAS_BYTE_KEYS
-        int entry = 2 * ((3 * axis + part) * 256 + value), own_low = GC_BYTE_KEYS[entry], own_high = GC_BYTE_KEYS[entry + 1];
+        int entry = 2 * ((3 * axis + part) * 256 + value), own_low = GC_BYTE_KEYS(entry), own_high = GC_BYTE_KEYS(entry + 1);
 #else
         int own_low = (8 * axis + part) * 256 + value + 1, own_high = 0;
         gc_multiply(own_low, own_high, 0x7f4a7c15, 0x9e3779b9);

@@ -8,16 +8,16 @@ float gc_channel(int parts) {
     int row = 7 * parts;
     float sum = 0.0;
 #ifdef GC_HAS_OCTAVES
-    sum = gc_octaves(GC_PARTS[row + 2], GC_PARTS[row + 3]);
+    sum = gc_octaves(GC_PARTS(row + 2), GC_PARTS(row + 3));
 #endif
 #ifdef GC_HAS_PATTERNS
-    if (GC_PARTS[row + 6] >= 0) sum = gc_pattern(GC_PARTS[row + 6], sum);
+    if (GC_PARTS(row + 6) >= 0) sum = gc_pattern(GC_PARTS(row + 6), sum);
 #endif
 #ifdef GC_HAS_BANDS
-    sum += gc_bands(GC_PARTS[row], GC_PARTS[row + 1]);
+    sum += gc_bands(GC_PARTS(row), GC_PARTS(row + 1));
 #endif
 #ifdef GC_HAS_COSINES
-    sum += gc_cosines(GC_PARTS[row + 4], GC_PARTS[row + 5]);
+    sum += gc_cosines(GC_PARTS(row + 4), GC_PARTS(row + 5));
 #endif
     return sum;
 }
@@ -42,7 +42,7 @@ void gc_evaluate(float x, float y, float z, float width, int is_solid) {
     for (int channel = 0; channel < GC_CHANNELS; channel++) {
         int parts = is_solid * GC_CHANNELS + channel, own = parts * GC_LEVELS + gc_level;
         sums[channel] = gc_channel(parts);
-        lost[channel] = sqrt(mix(GC_LOST[own], GC_LOST[own + 1], gc_past_level));
+        lost[channel] = sqrt(mix(GC_LOST(own), GC_LOST(own + 1), gc_past_level));
     }
     // The mean of a curve is not the curve of a mean. So the outputs are averaged over some values
     // of the noise that has faded out, and a distant surface keeps its colour.
@@ -59,7 +59,7 @@ void gc_evaluate(float x, float y, float z, float width, int is_solid) {
         gc_mix_outputs();
         for (int i = 0; i < GC_OUTPUTS; i++) {
             gc_stored[i] += gc_mixed[i] / float(attempts);
-            gc_linear[i] += (GC_ENDINGS[3 * i + 2] > 0.0 ? gc_srgb_to_linear(gc_mixed[i]) : gc_mixed[i]) / float(attempts);
+            gc_linear[i] += (GC_ENDINGS(3 * i + 2) > 0.0 ? gc_srgb_to_linear(gc_mixed[i]) : gc_mixed[i]) / float(attempts);
         }
     }
 }

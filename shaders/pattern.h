@@ -5,20 +5,20 @@ float gc_fraction[2], gc_constant[8];
 
 void gc_place_in_pattern(int pattern) {
     int row = 12 * pattern, numbers = 6 * pattern;
-    gc_pattern_low = GC_PATTERNS[row + 10];
-    gc_pattern_high = GC_PATTERNS[row + 11];
+    gc_pattern_low = GC_PATTERNS(row + 10);
+    gc_pattern_high = GC_PATTERNS(row + 11);
     for (int which = 0; which < 2; which++) {
-        int whole = GC_PATTERNS[row + 8 + which];
-        float rest = GC_PATTERN_NUMBERS[numbers + 4 + which];
+        int whole = GC_PATTERNS(row + 8 + which);
+        float rest = GC_PATTERN_NUMBERS(numbers + 4 + which);
         for (int axis = 0; axis < 2; axis++) {
             int rate = 2 * which + axis;
-            gc_advance(whole, rest, axis, GC_PATTERNS[row + 2 * rate], GC_PATTERNS[row + 2 * rate + 1], GC_PATTERN_NUMBERS[numbers + rate]);
+            gc_advance(whole, rest, axis, GC_PATTERNS(row + 2 * rate), GC_PATTERNS(row + 2 * rate + 1), GC_PATTERN_NUMBERS(numbers + rate));
         }
         gc_repeat[which] = whole;
         gc_fraction[which] = rest;
     }
     int first = 8 * (GC_LEVELS * pattern + gc_level);
-    for (int i = 0; i < 8; i++) gc_constant[i] = mix(GC_PATTERN_CONSTANTS[first + i], GC_PATTERN_CONSTANTS[first + 8 + i], gc_past_level);
+    for (int i = 0; i < 8; i++) gc_constant[i] = mix(GC_PATTERN_CONSTANTS(first + i), GC_PATTERN_CONSTANTS(first + 8 + i), gc_past_level);
 }
 
 // A random number, from -1 to 1, of the repeat that is `ahead` along the first axis. Repeats count in 24 bits.

@@ -6,8 +6,8 @@ float gc_tap_weight[9];
 
 void gc_taps(int octave, int axis, int stride) {
     int row = 9 * octave, cell = -1;
-    float t = GC_OCTAVE_NUMBERS[6 * octave + 3 + axis];
-    gc_advance(cell, t, axis, GC_OCTAVES[row], GC_OCTAVES[row + 1], GC_OCTAVE_NUMBERS[6 * octave + 2]);
+    float t = GC_OCTAVE_NUMBERS(6 * octave + 3 + axis);
+    gc_advance(cell, t, axis, GC_OCTAVES(row), GC_OCTAVES(row + 1), GC_OCTAVE_NUMBERS(6 * octave + 2));
     gc_tap_weight[3 * axis] = 0.5 * (1.0 - t) * (1.0 - t);
     gc_tap_weight[3 * axis + 1] = 0.5 + t * (1.0 - t);
     gc_tap_weight[3 * axis + 2] = 0.5 * t * t;
@@ -15,10 +15,10 @@ void gc_taps(int octave, int axis, int stride) {
     for (int tap = 0; tap < 3; tap++) {
         int own = cell + tap;
         if (tap == 0 || (own & 31) == 0) {
-            int key = GC_OCTAVES[row + 3 + 2 * axis], block = own >> 5;
+            int key = GC_OCTAVES(row + 3 + 2 * axis), block = own >> 5;
             low = key + block;
             int carry = gc_shift((key & block) | ((key | block) & ~low), 31);
-            int high = GC_OCTAVES[row + 4 + 2 * axis] + (own < 0 ? 0x07ffffff : 0) + carry;
+            int high = GC_OCTAVES(row + 4 + 2 * axis) + (own < 0 ? 0x07ffffff : 0) + carry;
             gc_mix(low, high);
         }
         gc_tap_key[3 * axis + tap] = low;
@@ -35,7 +35,7 @@ float gc_coefficient(int key, int place, int is_solid) {
 }
 
 float gc_octave(int octave) {
-    int is_solid = GC_OCTAVES[9 * octave + 2];
+    int is_solid = GC_OCTAVES(9 * octave + 2);
     for (int axis = 0; axis < 2 + is_solid; axis++) gc_taps(octave, axis, 1 << (axis * (8 - 2 * is_solid)));
     if (is_solid == 0) {
         gc_tap_key[6] = 0;
@@ -58,8 +58,8 @@ float gc_octave(int octave) {
 float gc_octaves(int first, int end) {
     float sum = 0.0;
     for (int octave = first; octave < end; octave++) {
-        float kept = smoothstep(0.5, 1.0, GC_OCTAVE_NUMBERS[6 * octave + 1] / gc_width);
-        if (kept > 0.0) sum += GC_OCTAVE_NUMBERS[6 * octave] * kept * gc_octave(octave);
+        float kept = smoothstep(0.5, 1.0, GC_OCTAVE_NUMBERS(6 * octave + 1) / gc_width);
+        if (kept > 0.0) sum += GC_OCTAVE_NUMBERS(6 * octave) * kept * gc_octave(octave);
     }
     return sum;
 }

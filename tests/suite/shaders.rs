@@ -155,6 +155,46 @@ fn a_materials_maps_are_the_bakes() {
 }
 
 #[test]
+fn two_shaders_share_a_program_and_fit_direct3ds_registers() {
+    let (folder, models) = (
+        Folder::new(),
+        [Model::preset("granite").unwrap(), wavelets(&[0.5, 1.0]), wavelets(&[1.0, 0.3, 0.6])],
+    );
+    let mut all = String::new();
+    for (model, flags) in
+        models.iter().zip(["-o granite.glsl", "-o fine-1.glsl", "-o all.glsl --prefix coarse"])
+    {
+        model.save(folder.path("m.grain")).unwrap();
+        assert!(!folder.run(&format!("export m.grain {flags}")).1.contains("warning"));
+        all += std::str::from_utf8(&folder.read(flags.split(' ').nth(1).unwrap())).unwrap();
+    }
+    let lengths = all
+        .lines()
+        .filter(|line| line.starts_with("const "))
+        .map(|line| line.split(['[', ']']).nth(1).unwrap());
+    assert!((1000..4096).contains(&lengths.map(|length| length.parse::<usize>().unwrap()).sum()));
+    folder.refuses("export m.grain -o a.glsl --prefix a-b", &["--prefix", "letters and digits"]);
+
+    let Some(mut node) = node() else { return };
+    folder.write("all.glsl", all);
+    let expression = "result = vec4(graincast_texture(p, 1.0, 1.0).height - graincast_granite_texture(p, 1.0, 1.0).height,
+        graincast_fine1_texture(p, 1.0, 1.0).height, graincast_coarse_texture(p, 1.0, 1.0).height, 0.0)";
+    let job = json!([{"shader": folder.path("all.glsl"), "output": folder.path("all.raw"), "expression": expression, "size": [8, 8]}]);
+    folder.write("jobs.json", job.to_string());
+    succeed(
+        node.current_dir(ROOT)
+            .args(["tests/shaders/browser.js", "draw"])
+            .arg(folder.path("jobs.json")),
+    );
+    let found: Vec<[f32; 4]> = bytemuck::pod_collect_to_vec(&folder.read("all.raw"));
+    assert!(found.iter().all(|pixel| pixel[0] == 0.0));
+    for (index, model) in models.iter().enumerate().skip(1) {
+        let expected = render(model, &options(|_| ()), Region::new(8, 8));
+        assert_within_a_level(found.iter().map(|pixel| pixel[index]), &expected, "one of three");
+    }
+}
+
+#[test]
 fn a_wide_filter_fades_the_detail_and_keeps_the_mean_light() {
     let models = [released("v2/stratified"), wavelets(&[0.5, 1.0, 0.7, 0.9])];
     let expression = "float width = view == 0 ? 1.0 : view == 1 ? 8.0 : 1e5; result = vec4(graincast_texture(p * 97.0, 1.0, width).color, 0.0)";

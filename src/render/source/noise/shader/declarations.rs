@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use super::Language;
 use super::numbers::{LEVELS, Numbers};
-use super::table::{Table, halves};
+use super::table::{Storage, Table, halves};
 use crate::model::map::with_outputs;
 use crate::model::{Encoding, Model};
 use crate::noise::seed::{TABLES, axis_key};
@@ -13,10 +13,10 @@ use crate::render::source::noise::plan::Plan;
 
 impl Numbers {
     /// The definitions of all the tables and switches.
-    pub(super) fn source(&self, model: &Model, language: Language) -> String {
+    pub(super) fn source(&self, model: &Model, storage: &mut Storage) -> String {
         let switches = [
             ("BANDS", self.has_bands()),
-            ("BYTE_KEYS", self.has_bands() && language == Language::Osl),
+            ("BYTE_KEYS", self.has_bands() && storage.language == Language::Osl),
             ("COSINES", self.has_cosines()),
             ("OCTAVES", self.has_octaves()),
             ("PATTERNS", !self.definitions.is_empty()),
@@ -126,18 +126,18 @@ impl Numbers {
             ),
         ];
         text.extend(
-            tables.map(|(table, kind, name, meaning)| table.declare(language, kind, name, meaning)),
+            tables.map(|(table, kind, name, meaning)| storage.declare(table, kind, name, meaning)),
         );
-        text += &colours(model, language);
+        text += &colours(model, storage);
         if self.has_bands() {
-            text += &keys(language);
+            text += &keys(storage);
         }
         text
     }
 }
 
 /// The curves, the colour matrix, the limits and the colour table.
-fn colours(model: &Model, language: Language) -> String {
+fn colours(model: &Model, storage: &mut Storage) -> String {
     let (plan, wide) = (Plan::for_mixing(model), |values: &[f32]| {
         values.iter().copied().map(f64::from).collect::<Vec<_>>()
     });
@@ -218,11 +218,11 @@ fn colours(model: &Model, language: Language) -> String {
         ),
         (levels, "int", "TABLE_LEVELS", "The colour table's levels."),
     ];
-    tables.map(|(table, kind, name, meaning)| table.declare(language, kind, name, meaning)).concat()
+    tables.map(|(table, kind, name, meaning)| storage.declare(&table, kind, name, meaning)).concat()
 }
 
 /// A GPU computes the keys of a cell's low bytes, and a CPU is quicker to look them up.
-fn keys(language: Language) -> String {
+fn keys(storage: &mut Storage) -> String {
     let (mut signs, mut bytes) = (Table::default(), Table::default());
     for (axis, tables) in TABLES.iter().enumerate().take(3) {
         let high_bytes = |cell: i64| {
@@ -233,16 +233,16 @@ fn keys(language: Language) -> String {
         signs.integers([0, -1].map(high_bytes).into_iter().flat_map(halves));
         tables[..3]
             .iter()
-            .filter(|_| language == Language::Osl)
+            .filter(|_| storage.language == Language::Osl)
             .for_each(|table| bytes.integers(table.iter().flat_map(|&word| halves(word))));
     }
-    signs.declare(
-        language,
+    storage.declare(
+        &signs,
         "int",
         "SIGN_KEYS",
         "For each axis, the key of the high bytes of a positive cell, and of a negative one.",
-    ) + &bytes.declare(
-        language,
+    ) + &storage.declare(
+        &bytes,
         "int",
         "BYTE_KEYS",
         "For each axis, the keys of each value of a cell's three low bytes.",
@@ -262,17 +262,17 @@ pub(super) fn wavelet_table() -> Vec<i32> {
 }
 
 /// The same as OSL, in arrays that are short enough for its compiler.
-pub(super) fn wavelet_arrays() -> String {
+pub(super) fn wavelet_arrays(storage: &mut Storage) -> String {
     let array = |(index, words): (usize, &[i32])| {
         let mut table = Table::default();
         table.integers(words.iter().map(|&word| word.into()));
-        table.declare(
-            Language::Osl,
+        storage.declare(
+            &table,
             "int",
             &format!("TILES_{index}"),
             "A part of the tiles of wavelet noise.",
         )
     };
     wavelet_table().chunks(1 << 16).enumerate().map(array).collect::<String>()
-        + "int gc_table(int index) {\n    return index < 65536 ? GC_TILES_0[index] : index < 131072 ? GC_TILES_1[index - 65536] : GC_TILES_2[index - 131072];\n}\n"
+        + "int gc_table(int index) {\n    return index < 65536 ? GC_TILES_0(index) : index < 131072 ? GC_TILES_1(index - 65536) : GC_TILES_2(index - 131072);\n}\n"
 }

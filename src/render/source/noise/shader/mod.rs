@@ -17,6 +17,7 @@ use crate::model::{Channel, Model};
 use crate::noise::pattern::LIBRARY;
 pub(crate) use language::Language;
 use numbers::Numbers;
+use table::Storage;
 use text::{filled, in_comment, in_html};
 
 /// In the order of [`LIBRARY`].
@@ -28,59 +29,84 @@ macro_rules! part {
     };
 }
 
+/// Direct3D 11 has this many registers for a program's constant arrays.
+const MAX_REGISTERS: usize = 4096;
+const TABLE_WIDTH: usize = 1024;
+
 pub(crate) struct Shader {
     pub(crate) source: String,
     /// The data texture that GLSL needs for wavelet noise and patterns: little-endian words, 1024 to a row.
     pub(crate) table: Option<Vec<u8>>,
+    pub(crate) warning: Option<String>,
+}
+
+/// What a shader calls things.
+pub(crate) struct Names<'a> {
+    pub(crate) model: &'a str,
+    /// The file that will hold any table.
+    pub(crate) table: &'a str,
+    /// ASCII letters and digits, which set its symbols apart from another shader's.
+    pub(crate) prefix: Option<&'a str>,
 }
 
 impl Shader {
-    /// The model must be valid, and of noise. `name` is the model's, and `table_name` that of the file that will hold any table.
-    pub(crate) fn new(
-        model: &Model,
-        seed: u64,
-        language: Language,
-        name: &str,
-        table_name: &str,
-    ) -> Result<Self> {
+    /// The model must be valid, and of noise.
+    pub(crate) fn new(model: &Model, seed: u64, language: Language, names: &Names) -> Result<Self> {
+        Self::with_storage(model, seed, Storage { language, texture: None, registers: 0 }, names)
+    }
+
+    fn with_storage(model: &Model, seed: u64, mut storage: Storage, names: &Names) -> Result<Self> {
         let mut model = model.clone();
         // An array cannot be empty, so a flat colour gets a channel that adds nothing.
         let silent = Channel::new(vec![0.0; model.outputs()], Vec::new());
         model.channels.extend(model.channels.is_empty().then_some(silent));
-        let numbers = Numbers::new(&model, seed)?;
+        let (numbers, language) = (Numbers::new(&model, seed)?, storage.language);
 
-        let (mut tables, mut table) = (numbers.source(&model, language), None);
-        if numbers.has_octaves() && language == Language::Osl {
-            tables += &declarations::wavelet_arrays();
-        } else if numbers.has_octaves() {
-            let words = declarations::wavelet_table();
-            tables += &format!(
-                "// Bind {} here, as an R32I texture of 1024 x {} texels with nearest filtering.\n\
-                 uniform highp isampler2D graincast_table;\n\
-                 int gc_table(int index) {{ return texelFetch(graincast_table, ivec2(index & 1023, index >> 10), 0).r; }}\n",
-                in_comment(table_name),
-                words.len() / 1024
-            );
-            table = Some(words.iter().flat_map(|word| word.to_le_bytes()).collect());
+        let needs_table = numbers.has_octaves() && language == Language::Glsl;
+        let mut table = needs_table.then(declarations::wavelet_table);
+        if let Some(texture) = &mut storage.texture {
+            *texture = table.take().unwrap_or_default();
         }
+        let mut tables = numbers.source(&model, &mut storage);
+        if numbers.has_octaves() && language == Language::Osl {
+            tables += &declarations::wavelet_arrays(&mut storage);
+        }
+        let table = storage.texture.or(table).map(|mut words| {
+            words.resize(words.len().next_multiple_of(TABLE_WIDTH), 0);
+            tables.insert_str(
+                0,
+                &part!("texture.glsl").replace("@ROWS@", &(words.len() / TABLE_WIDTH).to_string()),
+            );
+            words.iter().flat_map(|word| word.to_le_bytes()).collect()
+        });
         let [declarations, results] = maps::source(&model, language);
         let template =
             if language == Language::Glsl { part!("template.glsl") } else { part!("template.osl") };
-        let parts = [
-            ("@HEADER@", header(&model, seed, name)),
+        let prefix = names.prefix.map_or(String::new(), |prefix| format!("_{prefix}"));
+        let code = [
             ("@MAPS@", declarations),
             ("@NUMBERS@", tables),
             ("@FUNCTIONS@", functions(&model, &numbers)),
             ("@RESULTS@", results),
+            ("@PREFIX@", prefix.clone()),
         ];
-        Ok(Self { source: filled(template, &parts), table })
+        let code = filled(template, &code);
+        let code =
+            filled(&code, &[("gc_", format!("gc{prefix}_")), ("GC_", format!("GC{prefix}_"))]);
+        let texts =
+            [("@HEADER@", header(&model, seed, names.model)), ("@TABLE@", in_comment(names.table))];
+        let warning = (storage.registers > MAX_REGISTERS).then(|| {
+            format!("its constants take {} registers, and Direct3D 11 has {MAX_REGISTERS}, so browsers on Windows will refuse it; analyse the photo with a higher --kappa", storage.registers)
+        });
+        Ok(Self { source: filled(&code, &texts), table, warning })
     }
 }
 
-/// A web page that shows the solid, with everything in it.
+/// A web page that shows the solid, with everything in it. Its numbers are in a texture, so any model fits any GPU.
 pub(crate) fn page(model: &Model, seed: u64, name: &str) -> Result<String> {
-    let Shader { source, table } =
-        Shader::new(model, seed, Language::Glsl, name, "the page's table")?;
+    let storage = Storage { language: Language::Glsl, texture: Some(Vec::new()), registers: 0 };
+    let names = Names { model: name, table: "the page's table", prefix: Some("page") };
+    let Shader { source, table, .. } = Shader::with_storage(model, seed, storage, &names)?;
     let source = format!("#version 300 es\n{source}{}", part!("viewer/scene.glsl"));
     let data = serde_json::json!({"source": source, "table": BASE64_STANDARD.encode(table.unwrap_or_default())});
     let parts = [

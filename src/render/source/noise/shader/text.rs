@@ -16,15 +16,14 @@ pub(super) fn in_html(text: &str) -> String {
 }
 
 /// Replaces the placeholders in one pass, so that a name that looks like one stays as it is.
-pub(super) fn filled(mut template: &str, parts: &[(&str, String)]) -> String {
-    let mut text = String::new();
-    while let Some((at, (word, value))) = parts
-        .iter()
-        .filter_map(|part| Some((template.find(part.0)?, part)))
-        .min_by_key(|found| found.0)
-    {
-        text.extend([&template[..at], value]);
-        template = &template[at + word.len()..];
+pub(super) fn filled(template: &str, parts: &[(&str, String)]) -> String {
+    let found =
+        parts.iter().flat_map(|part| template.match_indices(part.0).map(move |(at, _)| (at, part)));
+    let (mut found, mut text, mut done) = (found.collect::<Vec<_>>(), String::new(), 0);
+    found.sort_by_key(|own| own.0);
+    for (at, (word, value)) in found {
+        text.extend([&template[done..at], value]);
+        done = at + word.len();
     }
-    text + template
+    text + &template[done..]
 }
