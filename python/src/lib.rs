@@ -32,15 +32,17 @@ type Samples<'py> = (Bound<'py, PyByteArray>, usize, Vec<String>);
 impl Model {
     #[staticmethod]
     fn load(py: Python, path: PathBuf) -> PyResult<Self> {
-        let preset = path.to_str().and_then(|text| text.strip_prefix("preset:"));
-        py.detach(|| preset.map_or_else(|| graincast::Model::open(&path), graincast::Model::preset))
-            .map(|model| Self(model.into()))
-            .map_err(raised)
+        let read = move || match path.to_str().and_then(|text| text.strip_prefix("preset:")) {
+            Some(name) => graincast::Model::preset(name),
+            None => graincast::Model::open(&path),
+        };
+        abandoning(py, 0, read).map(|model| Self(model.into()))
     }
 
     #[staticmethod]
-    fn from_bytes(bytes: &[u8]) -> PyResult<Self> {
-        graincast::Model::from_bytes(bytes).map(|model| Self(model.into())).map_err(raised)
+    fn from_bytes(py: Python, bytes: &[u8]) -> PyResult<Self> {
+        stopping(py, 0, || (), || graincast::Model::from_bytes(bytes))
+            .map(|model| Self(model.into()))
     }
 
     fn to_bytes(&self) -> PyResult<Vec<u8>> {
@@ -200,6 +202,7 @@ fn run(py: Python, arguments: Vec<OsString>) -> u8 {
 
 #[pymodule]
 fn _native(module: &Bound<PyModule>) -> PyResult<()> {
+    embedding::keep_devices_open();
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add_class::<Model>()?;
     module.add_class::<Settings>()?;

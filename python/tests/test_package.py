@@ -139,9 +139,10 @@ class Package(unittest.TestCase):
         self.assertLess(time.process_time() - before, 0.1)
 
     def test_a_model_is_pickled_and_renders_in_a_forked_process(self):
-        expected = small_render(pickle.loads(pickle.dumps(self.model)))
-        with multiprocessing.get_context("fork").Pool(1) as pool:
-            np.testing.assert_array_equal(pool.apply_async(small_render, [self.model]).get(60), expected)
+        for model in [self.model, graincast.load(ROOT / "tests/released/v2/material.grain")]:
+            expected = small_render(pickle.loads(pickle.dumps(model)))
+            with multiprocessing.get_context("fork").Pool(1) as pool:
+                np.testing.assert_array_equal(pool.apply_async(small_render, [model]).get(60), expected)
 
 
 if __name__ == "__main__":

@@ -19,7 +19,7 @@ mod source;
 
 pub(crate) use crate::settings::{Backend, Budget, Green, NormalMap, Region, RenderOptions};
 pub(crate) use cuda::Limits;
-pub use cuda::{CudaInfo, Device};
+pub use cuda::{CudaInfo, Device, keep_devices_open};
 pub(crate) use identity::Identity;
 pub(crate) use operator::LUMINANCE;
 pub(crate) use range::Extent;

@@ -48,7 +48,7 @@ impl CudaInfo {
         let (model, cpu) = (Model::preset("rock")?, Cpu::fastest());
         let noise =
             maps::nodes(&model, &model.all_maps(), &RenderOptions::default(), cpu)?.remove(0);
-        let job = Job::new(&Graph::new(&[(noise, Depth::F32)], cpu, false).into())?;
+        let job = Job::new(&Graph::new(&[(noise, Depth::F32)], cpu, &Default::default()).into())?;
         let examine = |number: usize| {
             let mut device = Device { number, ..Device::default() };
             let fault = match device.describe() {

@@ -6,7 +6,7 @@
 
 use std::ffi::{CStr, c_void};
 use std::ptr::null_mut;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use cudarc::driver::sys;
 pub(super) use sys::CUdevice_attribute as Attribute;
@@ -305,7 +305,12 @@ impl Drop for Stream {
 
 /// Starts the driver, and returns how many devices it has: at least one.
 pub(super) fn count() -> Result<usize> {
-    match device_count() {
+    /// The process in which the driver has started.
+    static OWNER: OnceLock<u32> = OnceLock::new();
+    if OWNER.get().is_some_and(|&owner| owner != std::process::id()) {
+        return Err(Fault::Forked);
+    }
+    match device_count().inspect(|_| _ = OWNER.set(std::process::id())) {
         Ok(0) | Err(Fault::Call(_, STATUS_NO_DEVICE)) => Err(Fault::NoDevice),
         Err(Fault::Call(_, STATUS_STUB)) => Err(Fault::NoDriver),
         count => count,

@@ -18,6 +18,8 @@ pub(super) enum Fault {
     /// Samples of a job, rendered again on the CPU, came out otherwise.
     WrongBits,
     NoThread,
+    /// The driver was started before a `fork`, and its state does not survive that.
+    Forked,
     /// A driver function, and the status that it returned.
     Call(&'static str, u32),
 }
@@ -48,6 +50,7 @@ impl Fault {
                 "some of its samples differ from the CPU's, so its memory or its driver is faulty"
                     .into()
             }
+            Self::Forked => "this process was forked from one that had started CUDA".into(),
             Self::NoThread => "the system refused a thread to drive it".into(),
             Self::Call(function, status) => {
                 format!("{} (status {status} from {function})", explain(status).0)
@@ -71,6 +74,9 @@ impl Fault {
             Self::NoSuchDevice(_) => "choose one that `graincast devices` lists".into(),
             Self::WrongProbe | Self::WrongBits => {
                 "avoid this device, and check it with `graincast bench --sustain 60`".into()
+            }
+            Self::Forked => {
+                "start workers with spawn or forkserver, or use the CPU back end".into()
             }
             Self::NoThread => "raise the limits on processes and memory".into(),
             Self::Call(_, 209) => {

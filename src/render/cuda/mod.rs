@@ -36,6 +36,7 @@ use fault::Fault;
 use job::Job;
 pub(crate) use measure::{Limits, Timing};
 pub(super) use order::{Arrived, Order, Request};
+pub use running::keep_devices_open;
 use team::Team;
 
 /// A wait for the devices that is shorter than this is taken to mean that no core is idle.

@@ -1,6 +1,6 @@
 //! A device with the threads that feed it.
 
-use std::sync::atomic::Ordering;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Weak};
 use std::thread::JoinHandle;
 
@@ -12,6 +12,13 @@ use super::gpu::Gpu;
 use super::job::LANES;
 use super::lane::Lane;
 use super::queue;
+
+static STAYS_OPEN: AtomicBool = AtomicBool::new(false);
+
+/// From now on a device stays open until the process ends, for a program that makes a renderer for each call.
+pub fn keep_devices_open() {
+    STAYS_OPEN.store(true, Ordering::Relaxed);
+}
 
 /// A device and the threads of its lanes. They run for as long as a renderer holds this.
 pub(super) struct Running {
@@ -32,6 +39,9 @@ impl Running {
         }
         let running = Arc::new(Self::open(number)?);
         open.push(Arc::downgrade(&running));
+        if STAYS_OPEN.load(Ordering::Relaxed) {
+            std::mem::forget(running.clone());
+        }
         Ok((running, true))
     }
 
