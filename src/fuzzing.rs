@@ -87,7 +87,9 @@ pub fn part(payload: &[u8]) {
         Some(sealed(parts::MAGIC, version, payload))
             .and_then(|bytes| Some((parts::claims(&bytes)?, bytes)))
     };
-    let Some(((length, extension), mut bytes)) = read(1).or_else(|| read(2)) else { return };
+    let Some(((length, extension), mut bytes)) = (1..=parts::VERSION).find_map(read) else {
+        return;
+    };
     let samples = vec![0x7f; length.min(1 << 18) as usize];
     bytes.extend(samples.iter().chain(&crc32fast::hash(&samples).to_le_bytes()));
     std::fs::write(scratch("part"), bytes).unwrap();

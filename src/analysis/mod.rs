@@ -109,12 +109,13 @@ pub fn analyze_until_cancelled(
         || model.maps.is_empty() && model.encoding == Encoding::Srgb;
     model.grading.filters_light = is_srgb && !model.channels.is_empty();
     model.is_stratified = model.gaussian_count() > 0;
+    model.keeps_impulses = model.is_stratified;
     let has_warning =
         verdict.has_shapes && !matches!(options.method, Method::Patches | Method::Library);
     analysis
         .warnings
         .splice(0..0, photo.warnings.iter().cloned().chain(has_warning.then(|| verdict.warning())));
-    analysis.loses_shapes = has_warning;
+    analysis.loses_shapes |= has_warning;
     analysis.model.validate()?;
     Ok(analysis)
 }

@@ -35,7 +35,7 @@ pub struct Analysis {
     pub candidates: Vec<Candidate>,
     /// What a person should know before using the model.
     pub warnings: Vec<String>,
-    /// Whether the photo has shapes, and the model is noise.
+    /// Whether the photo has shapes that the noise or the pattern lacks.
     pub(crate) loses_shapes: bool,
 }
 
@@ -52,6 +52,11 @@ pub struct Candidate {
 }
 
 impl Analysis {
+    /// The one figure that people are told: a render's, where that has been measured.
+    pub(crate) fn spectrum_error_db(&self) -> f64 {
+        self.render_error_db.unwrap_or(self.fit_error_db)
+    }
+
     /// With a model of the photo's mean colour.
     pub(super) fn new(exemplar: &Exemplar, is_checked: bool) -> Self {
         let (photo, population) = (&exemplar.whole, &exemplar.population);

@@ -8,8 +8,11 @@ use super::outputs::Output;
 use crate::disk::resolve;
 use crate::error::Error;
 
-/// The first output that would replace another, one of the sources, or `also`; and the error.
-pub(crate) fn first_clash(outputs: &[Output], also: Option<&Path>) -> Option<(usize, Error)> {
+/// The first output that would replace another, one of the sources, or `also`; the setting that names it; and the error.
+pub(crate) fn first_clash(
+    outputs: &[Output],
+    also: Option<&Path>,
+) -> Option<(usize, &'static str, Error)> {
     let mut sources: Vec<&Path> = outputs
         .chunk_by(|a, b| Arc::ptr_eq(&a.source, &b.source))
         .flat_map(|run| run[0].source.files())
@@ -31,8 +34,10 @@ pub(crate) fn first_clash(outputs: &[Output], also: Option<&Path>) -> Option<(us
         } else {
             taken.insert(resolve(path), "is already an output")
         };
+        let is_document = output.targets.iter().all(|target| !std::ptr::eq(&*target.path, path));
         Some((
             index,
+            if is_document { "mtlx" } else { output.setting },
             Error::usage(path, format!("this {}; name a file to write, with another name", clash?)),
         ))
     })

@@ -35,7 +35,7 @@ pub fn bake(
 ) -> Result<Baked> {
     let model = Arc::new(NamedModel::new("model".into(), model.clone())?);
     let outputs = Job::new(folder, settings.clone())?.outputs(&model)?;
-    first_clash(&outputs, None).map_or(Ok(()), |(_, error)| Err(error))?;
+    first_clash(&outputs, None).map_or(Ok(()), |(.., error)| Err(error))?;
     let (warnings, tasks) = (Mutex::new(pitfalls(&outputs)), assign(&outputs, None));
     let policy =
         Policy { backups: !settings.storage.no_backup, warn: &|own| warnings.lock().push(own) };

@@ -2,6 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
+use glob::Pattern;
+
+use crate::disk::resolve;
 use crate::error::{Error, Result};
 use crate::output::format::Format;
 use crate::output::{BakeOptions, MAP};
@@ -86,6 +89,21 @@ impl Job {
         kinds
             .into_iter()
             .filter_map(|(name, pattern, storage)| Some((name, pattern.as_ref()?, storage)))
+    }
+
+    /// What matches the real path of every file that it can write.
+    pub(crate) fn output_patterns(&self) -> impl Iterator<Item = Pattern> {
+        let folder = resolve(&self.folder.join("."));
+        self.kinds().filter_map(move |(_, output, _)| {
+            let escaped = Pattern::escape(&resolve(&folder.join(output)).to_string_lossy());
+            let marked = PLACEHOLDERS
+                .iter()
+                .fold(escaped.replace('#', "\0"), |text, word| text.replace(word, "\0"));
+            // Two stars in a row would mean any number of folders.
+            let mut characters: Vec<char> = marked.chars().collect();
+            characters.dedup_by(|next, last| [*next, *last] == ['\0'; 2]);
+            Pattern::new(&String::from_iter(characters).replace('\0', "*")).ok()
+        })
     }
 
     /// How many files each model gets.

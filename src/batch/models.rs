@@ -225,11 +225,19 @@ impl Store {
         if self.writing != Writing::Never {
             sweep(&self.folder);
         }
-        if !path.exists() {
+        let is_damaged = || {
+            let checked = Model::open(&path)
+                .and_then(|own| own.file_pieces()?.try_for_each(|piece| piece.map(drop)));
+            // A model of a later release is no damage, and other nodes may be using it.
+            checked.is_err_and(|error| matches!(&error, Error::File { problem, .. } if !problem.contains("upgrade")))
+        };
+        if !path.exists() || is_damaged() {
             let model = analyse()?;
             let keep = || {
                 std::fs::create_dir_all(&self.folder).map_err(Error::writing(&self.folder))?;
-                model.stage(&path)?.commit_if_first()
+                let staged = model.stage(&path)?;
+                // Another node may have mended it meanwhile.
+                if is_damaged() { staged.commit() } else { staged.commit_if_first() }
             };
             match self.writing {
                 Writing::Required => keep()?,

@@ -8,7 +8,7 @@ use super::job::{FIRST_UDIM, Job, PLACEHOLDERS, number_place};
 use super::models::NamedModel;
 use crate::error::{Error, Result};
 use crate::output::format::Format;
-use crate::output::{BakeOptions, Target, has_map, mtlx};
+use crate::output::{BakeOptions, MAP, Target, has_map, mtlx};
 use crate::render::{Region, RenderOptions, check_options};
 
 /// Files that are made together: one picture, or the maps of a material.
@@ -16,6 +16,8 @@ use crate::render::{Region, RenderOptions, check_options};
 pub(crate) struct Output {
     pub(crate) source: Arc<NamedModel>,
     pub(crate) options: RenderOptions,
+    /// The one that names its files.
+    pub(crate) setting: &'static str,
     /// All have one region and one format.
     pub(crate) targets: Vec<Target>,
     pub(crate) parts: Option<u32>,
@@ -73,8 +75,21 @@ impl Job {
                 other => other,
             })?;
             let (texture, seed) = (source.identity.with(&options)?, seed.to_string());
+            let mut kinds: Vec<_> = self
+                .kinds()
+                .map(|(setting, pattern, storage)| (setting, pattern.clone(), storage))
+                .collect();
+            // MaterialX's own readers take the first channels of a file, whichever layer is named.
+            let is_layered = self.settings.mtlx.is_some()
+                && texture.maps.len() > 1
+                && self.settings.output.as_ref().is_some_and(|output| !has_map(output));
+            if is_layered {
+                kinds.push(("mtlx", with_a_map(&kinds[0].1), kinds[0].2.clone()));
+            }
             // The files of one region, with `udim` in their names.
-            let targets = |pattern: &Path, storage: &BakeOptions, region: Region, udim: &str| {
+            let targets = |(setting, pattern, storage): &(&'static str, PathBuf, BakeOptions),
+                           region: Region,
+                           udim: &str| {
                 let [frame, slice] = [region.frame, region.z].map(|number| format!("{number:04}"));
                 let number = self
                     .settings
@@ -89,7 +104,12 @@ impl Job {
                         number,
                     ))
                 };
-                Target::all(has_map(pattern), path, &texture, region, storage)
+                let mut targets = Target::all(has_map(pattern), path, &texture, region, storage)
+                    .map_err(blaming(setting))?;
+                targets[0].caveats.extend((*setting == "mtlx").then(|| {
+                    "MaterialX reads no layer but the first, so each map is also written to a file of its own; put <MAP> in the name to get only those".into()
+                }));
+                Ok(targets)
             };
             for (&frame, &udim) in
                 frames.iter().flat_map(|frame| udims.iter().map(move |udim| (frame, udim)))
@@ -101,18 +121,14 @@ impl Job {
                 let whole = first
                     .at(x + u * i64::from(first.width()), y - v * i64::from(first.height()))
                     .at_frame(frame as i64);
-                for (_, pattern, storage) in self.kinds() {
+                for kind @ &(setting, ref pattern, _) in &kinds {
                     let thickness = if self.numbers_slices(pattern) { 1 } else { whole.depth };
                     for z in (0..whole.depth).step_by(thickness as usize) {
-                        let targets = targets(
-                            pattern,
-                            &storage,
-                            whole.slices(z, thickness),
-                            &udim.to_string(),
-                        )?;
+                        let targets = targets(kind, whole.slices(z, thickness), &udim.to_string())?;
                         outputs.push(Output {
                             source: source.clone(),
                             options: options.clone(),
+                            setting,
                             targets,
                             parts: self.parts,
                             document: None,
@@ -126,21 +142,40 @@ impl Job {
                     [&source.name, &seed, &place.name, "", "", "", ""],
                     None,
                 ));
-                let named = self
-                    .kinds()
-                    .map(|(_, pattern, storage)| targets(pattern, &storage, first, "<UDIM>"));
+                let named = kinds[usize::from(is_layered)..]
+                    .iter()
+                    .map(|kind| targets(kind, first, "<UDIM>"));
                 let named = named.collect::<Result<Vec<_>>>()?.concat();
                 let textures: Vec<_> =
                     named.iter().flat_map(|target| target.textures(&texture)).collect();
                 let tiles = if self.settings.udims.is_some() { &udims[..] } else { &[] };
                 last.document = Some((
                     path.clone(),
-                    mtlx::document(&path, &textures, tiles, options.normal_green)?,
+                    mtlx::document(&path, &textures, tiles, options.normal_green)
+                        .map_err(blaming("mtlx"))?,
                 ));
             }
         }
         Ok(outputs)
     }
+}
+
+/// Makes an error about a file one about the setting that names it, unless that is the output.
+fn blaming(setting: &'static str) -> impl Fn(Error) -> Error {
+    move |error| match error {
+        Error::File { path, problem, .. } if setting != "output" => {
+            Error::option(setting, path.display(), problem)
+        }
+        other => other,
+    }
+}
+
+/// `a.<UDIM>.exr` gives `a_<MAP>.<UDIM>.exr`.
+fn with_a_map(pattern: &Path) -> PathBuf {
+    let name = pattern.file_name().unwrap_or_default().to_string_lossy();
+    let (stem, rest) =
+        name.split_at(name.find(".<UDIM>").or(name.rfind('.')).unwrap_or(name.len()));
+    pattern.with_file_name(format!("{stem}_{MAP}{rest}"))
 }
 
 /// Replaces the placeholders in one pass, so that a name that looks like one stays as it is.

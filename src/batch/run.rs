@@ -140,15 +140,19 @@ impl<'a> Runner<'a> {
     }
 }
 
-/// Whether the task's files are finished, or the wholes that they are parts of.
-pub(crate) fn is_finished(task: Task) -> bool {
-    let has_document = |(path, text): &(PathBuf, String)| {
-        read_start(path, text.len() + 1).is_ok_and(|found| found == text.as_bytes())
+/// Writes the MaterialX document of a finished task again, if it is gone or has been changed.
+pub(crate) fn restore_document(task: Task, policy: Policy) -> Result<()> {
+    let is_there = |(path, text): &&(PathBuf, String)| {
+        path.is_file()
+            && read_start(path, text.len() + 1).is_ok_and(|found| found == text.as_bytes())
     };
-    has_files(task) && task.document().is_none_or(has_document)
+    let Some((path, text)) = task.document().filter(|own| !is_there(own)) else { return Ok(()) };
+    std::fs::create_dir_all(folder_of(path)).map_err(Error::writing(path))?;
+    policy.write(path, text.as_bytes())
 }
 
-fn has_files(task: Task) -> bool {
+/// Whether the task's files are finished, or the wholes that they are parts of.
+pub(crate) fn is_finished(task: Task) -> bool {
     if task.output.is_store() {
         return task.output.targets.iter().all(|target| {
             zarr::is_finished(target, &target.path)
@@ -197,5 +201,6 @@ pub(crate) fn complete(
             notes.recipe.clone(),
         ));
     }
-    policy.publish_all(files, Evidence::Record)
+    policy.publish_all(files, Evidence::Record)?;
+    restore_document(Task { output, part: None }, policy)
 }

@@ -7,7 +7,7 @@ use super::{batch, console};
 use crate::batch::models::Writing;
 use crate::batch::run;
 use crate::batch::tasks::Task;
-use crate::disk::{flush_name, record};
+use crate::disk::{flush_name, folder_of, record, sweep};
 use crate::output::format::Format;
 use crate::output::parts::{self, Assembly};
 use crate::output::{Evidence, has_map};
@@ -44,7 +44,7 @@ impl Assemble {
                 outputs.iter().try_for_each(|output| self.named(output))
             }
             (Some(output), []) => self.named(output),
-            (Some(output), parts) => self.together(&[(output.clone(), parts.into())]),
+            (Some(output), parts) => self.together(&[(output.clone(), parts.into())], false),
             (None, parts) => Err(Error::usage(
                 &parts[0],
                 "this is a part; say which file to assemble it into with --output",
@@ -55,13 +55,17 @@ impl Assemble {
     /// An output whose parts lie beside it. With `<MAP>` in its name it is all the maps that do.
     fn named(&self, name: &Path) -> Result<()> {
         let mut finder = parts::Finder::default();
-        let outputs = if has_map(name) { finder.maps_of(name)? } else { vec![name.into()] };
-        let with_parts = |output: PathBuf| finder.parts_of(&output).map(|parts| (output, parts));
-        self.together(&outputs.into_iter().map(with_parts).collect::<Result<Vec<_>>>()?)
+        sweep(folder_of(name));
+        match has_map(name) {
+            true => self.together(&finder.maps_of(name)?, true),
+            false => self.together(&[(name.into(), finder.parts_of(name)?)], true),
+        }
     }
 
-    /// Outputs, each with its parts, that appear together or not at all.
-    fn together(&self, outputs: &[(PathBuf, Vec<PathBuf>)]) -> Result<()> {
+    /// Outputs, each with its parts, that appear together or not at all. Parts that `were_found`, and
+    /// not named, may have been left behind.
+    fn together(&self, outputs: &[(PathBuf, Vec<PathBuf>)], were_found: bool) -> Result<()> {
+        outputs.iter().for_each(|(output, _)| sweep(folder_of(output)));
         let (policy, mut assemblies) = (self.overwriting.policy(), Vec::new());
         for (output, parts) in outputs {
             if Format::of(output)? == Format::Zarr {
@@ -74,6 +78,10 @@ impl Assemble {
                 // A scheduler runs a step again if it missed its end, by when some or all parts are gone.
                 Err(_) if parts::is_assembled(output, parts) => {
                     console::tell(&format!("{} is already assembled", output.display()))
+                }
+                Ok(assembly) if were_found => {
+                    parts::check_not_stale(output, parts, assembly.recipe())?;
+                    assemblies.push((output, assembly));
                 }
                 assembly => assemblies.push((output, assembly?)),
             }

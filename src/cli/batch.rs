@@ -114,7 +114,10 @@ impl Batch {
             if !self.dry_run {
                 run::tidy(task);
             }
-            if !self.force && run::is_finished(task) {
+            // If the document cannot be written, the render will say why.
+            let has_document =
+                || self.dry_run || run::restore_document(task, self.overwriting.policy()).is_ok();
+            if !self.force && run::is_finished(task) && has_document() {
                 skipped += 1;
                 say("skipped", Value::Null, ", which is finished".into());
             } else if self.dry_run {

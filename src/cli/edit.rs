@@ -87,10 +87,10 @@ struct Whole {
     /// Set a parameter of a pattern; may be repeated
     #[arg(long, value_name = "NAME=VALUE", value_parser = parameter)]
     set: Vec<Change>,
-    /// Multiply red, green and blue, or give the mean colour, as in 176,128,80 or #b08050
+    /// Multiply red, green and blue as the model stores them (sRGB, unless it is linear), or give the mean colour in sRGB, as in 176,128,80 or #b08050
     #[arg(long, value_name = "R,G,B|#RRGGBB", value_parser = tint)]
     tint: Option<Change>,
-    /// Multiply the departures from the mean colour
+    /// Multiply the departures from the mean colour; a material's other maps stay as they are
     #[arg(long, value_name = "C", allow_negative_numbers = true, value_parser = values::number)]
     contrast: Option<f64>,
 }

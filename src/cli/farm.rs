@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::options::{Overwriting, Threads, choice};
 use super::{batch, console};
-use crate::batch::farm::{Farm as Templates, MAX_DEFAULT_ARRAY, quote};
+use crate::batch::farm::{Farm as Templates, MAX_DEFAULT_ARRAY, folders_of, quote};
 use crate::batch::models::Writing;
 use crate::batch::tasks;
 use crate::disk::{Staged, resolve};
@@ -86,7 +86,11 @@ impl Farm {
         let folder = self.output.unwrap_or_else(|| self.jobs.with_extension(extension));
         let (place, ([snapshot, text], models)) =
             (resolve(&folder), jobs.snapshot(&self.jobs, &folder)?);
+        let is_bundle = matches!(self.engine, Scheduler::OpenJd);
+        let output_folders =
+            folders_of(outputs.iter().filter(|_| is_bundle).flat_map(|own| own.paths()));
         let templates = Templates {
+            output_folders: output_folders.iter().map(|own| as_text(own)).collect::<Result<_>>()?,
             program,
             job_file,
             folder: as_text(&place)?,
@@ -114,6 +118,10 @@ impl Farm {
         }
 
         std::fs::create_dir_all(&place).map_err(Error::writing(&folder))?;
+        // A folder that is also an input must be there when the job is submitted.
+        output_folders
+            .iter()
+            .try_for_each(|own| std::fs::create_dir_all(own).map_err(Error::writing(own)))?;
         let copies = models
             .iter()
             .map(|(name, own)| own.model()?.stage(&folder.join(name)).inspect(|_| own.unload()));

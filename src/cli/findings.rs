@@ -13,13 +13,19 @@ use crate::{Analysis, Channel, Method, Solid};
 /// How like its photo a model is, in words.
 fn likeness(analysis: &Analysis) -> String {
     if let Some(best) = analysis.candidates.first() {
-        let verdict = if best.fits { "a good match" } else { "the nearest, but a poor match" };
+        let verdict = match (best.fits, analysis.loses_shapes) {
+            (true, false) => "a good match",
+            (true, true) => {
+                "only a rough match, without the photo's own shapes; --method patches keeps them"
+            }
+            (false, _) => "the nearest, but a poor match",
+        };
         return format!("the {} pattern is {verdict}", best.pattern.name);
     }
     if analysis.model.patches.is_some() {
         return "it is made of pieces of the photo, so it keeps the photo's shapes".into();
     }
-    let error = analysis.render_error_db.unwrap_or(analysis.fit_error_db);
+    let error = analysis.spectrum_error_db();
     let verdict = [(0.7, "very close to"), (1.5, "close to"), (3.0, "visibly different from")]
         .into_iter()
         .find(|own| error <= own.0);
@@ -130,10 +136,8 @@ fn figures(analysis: &Analysis) -> Vec<(String, String)> {
         1 => "RGB 0, PCA 0, AJD 0 (the photo is grey)".into(),
         _ => format!("RGB {:.3e}, PCA {:.3e}, AJD {:.3e}", j.rgb, j.pca, j.ajd),
     };
-    rows.push(("Fit error".into(), format!("{:.2} dB", analysis.fit_error_db)));
-    rows.extend(
-        analysis.render_error_db.map(|error| ("Render error".into(), format!("{error:.2} dB"))),
-    );
+    let name = if analysis.render_error_db.is_some() { "Render error" } else { "Fit error" };
+    rows.push((name.into(), format!("{:.2} dB", analysis.spectrum_error_db())));
     rows.extend(
         model
             .has_colour_table()

@@ -69,8 +69,10 @@ impl Render {
     /// Reads or analyses the source, and says what there is to know of it.
     fn open(&self) -> Result<NamedModel> {
         super::allocator::working_on(&self.source);
+        let mut settings = self.settings.clone();
+        settings.reading.outputs = self.job(&[])?.output_patterns().collect();
         let source = console::with_progress("Analysing", self.quiet, |progress| {
-            NamedModel::open_one(&self.source, &self.settings, progress)
+            NamedModel::open_one(&self.source, &settings, progress)
         })?;
         console::warn(source.warnings.clone());
         source.remarks.iter().filter(|_| !self.quiet).for_each(|remark| console::tell(remark));
@@ -114,7 +116,7 @@ impl Render {
         let job = self.job(&source.outline.all_maps())?;
         let outputs = job.outputs(&source)?;
         clash::first_clash(&outputs, self.preview.as_deref())
-            .map_or(Ok(()), |(_, error)| Err(error))?;
+            .map_or(Ok(()), |(.., error)| Err(error))?;
         console::warn(pitfalls(&outputs));
         self.preview.iter().try_for_each(|path| self.draw_preview(&source, path))?;
         if outputs.is_empty() {

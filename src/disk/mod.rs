@@ -4,21 +4,28 @@
 //! all. This folder also keeps backups, sweeps up after killed runs, and checks for space.
 
 mod backup;
+mod flush;
+mod journal;
 pub(crate) mod note;
 pub(crate) mod record;
 pub(crate) mod space;
 mod staged;
 mod staged_folder;
+mod sweep;
 mod temporary;
 
 use std::fs::File;
 use std::io::Read;
 use std::path::{Component, Path, PathBuf};
+use std::sync::mpsc;
+use std::time::Duration;
 
 use crate::error::{Error, Result};
+pub(crate) use flush::flush_name;
 pub(crate) use staged::Staged;
 pub(crate) use staged_folder::StagedFolder;
-pub(crate) use temporary::{discard_all, is_temporary, lost, sweep};
+pub(crate) use sweep::sweep;
+pub(crate) use temporary::{discard_all, is_temporary, lost};
 
 /// The name under which a file holds its recipe, where its format has named texts.
 pub(crate) const RECIPE_KEY: &str = "graincast";
@@ -27,7 +34,29 @@ pub(crate) const RECIPE_START: &str = "graincast render ";
 /// As many as Linux follows.
 const MAX_LINKS: usize = 40;
 
+/// How long a named pipe may wait for its writer.
+const PIPE_PATIENCE: Duration = Duration::from_secs(3);
+
+/// Opening a pipe waits until something opens it to write, which may be never.
+fn open_pipe(path: &Path) -> Result<File> {
+    let ((sender, opened), own) = (mpsc::channel(), path.to_owned());
+    let waiter = std::thread::Builder::new().spawn(move || _ = sender.send(File::open(own)));
+    waiter.map_err(Error::reading(path))?;
+    let file = opened.recv_timeout(PIPE_PATIENCE).map_err(|_| {
+        // This lets the waiting thread go.
+        drop(File::options().read(true).write(true).open(path));
+        Error::file(
+            path,
+            "this is a pipe that nothing writes to; start its writer first, or name a file",
+        )
+    })?;
+    file.map_err(Error::reading(path))
+}
+
 pub(crate) fn open(path: &Path) -> Result<File> {
+    if path.metadata().is_ok_and(|about| !about.is_file() && !about.is_dir()) {
+        return open_pipe(path);
+    }
     let file = File::open(path).map_err(Error::reading(path))?;
     if file.metadata().is_ok_and(|metadata| metadata.is_dir()) {
         return Err(Error::reading(path)(std::io::ErrorKind::IsADirectory.into()));
@@ -68,18 +97,4 @@ pub(crate) fn resolve(path: &Path) -> PathBuf {
         if part == Component::ParentDir { _ = resolved.pop() } else { resolved.push(part) }
     }
     resolved
-}
-
-/// Makes the name of the file at `path` survive a power cut. A rename alone does not.
-pub(crate) fn flush_name(path: &Path) -> Result<()> {
-    use std::io::ErrorKind::{InvalidInput, PermissionDenied, Unsupported};
-    [path, &destination(path)].into_iter().try_for_each(|file| {
-        match File::open(folder_of(file)).and_then(|folder| folder.sync_all()) {
-            // Windows, and some network file systems, cannot flush a folder.
-            Err(cause) if matches!(cause.kind(), InvalidInput | PermissionDenied | Unsupported) => {
-                Ok(())
-            }
-            result => result.map_err(Error::writing(folder_of(file))),
-        }
-    })
 }

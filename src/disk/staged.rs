@@ -7,8 +7,10 @@ use std::sync::mpsc;
 use std::time::{Duration, Instant};
 
 use super::backup::{back_up, inherit, rename_or_link};
+use super::flush::flush;
+use super::journal::{Journal, Rename};
 use super::temporary::{Temporary, lost, uninterrupted};
-use super::{destination, folder_of};
+use super::{destination, folder_of, sweep};
 use crate::error::{Error, Result};
 
 /// The pause between flushes grows from the first of these to the second. Every thread waits for
@@ -40,6 +42,7 @@ impl Staged {
             }
             old => old.ok(),
         };
+        sweep(folder_of(&target));
         let temporary = Temporary::new(folder_of(&target), |name| File::create_new(name).map(Some))
             .map_err(Error::writing(path))?;
         // What replaces a private file is private while it grows, too.
@@ -64,9 +67,9 @@ impl Staged {
                 let pause = || (start.elapsed() / 32).clamp(least, most);
                 while ended.recv_timeout(pause()) == Err(mpsc::RecvTimeoutError::Timeout) {
                     // The system reports a failed write only once, so this must not lose it.
-                    files.iter().try_for_each(|own| {
-                        own.file.sync_data().map_err(Error::writing(&own.name))
-                    })?;
+                    files
+                        .iter()
+                        .try_for_each(|own| flush(&own.file).map_err(Error::writing(&own.name)))?;
                 }
                 Ok(())
             });
@@ -115,6 +118,12 @@ impl Staged {
             old.inspect(|old| inherit(own.temporary.path(), old, keeps_old));
             plans.push((keeps_old, spare.flatten()));
         }
+        let renames = files.iter().zip(&plans).map(|(own, &(keeps_old, _))| Rename {
+            from: own.temporary.path(),
+            to: &own.target,
+            keeps_old,
+        });
+        let _journal = Journal::begin(&renames.collect::<Vec<_>>());
         uninterrupted(|| {
             let mut backups: Vec<Option<PathBuf>> = Vec::new();
             for (own, (keeps_old, _)) in files.iter().zip(&plans) {
@@ -132,6 +141,8 @@ impl Staged {
                     }
                 }
             }
+            // On Windows a lock keeps every other handle from reading, even this process's own.
+            files.iter().for_each(|own| _ = own.file.unlock());
             Ok(backups)
         })
     }
@@ -155,13 +166,13 @@ impl Staged {
         self.flush()?;
         match uninterrupted(|| rename_or_link(self.temporary.path(), &self.target)) {
             Err(cause) if cause.kind() == io::ErrorKind::AlreadyExists => Ok(()),
-            result => result.map_err(Error::writing(&self.name)),
+            result => result.map(|()| _ = self.file.unlock()).map_err(Error::writing(&self.name)),
         }
     }
 
     /// Without this, a power cut could leave the new name on a file with no content.
     fn flush(&self) -> Result<()> {
         let is_there = || if self.temporary.path().exists() { Ok(()) } else { Err(lost()) };
-        self.file.sync_data().and_then(|()| is_there()).map_err(Error::writing(&self.name))
+        flush(&self.file).and_then(|()| is_there()).map_err(Error::writing(&self.name))
     }
 }

@@ -1,4 +1,4 @@
-//! The names of unfinished outputs, and how those of dead processes are swept away.
+//! The names of unfinished outputs, and the signs by which a sweep knows that their writer is alive.
 //!
 //! A name is random, so two nodes on one task never share a file. Its writer holds a lock on it,
 //! which tells a later run on the same node that it is alive. Some shared file systems keep locks
@@ -9,30 +9,25 @@ use std::collections::BTreeSet;
 use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, MutexGuard, Once, PoisonError};
+use std::sync::{Mutex, Once, PoisonError};
 use std::time::{Duration, SystemTime};
+
+use super::backup::rename_or_link;
 
 const PREFIX: &str = ".graincast-";
 const SUFFIX: &str = ".partial";
-const ABANDONED_AFTER: Duration = Duration::from_secs(6 * 3600);
 const HEARTBEAT: Duration = Duration::from_secs(60);
 
 /// This process's temporary files and folders.
 static LIVE: Mutex<BTreeSet<PathBuf>> = Mutex::new(BTreeSet::new());
-/// The folders that it has swept.
-static SWEPT: Mutex<BTreeSet<PathBuf>> = Mutex::new(BTreeSet::new());
 
 thread_local! {
     /// Whether this thread holds `LIVE`, and so must not wait for it when memory runs out.
     static HOLDS_LIVE: Cell<bool> = const { Cell::new(false) };
 }
 
-fn lock(set: &Mutex<BTreeSet<PathBuf>>) -> MutexGuard<'_, BTreeSet<PathBuf>> {
-    set.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
 fn with_live<R>(work: impl FnOnce(&mut BTreeSet<PathBuf>) -> R) -> R {
-    let mut live = lock(&LIVE);
+    let mut live = LIVE.lock().unwrap_or_else(PoisonError::into_inner);
     HOLDS_LIVE.set(true);
     let result = work(&mut live);
     HOLDS_LIVE.set(false);
@@ -67,7 +62,6 @@ impl Temporary {
                 }
             });
         });
-        sweep(folder);
         with_live(|live| {
             loop {
                 let path = fresh_name(folder)?;
@@ -90,16 +84,32 @@ impl Temporary {
     pub(super) fn file(&self) -> Option<&File> {
         self.lock.as_ref()
     }
+
+    /// Moves to a name that must be free. It stays temporary.
+    pub(super) fn take_name(&mut self, name: &Path) -> io::Result<()> {
+        with_live(|live| {
+            rename_or_link(&self.path, name)?;
+            discard(&self.path);
+            live.remove(&std::mem::replace(&mut self.path, name.into()));
+            live.insert(name.into());
+            Ok(())
+        })
+    }
 }
 
 impl Drop for Temporary {
     fn drop(&mut self) {
+        // A name that it has taken may be another thread's as soon as it is free.
+        let is_shared = !is_temporary(&self.path.file_name().unwrap_or_default().to_string_lossy());
+        if is_shared {
+            return with_live(|live| live.take(&self.path).iter().for_each(|path| discard(path)));
+        }
         discard(&self.path);
         with_live(|live| live.remove(&self.path));
     }
 }
 
-fn renew_all() {
+pub(super) fn renew_all() {
     with_live(|live| {
         for file in live.iter().filter_map(|path| open_to_lock(path).ok()) {
             let _ = file.set_modified(SystemTime::now());
@@ -108,7 +118,7 @@ fn renew_all() {
 }
 
 /// NFS locks only files that are open for writing. A folder can only be read.
-fn open_to_lock(path: &Path) -> io::Result<File> {
+pub(super) fn open_to_lock(path: &Path) -> io::Result<File> {
     File::options().write(true).open(path).or_else(|_| File::open(path))
 }
 
@@ -116,9 +126,13 @@ fn own_prefix() -> String {
     format!("{PREFIX}{:08x}-", crc32fast::hash(gethostname::gethostname().as_encoded_bytes()))
 }
 
-fn fresh_name(folder: &Path) -> io::Result<PathBuf> {
+pub(super) fn fresh_name(folder: &Path) -> io::Result<PathBuf> {
     let random = getrandom::u64().map_err(|cause| io::Error::other(cause.to_string()))?;
     Ok(folder.join(format!("{}{random:016x}{SUFFIX}", own_prefix())))
+}
+
+pub(super) fn is_of_this_node(name: &str) -> bool {
+    name.starts_with(&own_prefix())
 }
 
 pub(crate) fn is_temporary(name: &str) -> bool {
@@ -126,38 +140,8 @@ pub(crate) fn is_temporary(name: &str) -> bool {
 }
 
 /// If it cannot be removed, it does no harm but to take space.
-fn discard(path: &Path) {
+pub(super) fn discard(path: &Path) {
     let _ = fs::remove_file(path).or_else(|_| fs::remove_dir_all(path));
-}
-
-/// Whether nothing in a file or a folder has changed for hours. Writing deep inside a folder does
-/// not change the folder's own time.
-fn is_abandoned(path: &Path) -> bool {
-    let Ok(about) = fs::symlink_metadata(path) else { return false };
-    let silence = about.modified().ok().and_then(|time| time.elapsed().ok());
-    let mut entries = about.is_dir().then(|| fs::read_dir(path)).into_iter().flatten().flatten();
-    silence > Some(ABANDONED_AFTER) && entries.all(|e| e.is_ok_and(|e| is_abandoned(&e.path())))
-}
-
-/// Removes the temporary files that killed processes left in a folder. It looks once per process.
-pub(crate) fn sweep(folder: &Path) {
-    if !lock(&SWEPT).insert(folder.into()) {
-        return;
-    }
-    let own_prefix = own_prefix();
-    for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
-        let (name, path) = (entry.file_name(), entry.path());
-        let Some(name) = name.to_str().filter(|name| is_temporary(name)) else { continue };
-        if (name.starts_with(&own_prefix) || is_abandoned(&path))
-            && let Ok(file) = open_to_lock(&path)
-            && file.try_lock().is_ok()
-            // A writer that was only suspended must find all of its folder or none.
-            && let Ok(doomed) = fresh_name(folder)
-            && fs::rename(&path, &doomed).is_ok()
-        {
-            discard(&doomed);
-        }
-    }
 }
 
 /// Removes this process's temporary files, and lets no more be made while `end` ends the process.
@@ -174,20 +158,4 @@ pub(crate) fn discard_all<R>(end: impl FnOnce() -> R) -> R {
 /// The error of a writer that finds some of its work gone.
 pub(crate) fn lost() -> io::Error {
     io::Error::other("another program removed some of it while it was being written")
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn the_heartbeat_keeps_a_silent_writer_from_looking_abandoned() {
-        let folder = tempfile::tempdir().unwrap();
-        let make = |path: &Path| fs::create_dir(path).map(|()| File::open(path).ok());
-        let temporary = Temporary::new(folder.path(), make).unwrap();
-        temporary.file().unwrap().set_modified(SystemTime::now() - 2 * ABANDONED_AFTER).unwrap();
-        assert!(is_abandoned(temporary.path()));
-        renew_all();
-        assert!(!is_abandoned(temporary.path()));
-    }
 }

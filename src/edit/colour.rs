@@ -1,5 +1,7 @@
 //! Edits of a whole model's colour and contrast.
 
+use std::ops::Range;
+
 use crate::model::{Channel, Component, Encoding, Model, Pattern};
 use crate::noise::transfer::srgb_to_linear;
 use crate::render::{Backend, RenderOptions, Renderer};
@@ -8,10 +10,7 @@ pub(super) fn tint(model: &mut Model, gains: [f64; 3]) {
     model.widen(model.outputs().max(3));
     for (output, gain) in gains.into_iter().enumerate() {
         model.mean[output] *= gain as f32;
-        model.channels.iter_mut().for_each(|channel| channel.colour[output] *= gain as f32);
-        model.patches.iter_mut().for_each(|patches| {
-            patches.outputs[output] = patches.outputs[output].then(gain as f32, 0.0)
-        });
+        model.regrade(output, gain as f32, 0.0);
     }
 }
 
@@ -38,21 +37,14 @@ pub(crate) fn middle(model: &Model) -> Vec<f64> {
     middle
 }
 
-pub(super) fn contrast(model: &mut Model, gain: f64) {
+/// Multiplies some outputs' departures from their means.
+pub(super) fn contrast(model: &mut Model, outputs: Range<usize>, gain: f64) {
     let middle = middle(model);
-    for (grade, middle) in
-        model.patches.iter_mut().flat_map(|patches| &mut patches.outputs).zip(&middle)
-    {
-        *grade = grade.then(gain as f32, (middle * (1.0 - gain)) as f32);
+    for output in outputs {
+        let (middle, mean) = (middle[output], f64::from(model.mean[output]));
+        model.mean[output] = (middle + (mean - middle) * gain) as f32;
+        model.regrade(output, gain as f32, (middle * (1.0 - gain)) as f32);
     }
-    for (mean, middle) in model.mean.iter_mut().zip(middle) {
-        *mean = (middle + (f64::from(*mean) - middle) * gain) as f32;
-    }
-    model
-        .channels
-        .iter_mut()
-        .flat_map(|channel| &mut channel.colour)
-        .for_each(|weight| *weight *= gain as f32);
 }
 
 /// Minified until nothing shows, a pattern is its mean.

@@ -46,11 +46,11 @@ pub enum Edit {
     },
     /// Sorts the whole model into groups afresh.
     Regroup,
-    /// Multiplies the whole model's red, green and blue.
+    /// Multiplies the whole model's red, green and blue, as they are stored: usually in sRGB, and not in linear light.
     Tint([f64; 3]),
     /// Tints the whole model so that this sRGB colour is its mean.
     Colour([f64; 3]),
-    /// Multiplies the whole model's departures from its mean, by 0 to 1000.
+    /// Multiplies the whole model's departures from its mean, by 0 to 1000. Of a material it changes the colour map alone.
     Contrast(f64),
     /// Multiplies the amplitudes of wavelet noise's bands, the finest first.
     BandGains(Vec<f64>),
@@ -133,6 +133,13 @@ impl Edit {
                 );
             }
             Self::Tint(_) | Self::Colour(_) => (true, false),
+            Self::Contrast(_)
+                if model.maps.len() > 1 && outputs_of(&model.maps, COLOR).is_none() =>
+            {
+                return Err(
+                    self.refusal("the material has no colour map; --gain changes all its maps")
+                );
+            }
             Self::Contrast(_) => (true, false),
             Self::BandGains(_) | Self::Weights { .. } => (method == Method::Wavelet, false),
             Self::Parameter { .. } => (method == Method::Library, false),
@@ -170,7 +177,12 @@ impl Model {
             Edit::Gain(gain) if !selection.is_all() => {
                 transform::gain(&mut model, selection, *gain as f32)
             }
-            Edit::Gain(gain) | Edit::Contrast(gain) => colour::contrast(&mut model, *gain),
+            Edit::Gain(gain) => colour::contrast(&mut model, 0..self.outputs(), *gain),
+            Edit::Contrast(gain) => colour::contrast(
+                &mut model,
+                outputs_of(&self.maps, COLOR).unwrap_or(0..self.outputs()),
+                *gain,
+            ),
             Edit::Delete => members::retain(&mut model, |group| !selection.has(group)),
             Edit::Name(name) => done = members::name(&mut model, selection, name),
             Edit::Lasso { polygon, name } => {

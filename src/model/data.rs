@@ -29,8 +29,11 @@ pub struct Model {
     pub maps: Vec<Map>,
     pub(crate) grading: Grading,
     /// Whether impulses are spread evenly over the cells of a band, and over their quarters. Fewer are
-    /// then needed, and minified bands keep only as many as their filtered noise needs.
+    /// then needed.
     pub(crate) is_stratified: bool,
+    /// Whether minified bands keep all their impulses, so that a small bake is the large one, filtered.
+    /// Otherwise a stratified model keeps only as many as its filtered noise needs.
+    pub(crate) keeps_impulses: bool,
 }
 
 impl Model {
@@ -47,6 +50,7 @@ impl Model {
             maps: Vec::new(),
             grading: Grading::default(),
             is_stratified: false,
+            keeps_impulses: false,
         }
     }
 

@@ -15,6 +15,8 @@ pub(crate) const OPACITY: &str = "opacity";
 pub(crate) const EMISSION: &str = "emission";
 /// Occlusion, roughness and metalness in one picture. It is rendered on request, and never stored.
 pub(crate) const ORM: &str = "orm";
+/// What `<MAP>` becomes for a plain picture that is not colour.
+pub(crate) const DATA: &str = "data";
 /// In the order in which a model has them. The user's own follow.
 pub(crate) const STANDARD: [&str; 8] =
     [COLOR, NORMAL, ROUGHNESS, HEIGHT, AO, METALNESS, OPACITY, EMISSION];

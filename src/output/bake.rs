@@ -6,7 +6,7 @@ use super::format::Format;
 use super::{BakeOptions, Evidence, Policy, Target, estimate, has_map, stage, with_map};
 use crate::disk::Staged;
 use crate::disk::space::Need;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::render::{Region, Renderer};
 
 impl Renderer {
@@ -63,11 +63,13 @@ impl Renderer {
         progress: &(dyn Fn(f64) + Sync),
     ) -> Result<Vec<Staged>> {
         self.check_space(targets, 1, policy)?;
+        let bytes = targets.iter().map(|target| target.layout.memory_bytes()).sum();
+        crate::memory::check(bytes).map_err(Error::writing(&targets[0].path))?;
         self.retrying(|| {
             let files = targets
                 .iter()
                 .map(|target| stage::File::new(&target.path, target.layout, &target.notes));
-            stage::all(files.collect::<Result<_>>()?, |writers| {
+            stage::all(files.collect::<Result<_>>()?, policy, |writers| {
                 self.pour(targets, targets[0].region, writers, progress)
             })
         })

@@ -30,6 +30,11 @@ fn uncompressed(layout: Layout, notes: &Notes) -> u64 {
     }
 }
 
+/// WebP's rows wait on the disk, uncompressed, until the last has come.
+fn spool(layout: Layout) -> Need {
+    Need::exactly(if layout.format == Format::WebP { layout.raw_bytes() } else { 0 })
+}
+
 fn is_compressed(layout: Layout, notes: &Notes) -> bool {
     match layout.format {
         Format::Vdb => layout.compression == Compression::Small || notes.threshold.is_some(),
@@ -43,7 +48,7 @@ pub(crate) fn upper_bound(layout: Layout, notes: &Notes) -> Need {
     // JPEG at full quality can be larger than its pixels.
     let most = if layout.format == Format::Jpeg { 2 * bytes } else { bytes };
     if is_compressed(layout, notes) {
-        Need { least: 0, likely: bytes, most }
+        Need { least: 0, likely: bytes, most }.plus(spool(layout))
     } else {
         Need::exactly(bytes)
     }
@@ -78,7 +83,8 @@ pub(super) fn by_samples(
         least: bytes(least),
         likely: bytes(mean),
         most: bytes(1.1 * ratios[ratios.len() - 1]),
-    })
+    }
+    .plus(spool(layout)))
 }
 
 /// What is left of a small picture's bytes in its file, apart from the headers.

@@ -22,8 +22,6 @@ pub(crate) struct Texture {
     pub(crate) path: PathBuf,
     /// As it is stored.
     pub(crate) encoding: Encoding,
-    /// Whether the file has other maps too.
-    pub(crate) is_layer: bool,
     /// Whether it repeats beyond its edges.
     pub(crate) wraps: bool,
 }
@@ -47,22 +45,52 @@ fn link(name: &str, kind: &str, node: &str) -> String {
     format!(r#"<input name="{name}" type="{kind}" nodename="{node}" />"#)
 }
 
-struct Document(String);
+/// Whether XML can hold a character in an attribute, as it is.
+fn is_xml(c: char) -> bool {
+    !c.is_control() && !['\u{fffe}', '\u{ffff}'].contains(&c)
+}
 
-impl Document {
+fn element(indent: &str, category: &str, name: &str, kind: &str, inputs: &[String]) -> String {
+    let inputs: String = inputs.iter().map(|input| format!("{indent}  {input}\n")).collect();
+    format!("{indent}<{category} name=\"{name}\" type=\"{kind}\">\n{inputs}{indent}</{category}>\n")
+}
+
+/// The patterns that feed the shaders. MaterialX's `TextureBaker` bakes only a graph's outputs.
+struct NodeGraph {
+    name: String,
+    text: String,
+}
+
+impl NodeGraph {
     /// Returns the node's name.
     fn add(&mut self, category: &str, name: &str, kind: &str, inputs: &[String]) -> String {
-        let inputs: String = inputs.iter().map(|input| format!("    {input}\n")).collect();
-        self.0 +=
-            &format!("  <{category} name=\"{name}\" type=\"{kind}\">\n{inputs}  </{category}>\n");
+        self.text += &element("    ", category, name, kind, inputs);
         name.into()
     }
 
-    fn add_image(&mut self, number: usize, texture: &Texture, folder: &Path) -> Result<String> {
+    /// Makes a node an output, and returns the shader's input of that name.
+    fn feed(&mut self, input: &str, kind: &str, node: &str) -> String {
+        self.text += &format!(
+            "    <output name=\"{input}_output\" type=\"{kind}\" nodename=\"{node}\" />\n"
+        );
+        format!(
+            r#"<input name="{input}" type="{kind}" nodegraph="{}" output="{input}_output" />"#,
+            self.name
+        )
+    }
+
+    /// Tiles are never clamped, since all but the first lie outside 0 to 1.
+    fn add_image(
+        &mut self,
+        number: usize,
+        texture: &Texture,
+        folder: &Path,
+        is_tiled: bool,
+    ) -> Result<String> {
         let path =
             resolve(folder_of(&texture.path)).join(texture.path.file_name().unwrap_or_default());
         let relative = pathdiff::diff_paths(&path, folder).unwrap_or(path);
-        let Some(text) = relative.to_str().filter(|text| !text.contains(char::is_control)) else {
+        let Some(text) = relative.to_str().filter(|text| text.chars().all(is_xml)) else {
             return Err(Error::usage(
                 &texture.path,
                 "MaterialX cannot hold this name, which is not plain UTF-8 text; choose another",
@@ -77,11 +105,10 @@ impl Document {
             .replace("&#60;UDIM&#62;", "&lt;UDIM&gt;");
         let mut inputs =
             vec![format!(r#"<input name="file" type="filename" value="{file}"{space} />"#)];
-        inputs.extend(texture.is_layer.then(|| value("layer", "string", &texture.name)));
         inputs.extend(
             ["uaddressmode", "vaddressmode"]
                 .into_iter()
-                .filter(|_| !texture.wraps)
+                .filter(|_| !texture.wraps && !is_tiled)
                 .map(|mode| value(mode, "string", "clamp")),
         );
         let kind = match &texture.name[..] {
@@ -90,7 +117,15 @@ impl Document {
             _ => "vector3",
         };
         // The number keeps `a-b` apart from `a_b`.
-        Ok(self.add("image", &format!("{}_map_{number}", identifier(&texture.name)), kind, &inputs))
+        let name = format!("{}_map_{number}", identifier(&texture.name));
+        let image = self.add("image", &name, kind, &inputs);
+        if kind != "color3" || texture.outputs == 3 {
+            return Ok(image);
+        }
+        // Some readers leave a grey file's green and blue at 0, and a `float` image gets no colour space.
+        let inputs = [link("in", kind, &image), value("index", "integer", "0")];
+        let red = self.add("extract", &format!("{name}_red"), "float", &inputs);
+        Ok(self.add("convert", &format!("{name}_grey"), kind, &[link("in", "float", &red)]))
     }
 }
 
@@ -101,24 +136,22 @@ pub(crate) fn document(
     udims: &[u64],
     green: Green,
 ) -> Result<String> {
-    let mut document = Document("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<materialx version=\"1.38\" colorspace=\"lin_rec709\">\n".into());
-    if !udims.is_empty() {
-        let tiles = udims.iter().map(u64::to_string).collect::<Vec<_>>().join(", ");
-        document.0 += &format!(
-            "  <geominfo name=\"tiles\">\n    <geomprop name=\"udimset\" type=\"stringarray\" value=\"{tiles}\" />\n  </geominfo>\n"
-        );
-    }
-    let folder = resolve(folder_of(path));
+    let name = identifier(&path.file_stem().unwrap_or_default().to_string_lossy());
+    let (mut graph, folder) = (
+        NodeGraph { name: format!("NG_{name}_maps"), text: String::new() },
+        resolve(folder_of(path)),
+    );
     let images = textures
         .iter()
         .zip(1..)
-        .map(|(texture, number)| document.add_image(number, texture, &folder))
+        .map(|(texture, number)| graph.add_image(number, texture, &folder, !udims.is_empty()))
         .collect::<Result<Vec<_>>>()?;
     let image = |name: &str| {
         textures.iter().position(|texture| texture.name == name).map(|index| &images[index][..])
     };
 
-    let mut surface = Vec::from_iter(image(COLOR).map(|node| link("base_color", "color3", node)));
+    let mut surface =
+        Vec::from_iter(image(COLOR).map(|node| graph.feed("base_color", "color3", node)));
     // A standard surface has no input for occlusion, so it weighs the diffuse colour.
     for (index, (name, input)) in
         [(AO, "base"), (ROUGHNESS, "specular_roughness"), (METALNESS, "metalness")]
@@ -126,7 +159,7 @@ pub(crate) fn document(
             .enumerate()
     {
         let unpack = |packed| {
-            document.add(
+            graph.add(
                 "extract",
                 &format!("unpacked_{name}"),
                 "float",
@@ -134,56 +167,57 @@ pub(crate) fn document(
             )
         };
         let node = image(name).map(String::from).or_else(|| image(ORM).map(unpack));
-        surface.extend(node.map(|node| link(input, "float", &node)));
+        surface.extend(node.map(|node| graph.feed(input, "float", &node)));
     }
     if let Some(mut node) = image(NORMAL).map(String::from) {
         if green == Green::Down {
-            node = document.add(
+            node = graph.add(
                 "multiply",
                 "green_negated",
                 "vector3",
                 &[link("in1", "vector3", &node), value("in2", "vector3", "1, -1, 1")],
             );
-            node = document.add(
+            node = graph.add(
                 "add",
                 "green_up",
                 "vector3",
                 &[link("in1", "vector3", &node), value("in2", "vector3", "0, 1, 0")],
             );
         }
-        surface.push(link(
-            "normal",
-            "vector3",
-            &document.add("normalmap", "normals", "vector3", &[link("in", "vector3", &node)]),
-        ));
+        node = graph.add("normalmap", "normals", "vector3", &[link("in", "vector3", &node)]);
+        surface.push(graph.feed("normal", "vector3", &node));
     }
     if let Some(node) = image(OPACITY) {
-        surface.push(link(
-            "opacity",
-            "color3",
-            &document.add("convert", "opacities", "color3", &[link("in", "float", node)]),
-        ));
+        let node = graph.add("convert", "opacities", "color3", &[link("in", "float", node)]);
+        surface.push(graph.feed("opacity", "color3", &node));
     }
     if let Some(node) = image(EMISSION) {
-        surface.extend([value("emission", "float", "1"), link("emission_color", "color3", node)]);
+        surface.extend([
+            value("emission", "float", "1"),
+            graph.feed("emission_color", "color3", node),
+        ]);
     }
-    let mut shaders = vec![link(
-        "surfaceshader",
-        "surfaceshader",
-        &document.add("standard_surface", "shading", "surfaceshader", &surface),
-    )];
+    let mut shaders = element("  ", "standard_surface", "shading", "surfaceshader", &surface);
+    let mut material = vec![link("surfaceshader", "surfaceshader", "shading")];
     if let Some(node) = image(HEIGHT) {
         let inputs = [
-            link("displacement", "float", node),
+            graph.feed("displacement", "float", node),
             value("scale", "float", &DISPLACEMENT.to_string()),
         ];
-        shaders.push(link(
-            "displacementshader",
-            "displacementshader",
-            &document.add("displacement", "displacing", "displacementshader", &inputs),
-        ));
+        shaders += &element("  ", "displacement", "displacing", "displacementshader", &inputs);
+        material.push(link("displacementshader", "displacementshader", "displacing"));
     }
-    let name = identifier(&path.file_stem().unwrap_or_default().to_string_lossy());
-    document.add("surfacematerial", &format!("M_{name}_material"), "material", &shaders);
-    Ok(document.0 + "</materialx>\n")
+    let mut text = String::from(
+        "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<materialx version=\"1.38\" colorspace=\"lin_rec709\">\n",
+    );
+    if !udims.is_empty() {
+        let tiles = udims.iter().map(u64::to_string).collect::<Vec<_>>().join(", ");
+        text += &format!(
+            "  <geominfo name=\"tiles\" geom=\"/\">\n    <geomprop name=\"udimset\" type=\"stringarray\" value=\"{tiles}\" />\n  </geominfo>\n"
+        );
+    }
+    text +=
+        &format!("  <nodegraph name=\"{}\">\n{}  </nodegraph>\n{shaders}", graph.name, graph.text);
+    text += &element("  ", "surfacematerial", &format!("M_{name}_material"), "material", &material);
+    Ok(text + "</materialx>\n")
 }

@@ -50,7 +50,7 @@ impl BakeOptions {
             return Err(Error::option(
                 "mipmaps",
                 format!("with {}", format.name()),
-                "write .exr, .tif or .dds",
+                "only a flat .exr, .tif or .dds has them; write one of those, or leave the option out",
             ));
         }
         self.normal_map.as_ref().map_or(Ok(()), NormalMap::validate)?;

@@ -50,7 +50,8 @@ pub(super) fn save_picture(
         mipmaps: false,
         wraps: false,
     };
-    let staged = stage::File::new(path, layout, &Notes::default())?
-        .fill(|writer| writer.write_rows(pixels.as_flattened()).map_err(Error::writing(path)))?;
+    let staged = stage::File::new(path, layout, &Notes::default())?.fill(policy, |writer| {
+        writer.write_rows(pixels.as_flattened()).map_err(Error::writing(path))
+    })?;
     policy.publish(staged, "", Evidence::Mark)
 }

@@ -6,10 +6,10 @@ use std::path::{Path, PathBuf};
 use super::format::{Format, Layout, Notes, StoredMap, is_texture_name};
 use super::{BakeOptions, VoxelGrid, mtlx};
 use crate::error::{Error, Result};
-use crate::model::map::{COLOR, HEIGHT, NORMAL};
+use crate::model::map::{COLOR, DATA, HEIGHT, NORMAL};
 use crate::model::{Depth, Encoding, Map};
 use crate::render::{Extent, Identity};
-use crate::settings::{NormalMap, Recipe, Region, RenderOptions};
+use crate::settings::{Compression, NormalMap, Recipe, Region, RenderOptions};
 
 /// In an output's name, it stands for each map's name.
 pub(crate) const MAP: &str = "<MAP>";
@@ -24,8 +24,8 @@ pub(crate) struct Target {
     pub(crate) normal_map: Option<NormalMap>,
     /// Which of the rendered maps it holds, or has the normals of.
     pub(crate) maps: Range<usize>,
-    /// Why its integers lose much of the model's values, if they do.
-    misfit: Option<String>,
+    /// What it loses, and options that do nothing for it.
+    pub(crate) caveats: Vec<String>,
 }
 
 impl Target {
@@ -39,11 +39,21 @@ impl Target {
         options: &BakeOptions,
     ) -> Result<Vec<Self>> {
         texture.check(region)?;
+        let mut options = options.clone();
+        // The normals of a normal map's brightness would mean nothing. It is the map itself that is meant.
+        let is_normal = matches!(&texture.maps[..], [only] if only.is_normal());
+        if let Some(NormalMap { strength, green }) = options.normal_map.take_if(|_| is_normal)
+            && (strength != NormalMap::default().strength || green != texture.options.normal_green)
+        {
+            let remedy = "the material's own normal map is written as it is; to make one from its height, use --maps height";
+            return Err(Error::option("normal-strength", strength, remedy));
+        }
+        let options = &options;
         let new = |name: &str, maps| Self::new(path(name), texture, maps, region, options);
         let name = |map: &Map| match map.encoding {
-            _ if options.normal_map.is_some() => NORMAL.into(),
+            _ if options.normal_map.is_some() || is_normal => NORMAL.into(),
             _ if map.is_named() && has_map => map.name.clone(),
-            Encoding::Raw => "data".into(),
+            Encoding::Raw => DATA.into(),
             _ => String::from(COLOR),
         };
         let count = if has_map && options.normal_map.is_none() { 1 } else { texture.maps.len() };
@@ -127,6 +137,12 @@ impl Target {
             .filter(is_stored)
             .filter(|extent| !(texture.options.normalize && extent.is_normalised()));
         let misfit = as_they_are.filter_map(|extent| extent.misfit(depth)).next();
+        let is_idle = ![Compression::default(), compression].contains(&options.compression);
+        let idle = is_idle.then(|| {
+            let (asked, format) = (options.compression.name(), format.name());
+            format!("--compression {asked} does nothing, since {format} is always stored in one way; leave it out")
+        });
+        let caveats = misfit.into_iter().chain(idle).chain(texture.caveat.clone()).collect();
         let names = maps.iter().filter(|map| map.is_named()).map(|map| map.name.clone()).collect();
         let storage = BakeOptions {
             depth: depths.iter().all(|&own| own == depth).then_some(depth),
@@ -148,12 +164,12 @@ impl Target {
             extension: format.extension(),
         };
         let notes = Notes { recipe: recipe.command(texture.hash()), ..notes };
-        Ok(Self { path, layout, notes, region, normal_map, maps: own, misfit })
+        Ok(Self { path, layout, notes, region, normal_map, maps: own, caveats })
     }
 
     /// What the file loses, or what other programs will get wrong about it, each with its remedy.
     pub(crate) fn pitfalls(&self) -> impl Iterator<Item = &str> {
-        self.misfit.as_deref().into_iter().chain(self.layout.pitfall())
+        self.caveats.iter().map(String::as_str).chain(self.layout.pitfall())
     }
 
     /// What it holds, as a MaterialX document names it. A plain picture is a colour, or if it is
@@ -170,7 +186,6 @@ impl Target {
             outputs: map.outputs,
             path: self.path.clone(),
             encoding: if map.encoding == Encoding::Raw { Encoding::Raw } else { encoding },
-            is_layer: maps.len() > 1,
             wraps,
         };
         maps.iter().map(describe).collect()

@@ -18,6 +18,8 @@ use plane::{fill_masked, runs};
 use statistics::block_means;
 pub(crate) use statistics::{moments, range, shrink, standardised};
 
+/// For a lack of memory.
+pub(crate) const CROP_REMEDY: &str = "take a smaller part with --crop, as in 0,0,1024,1024";
 pub(crate) const MIN_SIDE: usize = 16;
 const MIN_VISIBLE: usize = 32;
 /// 16,384 pixels square.
@@ -186,7 +188,15 @@ impl Photo {
         )))
     }
 
+    /// Whether every pixel is the same.
+    pub(crate) fn is_flat(&self) -> bool {
+        self.planes.iter().all(|plane| (1..plane.len()).all(|at| plane.at(at) == plane.at(0)))
+    }
+
     pub(crate) fn check_pixels(width: u64, height: u64) -> Result<()> {
+        if width.min(height) == 0 {
+            return Err(Error::Photo("the photo has no pixels; save it again".into()));
+        }
         if width.saturating_mul(height) <= MAX_PIXELS {
             return Ok(());
         }
@@ -199,7 +209,7 @@ impl Photo {
     pub(crate) fn check_memory([width, height]: [usize; 2], pixel_bytes: usize) -> Result<()> {
         crate::memory::check((width * height * pixel_bytes) as u64).map_err(|cause| {
             Error::Photo(format!(
-                "cannot analyse {width}x{height} pixels: {cause}; give the process more memory, or take a part with --crop, as in 0,0,4096,4096"
+                "cannot analyse {width}x{height} pixels: {cause}; give the process more memory, or {CROP_REMEDY}"
             ))
         })
     }

@@ -3,6 +3,7 @@
 use super::{Extent, Region, RenderOptions, maps};
 use crate::error::{Error, Result};
 use crate::model::{Map, Model};
+use crate::settings::Animation;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Identity {
@@ -14,13 +15,19 @@ pub(crate) struct Identity {
     pub(crate) maps: Vec<Map>,
     /// Of the model as it is stored.
     pub(crate) extents: Vec<Extent>,
+    /// Where the options do not do all that they say.
+    pub(crate) caveat: Option<String>,
+    /// The width of the kernels that hold the middle of the model's variance, in the photo's pixels.
+    usual_width: f64,
 }
 
 impl Identity {
     pub(crate) fn new(model: &Model, options: &RenderOptions) -> Result<Self> {
         let (hash, stored_maps) = (model.hash()?, model.all_maps());
         let maps = maps::chosen(&stored_maps, options)?;
-        Ok(Self { hash, options: options.clone(), stored_maps, maps, extents: model.extents() })
+        let (extents, usual_width) = (model.extents(), model.usual_kernel_width());
+        let caveat = hurried(options, usual_width);
+        Ok(Self { hash, options: options.clone(), stored_maps, maps, extents, caveat, usual_width })
     }
 
     /// The model's [hash](Model::hash).
@@ -31,7 +38,8 @@ impl Identity {
     /// The same model, with other options.
     pub(crate) fn with(&self, options: &RenderOptions) -> Result<Self> {
         let maps = maps::chosen(&self.stored_maps, options)?;
-        Ok(Self { options: options.clone(), maps, ..self.clone() })
+        let caveat = hurried(options, self.usual_width);
+        Ok(Self { options: options.clone(), maps, caveat, ..self.clone() })
     }
 
     /// Refuses a region along an axis that the texture does not have.
@@ -54,4 +62,13 @@ impl Identity {
         }
         Ok(())
     }
+}
+
+/// A kernel must come and go within one loop, so a short loop is quicker than a slow speed asks.
+fn hurried(options: &RenderOptions, usual_width: f64) -> Option<String> {
+    let Animation { speed, period } = options.animation?;
+    let (frames, needed) = (period?, (usual_width / speed).ceil());
+    (speed < Animation::default().speed && f64::from(frames) < needed).then(|| {
+        format!("a loop of {frames} frames changes faster than --speed {speed} asks, since every feature must come and go within it; use --loop {needed} or more, or a higher speed")
+    })
 }

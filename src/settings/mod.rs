@@ -25,7 +25,7 @@ pub use analysis::{AnalyzeOptions, Decorrelation, Fit, Solid};
 pub use chosen::Settings;
 pub use compression::Compression;
 pub use reading::{Alpha, PhotoOptions};
-pub(crate) use recipe::Recipe;
+pub(crate) use recipe::{Recipe, bake_of, is_of_map, recipe_difference};
 pub use region::Region;
 pub(crate) use region::{MAX_COORDINATE, MAX_SIDE};
 pub use setting::{Group, Setting, Syntax};

@@ -24,6 +24,8 @@ pub struct PhotoOptions {
     pub is_normal_map: Option<bool>,
     /// What an alpha channel is. `None` goes by its values.
     pub alpha: Option<Alpha>,
+    /// The real paths that the work in hand writes to, which may lie in a material's folder.
+    pub(crate) outputs: Vec<glob::Pattern>,
 }
 
 /// What a photo's alpha channel is.

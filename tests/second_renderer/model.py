@@ -88,6 +88,7 @@ class Model:
     limits: list[tuple[float, ...] | None] = field(default_factory=list)
     filters_light: bool = False
     is_stratified: bool = False
+    keeps_impulses: bool = False
     patches: Patches | None = None
 
 
@@ -158,6 +159,8 @@ def read_model(data: bytes) -> Model:
                     model.is_stratified = True
                 case 4:
                     model.patches = read_tiled(reader, maps)
+                case 5:
+                    model.keeps_impulses = True
                 case _:
                     raise ValueError("materials of noise are not supported")
         if model.patches and pngs:

@@ -50,7 +50,7 @@ def render(model: Model, view: View) -> Array:
             channel.bands = [part for band in channel.bands for part in split(band)]
     set_budgets(model.channels, view)
     drafts = [channel_drafts(channel, view) for channel in model.channels]
-    if model.is_stratified and view.scale < 1 and view.budget is None:
+    if model.is_stratified and not model.keeps_impulses and view.scale < 1 and view.budget is None:
         thin(drafts, [weight_of(channel) for channel in model.channels], view)
     for draft in (draft for own in drafts for draft in own if model.is_stratified):
         draft.is_stratified = True

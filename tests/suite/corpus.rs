@@ -156,3 +156,17 @@ fn wavelets_ellipses_and_weaves_are_like_their_photos() {
     );
     assert!(figure("weaves --only fabric_weave,paper_laid", "worst") <= 1.5);
 }
+
+#[test]
+fn a_pattern_is_a_good_match_only_if_it_has_the_photos_shapes() {
+    let Some(exemplars) = exemplars() else { return };
+    let folder = Folder::new();
+    std::fs::copy(exemplars.join("brick.png"), folder.path("brick.png")).unwrap();
+    let verdict = |photo: &str| {
+        let (said, warned) = folder.run(&format!("analyze {photo} --method library -o m.grain"));
+        said + &warned
+    };
+    assert!(verdict("brick.png").contains("bricks pattern is only a rough match"));
+    folder.run("render m.grain --size 256 --seed 3 -o drawn.png");
+    assert!(verdict("drawn.png").contains("bricks pattern is a good match"));
+}

@@ -111,6 +111,12 @@ fn only_the_render_step_asks_for_gpus_and_a_large_array_gets_a_warning() {
 
     let template: serde_json::Value = serde_json::from_str(&template).unwrap();
     assert_eq!(template["parameterDefinitions"][1]["type"], "PATH");
+    // Job attachments bring back what lies in a folder that flows out.
+    let values: serde_json::Value =
+        serde_json::from_slice(&folder.read("parameter_values.json")).unwrap();
+    let (given, defined) = (&values["parameterValues"][0], &template["parameterDefinitions"][3]);
+    assert!(given["name"] == defined["name"] && defined["dataFlow"] == "INOUT");
+    assert_eq!(given["value"].as_str(), folder.path("").canonicalize().unwrap().to_str());
     let steps = template["steps"].as_array().unwrap();
     assert_eq!(
         steps[0]["hostRequirements"]["amounts"][0],

@@ -14,6 +14,8 @@ mod editor;
 mod edits;
 #[cfg(target_os = "linux")]
 mod farm;
+#[cfg(target_os = "linux")]
+mod file_systems;
 mod first_hour;
 mod formats;
 #[cfg(unix)]
@@ -23,6 +25,7 @@ mod layers;
 mod material_files;
 mod material_sources;
 mod materials;
+mod materialx;
 mod methods;
 mod model_file;
 mod morph;
@@ -38,6 +41,7 @@ mod photo_files;
 mod ranges;
 mod refusals;
 mod released;
+mod reruns;
 #[cfg(target_os = "linux")]
 mod resources;
 mod scale;
@@ -48,6 +52,7 @@ mod shards;
 mod spectra;
 mod statistics;
 mod support;
+mod surprises;
 mod tiled_models;
 mod tiling;
 mod volume_files;

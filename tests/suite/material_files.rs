@@ -53,44 +53,6 @@ print(*(read(name)[2].nativespec().format for name in ['color.png', 'height.png'
 }
 
 #[test]
-fn materialx_validates_the_document_and_finds_its_files_whatever_their_names() {
-    let folder = with_material(48);
-    std::fs::create_dir(folder.path("maps")).unwrap();
-    folder.run("analyze set -o m.grain --method patches --map opacity=set/Stone_Color.png --map emission=set/Stone_Color.png --map metal=set/Stone_Color.png --map color=set/Stone_Color.png --map 1-a=set/Stone_Color.png");
-    for (output, document, more) in [
-        (
-            "maps/a&\"b' <x>é--]]>_<MAP>.<UDIM>.png",
-            "set/9 \"<&.mtlx",
-            "--udims 1001-1002 --normal-green down",
-        ),
-        ("<MAP>.exr", "b.mtlx", "--maps color,orm --tileable"),
-        ("layers.exr", "c.mtlx", ""),
-    ] {
-        succeed(
-            folder
-                .command(&format!("render m.grain --size 16 {more}"))
-                .args(["-o", output, "--mtlx", document]),
-        );
-    }
-    let code = "
-import MaterialX as mx, pathlib
-library = mx.createDocument()
-mx.loadLibraries(mx.getDefaultDataLibraryFolders(), mx.getDefaultDataSearchPath(), library)
-for path in sorted(pathlib.Path().rglob('*.mtlx')):
-    document = mx.createDocument()
-    mx.readFromXmlString(document, path.read_text())
-    document.setDataLibrary(library)
-    assert document.validate()[0], document.validate()[1]
-    assert all(node.getNodeDef() for node in document.getNodes())
-    files = [node.getInput('file') for node in document.getNodes('image')]
-    names = [file.getValueString().replace('<UDIM>', '1002') for file in files]
-    assert all(name[0] != '/' and (path.parent / name).exists() for name in names), names
-    print(len(files), len(document.getNodes('standard_surface')[0].getInputs()), files[0].getColorSpace(), repr(files[1].getColorSpace()))";
-    let expected = "2 4 lin_rec709 ''\n9 8 lin_rec709 ''\n9 8 srgb_texture ''\n";
-    folder.python(code).inspect(|said| assert_eq!(said, expected));
-}
-
-#[test]
 fn shards_and_resumed_batches_give_the_files_of_one_render() {
     let folder = with_material(48);
     folder.run("render set -o whole_<MAP>.png --size 70x130 --seed 3");

@@ -24,7 +24,10 @@ fn auto_says_what_it_chose_and_noise_warns_whenever_that_is_patches() {
         );
         let about: serde_json::Value =
             serde_json::from_str(&folder.run("info m.grain --json").0).unwrap();
-        assert!(about["method"] == method && about["format_version"] == 2);
+        assert!(
+            about["method"] == method
+                && about["format_version"] == if method == "gabor" { 3 } else { 2 }
+        );
         assert_eq!(
             folder.run("info m.grain").0.contains("contains the photo"),
             method == "patches"

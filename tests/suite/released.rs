@@ -153,3 +153,18 @@ fn a_job_file_takes_its_released_keys_and_finds_its_stored_models() {
     ];
     assert_eq!(names, expected);
 }
+
+#[test]
+fn released_parts_of_several_maps_assemble_to_the_files_that_a_render_gives() {
+    let folder = Folder::new();
+    succeed(
+        Command::new("cp").args(["-r", &path("parts-v3"), "parts"]).current_dir(folder.path("")),
+    );
+    folder.run("assemble parts/t_<MAP>.png --remove-parts");
+    succeed(
+        folder
+            .command("render -o whole/t_<MAP>.png --maps color,height --size 6x5")
+            .arg(path("v2/material.grain")),
+    );
+    assert!(folder.tree("parts") == folder.tree("whole"));
+}

@@ -81,7 +81,11 @@ fn what_memory_cannot_hold_is_refused_with_a_remedy_that_works() {
     for (mebibytes, line, words) in [
         (40, analyze, ["photo.png", "cannot decode 4000x4000", "more memory"]),
         (150, analyze, ["photo.png", "of memory", "--crop"]),
-        (150, "render preset:rock -o a.webp --size 8000", ["a.webp", "of memory", "smaller"]),
+        (
+            150,
+            "analyze photo.png --map height=photo.png --crop 0,0,99,99",
+            ["photo.png", "of memory", "smaller maps"],
+        ),
         (150, "render preset:rock -o a.exr --size 1000000x64", ["a.exr", "of memory", "smaller"]),
         // Nothing checks the strips that a render goes through.
         (
@@ -93,4 +97,7 @@ fn what_memory_cannot_hold_is_refused_with_a_remedy_that_works() {
         folder.refuses_command(&mut capped(&folder, mebibytes, line), &words);
     }
     succeed(&mut capped(&folder, 150, &format!("{analyze} --crop 0,0,512,512")));
+    // Its pixels alone have 137 MiB.
+    let model = format!("{}/tests/released/v2/patches.grain", crate::support::ROOT);
+    succeed(&mut capped(&folder, 100, &format!("render {model} -o a.webp --size 8000x6000")));
 }

@@ -22,7 +22,7 @@ fn hold(folder: &Folder, cases: &[String]) {
 fn it_gives_the_same_bits_for_noise() {
     let folder = Folder::new();
     Model::preset("rock").unwrap().save(folder.path("rock.grain")).unwrap();
-    let entries = ["v1", "v2"]
+    let entries = ["v1", "v2", "v3"]
         .into_iter()
         .flat_map(|version| std::fs::read_dir(format!("{ROOT}/tests/released/{version}")).unwrap());
     let is_plain_noise = |entry: &std::fs::DirEntry| {

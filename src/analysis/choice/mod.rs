@@ -4,7 +4,7 @@
 //! sharp edges, which lie in its phases. A regular weave is the exception, since cosines keep theirs.
 
 pub(super) mod gaussianity;
-mod shapes;
+pub(super) mod shapes;
 
 use super::channel::colour::ColourSpace;
 use super::channel::plane::{ChannelPlane, Matching};

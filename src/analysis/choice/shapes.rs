@@ -86,9 +86,15 @@ fn excess(plane: Vec<f32>, size: [usize; 2]) -> f64 {
             .iter()
             .zip(&sorted)
             .for_each(|(&(_, at), &(value, _))| values[at as usize] = value);
-        statistics(values, size)
+        values
     };
-    let ([a, b], own) = ([1, 2].map(stand_in), statistics(plane, size));
+    let stand_ins = [1, 2].map(stand_in);
+    beyond_chance(plane, stand_ins, size)
+}
+
+/// How much more a plane's shapes differ from those of two stand-ins than theirs do from each other.
+pub(crate) fn beyond_chance(plane: Vec<f32>, stand_ins: [Vec<f32>; 2], size: [usize; 2]) -> f64 {
+    let ([a, b], own) = (stand_ins.map(|values| statistics(values, size)), statistics(plane, size));
     let scales = (own.len() / (9 * QUANTILES)).max(1) as f64;
     let distance = |a: &[f32], b: &[f32]| {
         a.iter().zip(b).map(|(a, b)| f64::from((a - b).abs())).sum::<f64>() / scales

@@ -12,6 +12,7 @@ use rayon::prelude::*;
 
 use super::Analysis;
 use super::channel::colour::ColourSpace;
+use super::choice::shapes::{SHAPED, beyond_chance};
 use super::fourier::spectrum::{Windows, error_db};
 use super::outcome::Candidate;
 use super::prepare::holes::filled;
@@ -88,11 +89,17 @@ pub(super) fn fit(
         .for_each(|(own, colour)| *own -= (colour * gain * mean) as f32);
     let colour = axis.colour.iter().map(|colour| (colour * gain) as f32).collect();
     model.channels.push(Channel::with_components(colour, vec![Component::Pattern(pattern)]));
-    let drawn: Vec<f32> = large
-        .render(best.definition, &best.parameters, 0)?
-        .iter()
-        .map(|v| v * gain as f32)
-        .collect();
+    let draw = |seed: u64| -> Result<Vec<f32>> {
+        Ok(large
+            .render(best.definition, &best.parameters, seed)?
+            .iter()
+            .map(|v| v * gain as f32)
+            .collect())
+    };
+    let drawn = draw(0)?;
+    // A pattern can fit by its layout or its spectrum, and still look nothing like the photo.
+    let unlikeness = beyond_chance(large.values.clone(), [drawn.clone(), draw(1)?], size);
+    analysis.loses_shapes = unlikeness > SHAPED;
     let [drawn, wanted] =
         [&drawn, &large.values].map(|values| Windows::new(size).periodogram(values));
     analysis.fit_error_db = error_db(&drawn, &wanted, size);

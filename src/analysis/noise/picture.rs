@@ -53,7 +53,10 @@ impl Analysis {
         let error = if is_all_cosines(&self.model.channels[0]) { 0.0 } else { self.fit_error_db };
         if let Some(error) = self.render_error_db.filter(|&error| error > POOR_RENDER_DB) {
             self.warnings.push(format!("a render misses the photo's spectrum by {error:.1} dB, so its grain will look different; compare them with --report, and try --method patches"));
-        } else if error > POOR_FIT_DB && options.fit == Fit::Weighted {
+        } else if error > POOR_FIT_DB
+            && self.render_error_db.is_none()
+            && options.fit == Fit::Weighted
+        {
             let remedy = match options.method {
                 Method::Gabor => "a lower kappa or no histogram matching",
                 _ => "--method gabor",

@@ -119,9 +119,9 @@ impl Analysis {
 
     fn write_figures(&self, sheet: &mut Sheet, photo: &Photo) {
         let ([width, height], count) = (photo.size, self.model.summary());
-        let (error, score, j) = (self.fit_error_db, self.gaussianity, self.dependence);
+        let (error, score, j) = (self.spectrum_error_db(), self.gaussianity, self.dependence);
         let fit = format!(
-            "{width}x{height} photo   {count}   fit error {error:.2} dB   gaussianity {score:.2}"
+            "{width}x{height} photo   {count}   spectrum error {error:.2} dB   gaussianity {score:.2}"
         );
         sheet.write([GAP, GAP], &fit, TEXT);
         if photo.planes.len() > 1 {

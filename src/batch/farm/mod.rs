@@ -3,8 +3,10 @@
 mod openjd;
 mod slurm;
 
-use std::path::Path;
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
 
+use crate::disk::{folder_of, resolve};
 pub(crate) use slurm::MAX_DEFAULT_ARRAY;
 
 /// What the scheduler's nodes run.
@@ -16,6 +18,8 @@ pub(crate) struct Farm<'a> {
     pub(crate) folder: &'a str,
     /// The name of the job file's snapshot in that folder.
     pub(crate) snapshot: &'a str,
+    /// Absolute folders that hold all the outputs between them.
+    pub(crate) output_folders: Vec<&'a str>,
     pub(crate) shards: u32,
     /// For each shard. `None` leaves it to the scheduler.
     pub(crate) cpus: Option<u16>,
@@ -23,6 +27,24 @@ pub(crate) struct Farm<'a> {
     pub(crate) gpus: Option<u16>,
     pub(crate) backend: Option<&'a str>,
     pub(crate) backups: bool,
+}
+
+/// The fewest folders that hold some files, without going higher than they need to. A template has at most 50 parameters.
+pub(crate) fn folders_of<'a>(files: impl Iterator<Item = &'a Path>) -> Vec<PathBuf> {
+    let folders: BTreeSet<&Path> = files.map(folder_of).collect();
+    let mut folders: Vec<PathBuf> = folders.into_iter().map(resolve).collect();
+    loop {
+        folders.sort();
+        folders.dedup_by(|inner, outer| inner.starts_with(outer));
+        let deepest = folders.iter().map(|folder| folder.iter().count()).max();
+        if folders.len() <= 32 {
+            return folders;
+        }
+        folders
+            .iter_mut()
+            .filter(|folder| Some(folder.iter().count()) == deepest)
+            .for_each(|folder| _ = folder.pop());
+    }
 }
 
 /// One word of a shell command, whatever it holds.

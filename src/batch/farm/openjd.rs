@@ -40,7 +40,7 @@ impl Farm<'_> {
                 step["hostRequirements"] = json!({"amounts": amounts});
             }
         }
-        let template = json!({
+        let mut template = json!({
             "specificationVersion": "jobtemplate-2023-09",
             "name": "Graincast",
             "parameterDefinitions": [
@@ -50,9 +50,32 @@ impl Farm<'_> {
                     "name": "JobFile", "type": "PATH", "objectType": "FILE", "dataFlow": "IN",
                     "default": self.snapshot, "description": "The job file's snapshot, on shared storage",
                 },
+                {
+                    "name": "JobFolder", "type": "PATH", "objectType": "DIRECTORY", "dataFlow": "IN",
+                    "default": ".", "description": "The snapshot's models",
+                },
             ],
             "steps": steps,
         });
-        vec![("template.json", format!("{template:#}\n"))]
+        // Job attachments bring back only what lies in such a folder, and pass parts on from step to
+        // step through it. A default cannot lead out of the bundle, so the values are in a file of their own.
+        let mut values = Vec::new();
+        for (folder, number) in self.output_folders.iter().zip(1..) {
+            let name = format!("OutputFolder{number}");
+            let parameter = json!({
+                "name": name, "type": "PATH", "objectType": "DIRECTORY", "dataFlow": "INOUT",
+                "default": "", "description": "A folder that the job file's outputs go to. To move them, edit the job file",
+            });
+            template["parameterDefinitions"]
+                .as_array_mut()
+                .into_iter()
+                .for_each(|all| all.push(parameter.clone()));
+            values.push(json!({"name": name, "value": folder}));
+        }
+        let values = json!({"parameterValues": values});
+        vec![
+            ("parameter_values.json", format!("{values:#}\n")),
+            ("template.json", format!("{template:#}\n")),
+        ]
     }
 }

@@ -189,10 +189,10 @@ impl<'a> Fields<'a> {
         Problem { at: self.at, key: Some(key.into()), message }
     }
 
-    /// Points an error at the key that it is about. One about a file is about the output.
-    pub(super) fn blame(&self, error: Error) -> Problem {
-        let name = if let Error::Option { name, .. } = &error { name } else { "output" };
-        match self.get(name).or_else(|| self.get("normal-map")) {
+    /// Points an error at the key that it is about. One about a file is about `key`.
+    pub(super) fn blame(&self, key: &str, error: Error) -> Problem {
+        let name = if let Error::Option { name, .. } = &error { name } else { key };
+        match self.get(name) {
             Some(field) => field.problem(error),
             None => Problem {
                 at: self.at,

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use glob::{MatchOptions, Pattern};
 
-use crate::batch::job::PLACEHOLDERS;
+use crate::disk::resolve;
 use crate::input::material_files;
 use crate::output::recipe_of;
 
@@ -19,7 +19,11 @@ const AS_A_SHELL: MatchOptions = MatchOptions {
 /// that has the very name stands for itself. The error is the cause and the remedy.
 ///
 /// What the batch has itself written to `outputs` is left out, or each run would find more models.
-pub(super) fn expand(name: &str, folder: &Path, outputs: &[&Path]) -> Result<Vec<PathBuf>, String> {
+pub(super) fn expand(
+    name: &str,
+    folder: &Path,
+    outputs: &[Pattern],
+) -> Result<Vec<PathBuf>, String> {
     if !name.contains(['*', '?', '[']) || name.starts_with("preset:") || folder.join(name).exists()
     {
         return Ok(vec![name.into()]);
@@ -36,14 +40,11 @@ pub(super) fn expand(name: &str, folder: &Path, outputs: &[&Path]) -> Result<Vec
     };
     let found = glob::glob_with(&within(name), AS_A_SHELL)
         .map_err(|cause| format!("{name} is not a valid pattern ({}); correct it", cause.msg))?;
-    let outputs: Vec<Pattern> = outputs
-        .iter()
-        .filter_map(|output| Pattern::new(&within(&as_pattern(output))).ok())
-        .collect();
     let is_own_work = |path: &Path| {
         let is_backup = path.as_os_str().as_encoded_bytes().ends_with(b"~");
         is_backup
-            || outputs.iter().any(|output| output.matches_path(path)) && recipe_of(path).is_some()
+            || outputs.iter().any(|output| output.matches_path(&resolve(path)))
+                && recipe_of(path).is_some()
     };
     let is_material =
         |path: &Path| path.is_dir() && !material_files(path, &Default::default()).is_empty();
@@ -67,14 +68,4 @@ pub(super) fn expand(name: &str, folder: &Path, outputs: &[&Path]) -> Result<Vec
         ));
     }
     Ok(paths)
-}
-
-/// What matches every name that an output can get.
-fn as_pattern(output: &Path) -> String {
-    let escaped = Pattern::escape(&output.to_string_lossy()).replace('#', "\0");
-    let marked = PLACEHOLDERS.iter().fold(escaped, |text, word| text.replace(word, "\0"));
-    // Two stars in a row would mean any number of folders.
-    let mut characters: Vec<char> = marked.chars().collect();
-    characters.dedup_by(|next, last| [*next, *last] == ['\0'; 2]);
-    String::from_iter(characters).replace('\0', "*")
 }

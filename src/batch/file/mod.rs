@@ -82,12 +82,12 @@ fn parse(
         // A pattern may have turned out to be many models.
         tasks = entry.add_tasks(tasks, sources.len())?;
         for source in sources {
-            outputs.extend(job.outputs(source).map_err(|error| fields.blame(error))?);
+            outputs.extend(job.outputs(source).map_err(|error| fields.blame("output", error))?);
         }
         origins.resize(outputs.len(), fields);
     }
     first_clash(&outputs, Some(path))
-        .map_or(Ok(()), |(index, error)| Err(origins[index].blame(error)))?;
+        .map_or(Ok(()), |(index, key, error)| Err(origins[index].blame(key, error)))?;
     Ok(JobFile {
         outputs,
         // `farm` has already warned of what a snapshot holds.
@@ -111,25 +111,25 @@ fn open_sources(
     store: &Store,
     progress: &(dyn Fn(f64) + Sync),
 ) -> fields::Result<Vec<Vec<Arc<NamedModel>>>> {
-    let outputs = entries
-        .iter()
-        .flat_map(|entry| [&entry.job.settings.output, &entry.job.settings.normal_map]);
-    let outputs: Vec<&Path> = outputs.filter_map(Option::as_deref).collect();
+    let outputs: Vec<_> = entries.iter().flat_map(|entry| entry.job.output_patterns()).collect();
     let mut opened: HashMap<(PathBuf, String), Arc<NamedModel>> = HashMap::new();
     let sources_of = |entry: &Entry| {
-        let (mut sources, settings) = (Vec::new(), &entry.job.settings);
+        let (mut sources, settings) = (Vec::new(), &mut entry.job.settings.clone());
+        settings.reading.outputs.clone_from(&outputs);
         let parts: &Vec<String> = &settings.for_photos().map(|own| own.1).collect();
         for model in &entry.models {
             for name in
                 glob::expand(&model.text()?, folder, &outputs).map_err(|e| model.problem(e))?
             {
-                let key = (name, format!("{:?}", (parts, &settings.reading)));
+                let key = (name, format!("{:?}", (parts, &settings.reading.maps)));
                 if !opened.contains_key(&key) {
                     let source = NamedModel::open(&key.0, folder, settings, Some(store), progress);
                     let hint = text::variable_in(&key.0.to_string_lossy())
                         .map_or(String::new(), |hint| format!(". {hint}"));
-                    let source = source.map_err(|error| format!("{error}{hint}"));
-                    let source = source.map_err(|e| model.problem(e))?;
+                    let source = source.map_err(|error| match error {
+                        Error::Option { .. } => entry.fields.blame("model", error),
+                        _ => model.problem(format!("{error}{hint}")),
+                    })?;
                     source.unload();
                     opened.insert(key.clone(), Arc::new(source));
                 }
@@ -160,7 +160,7 @@ impl Entry<'_> {
 
     /// Checks the job for so many models, and adds its files and parts to those of earlier jobs.
     fn add_tasks(&self, earlier: u64, models: usize) -> fields::Result<u64> {
-        self.job.validate(models).map_err(|error| self.fields.blame(error))?;
+        self.job.validate(models).map_err(|error| self.fields.blame("output", error))?;
         let per_file = models as u64 * u64::from(self.job.parts.unwrap_or(1));
         let tasks = self.job.files_per_model().saturating_mul(per_file).saturating_add(earlier);
         if tasks > MAX_TASKS {
@@ -229,7 +229,7 @@ fn regions(job: &Fields) -> fields::Result<Vec<NamedRegion>> {
         let mut own = Settings::default();
         fields.apply(["size", "origin"].into_iter().filter_map(settings::find), &mut own)?;
         let name = fields.get("name").map_or(Ok(number.to_string()), |name| name.text())?;
-        NamedRegion::new(name, &own).map_err(|error| fields.blame(error))
+        NamedRegion::new(name, &own).map_err(|error| fields.blame("output", error))
     };
     match job.get("regions") {
         None => Ok(vec![region(job, 1)?]),

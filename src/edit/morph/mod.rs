@@ -82,8 +82,14 @@ impl Model {
             .map(|(&a, &b)| lerp(a.into(), b.into(), at) as f32)
             .collect();
         let depth = if b.depth.bytes() > a.depth.bytes() { b.depth } else { a.depth };
-        let mut model =
-            Self { depth, mean, channels, is_stratified: a.is_stratified || b.is_stratified, ..a };
+        let mut model = Self {
+            depth,
+            mean,
+            channels,
+            is_stratified: a.is_stratified || b.is_stratified,
+            keeps_impulses: a.keeps_impulses || b.keeps_impulses,
+            ..a
+        };
         model.add_credit(&b.credit);
         grading::blend(&mut model, &originals, &sources, at);
         model.check().map_err(too_large)?;

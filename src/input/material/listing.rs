@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 
 use zip::ZipArchive;
 
+use super::baked::{Candidate, are_in_the_way};
 use crate::error::{Error, Result};
 use crate::input::photo::Role;
 use crate::photo::Photo;
@@ -22,8 +23,8 @@ pub(super) trait Archive: Read + Seek {}
 impl<T: Read + Seek> Archive for T {}
 
 pub(super) enum Listing<'a> {
-    /// Each file's path, and the folder that its name is relative to.
-    Files(Vec<PathBuf>, PathBuf),
+    /// Each file's path, the folder that its name is relative to, and how many bakes were passed over.
+    Files(Vec<PathBuf>, PathBuf, usize),
     Zip(ZipArchive<Box<dyn Archive + 'a>>),
 }
 
@@ -45,8 +46,9 @@ pub(super) fn is_hidden(name: &str) -> bool {
 
 impl<'a> Listing<'a> {
     /// Subfolders are searched only as far as the first level that has a map.
-    pub(super) fn of_folder(folder: &Path) -> Result<Self> {
+    pub(super) fn of_folder(folder: &Path, options: &PhotoOptions) -> Result<Self> {
         let (mut files, mut level) = (Vec::new(), vec![folder.to_owned()]);
+        let (mut candidates, mut enough) = (Vec::new(), None);
         for _ in 0..=MAX_DEPTH {
             for folder in std::mem::take(&mut level) {
                 for entry in std::fs::read_dir(&folder).map_err(Error::reading(&folder))?.flatten()
@@ -60,15 +62,21 @@ impl<'a> Listing<'a> {
                     }
                 }
             }
-            let is_map =
-                |name: &str| super::names::is_picture(name) && super::names::tag(name).is_some();
+            let new = &files[candidates.len()..];
+            candidates.extend(new.iter().map(|file| Candidate::new(file, &options.outputs)));
             // One alone may be the preview of a material that is called `rusty_metal`.
-            if files.iter().filter(|file| is_map(&file.to_string_lossy())).count() > 1 {
+            if candidates.iter().flatten().filter(|own| !own.is_baked).count() > 1 {
+                enough = None;
                 break;
             }
+            enough = enough.or((candidates.iter().flatten().count() > 1).then_some(files.len()));
         }
+        candidates.truncate(enough.unwrap_or(files.len()));
+        let judged = files.into_iter().zip(are_in_the_way(&candidates));
+        let mut files: Vec<PathBuf> = judged.filter(|own| !own.1).map(|own| own.0).collect();
         files.sort();
-        Ok(Self::Files(files, folder.into()))
+        let passed_over = candidates.len() - files.len();
+        Ok(Self::Files(files, folder.into(), passed_over))
     }
 
     pub(super) fn of_zip(file: impl Archive + 'a) -> Result<Self> {
@@ -78,7 +86,7 @@ impl<'a> Listing<'a> {
 
     pub(super) fn names(&mut self) -> Vec<String> {
         match self {
-            Self::Files(paths, folder) => paths
+            Self::Files(paths, folder, _) => paths
                 .iter()
                 .map(|path| path.strip_prefix(&folder).unwrap_or(path).to_string_lossy().into())
                 .collect(),
@@ -95,7 +103,7 @@ impl<'a> Listing<'a> {
     }
 
     pub(super) fn path(&self, index: usize) -> Option<&Path> {
-        if let Self::Files(paths, _) = self { Some(&paths[index]) } else { None }
+        if let Self::Files(paths, ..) = self { Some(&paths[index]) } else { None }
     }
 
     /// `name` is for errors.
@@ -106,7 +114,9 @@ impl<'a> Listing<'a> {
         options: &PhotoOptions,
     ) -> Result<Photo> {
         let archive = match self {
-            Self::Files(paths, _) => return Photo::open_picture(&paths[index], options, Role::Map),
+            Self::Files(paths, ..) => {
+                return Photo::open_picture(&paths[index], options, Role::Map);
+            }
             Self::Zip(archive) => archive,
         };
         let mut read = || {

@@ -1,5 +1,6 @@
 //! Reads a material: a folder or a zip of aligned maps, as one photo with a plane for each output.
 
+mod baked;
 mod choice;
 mod listing;
 
@@ -7,7 +8,7 @@ use std::io::{BufReader, Cursor};
 use std::path::{Path, PathBuf};
 
 use super::normals;
-use super::photo::{Role, area};
+use super::photo::{Role, area, whole_map};
 use crate::disk::{open, read_start};
 use crate::error::{Error, Result};
 use crate::model::map::{
@@ -46,7 +47,7 @@ pub(super) fn is_material(path: &Path, options: &PhotoOptions) -> bool {
 /// The files that a material's maps would be read from, other than `path` itself.
 pub(crate) fn material_files(path: &Path, options: &PhotoOptions) -> Vec<PathBuf> {
     let in_folder = || {
-        let mut listing = Listing::of_folder(path).ok()?;
+        let mut listing = Listing::of_folder(path, options).ok()?;
         let Choice { taken, .. } = choose(&listing.names(), &roles(&given(options).ok()?)).ok()?;
         Some(
             taken
@@ -63,7 +64,7 @@ pub(crate) fn material_files(path: &Path, options: &PhotoOptions) -> Vec<PathBuf
 pub(super) fn read(path: &Path, options: &PhotoOptions) -> Result<Photo> {
     let mut given = given(options)?;
     let listing = if path.is_dir() {
-        Listing::of_folder(path)
+        Listing::of_folder(path, options)
     } else if is_zip_file(path) {
         Listing::of_zip(BufReader::new(open(path)?))
     } else {
@@ -74,7 +75,7 @@ pub(super) fn read(path: &Path, options: &PhotoOptions) -> Result<Photo> {
         if given.iter().all(|(_, own)| *own != path) {
             given.insert(0, (role.unwrap_or(COLOR).into(), path));
         }
-        Ok(Listing::Files(Vec::new(), PathBuf::new()))
+        Ok(Listing::Files(Vec::new(), PathBuf::new(), 0))
     };
     listing.and_then(|listing| gather(listing, &given, options)).map_err(Error::about(path))
 }
@@ -175,6 +176,9 @@ fn gather(
     remarks.extend((!ignored.is_empty()).then(|| {
         format!("{:<12} {}", "Ignored", listed(ignored.iter().map(|&index| &names[index])))
     }));
+    if let Listing::Files(.., count @ 1..) = listing {
+        remarks.push(format!("{:<12} what Graincast has baked there ({count} files)", "Ignored"));
+    }
     let mut photo = Photo::of_maps(maps.into_iter().map(|map| (map.name, map.photo)).collect())?;
     photo.remarks = remarks;
     Ok(Photo { is_cropped: options.crop.is_some(), ..photo })
@@ -234,7 +238,7 @@ fn unpacked(mut maps: Vec<LoadedMap>) -> Result<Vec<LoadedMap>> {
                 let [red, green, blue] = [0, 1, 2].map(|colour| planes[colour].at(at));
                 green + 0.299 * (red - green) + 0.114 * (blue - green)
             };
-            Photo::check_memory(map.photo.size, 4)?;
+            Photo::check_memory(map.photo.size, 4).map_err(whole_map)?;
             *planes = vec![(0..planes[0].len()).map(grey).collect()];
         }
         if map.name == GLOSS {
@@ -270,14 +274,15 @@ fn align(maps: &mut [LoadedMap], options: &PhotoOptions) -> Result<()> {
     for LoadedMap { name, photo, story, .. } in maps {
         let [own_width, own_height] = photo.size;
         // Halving a side may have rounded it.
-        if (own_width * height).abs_diff(own_height * width) > width.max(height) {
+        let is_askew = (own_width * height).abs_diff(own_height * width) > width.max(height);
+        if is_askew && !photo.is_flat() {
             return Err(Error::Photo(format!(
                 "{} is {own_width}x{own_height} and {largest} is {width}x{height}, so they cannot be aligned; give maps of the same proportions",
                 story[0]
             )));
         }
         if photo.size != size {
-            photo.check_warping(size)?;
+            photo.check_warping(size).map_err(whole_map)?;
             *photo = photo.enlarged(size);
             story.push(format!("enlarged from {own_width}x{own_height}"));
         }

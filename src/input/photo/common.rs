@@ -29,13 +29,13 @@ pub(super) fn read(input: &mut dyn Seekable, format: ImageFormat) -> Result<Deco
         (ImageFormat::Png, start) if start.len() >= 24 => {
             let [width, height] =
                 [16, 20].map(|at| u32::from_be_bytes(start[at..].as_chunks().0[0]));
-            Photo::check_size(width.into(), height.into())?;
+            Photo::check_pixels(width.into(), height.into())?;
             profile = png_profile(input)?;
         }
         (ImageFormat::Bmp, start) if start.len() >= 26 && start[14] >= 40 => {
             let [width, height] =
                 [18, 22].map(|at| i32::from_le_bytes(start[at..].as_chunks().0[0]).unsigned_abs());
-            Photo::check_size(width.into(), height.into())?;
+            Photo::check_pixels(width.into(), height.into())?;
         }
         // The decoder paints what is missing grey, and says nothing.
         (ImageFormat::Jpeg, _) => {
@@ -49,7 +49,7 @@ pub(super) fn read(input: &mut dyn Seekable, format: ImageFormat) -> Result<Deco
     reader.limits(Limits::no_limits());
     let mut decoder = reader.into_decoder().map_err(failure)?;
     let (width, height) = decoder.dimensions();
-    Photo::check_size(width.into(), height.into())?;
+    Photo::check_pixels(width.into(), height.into())?;
     check_decoding(
         [width as usize, height as usize],
         copies * usize::from(decoder.color_type().bytes_per_pixel()),

@@ -7,7 +7,7 @@ use image::metadata::Orientation;
 use super::colour::Profile;
 use crate::error::{Error, Result};
 use crate::model::Depth;
-use crate::photo::Photo;
+use crate::photo::{MIN_SIDE, Photo};
 
 pub(super) trait Seekable: BufRead + Seek + Send {}
 
@@ -40,6 +40,16 @@ impl Decoded {
             [space.light(red), space.light(green), space.light(blue), alpha]
         });
         Self { pixels, profile, ..self }
+    }
+
+    /// Libraries give a map of one value a few pixels only. It gets as many as a photo must have.
+    pub(super) fn widened_if_flat(self) -> Self {
+        let ([width, height], first) = (self.size, (self.pixels)(0, 0));
+        let mut all = (0..height).flat_map(|y| (0..width).map(move |x| (x, y)));
+        match width.min(height) < MIN_SIDE && all.all(|(x, y)| (self.pixels)(x, y) == first) {
+            true => Self { size: [MIN_SIDE; 2], pixels: Box::new(move |_, _| first), ..self },
+            false => self,
+        }
     }
 
     /// A few thousand from all over, as they are stored.

@@ -32,7 +32,7 @@ pub(super) fn read(input: &mut dyn Seekable) -> Result<Decoded> {
     about.headers.iter().try_for_each(|part| {
         Photo::check_pixels(part.layer_size.0 as u64, part.layer_size.1 as u64)
     })?;
-    Photo::check_size(header.layer_size.0 as u64, header.layer_size.1 as u64)?;
+    Photo::check_pixels(header.layer_size.0 as u64, header.layer_size.1 as u64)?;
     if header.channels.list.iter().any(|channel| channel.sampling.area() != 1) {
         return Err(unsupported("its chroma is subsampled"));
     }

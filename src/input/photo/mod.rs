@@ -29,6 +29,7 @@ use colour::{Conversion, Profile};
 pub(super) use decoded::area;
 use decoded::{Decoded, Seekable};
 use refusal::damaged;
+pub(super) use refusal::whole_map;
 use sniff::Kind;
 
 /// The largest photo, as four uncompressed floats to a pixel, with room to spare.
@@ -43,21 +44,22 @@ pub(super) enum Role {
 
 impl Photo {
     pub(super) fn open_picture(path: &Path, options: &PhotoOptions, role: Role) -> Result<Self> {
-        let file = open(path)?;
-        match file.metadata().map_err(Error::reading(path))? {
-            about if !about.is_file() => {
+        match path.metadata().map_err(Error::reading(path))? {
+            about if !about.is_file() && !about.is_dir() => {
                 Err(Error::file(path, "this is a pipe or a device; save it as a file first"))
             }
             about if about.len() > MAX_FILE_BYTES => Err(Error::file(
                 path,
                 "the file is over the limit of 5 GiB; crop it or scale it down",
             )),
-            _ => read(&mut BufReader::new(file), options, role).map_err(|error| match error {
-                Error::Option { name, value, remedy } => {
-                    Error::option(name, value, format!("{}: {remedy}", path.display()))
-                }
-                other => Error::file(path, other),
-            }),
+            _ => {
+                read(&mut BufReader::new(open(path)?), options, role).map_err(|error| match error {
+                    Error::Option { name, value, remedy } => {
+                        Error::option(name, value, format!("{}: {remedy}", path.display()))
+                    }
+                    other => Error::file(path, other),
+                })
+            }
         }
     }
 
@@ -90,6 +92,8 @@ fn decode(input: &mut dyn Seekable) -> Result<Decoded> {
 
 fn read(input: &mut dyn Seekable, options: &PhotoOptions, role: Role) -> Result<Photo> {
     let decoded = decode(input)?;
+    let decoded = if role == Role::Map { decoded.widened_if_flat() } else { decoded };
+    Photo::check_size(decoded.size[0] as u64, decoded.size[1] as u64)?;
     let (some, area) = (decoded.some_pixels(), decoded.area(options.crop)?);
     let alpha = options.alpha.unwrap_or_else(|| Alpha::guess(&some));
     let is_guess = options.alpha.is_none() && some.iter().any(|pixel| pixel[3] != some[0][3]);
@@ -126,7 +130,8 @@ fn read(input: &mut dyn Seekable, options: &PhotoOptions, role: Role) -> Result<
     };
     let [left, top, width, height] = area;
     let outputs = if decoded.is_grey { 1 } else { 3 };
-    Photo::check_making([width, height], outputs)?;
+    Photo::check_making([width, height], outputs)
+        .map_err(|error| if role == Role::Map { whole_map(error) } else { error })?;
     let mut planes: Vec<Vec<f32>> = (0..outputs).map(|_| vec![0.0; width * height]).collect();
     let mut alphas = vec![0u8; width * height];
     let mut rows: Vec<Vec<&mut [f32]>> = (0..height).map(|_| Vec::new()).collect();

@@ -3,6 +3,7 @@
 use std::fmt::Display;
 
 use crate::error::{Error, Result};
+use crate::photo::CROP_REMEDY;
 
 pub(super) fn damaged(cause: impl Display) -> Error {
     undecodable(cause, "copy it again, or save it again")
@@ -26,4 +27,11 @@ pub(super) fn check_decoding([width, height]: [usize; 2], pixel_bytes: usize) ->
             "cannot decode {width}x{height} pixels: {cause}; give the process more memory, or crop the photo in another program"
         ))
     })
+}
+
+/// A lack of memory, for a map that is read whole before any crop.
+pub(crate) fn whole_map(error: Error) -> Error {
+    Error::Photo(
+        error.to_string().replace(CROP_REMEDY, "give smaller maps, since each is read whole"),
+    )
 }

@@ -25,11 +25,25 @@ pub(super) enum Extension {
     Grading(Box<Grading>),
     Stratified,
     TiledPatches(TiledPatches),
+    KeepsImpulses,
+}
+
+fn order(extension: &Extension) -> u32 {
+    match extension {
+        Extension::Patches { .. } => 0,
+        Extension::Maps(_) => 1,
+        Extension::Grading(_) => 2,
+        Extension::Stratified => 3,
+        Extension::TiledPatches(_) => 4,
+        Extension::KeepsImpulses => 5,
+    }
 }
 
 /// The earliest format version that has these.
 pub(super) fn version(extensions: &[Extension]) -> u32 {
-    let own = |extension| if matches!(extension, &Extension::TiledPatches(_)) { 3 } else { 2 };
+    let own = |extension: &Extension| {
+        if order(extension) > order(&Extension::Stratified) { 3 } else { 2 }
+    };
     extensions.iter().map(own).max().unwrap_or(1)
 }
 
@@ -62,6 +76,7 @@ pub(super) fn store(model: &Model) -> (Vec<Extension>, Vec<&Blob>) {
     if let Some(patches) = model.patches.as_ref().filter(|patches| patches.is_tiled) {
         extensions.push(Extension::TiledPatches(tiled::store(patches, &mut files)));
     }
+    extensions.extend(model.keeps_impulses.then_some(Extension::KeepsImpulses));
     (extensions, files)
 }
 
@@ -72,13 +87,6 @@ pub(super) fn restore(
     rest: &mut &[u8],
     bulk: &mut Bulk,
 ) -> Result<()> {
-    let order = |extension: &Extension| match extension {
-        Extension::Patches { .. } => 0,
-        Extension::Maps(_) => 1,
-        Extension::Grading(_) => 2,
-        Extension::Stratified => 3,
-        Extension::TiledPatches(_) => 4,
-    };
     if extensions.is_empty() || !extensions.is_sorted_by(|a, b| order(a) < order(b)) {
         return Err(damaged("its extensions are missing, repeated or out of order"));
     }
@@ -107,6 +115,7 @@ pub(super) fn restore(
             }
             Extension::Grading(grading) => model.grading = *grading,
             Extension::Stratified => model.is_stratified = true,
+            Extension::KeepsImpulses => model.keeps_impulses = true,
             Extension::Maps(maps) if maps.is_empty() => {
                 return Err(damaged("its list of maps is empty"));
             }

@@ -33,6 +33,22 @@ impl Model {
         each.sum::<f64>().max(f64::MIN_POSITIVE)
     }
 
+    /// Half of the Gabor noise's variance lies in kernels at least this many of the photo's pixels wide.
+    pub(crate) fn usual_kernel_width(&self) -> f64 {
+        let mut levels = [0.0; MAX_LEVEL as usize + 1];
+        for channel in &self.channels {
+            channel.bands().for_each(|band| {
+                levels[usize::from(band.level)] += channel.strength() * band.variance()
+            });
+        }
+        let mut left = levels.iter().sum::<f64>() / 2.0;
+        let middle = (1..=MAX_LEVEL).rev().find(|&level| {
+            left -= levels[usize::from(level)];
+            left < 0.0
+        });
+        middle.map_or(0.0, crate::noise::band::width)
+    }
+
     /// Writes out the streams that components have by their place, so that they can be moved.
     pub(crate) fn name_streams(&mut self) {
         for (channel, index) in self.channels.iter_mut().zip(0u32..) {

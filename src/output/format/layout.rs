@@ -85,6 +85,10 @@ impl Layout {
                 "it holds linear light as floats in a TIFF, which Blender takes for sRGB and shows too dark; \
                  write .exr, or set the image's colour space there to Linear Rec.709",
             ),
+            (Format::Dds, _, is_float) if is_float || self.pixel_bytes() == 6 => Some(
+                "Direct3D reads a DDS of this depth, but OpenImageIO and Blender do not; \
+                 for them, use --depth 8, or write .exr or .tif",
+            ),
             _ => None,
         }
     }

@@ -16,6 +16,10 @@ impl Layout {
             _ => u32::MAX,
         };
         Some(match format {
+            // Each remedy has all that is needed, so that none leads to another refusal.
+            _ if notes.layers.len() > 1 && self.slices.is_some() => {
+                "no one file holds a volume of several maps; put <MAP> in the name or choose one with --maps, and write .vdb, .nrrd, .zarr, .dds or .npy".into()
+            }
             _ if notes.layers.len() > 1 && format != Format::Exr => {
                 "only EXR holds several maps; put <MAP> in the name, or choose one map with --maps".into()
             }
@@ -45,7 +49,6 @@ impl Layout {
                     * (2 + usize::from(self.mipmaps))) as u64
             }
             Format::Vdb => self.line_bytes() * u64::from(self.lines()).min(LEAF as u64),
-            Format::WebP => webp::memory_bytes(*self),
             _ => 0,
         }
     }

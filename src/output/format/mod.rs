@@ -62,7 +62,7 @@ pub(super) fn writer(
         Format::Dds => Box::new(dds::DdsWriter::new(sink, layout, notes)?),
         Format::Jpeg => Box::new(jpeg::JpegWriter::new(sink, layout, recipe)?),
         Format::Tga => Box::new(tga::TgaWriter::new(sink, layout, recipe)?),
-        Format::WebP => Box::new(webp::WebPWriter::new(sink, layout, recipe)),
+        Format::WebP => Box::new(webp::WebPWriter::new(sink, folder, layout, recipe)?),
         Format::Zarr => return Err(io::Error::other("a Zarr store is a folder, not one file")),
     })
 }

@@ -6,6 +6,11 @@ pub(crate) trait Writer: Send {
     /// Takes the next whole rows, with samples in this machine's byte order.
     fn write_rows(&mut self, rows: &[u8]) -> io::Result<()>;
 
+    /// After the last row, what a person should know about the file.
+    fn warning(&mut self) -> io::Result<Option<String>> {
+        Ok(None)
+    }
+
     /// Ends the file, after the last row.
     fn finish(self: Box<Self>) -> io::Result<()>;
 }

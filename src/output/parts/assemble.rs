@@ -1,18 +1,17 @@
 //! Streams parts into the file that one process would have written.
 
-use std::collections::{BTreeMap, HashMap};
-use std::ffi::OsStr;
+use std::collections::BTreeMap;
 use std::io::{Read, Seek};
 use std::path::{Path, PathBuf};
 
+use super::finder::is_part_name;
 use super::header::{Header, open};
-use crate::disk::{Staged, folder_of};
+use crate::disk::Staged;
 use crate::error::{Error, Result};
-use crate::model::Map;
 use crate::output::format::{Format, Writer, is_texture_name};
 use crate::output::publish::assembled_recipe;
-use crate::output::{MAP, Policy, estimate, stage, with_map};
-use crate::settings::Shard;
+use crate::output::{Policy, estimate, stage};
+use crate::settings::{Shard, recipe_difference};
 
 /// About how much is read at a time.
 const READ_BYTES: usize = 16 << 20;
@@ -25,62 +24,6 @@ pub(crate) struct Assembly {
     header: Header,
     /// In order.
     parts: Vec<(PathBuf, Header)>,
-}
-
-/// Finds parts by their names. It lists each folder once, however many outputs are in it.
-#[derive(Default)]
-pub(crate) struct Finder(HashMap<PathBuf, Vec<PathBuf>>);
-
-/// The name of the output that `path` is named as a part of.
-fn whole_of(path: &Path) -> Option<&OsStr> {
-    let (number, count) = path.extension()?.to_str()?.strip_prefix("part-")?.split_once("-of-")?;
-    number.parse::<u32>().and(count.parse::<u32>()).ok().and(path.file_stem())
-}
-
-pub(crate) fn is_part_name(path: &Path) -> bool {
-    whole_of(path).is_some()
-}
-
-impl Finder {
-    pub(crate) fn parts_of(&mut self, output: &Path) -> Result<Vec<PathBuf>> {
-        let own = self
-            .names(folder_of(output))?
-            .iter()
-            .filter(|name| whole_of(name) == output.file_name());
-        Ok(own.map(|name| output.with_file_name(name)).collect())
-    }
-
-    /// The outputs that a name with `<MAP>` stands for: those that have parts, or are assembled.
-    pub(crate) fn maps_of(&mut self, pattern: &Path) -> Result<Vec<PathBuf>> {
-        let text = pattern.file_name().unwrap_or_default().to_string_lossy();
-        let (before, after) = text.split_once(MAP).unwrap_or_default();
-        let listed =
-            std::fs::read_dir(folder_of(pattern)).map_err(Error::reading(folder_of(pattern)))?;
-        let output = |entry: std::fs::DirEntry| {
-            let name = PathBuf::from(entry.file_name());
-            let map = whole_of(&name)
-                .unwrap_or(name.as_os_str())
-                .to_str()?
-                .strip_prefix(before)?
-                .strip_suffix(after)?;
-            let is_ours = is_part_name(&name) || assembled_recipe(&entry.path()).is_some();
-            (Map::is_plain(map) && is_ours).then(|| with_map(pattern, map))
-        };
-        let found: std::collections::BTreeSet<PathBuf> =
-            listed.flatten().filter_map(output).collect();
-        Ok(if found.is_empty() { vec![pattern.into()] } else { found.into_iter().collect() })
-    }
-
-    fn names(&mut self, folder: &Path) -> Result<&[PathBuf]> {
-        if !self.0.contains_key(folder) {
-            let entries = std::fs::read_dir(folder).map_err(Error::reading(folder))?;
-            let names = entries.flatten().map(|entry| PathBuf::from(entry.file_name()));
-            let mut names: Vec<PathBuf> = names.filter(|name| is_part_name(name)).collect();
-            names.sort();
-            self.0.insert(folder.into(), names);
-        }
-        Ok(&self.0[folder])
-    }
 }
 
 impl Assembly {
@@ -176,7 +119,7 @@ impl Assembly {
             })
         })?;
         let (mut done, total) = (0, layout.line_bytes() * u64::from(layout.lines()));
-        stage::File::new(&self.output, *layout, notes)?.fill(|writer| {
+        stage::File::new(&self.output, *layout, notes)?.fill(policy, |writer| {
             self.parts.iter().try_for_each(|(path, header)| {
                 self.copy(path, header, writer, |bytes| {
                     done += bytes as u64;
@@ -265,12 +208,8 @@ pub(crate) fn is_assembled(output: &Path, parts: &[PathBuf]) -> bool {
 }
 
 fn difference(header: &Header, usual: &Header, recipe: &str) -> Option<String> {
-    let [ours, theirs] = [&header.notes.recipe[..], recipe]
-        .map(|recipe| recipe.split(" --").map(Some).chain([None]));
-    let word =
-        |option: Option<&str>| option.unwrap_or("nothing").replace("graincast render", "the model");
-    match ours.zip(theirs).find(|(ours, theirs)| ours != theirs) {
-        Some((ours, theirs)) => Some(format!("it has {} in place of {}", word(ours), word(theirs))),
+    match recipe_difference(&header.notes.recipe, recipe) {
+        Some(difference) => Some(difference),
         None if header.shard.count != usual.shard.count => {
             Some(format!("it is one of {}, not of {}", header.shard.count, usual.shard.count))
         }

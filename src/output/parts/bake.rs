@@ -33,8 +33,15 @@ impl Renderer {
         policy: Policy,
         progress: &(dyn Fn(f64) + Sync),
     ) -> Result<Vec<Staged>> {
-        let header =
-            |target: &Target| Header { shard, layout: target.layout, notes: target.notes.clone() };
+        let of_several = targets.iter().filter(|_| targets.len() > 1);
+        let maps: Vec<String> =
+            of_several.map(|own| self.identity.maps[own.maps.start].name.clone()).collect();
+        let header = |target: &Target| Header {
+            shard,
+            layout: target.layout,
+            notes: target.notes.clone(),
+            maps: maps.clone(),
+        };
         let need = Need::exactly(targets.iter().map(|target| header(target).sample_bytes()).sum());
         policy.check_space(&shard.path(&targets[0].path), need, || Ok(need))?;
         let file = |target: &Target| {
@@ -48,7 +55,7 @@ impl Renderer {
         };
         let rows = shard.rows(targets[0].layout.lines());
         self.retrying(|| {
-            stage::all(targets.iter().map(file).collect::<Result<_>>()?, |writers| {
+            stage::all(targets.iter().map(file).collect::<Result<_>>()?, policy, |writers| {
                 match rows.is_empty() {
                     true => Ok(()),
                     false => self.pour(targets, targets[0].lines(rows.clone()), writers, progress),

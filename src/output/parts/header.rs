@@ -15,7 +15,7 @@ use crate::settings::{Region, Shard};
 
 pub(crate) const MAGIC: [u8; 8] = *b"\x89GPART\r\n";
 /// The latest. A part is written in the earliest version that holds it.
-const VERSION: u32 = 2;
+pub(crate) const VERSION: u32 = 3;
 const MAX_HEADER_BYTES: usize = 8192;
 const _: () = assert!(cfg!(target_endian = "little"), "parts hold samples as they lie in memory");
 
@@ -25,6 +25,9 @@ pub(super) struct Header {
     /// Of the whole output.
     pub(super) layout: Layout,
     pub(super) notes: Notes,
+    /// The maps of its bake that have a file each, if there are several. Only version 3 has them.
+    #[serde(skip)]
+    pub(super) maps: Vec<String>,
 }
 
 fn config() -> impl Config {
@@ -42,6 +45,7 @@ pub(crate) fn claims(mut bytes: &[u8]) -> Option<(u64, &'static str)> {
 impl Header {
     fn version(&self) -> u32 {
         match self.layout.format {
+            _ if !self.maps.is_empty() => 3,
             _ if !self.notes.layers.is_empty() => 2,
             Format::Jpeg | Format::Tga | Format::WebP => 2,
             Format::Dds if self.layout.mipmaps => 2,
@@ -56,7 +60,8 @@ impl Header {
     pub(super) fn to_bytes(&self) -> io::Result<Vec<u8>> {
         let payload = match self.version() {
             1 => bincode::serde::encode_to_vec(self, config()),
-            _ => bincode::serde::encode_to_vec((self, &self.notes.layers), config()),
+            2 => bincode::serde::encode_to_vec((self, &self.notes.layers), config()),
+            _ => bincode::serde::encode_to_vec((self, &self.notes.layers, &self.maps), config()),
         };
         let payload = payload.map_err(io::Error::other)?;
         let words =
@@ -82,9 +87,17 @@ impl Header {
         let decoded = bincode::serde::decode_from_slice::<Self, _>(&payload, config())
             .ok()
             .and_then(|(mut header, used)| {
-                if version > 1 {
-                    header.notes.layers =
-                        bincode::serde::decode_from_slice(&payload[used..], config()).ok()?.0;
+                let rest = &payload[used..];
+                match version {
+                    ..=1 => {}
+                    2 => {
+                        header.notes.layers =
+                            bincode::serde::decode_from_slice(rest, config()).ok()?.0
+                    }
+                    _ => {
+                        (header.notes.layers, header.maps) =
+                            bincode::serde::decode_from_slice(rest, config()).ok()?.0
+                    }
                 }
                 Some(header)
             });
@@ -113,6 +126,7 @@ impl Header {
             && Region::block(width, height, slices.unwrap_or(1)).validate().is_ok()
             && (1..=MAX_OUTPUTS).contains(&outputs)
             && self.has_sound_layers()
+            && self.maps.iter().all(|name| Map::is_plain(name))
             && format != Format::Zarr
             && self.layout.problem(&self.notes).is_none()
             && format.depth(Some(depth), depth).is_ok()

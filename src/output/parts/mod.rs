@@ -4,9 +4,11 @@
 
 mod assemble;
 mod bake;
+mod finder;
 mod header;
 
-pub(crate) use assemble::{Assembly, Finder, is_assembled, is_part_name};
+pub(crate) use assemble::{Assembly, is_assembled};
+pub(crate) use finder::{Finder, check_not_stale, is_part_name};
 #[cfg(fuzzing)]
-pub(crate) use header::{MAGIC, claims};
+pub(crate) use header::{MAGIC, VERSION, claims};
 pub(crate) use header::{is_part, recipe};

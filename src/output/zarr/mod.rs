@@ -55,9 +55,9 @@ impl Renderer {
         for (target, store) in targets.iter().zip(stores) {
             write(target, &store.join(METADATA), metadata(target).as_bytes())?;
         }
-        for (Target { path, .. }, staged) in targets.iter().zip(staged) {
-            policy.report(path, staged.replace(policy.backups && holds_others_work(path))?);
-        }
+        let keep_old = targets.iter().map(|own| policy.backups && holds_others_work(&own.path));
+        let backups = StagedFolder::replace_all(staged.into_iter().zip(keep_old).collect())?;
+        targets.iter().zip(backups).for_each(|(own, backup)| policy.report(&own.path, backup));
         Ok(())
     }
 

@@ -56,7 +56,7 @@ pub(super) fn read(input: &mut dyn Seekable) -> Result<Decoded> {
         return Err(camera_raw());
     }
     let (width, height) = value(256).zip(value(257)).ok_or_else(|| damaged("it states no size"))?;
-    Photo::check_size(width, height)?;
+    Photo::check_pixels(width, height)?;
     if value(322).unwrap_or(0).saturating_mul(value(323).unwrap_or(0))
         > MAX_TILE_PIXELS.max(4 * width * height)
     {
@@ -79,7 +79,7 @@ fn decode(input: impl Read + Seek, photometric: Option<u64>) -> Result<Decoded> 
     limits.decoding_buffer_size = MAX_TAG_BYTES;
     let mut decoder = Decoder::new(input).map_err(failure)?.with_limits(limits);
     let (width, height) = decoder.dimensions().map_err(failure)?;
-    Photo::check_size(width.into(), height.into())?;
+    Photo::check_pixels(width.into(), height.into())?;
     let mut shorts =
         |tag: Tag| decoder.find_tag_unsigned_vec::<u16>(tag).ok().flatten().unwrap_or_default();
     let (colours, colour_count) = match photometric {

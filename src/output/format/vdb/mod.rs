@@ -192,6 +192,13 @@ impl Writer for VdbWriter {
         self.slabs.cut(rows).into_iter().try_for_each(|slab| self.spool_slab(&slab))
     }
 
+    fn warning(&mut self) -> io::Result<Option<String>> {
+        self.slabs.rest().into_iter().try_for_each(|slab| self.spool_slab(&slab))?;
+        Ok(self.notes.threshold.filter(|_| self.census.count == 0).map(|level| {
+            format!("no voxel is above the threshold of {level}, so the grid is empty; lower --threshold, or add --normalize")
+        }))
+    }
+
     fn finish(mut self: Box<Self>) -> io::Result<()> {
         self.slabs.rest().into_iter().try_for_each(|slab| self.spool_slab(&slab))?;
         self.file.write_all(&file_header(&self.notes, self.grids.len()))?;

@@ -56,10 +56,8 @@ impl Bits {
     }
 }
 
-/// Some rows, as their differences from their prediction.
+/// What the codes need to know of some rows.
 pub(super) struct Band {
-    /// Green, and for colour then red and blue.
-    residuals: Vec<u8>,
     counts: [[u32; 256]; 3],
     predictor: u8,
 }
@@ -89,8 +87,14 @@ fn predict(predictor: u8, above: &[u8], row: &[u8], outputs: usize, residuals: &
 }
 
 impl Band {
-    /// `above` is the row before these, or empty at the picture's top.
-    pub(super) fn new(above: &[u8], rows: &[u8], row_bytes: usize, outputs: usize) -> Self {
+    /// `above` is the row before these, or empty at the picture's top. It also returns the rows'
+    /// differences from their prediction: green, and for colour then red and blue.
+    pub(super) fn new(
+        above: &[u8],
+        rows: &[u8],
+        row_bytes: usize,
+        outputs: usize,
+    ) -> (Self, Vec<u8>) {
         let (above, pixels) = (decorrelated(above, outputs), decorrelated(rows, outputs));
         let rows: Vec<&[u8]> = [&above[..]].into_iter().chain(pixels.chunks(row_bytes)).collect();
         let mut residuals = vec![0; pixels.len()];
@@ -116,7 +120,7 @@ impl Band {
         for pixel in residuals.chunks_exact(outputs) {
             counts.iter_mut().zip(pixel).for_each(|(counts, &own)| counts[usize::from(own)] += 1);
         }
-        Self { residuals, counts, predictor }
+        (Self { counts, predictor }, residuals)
     }
 }
 
@@ -163,10 +167,10 @@ impl Codes {
     }
 
     /// A band's bits, after so many zeros, which stand for the end of the band before it.
-    pub(super) fn encode(&self, band: &Band, zeros: u32) -> Vec<u8> {
-        let bytes = Vec::with_capacity(self.length(band) as usize / 8 + 8);
+    pub(super) fn encode(&self, residuals: &[u8], zeros: u32) -> Vec<u8> {
+        let bytes = Vec::with_capacity(residuals.len());
         let mut bits = Bits { bytes, waiting: 0, count: zeros };
-        for pixel in band.residuals.chunks_exact(self.outputs) {
+        for pixel in residuals.chunks_exact(self.outputs) {
             for (code, &own) in self.codes.iter().zip(pixel) {
                 bits.put(code.words[usize::from(own)], code.lengths[usize::from(own)].into());
             }

@@ -1,8 +1,11 @@
-//! Lossless WebP, with the recipe in XMP. Its codes depend on every pixel, so it cannot stream.
+//! Lossless WebP, with the recipe in XMP. Its codes depend on every pixel, so the rows wait in a
+//! nameless file until the last has come.
 
 mod lossless;
 
-use std::io::{self, Write};
+use std::fs::File;
+use std::io::{self, Read, Seek, Write};
+use std::path::Path;
 
 use rayon::prelude::*;
 
@@ -31,11 +34,8 @@ pub(super) struct WebPWriter {
     /// The last row of the last band.
     above: Vec<u8>,
     bands: Vec<Band>,
-}
-
-/// Every band waits for the end, with its counts.
-pub(super) fn memory_bytes(layout: Layout) -> u64 {
-    layout.raw_bytes() + (size_of::<Band>() * (layout.size[1] as usize).div_ceil(BAND_ROWS)) as u64
+    /// Their residuals.
+    spool: File,
 }
 
 fn chunk_start(name: &[u8; 4], length: usize) -> Vec<u8> {
@@ -43,21 +43,27 @@ fn chunk_start(name: &[u8; 4], length: usize) -> Vec<u8> {
 }
 
 impl WebPWriter {
-    pub(super) fn new(file: Sink, layout: Layout, recipe: &str) -> Self {
+    pub(super) fn new(file: Sink, folder: &Path, layout: Layout, recipe: &str) -> io::Result<Self> {
         let recipe = recipe.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;");
         let rows = Pieces::new(BAND_ROWS * layout.row_bytes());
-        Self { file, layout, recipe, rows, above: Vec::new(), bands: Vec::new() }
+        let spool = tempfile::tempfile_in(folder)?;
+        Ok(Self { file, layout, recipe, rows, above: Vec::new(), bands: Vec::new(), spool })
     }
 
-    fn add_bands(&mut self, pieces: Vec<Piece>) {
+    fn add_bands(&mut self, pieces: Vec<Piece>) -> io::Result<()> {
         let (row_bytes, outputs) = (self.layout.row_bytes(), self.layout.outputs);
         let above = |index: usize| match index.checked_sub(1) {
             Some(before) => &pieces[before][pieces[before].len() - row_bytes..],
             None => &self.above[..],
         };
         let band = |index: usize| Band::new(above(index), &pieces[index], row_bytes, outputs);
-        self.bands.par_extend((0..pieces.len()).into_par_iter().map(band));
+        let bands: Vec<_> = (0..pieces.len()).into_par_iter().map(band).collect();
         self.above = above(pieces.len()).into();
+        for (band, residuals) in bands {
+            self.spool.write_all(&residuals)?;
+            self.bands.push(band);
+        }
+        Ok(())
     }
 
     /// Writes the bitstream. `starts` has the bit at which each band starts, and then its end.
@@ -73,10 +79,15 @@ impl WebPWriter {
         let (mut carried, at_once) =
             (unfinished(&mut header, starts[0]), 4 * rayon::current_num_threads());
         self.file.write_all(&header)?;
-        for (batch, bands) in self.bands.chunks(at_once).enumerate() {
-            let starts = &starts[batch * at_once..];
-            let encode = |(band, start): (&Band, &u64)| codes.encode(band, (start % 8) as u32);
-            let mut encoded: Vec<Vec<u8>> = bands.par_iter().zip(starts).map(encode).collect();
+        self.spool.rewind()?;
+        let (band_bytes, mut residuals) = (BAND_ROWS * self.layout.row_bytes(), Vec::new());
+        for first in (0..self.bands.len()).step_by(at_once) {
+            let starts = &starts[first..];
+            residuals.clear();
+            (&self.spool).take((at_once * band_bytes) as u64).read_to_end(&mut residuals)?;
+            let encode = |(band, start): (&[u8], &u64)| codes.encode(band, (start % 8) as u32);
+            let mut encoded: Vec<Vec<u8>> =
+                residuals.par_chunks(band_bytes).zip(starts).map(encode).collect();
             for (bytes, &end) in encoded.iter_mut().zip(&starts[1..]) {
                 carried.inspect(|byte| bytes[0] |= byte);
                 carried = unfinished(bytes, end);
@@ -90,13 +101,12 @@ impl WebPWriter {
 impl Writer for WebPWriter {
     fn write_rows(&mut self, rows: &[u8]) -> io::Result<()> {
         let pieces = self.rows.cut(rows);
-        self.add_bands(pieces);
-        Ok(())
+        self.add_bands(pieces)
     }
 
     fn finish(mut self: Box<Self>) -> io::Result<()> {
         let rest = self.rows.rest();
-        self.add_bands(rest);
+        self.add_bands(rest)?;
         let (codes, header) = Codes::new(&self.bands, self.layout.size, self.layout.outputs);
         let mut starts = vec![header.length()];
         for (index, band) in self.bands.iter().enumerate() {
@@ -124,7 +134,6 @@ impl Writer for WebPWriter {
         self.file
             .write_all(&[chunk_start(b"RIFF", head.len() + length + tail.len()), head].concat())?;
         self.write_bitstream(&codes, header.into_bytes(), &starts)?;
-        std::mem::take(&mut self.bands).into_par_iter().for_each(drop);
         self.file.write_all(&tail)
     }
 }

@@ -9,6 +9,9 @@ const PIXELS: usize = 2048;
 /// Noise with no curve has no bounds. One value in 150,000 lies beyond this many deviations.
 const DEVIATIONS: f64 = 4.5;
 
+/// A limit that is missed by less than this share of the range counts as reached.
+const SHORT: f32 = 0.02;
+
 pub(super) fn ranges(model: &Model) -> Vec<[f32; 2]> {
     let ends = |channel: &Channel| match (channel.pattern(), &channel.curve.knots[..]) {
         (Some(_), _) => {
@@ -35,9 +38,24 @@ pub(super) fn ranges(model: &Model) -> Vec<[f32; 2]> {
             (range[1] + DEVIATIONS * variance.sqrt()) as f32,
         ]
     };
-    (0..model.outputs())
-        .map(|output| model.limits(output).unwrap_or_else(|| reach(output)))
-        .collect()
+    let range = |output: usize| {
+        let (reach, Some([least, most])) = (reach(output), model.limits(output)) else {
+            return reach(output);
+        };
+        // A limit is the photo's most extreme pixel, which the curves may stop well short of. A table can move a colour further.
+        let is_bounded =
+            ends.iter().all(Option::is_some) && (output >= 3 || !model.has_colour_table());
+        let reached = |limit: f32, end: f32| {
+            let within = end.max(least).min(most);
+            if is_bounded && (within - limit).abs() > SHORT * (most - least) {
+                within
+            } else {
+                limit
+            }
+        };
+        [reached(least, reach[0]), reached(most, reach[1])]
+    };
+    (0..model.outputs()).map(range).collect()
 }
 
 pub(super) fn typical_values(model: &Model) -> Vec<Vec<f32>> {

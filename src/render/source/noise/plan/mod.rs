@@ -44,7 +44,8 @@ impl Plan {
             thinning::thin(
                 &mut drafts,
                 &model.channels.iter().map(budget::weight).collect::<Vec<_>>(),
-                options,
+                options.scale,
+                model.keeps_impulses,
             );
         }
         // After the budgets, which go by each map's contrast, so that the impulses stay as they are.

@@ -4,12 +4,11 @@
 //! With the same count in each quarter of a cell, fewer impulses look as Gaussian.
 //!
 //! Minifying packs a band's impulses into fewer pixels, while the filter takes most of a fine band's
-//! variance and widens its kernels. Far fewer then look as Gaussian. A cell keeps its first
-//! impulses, so what remains is a part of the same field.
+//! variance and widens its kernels. Far fewer then look as Gaussian. But the rest is then a different
+//! texture, which correlates about 0.7 with the large bake, so only models of format version 2 drop them.
 
 use super::draft::Draft;
 use crate::noise::band::OVERLAP_PER_BUDGET;
-use crate::render::RenderOptions;
 
 /// The share of its impulses that a band keeps.
 const KEPT: f64 = 0.55;
@@ -21,9 +20,9 @@ const MIN_MEAN: f64 = 2.0;
 const FINE: f64 = 3.0;
 
 /// `weights` has what a unit of each channel's variance adds to the outputs'.
-pub(super) fn thin(channels: &mut [Vec<Draft>], weights: &[f64], options: &RenderOptions) {
-    if options.scale < 1.0 {
-        thin_minified(channels, weights, options.scale);
+pub(super) fn thin(channels: &mut [Vec<Draft>], weights: &[f64], scale: f64, keeps_impulses: bool) {
+    if scale < 1.0 && !keeps_impulses {
+        thin_minified(channels, weights, scale);
     }
     channels.iter_mut().flatten().for_each(|draft| draft.mean *= KEPT);
 }
