@@ -119,7 +119,7 @@ pub(super) fn renew_all() {
 
 /// NFS locks only files that are open for writing. A folder can only be read.
 pub(super) fn open_to_lock(path: &Path) -> io::Result<File> {
-    File::options().write(true).open(path).or_else(|_| File::open(path))
+    File::options().read(true).write(true).open(path).or_else(|_| File::open(path))
 }
 
 fn own_prefix() -> String {

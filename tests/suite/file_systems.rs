@@ -74,7 +74,9 @@ fn two_writers_take_turns() {
         assert!(first.try_wait().unwrap().is_none());
         std::thread::sleep(std::time::Duration::from_millis(5));
     }
-    [&folder, &expected].map(|folder| folder.run(&bake("k_<MAP>.png", 2)));
+    for folder in [&folder, &expected] {
+        folder.run(&bake("k_<MAP>.png", 2));
+    }
     assert!(first.wait().unwrap().success() && folder.tree("out") == expected.tree("out"));
 }
 
@@ -89,7 +91,7 @@ fn a_share_that_cannot_flush_and_locks_that_bar_readers_change_nothing() {
             [&once, &once, "batch jobs.toml --shard 1/1", "assemble jobs.toml --remove-parts"]
         {
             let said = succeed(&mut faulty(&folder, line, fault)).1;
-            assert!(!said.contains("locked") && !said.contains("warning"), "{fault}: {said}");
+            assert!(!said.contains("locked") && !said.contains(".~1~"), "{fault}: {said}");
         }
         folder.tree("")
     };

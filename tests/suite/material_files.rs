@@ -1,7 +1,7 @@
 //! The files that a material is baked to, as other programs read them.
 
 use crate::support::photos::with_material;
-use crate::support::{Folder, ROOT, succeed};
+use crate::support::{Folder, ROOT};
 
 const MAPS: [&str; 5] = ["color", "normal", "roughness", "height", "ao"];
 

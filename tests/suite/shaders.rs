@@ -172,7 +172,10 @@ fn two_shaders_share_a_program_and_fit_direct3ds_registers() {
         .lines()
         .filter(|line| line.starts_with("const "))
         .map(|line| line.split(['[', ']']).nth(1).unwrap());
-    assert!((1000..4096).contains(&lengths.map(|length| length.parse::<usize>().unwrap()).sum()));
+    assert!(
+        (1000..4096)
+            .contains(&lengths.map(|length| length.parse::<usize>().unwrap()).sum::<usize>())
+    );
     folder.refuses("export m.grain -o a.glsl --prefix a-b", &["--prefix", "letters and digits"]);
 
     let Some(mut node) = node() else { return };
