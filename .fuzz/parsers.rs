@@ -11,8 +11,9 @@ static TARGET: LazyLock<fn(&[u8])> = LazyLock::new(|| match std::env::var("PARSE
     Ok("job") => fuzzing::job,
     Ok("part") => fuzzing::part,
     Ok("mark") => fuzzing::mark,
+    Ok("texture") => fuzzing::texture,
     Ok("argument") => |bytes| fuzzing::argument(&String::from_utf8_lossy(bytes)),
-    _ => panic!("set PARSER to model, tiles, job, part, mark or argument"),
+    _ => panic!("set PARSER to model, tiles, job, part, mark, texture or argument"),
 });
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| TARGET(bytes));

@@ -5,11 +5,11 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 seconds=${1:-600}
 parsers=("${@:2}")
-[[ ${#parsers[@]} -gt 0 ]] || parsers=(model tiles job part mark argument)
+[[ ${#parsers[@]} -gt 0 ]] || parsers=(model tiles job part mark texture argument)
 work=$PWD/target/fuzz
 graincast=$PWD/target/release/graincast
 GRAINCAST_CUDA_ARCHS=none cargo fuzz build --fuzz-dir .fuzz --target-dir "$work/build" --sanitizer none --codegen-units 16
-mkdir -p "$work"/{model,tiles,job,part,mark,argument,scratch}
+mkdir -p "$work"/{model,tiles,job,part,mark,texture,argument,scratch}
 cd "$work/scratch"
 
 "$graincast" render preset:sand -o photo.png --size 16 --quiet
@@ -36,11 +36,16 @@ head -c 1024 layers.exr.part-1-of-1 | tail -c +21 >../part/layers.exr
 "$graincast" render preset:sand -o woven.png --size 48 --period 4 --quiet
 "$graincast" analyze woven.png -o m.grain --kappa 1/2 --histogram off >/dev/null 2>&1
 tail -c +21 m.grain >../model/woven
-for output in a.png:9x7 a.exr:9x7 a.tif:70x3 a.npy:3x3x3 a.vdb:9x9x9 a.nrrd:4x4x4 a.dds:4x4x4 a.jpg:9x7 a.tga:9x7 a.webp:9x7; do
+for output in a.png:9x7 a.exr:9x7 a.tif:70x3 a.npy:3x3x3 a.vdb:9x9x9 a.nrrd:4x4x4 a.dds:4x4x4 a.ktx2:9x7 a.jpg:9x7 a.tga:9x7 a.webp:9x7; do
     "$graincast" render preset:sand -o "../mark/${output%:*}" --size "${output#*:}" --quiet
     "$graincast" render preset:sand -o "${output%:*}" --size "${output#*:}" --shard 1/1 --quiet
     head -c 1024 "${output%:*}".part-1-of-1 | tail -c +21 >"../part/${output%:*}"
 done
+for name in {none,bc}.{dds,ktx2}; do
+    "$graincast" render preset:sand -o "../texture/$name" --size 20x16 --compression "${name%.*}" --quiet
+done
+"$graincast" render ../../../tests/released/v3/cut-out.grain -o 'c_<MAP>.dds' --size 9x7 --for hdrp --mipmaps --compression bc --shard 1/1 --quiet 2>/dev/null
+for part in c_*.part-1-of-1; do head -c 2048 "$part" | tail -c +21 >"../part/$part"; done
 printf '%s\n' '[defaults]' 'size = "64x32"' 'scale = 2' '[[job]]' 'model = ["preset:sand"]' 'seeds = "1-3"' \
     'output = "a<SEED>.<UDIM>.##.exr"' 'udims = "1001-1002"' 'frames = "1-2"' 'loop = true' 'mipmaps = true' >../job/frames
 printf '%s\n' '[[job]]' 'model = "preset:sand"' 'output = "<REGION>.vdb"' 'threshold = 0.5' 'parts = 2' \
@@ -48,7 +53,7 @@ printf '%s\n' '[[job]]' 'model = "preset:sand"' 'output = "<REGION>.vdb"' 'thres
 printf '%s\n' '[[job]]' 'model = "ph*.png"' 'output = "<MODEL>.tx"' 'size = 8' 'method = "wavelet"' 'crop = [0, 0, 16, 16]' >../job/photos
 printf '%s\n' '[[job]]' 'model = "a"' 'output = "<MODEL>.jpg"' 'size = 8' '[snapshot]' 'folder = "."' \
     'models = [[{ name = "a", file = "m.grain" }]]' >../job/snapshot
-for value in 64x32x8 -5,7,9 1-8,12 1001-1024 3/8 1e3 auto; do printf %s $value >"../argument/${value//\//_}"; done
+for value in 64x32x8 -5,7,9 1-8,12 1001-1024 3/8 1e3 auto a=1-color.g,0.5; do printf %s $value >"../argument/${value//\//_}"; done
 
 for parser in "${parsers[@]}"; do
     PARSER=$parser TMPDIR=$work/scratch RAYON_NUM_THREADS=1 "$work"/build/*/release/parsers "../$parser" \

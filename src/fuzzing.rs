@@ -104,6 +104,13 @@ pub fn mark(bytes: &[u8]) {
     let _ = crate::output::recipe_of(&scratch("old"));
 }
 
+/// A DDS or KTX2 file, which is read as a photo.
+pub fn texture(bytes: &[u8]) {
+    if bytes.starts_with(b"DDS ") || bytes.starts_with(&ktx2::MAGIC) {
+        let _ = crate::Photo::from_bytes(bytes, &Default::default());
+    }
+}
+
 /// The value of any option.
 pub fn argument(text: &str) {
     if let Ok(([width, height], depth)) = values::size(text) {

@@ -67,6 +67,7 @@ pub use photo::Photo;
 pub use render::{CudaInfo, Device, Renderer, Sample};
 pub use settings::{
     Alpha, AnalyzeOptions, Animation, Backend, BakeOptions, Budget, Compression, Decorrelation,
-    Fit, Green, NormalMap, PhotoOptions, Region, RenderOptions, Solid, VoxelGrid,
+    Engine, Fit, Green, NormalMap, Pack, PhotoOptions, Primaries, Region, RenderOptions, Solid,
+    VoxelGrid,
 };
 pub use simd::Isa;

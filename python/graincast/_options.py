@@ -23,6 +23,7 @@ class AnalyzeOptions(TypedDict, total=False):
     kind: Value
     alpha: Value
     map: Value
+    exclude: Value
     patch_size: Value
     flips: Value
     histogram: Value
@@ -50,6 +51,9 @@ class Options(TypedDict, total=False):
     normalise: bool
     linear_filter: bool
     maps: Value
+    pack: Value
+    for: Value
+    engine: Value
     normal_green: Value
     backend: Value
     device: Value
@@ -63,6 +67,10 @@ class BakeOptions(Options, total=False):
     depth: Value
     compression: Value
     mipmaps: bool
+    mip_coverage: Value
+    mip_roughness: Value
+    output_colorspace: Value
+    output_colourspace: Value
     udims: Value
     udim: Value
     voxel_size: Value

@@ -29,7 +29,7 @@ use crate::model::{Encoding, Method};
 use crate::photo::Photo;
 use crate::settings::AnalyzeOptions;
 pub use channel::colour::Dependence;
-use choice::Verdict;
+use choice::{Verdict, has_steps};
 pub(crate) use noise::groups::{regroup, settle_groups};
 use noise::material;
 use noise::picture::of_picture;
@@ -86,6 +86,7 @@ pub fn analyze_until_cancelled(
         .reduce(Verdict::or)
         .unwrap_or_default();
     drop(telling);
+    let verdict = Verdict { has_shapes: verdict.has_shapes || has_steps(photo), ..verdict };
     progress.check()?;
 
     let chosen = (options.method == Method::Auto)

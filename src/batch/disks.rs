@@ -64,8 +64,7 @@ impl Estimates {
             options.scale,
             target.layout,
             target.normal_map,
-            &target.maps,
-            &options.maps,
+            &target.slots,
             target.notes.threshold,
         );
         let kind = format!("{kind:?}");

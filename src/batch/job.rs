@@ -207,7 +207,9 @@ impl Job {
                 .kinds()
                 .any(|(_, pattern, _)| !Format::of(pattern).is_ok_and(Format::is_picture)) =>
             {
-                refuse("it names pictures; write .exr, .tif, .png, .jpg, .webp, .tga or .dds")
+                refuse(
+                    "it names pictures; write .exr, .tif, .png, .jpg, .webp, .tga, .dds or .ktx2",
+                )
             }
             _ => Ok(()),
         }

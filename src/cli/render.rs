@@ -16,7 +16,7 @@ use crate::batch::tasks::{self, Task};
 use crate::disk::folder_of;
 use crate::render::Extent;
 use crate::settings::{Shard, values};
-use crate::{Backend, Error, Map, RenderOptions, Result};
+use crate::{Backend, Compression, Error, Map, RenderOptions, Result};
 
 #[derive(clap::Args)]
 pub(super) struct Render {
@@ -42,15 +42,17 @@ impl Render {
         let (settings, has_floats) = (&self.settings, maps.iter().any(|map| map.depth.is_float()));
         let storage = &settings.storage;
         let extension = match settings.size.1 {
+            _ if storage.compression == Compression::Bc => "dds",
             Some(_) => "vdb",
             None if storage.mipmaps || storage.depth.map_or(has_floats, |own| own.is_float()) => {
                 "exr"
             }
             None => "png",
         };
+        let is_packed = settings.engine.is_some() || !settings.texture.packs.is_empty();
         let parts = [
             (settings.seeds.count() > 1, "-<SEED>"),
-            (maps.iter().any(Map::is_named), "_<MAP>"),
+            (maps.iter().any(Map::is_named) || is_packed, "_<MAP>"),
             (settings.udims.is_some(), ".<UDIM>"),
             (settings.frames.is_some(), ".####"),
         ];
@@ -76,7 +78,7 @@ impl Render {
         })?;
         console::warn(source.warnings.clone());
         source.remarks.iter().filter(|_| !self.quiet).for_each(|remark| console::tell(remark));
-        let RenderOptions { normalize, normal_green, .. } = self.settings.texture;
+        let (normalize, normal_green) = (self.settings.texture.normalize, self.settings.green());
         let extents = source.identity.extents.iter().filter(|extent| extent.is_normalised());
         for Extent { name, range: [least, most], .. } in
             extents.filter(|_| normalize && !self.quiet)

@@ -66,12 +66,16 @@ impl View {
         if self.lit && having(NORMAL).is_some() {
             pixels.extend(renderer(Some(NORMAL))?.shown(region)?);
         } else if self.lit {
-            let normals =
-                Selection { maps: 0..1, normal_map: Some(NormalMap::default()), depth: Depth::U8 };
-            renderer(having(HEIGHT).or(first))?.stream(&[normals], region, |rows| {
-                pixels.extend_from_slice(rows[0].as_chunks().0);
-                Ok(())
-            })?;
+            let heights = renderer(having(HEIGHT).or(first))?;
+            let normal_map = Some(NormalMap::default());
+            heights.stream(
+                &[Selection { normal_map, ..heights.all_maps(Depth::U8) }],
+                region,
+                |rows| {
+                    pixels.extend_from_slice(rows[0].as_chunks().0);
+                    Ok(())
+                },
+            )?;
         }
         Ok(pixels)
     }

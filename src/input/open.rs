@@ -9,7 +9,7 @@ use crate::photo::Photo;
 use crate::settings::PhotoOptions;
 
 impl Photo {
-    /// Reads a PNG, JPEG, TIFF, EXR, Radiance HDR, WebP, BMP or TGA file, told apart by content.
+    /// Reads a PNG, JPEG, TIFF, EXR, Radiance HDR, WebP, BMP, TGA, DDS or KTX2 file, told apart by content.
     ///
     /// It is turned upright. Integers become sRGB and floats linear, by the file's colour profile
     /// if it has one. Transparent pixels are masked.

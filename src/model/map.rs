@@ -39,6 +39,8 @@ pub struct Map {
     /// The default depth of its files.
     pub depth: Depth,
     pub(crate) relief: Relief,
+    /// Whether it is a normal map under a name of the user's own, such as a coat's.
+    pub(crate) is_further_normal: bool,
 }
 
 /// How the height that stands for a normal map becomes its slopes.
@@ -52,7 +54,8 @@ pub(crate) struct Relief {
 
 impl Map {
     pub(crate) fn new(name: &str, outputs: usize, encoding: Encoding, depth: Depth) -> Self {
-        Self { name: name.into(), outputs, encoding, depth, relief: Relief::default() }
+        let (name, relief) = (name.into(), Relief::default());
+        Self { name, outputs, encoding, depth, relief, is_further_normal: false }
     }
 
     /// False for the one map of a plain picture.
@@ -61,7 +64,16 @@ impl Map {
     }
 
     pub(crate) fn is_normal(&self) -> bool {
-        self.name == NORMAL
+        self.name == NORMAL || self.is_further_normal
+    }
+
+    /// Its name. A plain picture is a colour, or if it is grey data, a height.
+    pub(crate) fn role(&self) -> &str {
+        match (self.outputs, self.encoding) {
+            _ if self.is_named() => &self.name,
+            (1, Encoding::Raw) => HEIGHT,
+            _ => COLOR,
+        }
     }
 
     /// Whether a name can be part of a file's name, an EXR's channel and an XML attribute as it is.
@@ -69,6 +81,11 @@ impl Map {
         (1..=MAX_NAME_BYTES).contains(&name.len())
             && name.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"_-".contains(&byte))
     }
+}
+
+/// Whether the map of this name holds light, and not data.
+pub(crate) fn is_light(name: &str) -> bool {
+    [COLOR, EMISSION].contains(&name)
 }
 
 /// Each map, with the outputs that it takes.
@@ -96,12 +113,14 @@ pub(super) fn check(maps: &[Map], total: usize, holds_normals: bool) -> Check {
             return Err(format!("a map cannot be called {:.40?}", map.name));
         }
         let allowed: &[usize] = match &map.name[..] {
-            NORMAL if holds_normals => &[3],
-            NORMAL | ROUGHNESS | HEIGHT | AO | METALNESS | OPACITY => &[1],
+            name if map.is_further_normal && STANDARD.contains(&name) => &[],
+            _ if map.is_normal() && holds_normals => &[3],
+            _ if map.is_normal() => &[1],
+            ROUGHNESS | HEIGHT | AO | METALNESS | OPACITY => &[1],
             _ => &[1, 3],
         };
-        let is_light = [COLOR, EMISSION].contains(&&map.name[..]);
-        if !allowed.contains(&map.outputs) || !is_light && map.encoding != Encoding::Raw {
+        if !allowed.contains(&map.outputs) || !is_light(&map.name) && map.encoding != Encoding::Raw
+        {
             return Err(format!(
                 "its map {} has the wrong number of outputs, or the wrong encoding",
                 map.name

@@ -37,7 +37,7 @@ pub use patches::Patches;
 pub(crate) use patches::picture::{PADDING, Picture, Pixels, TILE};
 pub(crate) use patches::png::MAX_PICTURE_PIXELS;
 pub(crate) use patches::rules::{BINS, CANDIDATES, MAX_NODES, MAX_PITCH, MIN_PITCH, Rules};
-pub(crate) use patches::{Grade, Summary};
+pub(crate) use patches::{Grade, Join, Summary};
 pub use presets::Preset;
 pub(crate) use raster::{Raster, Samples, Texel, with_samples};
 pub use sample::{Depth, Encoding};

@@ -11,7 +11,7 @@ use crate::render::{Region, Renderer};
 
 impl Renderer {
     /// Writes a region in the format that the path's extension names: EXR, TIFF, PNG, JPEG, WebP,
-    /// TGA, DDS, `.npy`, VDB, NRRD or Zarr.
+    /// TGA, DDS, KTX2, `.npy`, VDB, NRRD or Zarr.
     ///
     /// For a material, `<MAP>` in the path gives a file for each map. Without it the maps are the
     /// layers of one EXR.

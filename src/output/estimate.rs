@@ -8,7 +8,7 @@ use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use super::format::{self, Format, Layout, Notes, vdb_bytes};
+use super::format::{self, Format, Layout, Notes, PixelFormat, vdb_bytes};
 use super::samples;
 use crate::disk::space::Need;
 use crate::error::{Error, Result};
@@ -23,9 +23,10 @@ type Sampler<'a> = &'a dyn Fn([u32; 3], [u32; 2]) -> Result<Vec<u8>>;
 
 /// The bytes with no compression at all, less the headers.
 fn uncompressed(layout: Layout, notes: &Notes) -> u64 {
-    match layout.format {
-        Format::Vdb => vdb_bytes(layout, notes),
-        Format::Dds if layout.outputs > 1 => layout.raw_bytes() / 3 * 4,
+    let layout = layout.stored(notes);
+    match (layout.format, PixelFormat::of(layout, notes)) {
+        (Format::Vdb, _) => vdb_bytes(layout, notes),
+        (Format::Dds | Format::Ktx2, Some(format)) => format.level_bytes(layout).iter().sum(),
         _ => layout.raw_bytes(),
     }
 }
@@ -38,6 +39,7 @@ fn spool(layout: Layout) -> Need {
 fn is_compressed(layout: Layout, notes: &Notes) -> bool {
     match layout.format {
         Format::Vdb => layout.compression == Compression::Small || notes.threshold.is_some(),
+        Format::Dds | Format::Ktx2 => false,
         format => layout.compression != Compression::None || format == Format::Jpeg,
     }
 }
@@ -111,7 +113,8 @@ fn compressed_share(rows: &[u8], mut layout: Layout, notes: &Notes) -> io::Resul
         writer.finish().map(|()| end.load(Ordering::Relaxed))
     };
     let headers = bytes(&rows[..layout.pixel_bytes()], [1, 1])?;
-    Ok(active * bytes(rows, layout.size)?.saturating_sub(headers) as f64 / rows.len() as f64)
+    let stored = rows.len() / layout.outputs * layout.stored(notes).outputs;
+    Ok(active * bytes(rows, layout.size)?.saturating_sub(headers) as f64 / stored as f64)
 }
 
 /// Stands in for a file, and keeps only its length.

@@ -3,6 +3,7 @@
 mod bake;
 mod estimate;
 pub(crate) mod format;
+mod meaning;
 mod model;
 pub(crate) mod mtlx;
 mod options;

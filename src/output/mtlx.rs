@@ -8,7 +8,9 @@ use std::path::{Path, PathBuf};
 use crate::disk::{folder_of, resolve};
 use crate::error::{Error, Result};
 use crate::model::Encoding;
-use crate::model::map::{AO, COLOR, EMISSION, HEIGHT, METALNESS, NORMAL, OPACITY, ORM, ROUGHNESS};
+use crate::model::map::{
+    AO, COLOR, EMISSION, HEIGHT, METALNESS, NORMAL, OPACITY, ORM, ROUGHNESS, is_light,
+};
 use crate::render::Green;
 
 /// A height of 1, as a share of the texture's width. Maps do not say, and this suits paving.
@@ -17,11 +19,15 @@ const DISPLACEMENT: f32 = 0.03;
 /// A map, and the file that holds it.
 pub(crate) struct Texture {
     pub(crate) name: String,
+    /// The file's.
     pub(crate) outputs: usize,
+    /// In a pack, the channel of each of the map's outputs, and whether it is inverted there.
+    pub(crate) channels: Vec<(usize, bool)>,
     /// With `<UDIM>` still in it.
     pub(crate) path: PathBuf,
     /// As it is stored.
     pub(crate) encoding: Encoding,
+    pub(crate) is_acescg: bool,
     /// Whether it repeats beyond its edges.
     pub(crate) wraps: bool,
 }
@@ -98,6 +104,7 @@ impl NodeGraph {
         };
         let space = match texture.encoding {
             Encoding::Srgb => r#" colorspace="srgb_texture""#,
+            Encoding::Linear if texture.is_acescg => r#" colorspace="acescg""#,
             Encoding::Linear => r#" colorspace="lin_rec709""#,
             Encoding::Raw => "",
         };
@@ -111,21 +118,50 @@ impl NodeGraph {
                 .filter(|_| !texture.wraps && !is_tiled)
                 .map(|mode| value(mode, "string", "clamp")),
         );
-        let kind = match &texture.name[..] {
-            COLOR | EMISSION => "color3",
-            _ if texture.outputs == 1 => "float",
-            _ => "vector3",
+        let is_colour = is_light(&texture.name);
+        let kind = match texture.outputs {
+            4 if is_colour => "color4",
+            _ if is_colour => "color3",
+            outputs => ["float", "vector2", "vector3", "vector4"][outputs.min(4) - 1],
         };
         // The number keeps `a-b` apart from `a_b`.
         let name = format!("{}_map_{number}", identifier(&texture.name));
         let image = self.add("image", &name, kind, &inputs);
-        if kind != "color3" || texture.outputs == 3 {
-            return Ok(image);
-        }
         // Some readers leave a grey file's green and blue at 0, and a `float` image gets no colour space.
-        let inputs = [link("in", kind, &image), value("index", "integer", "0")];
-        let red = self.add("extract", &format!("{name}_red"), "float", &inputs);
-        Ok(self.add("convert", &format!("{name}_grey"), kind, &[link("in", "float", &red)]))
+        let channels = match &texture.channels[..] {
+            [] if is_colour && texture.outputs == 1 => &[(0, false)],
+            [] => return Ok(image),
+            own => own,
+        };
+        let mut parts = Vec::new();
+        for (number, &(channel, is_inverted)) in (1..).zip(channels) {
+            let mut part = image.clone();
+            if kind != "float" {
+                let inputs =
+                    [link("in", kind, &part), value("index", "integer", &channel.to_string())];
+                part = self.add("extract", &format!("{name}_part{number}"), "float", &inputs);
+            }
+            if is_inverted {
+                part = self.add(
+                    "invert",
+                    &format!("{name}_inverse{number}"),
+                    "float",
+                    &[link("in", "float", &part)],
+                );
+            }
+            parts.push(part);
+        }
+        if parts.len() == 1 && !is_colour {
+            return Ok(parts.remove(0));
+        }
+        let inputs =
+            [0, 1, 2].map(|at| link(&format!("in{}", at + 1), "float", &parts[at % parts.len()]));
+        Ok(self.add(
+            "combine3",
+            &format!("{name}_whole"),
+            if is_colour { "color3" } else { "vector3" },
+            &inputs,
+        ))
     }
 }
 

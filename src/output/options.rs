@@ -5,7 +5,7 @@ use std::path::Path;
 use super::format::Format;
 use crate::error::{Error, Result};
 use crate::model::Depth;
-use crate::settings::{BakeOptions, NormalMap, VoxelGrid};
+use crate::settings::{BakeOptions, Compression, NormalMap, Primaries, VoxelGrid};
 
 impl VoxelGrid {
     fn validate(&self, format: Format) -> Result<()> {
@@ -50,8 +50,18 @@ impl BakeOptions {
             return Err(Error::option(
                 "mipmaps",
                 format!("with {}", format.name()),
-                "only a flat .exr, .tif or .dds has them; write one of those, or leave the option out",
+                "only .exr, .tif, .dds and .ktx2 have them; write one of those, or leave the option out",
             ));
+        }
+        if self.compression == Compression::Bc && !format.is_for_gpus() {
+            return Err(Error::option(
+                "compression",
+                "bc",
+                "only .dds and .ktx2 hold blocks; write one of those",
+            ));
+        }
+        if self.primaries != Primaries::Rec709 && format != Format::Exr {
+            return Err(Error::option("output-colorspace", "acescg", "it is for EXR; write .exr"));
         }
         self.normal_map.as_ref().map_or(Ok(()), NormalMap::validate)?;
         self.grid.validate(format)?;

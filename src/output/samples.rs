@@ -1,5 +1,7 @@
 //! Between floats and the bytes of stored samples, in this machine's byte order.
 
+use std::ops::Range;
+
 use half::f16;
 use half::slice::HalfFloatSliceExt;
 
@@ -17,6 +19,24 @@ pub(super) fn map(values: &mut [f32], function: impl Fn(f32) -> f32) {
             }
         },
     );
+}
+
+/// The same, for `some` of the outputs of pixels that have so many.
+pub(super) fn map_some(
+    values: &mut [f32],
+    outputs: usize,
+    some: Range<usize>,
+    function: impl Fn(f32) -> f32 + Copy,
+) {
+    if some.len() == outputs {
+        return map(values, function);
+    }
+    // The function is vectorised over runs of values, so each output is taken out first.
+    for output in some {
+        let mut plane: Vec<f32> = values[output..].iter().step_by(outputs).copied().collect();
+        map(&mut plane, function);
+        values[output..].iter_mut().step_by(outputs).zip(plane).for_each(|(to, value)| *to = value);
+    }
 }
 
 pub(super) fn store(values: &[f32], depth: Depth, bytes: &mut [u8]) {

@@ -3,13 +3,13 @@
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use super::format::{Format, Layout, Notes, StoredMap, is_texture_name};
-use super::{BakeOptions, VoxelGrid, mtlx};
+use super::format::{Format, Layout, Meaning, Notes, Role, StoredMap, is_texture_name};
+use super::{BakeOptions, VoxelGrid, meaning, mtlx};
 use crate::error::{Error, Result};
-use crate::model::map::{COLOR, DATA, HEIGHT, NORMAL};
+use crate::model::map::{COLOR, DATA, NORMAL, with_outputs};
 use crate::model::{Depth, Encoding, Map};
-use crate::render::{Extent, Identity};
-use crate::settings::{Compression, NormalMap, Recipe, Region, RenderOptions};
+use crate::render::{Content, Extent, Identity, Slot};
+use crate::settings::{Compression, NormalMap, Primaries, Recipe, Region, RenderOptions};
 
 /// In an output's name, it stands for each map's name.
 pub(crate) const MAP: &str = "<MAP>";
@@ -24,6 +24,10 @@ pub(crate) struct Target {
     pub(crate) normal_map: Option<NormalMap>,
     /// Which of the rendered maps it holds, or has the normals of.
     pub(crate) maps: Range<usize>,
+    /// What is rendered for it, with any guides of its mip levels.
+    pub(crate) slots: Vec<Slot>,
+    /// The outputs that hold light, with the encoding that they are rendered in.
+    pub(crate) light: Vec<(Encoding, Range<usize>)>,
     /// What it loses, and options that do nothing for it.
     pub(crate) caveats: Vec<String>,
 }
@@ -41,7 +45,7 @@ impl Target {
         texture.check(region)?;
         let mut options = options.clone();
         // The normals of a normal map's brightness would mean nothing. It is the map itself that is meant.
-        let is_normal = matches!(&texture.maps[..], [only] if only.is_normal());
+        let is_normal = matches!(&texture.contents[..], [only] if is_normal(texture, &only.slots));
         if let Some(NormalMap { strength, green }) = options.normal_map.take_if(|_| is_normal)
             && (strength != NormalMap::default().strength || green != texture.options.normal_green)
         {
@@ -51,7 +55,7 @@ impl Target {
         let options = &options;
         let new = |name: &str, maps| Self::new(path(name), texture, maps, region, options);
         let name = |map: &Map| match map.encoding {
-            _ if options.normal_map.is_some() || is_normal => NORMAL.into(),
+            _ if options.normal_map.is_some() => NORMAL.into(),
             _ if map.is_named() && has_map => map.name.clone(),
             Encoding::Raw => DATA.into(),
             _ => String::from(COLOR),
@@ -79,26 +83,56 @@ impl Target {
                 "--normal-map makes normals from one picture; use --maps normal, or --maps height with it",
             ));
         }
-        if normal_map.is_some() && (![1, 3].contains(&maps[0].outputs) || region.depth > 1) {
+        if normal_map.is_some() && (![1, 3, 4].contains(&maps[0].outputs) || region.depth > 1) {
             return Err(Error::usage(
                 &path,
                 "a normal map needs a grey or RGB image; of a volume, write slices with #### in the name",
             ));
         }
 
-        let depths = maps
-            .iter()
-            .map(|map| format.depth(options.depth, map.depth))
-            .collect::<Result<Vec<_>>>()?;
+        let contents = &texture.contents[own.clone()];
+        let packs = Vec::from_iter(contents.iter().filter_map(|content| content.pack.clone()));
+        let (is_bc, is_pack) = (compression == Compression::Bc, !packs.is_empty());
+        let mut slots = Vec::from_iter(contents.iter().flat_map(|content| content.slots.clone()));
+        let holds_normals = normal_map.is_some() || is_normal(texture, &slots);
+        let usual_depth =
+            |map: &Map| match map.depth.is_float() && map.outputs % 2 == 1 && !holds_normals {
+                _ if !is_bc => map.depth,
+                true => Depth::F16,
+                false => Depth::U8,
+            };
+        let depths = maps.iter().map(|map| format.depth(options.depth, usual_depth(map)));
+        let depths = depths.collect::<Result<Vec<_>>>()?;
         let depth = if depths.iter().all(|&own| own == depths[0]) { depths[0] } else { Depth::F32 };
-        let light = maps
-            .iter()
-            .map(|map| format.encoding(map.encoding, depth, map.outputs))
-            .find(|&own| own != Encoding::Raw);
-        let (outputs, encoding) = match normal_map {
-            Some(_) => (3, Encoding::Raw),
-            None => (maps.iter().map(|map| map.outputs).sum(), light.unwrap_or(Encoding::Raw)),
+        // A pack has its light in its first three channels.
+        let light_of = |((map, own), content): ((&Map, Range<usize>), &Content)| {
+            let end = if content.pack.is_some() { own.start + 3 } else { own.end };
+            (map.encoding != Encoding::Raw && normal_map.is_none())
+                .then_some((map.encoding, own.start..end))
         };
+        let light = Vec::from_iter(with_outputs(maps).zip(contents).filter_map(light_of));
+        let encoding = match light.first().map(|own| format.encoding(own.0, depth, own.1.len())) {
+            // Engines take eight bits of colour as sRGB.
+            Some(_) if (is_pack || is_bc) && depth == Depth::U8 && !format.is_array() => {
+                Encoding::Srgb
+            }
+            stored => stored.unwrap_or(Encoding::Raw),
+        };
+        let (outputs, mut meaning) = if normal_map.is_some() {
+            let roles =
+                if is_bc { vec![Role::Normal, Role::Other, Role::Other] } else { Vec::new() };
+            (3, Meaning { roles, ..Meaning::default() })
+        } else {
+            if is_pack && maps.len() == 1 && !format.holds(slots.len()) {
+                fit_to_three(&mut slots);
+            }
+            let mut meaning = meaning::of(texture, &mut slots, mipmaps);
+            if !is_pack && meaning.is_implied(mipmaps) {
+                meaning.roles.clear();
+            }
+            (slots.len(), meaning)
+        };
+        meaning.is_acescg = options.primaries == Primaries::AcesCg && encoding != Encoding::Raw;
         let (size, wraps) = (region.size, texture.options.period == Some(region.size));
         // One slice of a solid is an image, to a format that holds only those.
         let is_volume = texture.options.solid && (format.holds_volumes() || region.depth > 1);
@@ -114,7 +148,9 @@ impl Target {
         let layers = maps
             .iter()
             .zip(&depths)
-            .filter(|(map, _)| normal_map.is_none() && (maps.len() > 1 || map.is_normal()))
+            .filter(|(map, _)| {
+                normal_map.is_none() && (maps.len() > 1 || !is_pack && map.is_normal())
+            })
             .map(layer)
             .collect();
         let VoxelGrid { name, voxel_size, threshold } = options.grid.clone();
@@ -126,21 +162,28 @@ impl Target {
             grid_name,
             threshold,
             layers,
+            meaning,
         };
         layout.problem(&notes).map_or(Ok(()), |problem| Err(Error::usage(&path, problem)))?;
+        let stored = &slots[..slots.len() - notes.meaning.guides];
         let is_stored = |extent: &&Extent| {
-            normal_map.is_none() && maps.iter().any(|map| map.name == extent.name)
+            let mut own = stored.iter().filter_map(|slot| slot.map());
+            normal_map.is_none() && own.any(|map| texture.stored_maps[map].name == extent.name)
         };
         let as_they_are = texture
             .extents
             .iter()
             .filter(is_stored)
             .filter(|extent| !(texture.options.normalize && extent.is_normalised()));
-        let misfit = as_they_are.filter_map(|extent| extent.misfit(depth)).next();
+        let misfit = as_they_are
+            .filter_map(|own| {
+                if is_bc && depth.is_float() { own.unsigned_misfit() } else { own.misfit(depth) }
+            })
+            .next();
         let is_idle = ![Compression::default(), compression].contains(&options.compression);
         let idle = is_idle.then(|| {
             let (asked, format) = (options.compression.name(), format.name());
-            format!("--compression {asked} does nothing, since {format} is always stored in one way; leave it out")
+            format!("--compression {asked} does nothing, since {format} has no such compression; leave it out")
         });
         let caveats = misfit.into_iter().chain(idle).chain(texture.caveat.clone()).collect();
         let names = maps.iter().filter(|map| map.is_named()).map(|map| map.name.clone()).collect();
@@ -148,6 +191,7 @@ impl Target {
             depth: depths.iter().all(|&own| own == depth).then_some(depth),
             compression,
             mipmaps,
+            primaries: if notes.meaning.is_acescg { options.primaries } else { Primaries::Rec709 },
             grid: VoxelGrid {
                 name: (format == Format::Vdb).then(|| notes.grid_name.clone()),
                 voxel_size,
@@ -156,39 +200,70 @@ impl Target {
             ..*options
         };
         let recipe = Recipe {
-            texture: &RenderOptions { maps: names, ..texture.options.clone() },
+            texture: &RenderOptions {
+                maps: names,
+                packs,
+                mip_coverage: notes.meaning.keeps_coverage,
+                mip_roughness: notes.meaning.grows_roughness,
+                ..texture.options.clone()
+            },
             region,
             storage: &storage,
-            has_normals: notes.normal().is_some(),
+            has_normals: stored
+                .iter()
+                .filter_map(|slot| slot.map())
+                .any(|map| texture.stored_maps[map].is_normal()),
             has_voxel_size: format.has_voxel_size(),
             extension: format.extension(),
         };
         let notes = Notes { recipe: recipe.command(texture.hash()), ..notes };
-        Ok(Self { path, layout, notes, region, normal_map, maps: own, caveats })
+        Ok(Self { path, layout, notes, region, normal_map, maps: own, slots, light, caveats })
     }
 
     /// What the file loses, or what other programs will get wrong about it, each with its remedy.
     pub(crate) fn pitfalls(&self) -> impl Iterator<Item = &str> {
-        self.caveats.iter().map(String::as_str).chain(self.layout.pitfall())
+        self.caveats.iter().map(String::as_str).chain(self.layout.stored(&self.notes).pitfall())
     }
 
-    /// What it holds, as a MaterialX document names it. A plain picture is a colour, or if it is
-    /// grey data, a height.
+    /// What it holds, as a MaterialX document names it.
     pub(crate) fn textures(&self, texture: &Identity) -> Vec<mtlx::Texture> {
-        let Layout { outputs, encoding, wraps, .. } = self.layout;
-        let maps = match self.normal_map {
-            Some(_) => &[Map::new(NORMAL, outputs, encoding, self.layout.depth)],
-            None => &texture.maps[self.maps.clone()],
-        };
-        let role = if (outputs, encoding) == (1, Encoding::Raw) { HEIGHT } else { COLOR };
-        let describe = |map: &Map| mtlx::Texture {
-            name: if map.is_named() { map.name.clone() } else { role.into() },
-            outputs: map.outputs,
+        let Layout { outputs, encoding, wraps, .. } = self.layout.stored(&self.notes);
+        let describe = |map: &Map, outputs, channels| mtlx::Texture {
+            name: map.role().into(),
+            outputs,
+            channels,
             path: self.path.clone(),
             encoding: if map.encoding == Encoding::Raw { Encoding::Raw } else { encoding },
+            is_acescg: self.notes.meaning.is_acescg,
             wraps,
         };
-        maps.iter().map(describe).collect()
+        let of_pack = |(index, map): (usize, &Map)| {
+            let find = |wanted: Slot| {
+                self.slots[..outputs].iter().enumerate().find_map(|(at, slot)| match *slot {
+                    Slot::Of { map, output, is_inverted } => {
+                        (Slot::Of { map, output, is_inverted: false } == wanted)
+                            .then_some((at, is_inverted))
+                    }
+                    Slot::Constant(_) => None,
+                })
+            };
+            let channels =
+                Slot::all(&texture.stored_maps, index).map(find).collect::<Option<_>>()?;
+            Some(describe(map, outputs, channels))
+        };
+        match &texture.contents[self.maps.clone()] {
+            _ if self.normal_map.is_some() => {
+                vec![describe(
+                    &Map::new(NORMAL, 3, Encoding::Raw, self.layout.depth),
+                    3,
+                    Vec::new(),
+                )]
+            }
+            [Content { pack: Some(_), .. }] => {
+                texture.stored_maps.iter().enumerate().filter_map(of_pack).collect()
+            }
+            all => all.iter().map(|own| describe(&own.map, own.map.outputs, Vec::new())).collect(),
+        }
     }
 
     /// Some of its lines: slices of a volume, or rows of an image.
@@ -197,6 +272,20 @@ impl Target {
             Some(_) => self.region.slices(lines.start, lines.len() as u32),
             None => self.region.part([0, lines.start], [self.region.width(), lines.len() as u32]),
         }
+    }
+}
+
+/// Whether some outputs are one normal map, and nothing else.
+fn is_normal(Identity { stored_maps: maps, .. }: &Identity, slots: &[Slot]) -> bool {
+    slots[0]
+        .map()
+        .is_some_and(|map| maps[map].is_normal() && Slot::all(maps, map).eq(slots.iter().copied()))
+}
+
+/// Gives two channels a black third, and takes an opaque alpha from four.
+fn fit_to_three(slots: &mut Vec<Slot>) {
+    if let [_, _] | [_, _, _, Slot::Constant(1.0)] = slots[..] {
+        slots.resize(3, Slot::Constant(0.0));
     }
 }
 

@@ -132,6 +132,18 @@ impl Photo {
         self.mask.as_ref().is_none_or(|mask| mask[pixel])
     }
 
+    /// Masks all other pixels. Returns whether enough are left to analyse.
+    pub(crate) fn keep(&mut self, is_kept: impl Fn(usize) -> bool + Sync) -> bool {
+        let places = (0..self.planes[0].len()).into_par_iter();
+        let mask: Vec<bool> = places.map(|at| self.counts(at) && is_kept(at)).collect();
+        let visible = mask.iter().filter(|&&counts| counts).count();
+        if visible < mask.len() {
+            self.planes.iter_mut().for_each(|plane| plane.clear_masked(&mask));
+            self.mask = Some(mask);
+        }
+        visible >= MIN_VISIBLE
+    }
+
     /// The samples, as [`new`](Self::new) takes them. Masked pixels are NaN.
     pub fn samples(&self) -> Vec<f32> {
         let pixel = |at: usize| {

@@ -1,6 +1,6 @@
 //! All that decides a texture's samples, which a file records so that it can be made again.
 
-use super::{Extent, Region, RenderOptions, maps};
+use super::{Content, Extent, Region, RenderOptions, Slot, maps};
 use crate::error::{Error, Result};
 use crate::model::{Map, Model};
 use crate::settings::Animation;
@@ -11,8 +11,10 @@ pub(crate) struct Identity {
 
     pub(crate) options: RenderOptions,
     /// The model's own maps, and those that are rendered. Neither is empty.
-    stored_maps: Vec<Map>,
+    pub(crate) stored_maps: Vec<Map>,
     pub(crate) maps: Vec<Map>,
+    /// What each of those that are rendered holds.
+    pub(crate) contents: Vec<Content>,
     /// Of the model as it is stored.
     pub(crate) extents: Vec<Extent>,
     /// Where the options do not do all that they say.
@@ -23,11 +25,17 @@ pub(crate) struct Identity {
 
 impl Identity {
     pub(crate) fn new(model: &Model, options: &RenderOptions) -> Result<Self> {
-        let (hash, stored_maps) = (model.hash()?, model.all_maps());
-        let maps = maps::chosen(&stored_maps, options)?;
-        let (extents, usual_width) = (model.extents(), model.usual_kernel_width());
-        let caveat = hurried(options, usual_width);
-        Ok(Self { hash, options: options.clone(), stored_maps, maps, extents, caveat, usual_width })
+        let model_alone = Self {
+            hash: model.hash()?,
+            options: options.clone(),
+            stored_maps: model.all_maps(),
+            maps: Vec::new(),
+            contents: Vec::new(),
+            extents: model.extents(),
+            caveat: None,
+            usual_width: model.usual_kernel_width(),
+        };
+        model_alone.with(options)
     }
 
     /// The model's [hash](Model::hash).
@@ -37,9 +45,17 @@ impl Identity {
 
     /// The same model, with other options.
     pub(crate) fn with(&self, options: &RenderOptions) -> Result<Self> {
-        let maps = maps::chosen(&self.stored_maps, options)?;
+        let contents = maps::chosen(&self.stored_maps, options)?;
+        let maps = contents.iter().map(|content| content.map.clone()).collect();
         let caveat = hurried(options, self.usual_width);
-        Ok(Self { options: options.clone(), maps, caveat, ..self.clone() })
+        Ok(Self { options: options.clone(), maps, contents, caveat, ..self.clone() })
+    }
+
+    /// The further outputs that the mip levels of these need.
+    pub(crate) fn guides(&self, slots: &[Slot]) -> Vec<Slot> {
+        let all = maps::guides(&self.stored_maps, slots, &self.options).into_iter();
+        let each = all.map(|index| Vec::from_iter(Slot::all(&self.stored_maps, index)));
+        each.filter(|own| !slots.windows(own.len()).any(|held| held == own)).flatten().collect()
     }
 
     /// Refuses a region along an axis that the texture does not have.

@@ -1,90 +1,166 @@
-//! Which maps a render has, and the node of the graph for each.
+//! Which pictures a render has, and the nodes of the graph that they need.
 
 use std::sync::Arc;
 
 use super::RenderOptions;
-use super::graph::{Input, Node};
-use super::operator::pack;
+use super::content::{Available, Content, Slot};
+use super::graph::Node;
 use super::source::{check_options, method_of};
 use crate::error::{Error, Result};
-use crate::model::map::{AO, METALNESS, NORMAL, ORM, ROUGHNESS};
-use crate::model::{Depth, Encoding, Map, Model};
+use crate::model::map::{COLOR, HEIGHT, NORMAL, OPACITY, ORM, ROUGHNESS};
+use crate::model::{Depth, Map, Model};
 use crate::settings::map_names::standard_name;
+use crate::settings::pack::Item;
+use crate::settings::{Engine, Pack};
 use crate::simd::Cpu;
 
-/// The maps in `orm`'s red, green and blue, each with the value for a material that lacks it.
-const PACKED: [(&str, f32); 3] = [(AO, 1.0), (ROUGHNESS, 0.5), (METALNESS, 0.0)];
+const MAX_PACKS: usize = 16;
 
-/// The maps that `options` ask for, as they are rendered.
-pub(super) fn chosen(stored: &[Map], options: &RenderOptions) -> Result<Vec<Map>> {
-    let is_flat = !options.solid && options.animation.is_none();
-    let rendered =
-        |map: &Map| Map { outputs: if map.is_normal() { 3 } else { map.outputs }, ..map.clone() };
-    let only_flat = || {
-        Error::option(
-            "maps",
-            NORMAL,
-            "a volume or an animation has no normal map; choose the others",
-        )
-    };
-    if options.maps.is_empty() {
-        let all: Vec<Map> =
-            stored.iter().filter(|map| is_flat || !map.is_normal()).map(rendered).collect();
-        return if all.is_empty() { Err(only_flat()) } else { Ok(all) };
-    }
-    let packed = || stored.iter().filter(|map| PACKED.iter().any(|part| part.0 == map.name));
-    // A standard map may be called by any of its usual names, unless another map has that name.
-    let meant = |name: &String| match stored.iter().any(|map| map.name == *name) {
-        true => name.clone(),
-        false => standard_name(name),
-    };
-    let names: Vec<String> = options.maps.iter().map(meant).collect();
-    let one = |(index, name): (usize, &String)| {
-        let refuse =
-            |remedy: String| Err(Error::option("maps", format_args!("{name:.40}"), remedy));
-        match stored.iter().find(|map| map.name == *name) {
-            _ if !stored[0].is_named() => refuse(
-                "this is one picture, and only a material has maps; leave the option out".into(),
-            ),
-            _ if names[..index].contains(name) => {
-                refuse("it is named twice; name each map once".into())
-            }
-            Some(map) if map.is_normal() && !is_flat => Err(only_flat()),
-            Some(map) => Ok(rendered(map)),
-            None if name == ORM && packed().next().is_some() => {
-                let depth = packed().map(|map| map.depth).max_by_key(|depth| depth.bytes());
-                Ok(Map::new(ORM, 3, Encoding::Raw, depth.unwrap_or(Depth::U8)))
-            }
-            None => {
-                let names =
-                    stored.iter().map(|map| &map.name[..]).chain(packed().next().map(|_| ORM));
-                refuse(format!(
-                    "the material has no such map; choose among {}",
-                    names.collect::<Vec<_>>().join(", ")
-                ))
-            }
-        }
-    };
-    names.iter().enumerate().map(one).collect()
+fn available<'a>(stored: &'a [Map], options: &RenderOptions) -> Available<'a> {
+    Available { stored, is_flat: !options.solid && options.animation.is_none() }
 }
 
-/// A node for each of the `chosen` maps. The model and the options must be valid.
+fn only_flat() -> Error {
+    Error::option("maps", NORMAL, "a volume or an animation has no normal map; choose the others")
+}
+
+/// The pictures that `options` ask for.
+pub(super) fn chosen(stored: &[Map], options: &RenderOptions) -> Result<Vec<Content>> {
+    let maps = available(stored, options);
+    let mut asked: Vec<Content> = Vec::new();
+    for pack in &options.packs {
+        let refuse = |remedy| Error::option("pack", pack, remedy);
+        if asked.iter().any(|other| is_namesake(other, &pack.name)) {
+            return Err(refuse("two packs have this name; rename one".into()));
+        }
+        if asked.len() == MAX_PACKS {
+            return Err(refuse(format!("a bake has up to {MAX_PACKS} packs; make another bake")));
+        }
+        asked.push(maps.packed(pack).map_err(refuse)?);
+    }
+    let mut usual = match options.engine {
+        Some(engine) => of_engine(maps, engine)?,
+        None => maps.indices().map(|index| maps.whole(index)).collect(),
+    };
+    let mut all: Vec<Content> = Vec::new();
+    if options.maps.is_empty() {
+        // An engine reads its own files, whatever else holds their maps.
+        usual.retain(|own| {
+            (options.engine.is_some() || !is_held(own, &asked))
+                && !asked.iter().any(|pack| is_namesake(pack, &own.map.name))
+        });
+        all = usual.clone();
+    }
+    for (index, name) in options.maps.iter().enumerate() {
+        let content = named(maps, name, &asked, options.engine.map_or(&[][..], |_| &usual))?;
+        let is_new = all.iter().all(|own| own.map.name != content.map.name);
+        // Several of the maps that are named may lie in one of an engine's files.
+        if !is_new && (options.engine.is_none() || options.maps[..index].contains(name)) {
+            let remedy = "it is named twice; name each map once";
+            return Err(Error::option("maps", format_args!("{:.40}", content.map.name), remedy));
+        }
+        all.extend(is_new.then_some(content));
+    }
+    asked.retain(|pack| all.iter().all(|own| own.map.name != pack.map.name));
+    all.extend(asked);
+    if all.is_empty() { Err(only_flat()) } else { Ok(all) }
+}
+
+/// Some file systems take names that differ only in case as one.
+fn is_namesake(content: &Content, name: &str) -> bool {
+    content.map.name.eq_ignore_ascii_case(name)
+}
+
+/// Whether some packs have all of a picture's outputs, as they are or inverted.
+fn is_held(content: &Content, packs: &[Content]) -> bool {
+    let source = |slot: &Slot| {
+        if let Slot::Of { map, output, .. } = *slot { Some((map, output)) } else { None }
+    };
+    let held = Vec::from_iter(packs.iter().flat_map(|pack| &pack.slots).filter_map(source));
+    content.slots.iter().filter_map(source).all(|own| held.contains(&own))
+}
+
+/// An engine's files, and then the maps that it has no place for. Each is a pack, so that its recipe says what it holds.
+fn of_engine(maps: Available, engine: Engine) -> Result<Vec<Content>> {
+    let packed =
+        |pack: &Pack| maps.packed(pack).map_err(|remedy| Error::option("for", pack, remedy));
+    let mut all = Vec::new();
+    for pack in engine.packs().filter_map(|pack| maps.completed(pack)) {
+        let mut content = packed(&pack)?;
+        // The textures of an array must have one format, whatever their sources were.
+        if pack.items.len() > 1 || pack.items[0].map() != Some(HEIGHT) {
+            content.map.depth = Depth::U8;
+        }
+        all.push(content);
+    }
+    for index in maps.indices() {
+        let name = String::from(maps.stored[index].role());
+        if !is_held(&maps.whole(index), &all) {
+            if all.iter().any(|own| is_namesake(own, &name)) {
+                let remedy = format!(
+                    "the engine has a file of the same name as the map {name}; rename that map"
+                );
+                return Err(Error::option("for", "with this material", remedy));
+            }
+            let items = vec![Item::Map { name: name.clone(), part: None, is_inverted: false }];
+            all.push(packed(&Pack { name, items })?);
+        }
+    }
+    Ok(all)
+}
+
+/// What a name in `--maps` stands for: a pack, an engine's file or the one that holds that map, a map, or `orm`.
+fn named(maps: Available, name: &str, packs: &[Content], files: &[Content]) -> Result<Content> {
+    let refuse = |remedy: String| Error::option("maps", format_args!("{name:.40}"), remedy);
+    if let Some(own) = packs.iter().chain(files).find(|own| own.map.name == name) {
+        return Ok(own.clone());
+    }
+    if !maps.stored[0].is_named() {
+        return Err(refuse(
+            "this is one picture, and only a material has maps; leave the option out".into(),
+        ));
+    }
+    if let Some(index) = maps.find(name) {
+        let holds = |own: &&Content| own.slots.iter().any(|slot| slot.map() == Some(index));
+        return Ok(files.iter().find(holds).cloned().unwrap_or_else(|| maps.whole(index)));
+    }
+    match maps.orm() {
+        _ if (Available { is_flat: true, ..maps }).find(name).is_some() => Err(only_flat()),
+        Some(orm) if standard_name(name) == ORM => Ok(orm),
+        orm => {
+            let names = maps.stored.iter().map(|map| &map.name[..]).chain(orm.map(|_| ORM));
+            let names = Vec::from_iter(names).join(", ");
+            Err(refuse(format!("the material has no such map; choose among {names}")))
+        }
+    }
+}
+
+/// The model's maps that the mip levels of some outputs depend on: colour on the opacity, and on
+/// request roughness on the normals.
+pub(super) fn guides(stored: &[Map], slots: &[Slot], options: &RenderOptions) -> Vec<usize> {
+    let has = |name| slots.iter().filter_map(|slot| slot.map()).any(|map| stored[map].name == name);
+    let wanted = [(OPACITY, has(COLOR)), (NORMAL, options.mip_roughness && has(ROUGHNESS))];
+    let is_wanted = |&index: &usize| wanted.contains(&(&stored[index].name, true));
+    available(stored, options).indices().filter(is_wanted).collect()
+}
+
+/// A node for each of the model's maps that the `chosen` pictures need. The model and the options must be valid.
 pub(super) fn nodes(
     model: &Model,
-    chosen: &[Map],
+    chosen: &[Content],
     options: &RenderOptions,
     cpu: Cpu,
-) -> Result<Vec<Arc<Node>>> {
+) -> Result<Vec<Option<Arc<Node>>>> {
     check_options(model, options)?;
-    let is_chosen = |name: &str| chosen.iter().any(|map| map.name == name);
-    let mut needed = model.all_maps();
-    needed.retain(|map| {
-        is_chosen(&map.name) || is_chosen(ORM) && PACKED.iter().any(|part| part.0 == map.name)
-    });
-    let stored = method_of(model).nodes(model, &needed, options, cpu)?;
-    let find = |name: &str| Some(&stored[needed.iter().position(|map| map.name == name)?]);
-    let part = |(name, usual)| find(name).map_or(Input::Constant(usual), |node| node.output(0));
-    let node =
-        |map: &Map| find(&map.name).cloned().unwrap_or_else(|| pack(PACKED.map(part).into()));
-    Ok(chosen.iter().map(node).collect())
+    let (stored, slots) =
+        (model.all_maps(), Vec::from_iter(chosen.iter().flat_map(|own| own.slots.clone())));
+    let guides = guides(&stored, &slots, options);
+    let is_needed = |index: usize| {
+        guides.contains(&index) || slots.iter().any(|slot| slot.map() == Some(index))
+    };
+    let needed =
+        (0..stored.len()).filter(|&index| is_needed(index)).map(|index| stored[index].clone());
+    let mut nodes =
+        method_of(model).nodes(model, &Vec::from_iter(needed), options, cpu)?.into_iter();
+    Ok((0..stored.len()).map(|index| is_needed(index).then(|| nodes.next()).flatten()).collect())
 }

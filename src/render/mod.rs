@@ -4,6 +4,7 @@
 //! maps from those. Together they are a [graph](graph), which one loop runs over a [domain](domain),
 //! on the CPU or on [GPUs](cuda). A plain picture is a material with one map, which has no name.
 
+mod content;
 mod cuda;
 mod domain;
 mod graph;
@@ -18,6 +19,7 @@ mod shown;
 mod source;
 
 pub(crate) use crate::settings::{Backend, Budget, Green, NormalMap, Region, RenderOptions};
+pub(crate) use content::{Content, Slot};
 pub(crate) use cuda::Limits;
 pub use cuda::{CudaInfo, Device, keep_devices_open};
 pub(crate) use identity::Identity;

@@ -21,6 +21,8 @@ pub(crate) struct Extent {
     pub(crate) range: [f32; 2],
     /// The share that lies well outside 0 to 1.
     clipped: f32,
+    /// Whether any values lie outside it by more than a hundredth of their range.
+    overflows: bool,
     is_float: bool,
 }
 
@@ -53,7 +55,18 @@ impl Model {
                 .flat_map(|values| &values[outputs.clone()])
                 .map(share)
                 .fold(0.0, f32::max);
-            Extent { name: name.into(), outputs, range, clipped, is_float: depth.is_float() }
+            // Patches reach the ends of their range. Noise has tails that are hardly ever drawn.
+            let tails = if self.patches.is_some() { 0.0 } else { 0.15 };
+            let margin = (0.01 + tails) * (range[1] - range[0]);
+            let overflows = range[0] < -margin || range[1] > 1.0 + margin;
+            Extent {
+                name: name.into(),
+                outputs,
+                range,
+                clipped,
+                overflows,
+                is_float: depth.is_float(),
+            }
         };
 
         with_outputs(&self.all_maps())
@@ -94,10 +107,27 @@ impl Extent {
             _ if self.is_float && levels < 4.0 && self.is_normalised() => {
                 "they fall within 4 levels".into()
             }
+            _ if self.is_float && self.overflows => "some of them are clipped".into(),
             _ => return None,
         };
+        let zero = match least < 0.0 && most > 0.0 {
+            true => format!(", with 0 at {:.3}", least / (least - most)),
+            false => String::new(),
+        };
+        let remedy = match self.is_normalised() {
+            true => format!("add --normalize to map that range onto the integers{zero}, or "),
+            false => String::new(),
+        };
         Some(format!(
-            "the values run from {least} to {most}, and integers hold 0 to 1, so {loss}; add --normalize to map that range onto the integers, or write floats to .exr"
+            "the values run from {least} to {most}, and integers hold 0 to 1, so {loss}; {remedy}write floats to .exr"
         ))
+    }
+
+    /// The same, for floats that have no sign.
+    pub(crate) fn unsigned_misfit(&self) -> Option<String> {
+        let [least, most] = self.range;
+        (self.overflows && least < 0.0).then(|| {
+            format!("the values run from {least} to {most}, and BC6H clips those below 0; add --normalize, or leave out --compression bc")
+        })
     }
 }

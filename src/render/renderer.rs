@@ -1,17 +1,16 @@
 //! The public face of a graph: a model and options, prepared for a back end.
 
 use std::fmt;
-use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use parking_lot::Mutex;
 
 use super::cuda::{Gpus, Timing};
-use super::graph::{Graph, Node};
+use super::graph::{Graph, Input, Node};
 use super::identity::Identity;
-use super::operator::{luminance, normals, pack};
-use super::{Backend, NormalMap, Region, RenderOptions, maps};
+use super::operator::{inverse, luminance, normals, pack};
+use super::{Backend, NormalMap, Region, RenderOptions, Slot, maps};
 use crate::error::{Error, Result};
 use crate::model::map::Relief;
 use crate::model::{Depth, Map, Model};
@@ -33,8 +32,8 @@ impl Sample for f32 {}
 /// Work runs on rayon's current thread pool.
 pub struct Renderer {
     pub(crate) identity: Identity,
-    /// One for each of the identity's maps.
-    nodes: Vec<Arc<Node>>,
+    /// One for each of the model's maps that is needed.
+    nodes: Vec<Option<Arc<Node>>>,
     cpu: Cpu,
     /// Unless the back end is the CPU or the reference. There may be none that can be used.
     gpus: Option<Gpus>,
@@ -45,10 +44,10 @@ pub struct Renderer {
     pub(crate) is_cancelled: Arc<AtomicBool>,
 }
 
-/// One picture to render: some of a renderer's maps, with each pixel's outputs together.
+/// One picture to render: some outputs of a renderer's maps, with each pixel's outputs together.
 #[derive(Clone, PartialEq)]
 pub(crate) struct Selection {
-    pub(crate) maps: Range<usize>,
+    pub(crate) slots: Vec<Slot>,
     /// The normals of their luminance, in their place.
     pub(crate) normal_map: Option<NormalMap>,
     /// It is never half floats.
@@ -67,9 +66,10 @@ impl Renderer {
     /// For a valid model whose identity is known.
     pub(crate) fn with_identity(model: &Model, identity: Identity) -> Result<Self> {
         let (options, cpu) = (&identity.options, Cpu::choose(identity.options.isa)?);
-        let nodes = maps::nodes(model, &identity.maps, options, cpu)?;
+        let nodes = maps::nodes(model, &identity.contents, options, cpu)?;
         let has_gpus = matches!(options.backend, Backend::Auto | Backend::Cuda);
-        let floats: Vec<_> = nodes.iter().map(|node| (node.clone(), Depth::F32)).collect();
+        let floats: Vec<_> =
+            nodes.iter().flatten().map(|node| (node.clone(), Depth::F32)).collect();
         let gpus =
             has_gpus.then(|| Gpus::new(Graph::new(&floats, cpu, options), options)).transpose()?;
         let (graphs, warnings, is_cancelled) = Default::default();
@@ -118,7 +118,8 @@ impl Renderer {
     }
 
     pub(crate) fn all_maps(&self, depth: Depth) -> Selection {
-        Selection { maps: 0..self.nodes.len(), normal_map: None, depth }
+        let slots = self.identity.contents.iter().flat_map(|own| own.slots.clone()).collect();
+        Selection { slots, normal_map: None, depth }
     }
 
     /// The graph that has a result for each selection.
@@ -128,8 +129,15 @@ impl Renderer {
             return graph.clone();
         }
         let options = &self.identity.options;
-        let result = |Selection { maps, normal_map, depth }: &Selection| {
-            let picture = pack(self.nodes[maps.clone()].iter().flat_map(Node::as_inputs).collect());
+        let input = |slot: &Slot| match *slot {
+            Slot::Constant(value) => Input::Constant(value),
+            Slot::Of { map, output, is_inverted } => {
+                let node = self.nodes[map].as_ref().expect("every map of a selection has a node");
+                if is_inverted { inverse(node.output(output)) } else { node.output(output) }
+            }
+        };
+        let result = |Selection { slots, normal_map, depth }: &Selection| {
+            let picture = pack(slots.iter().map(input).collect());
             let of_luminance = |NormalMap { strength, green }| {
                 let relief = Relief { gain: strength, tilt: [0.0; 2] };
                 normals(&luminance(&picture), relief, options.scale, green)

@@ -4,7 +4,8 @@ use std::path::PathBuf;
 
 use super::values::{Looping, Numbers, Period, Size};
 use super::{
-    AnalyzeOptions, Animation, BakeOptions, NormalMap, PhotoOptions, Region, RenderOptions,
+    AnalyzeOptions, Animation, BakeOptions, Engine, Green, NormalMap, PhotoOptions, Region,
+    RenderOptions,
 };
 use crate::error::{Error, Result};
 use crate::model::Method;
@@ -27,6 +28,11 @@ pub struct Settings {
     pub(crate) frames: Option<Numbers>,
     pub(crate) speed: Option<f64>,
     pub(crate) looping: Looping,
+    pub(crate) engine: Option<Engine>,
+    /// These three overrule the engine.
+    pub(crate) normal_green: Option<Green>,
+    pub(crate) mip_coverage: Option<bool>,
+    pub(crate) mip_roughness: Option<bool>,
     /// All but what follows from the fields above.
     pub(crate) texture: RenderOptions,
     /// How files are stored.
@@ -56,6 +62,10 @@ impl Default for Settings {
             frames: None,
             speed: None,
             looping: Looping::Never,
+            engine: None,
+            normal_green: None,
+            mip_coverage: None,
+            mip_roughness: None,
             texture: RenderOptions::default(),
             storage: BakeOptions::default(),
             udims: None,
@@ -103,7 +113,25 @@ impl Settings {
             Some(Period::Sides((sides, depth))) => (Some(sides), depth),
             None => (None, None),
         };
-        RenderOptions { seed, solid, animation, period, z_period, ..self.texture.clone() }
+        let own =
+            RenderOptions { seed, solid, animation, period, z_period, ..self.texture.clone() };
+        let mut own = self.engine.into_iter().fold(own, RenderOptions::for_engine);
+        // One file, or one array, that is asked to hold a pack holds nothing else.
+        let has_map =
+            self.output.as_ref().is_some_and(|name| name.to_string_lossy().contains("<MAP>"));
+        if !has_map && own.maps.is_empty() {
+            own.maps = own.packs.iter().map(|pack| pack.name.clone()).collect();
+        }
+        RenderOptions {
+            normal_green: self.green(),
+            mip_coverage: self.mip_coverage.unwrap_or(own.mip_coverage),
+            mip_roughness: self.mip_roughness.unwrap_or(own.mip_roughness),
+            ..own
+        }
+    }
+
+    pub(crate) fn green(&self) -> Green {
+        self.normal_green.or(self.engine.map(Engine::green)).unwrap_or(Green::Up)
     }
 
     /// The texture and the region of the first seed and the first frame.
@@ -125,13 +153,17 @@ impl Settings {
 
     pub(crate) fn normals(&self) -> NormalMap {
         let strength = self.normal_strength.unwrap_or(NormalMap::default().strength);
-        NormalMap { strength, green: self.texture.normal_green }
+        NormalMap { strength, green: self.green() }
     }
 
     /// Refuses settings that contradict each other, or that would do nothing.
     pub(crate) fn check(&self) -> Result<()> {
         let for_animations = "it is for animations; add --frames, as in 1-24";
         let wraps = "it wraps each file at its own size; give a period alone";
+        let for_levels = "it is for mip levels; add --mipmaps";
+        let extension = self.output.as_ref().and_then(|name| name.extension());
+        let has_levels =
+            self.storage.mipmaps || extension.is_some_and(|own| own.eq_ignore_ascii_case("tx"));
         Err(match (&self.frames, self.speed, self.looping, self.normal_strength) {
             (None, Some(speed), ..) => Error::option("speed", speed, for_animations),
             (None, _, Looping::OverFrames | Looping::After(_), _) => {
@@ -145,6 +177,12 @@ impl Settings {
                 strength,
                 "it is for a normal map; name one with --normal-map",
             ),
+            _ if self.mip_coverage == Some(true) && !has_levels => {
+                Error::option("mip-coverage", "on", for_levels)
+            }
+            _ if self.mip_roughness == Some(true) && !has_levels => {
+                Error::option("mip-roughness", "on", for_levels)
+            }
             _ if self.tileable && self.udims.is_some() => {
                 Error::option("tileable", "with udims", wraps)
             }

@@ -19,11 +19,16 @@ pub struct PhotoOptions {
     pub flatten: bool,
     /// Files to take as maps of a material, each with its name. A standard map may be called by any
     /// of its usual names, and `gloss` and `orm` are unpacked. Any other name is a map of the user's own.
+    /// A path may end in channels, as in `packed.png:g`.
     pub maps: Vec<(String, PathBuf)>,
     /// Whether a single photo is a normal map. `None` goes by its values.
     pub is_normal_map: Option<bool>,
     /// What an alpha channel is. `None` goes by its values.
     pub alpha: Option<Alpha>,
+    /// A picture that is white, or opaque, over what is to be left out. It is stretched over the whole photo.
+    pub exclude: Option<PathBuf>,
+    /// The colour space that the file's name gives, by its interop ID. The file's own tags overrule it.
+    pub(crate) named_space: Option<&'static str>,
     /// The real paths that the work in hand writes to, which may lie in a material's folder.
     pub(crate) outputs: Vec<glob::Pattern>,
 }

@@ -5,7 +5,8 @@ use crate::model::map::{COLOR, DATA, NORMAL};
 
 /// One file's settings, with every default resolved. Files of one model with equal recipes are equal.
 pub(crate) struct Recipe<'a> {
-    /// Its maps are those that the file holds, or has the normals of.
+    /// Its maps and packs are those that the file holds, or has the normals of. It has no engine, and
+    /// no option for mip levels that does nothing to this file.
     pub(crate) texture: &'a RenderOptions,
     pub(crate) region: Region,
     /// It has no depth if the file's layers have several, as they do by default, and no grid's
@@ -23,9 +24,23 @@ fn options(recipe: &str) -> impl Iterator<Item = &str> {
     recipe[..end.unwrap_or(recipe.len())].split(" --")
 }
 
+/// The value that a recipe has for an option.
+pub(crate) fn option_of<'a>(recipe: &'a str, name: &str) -> Option<&'a str> {
+    options(recipe).find_map(|option| option.strip_prefix(name)?.strip_prefix(' '))
+}
+
 /// What the recipes of all the maps of one bake have in common.
 pub(crate) fn bake_of(recipe: &str) -> String {
-    let of_one_file = ["maps ", "depth ", "normal-green ", "normal-strength ", "grid-name "];
+    let of_one_file = [
+        "maps ",
+        "depth ",
+        "normal-green ",
+        "normal-strength ",
+        "grid-name ",
+        "pack ",
+        "mip-",
+        "output-colorspace ",
+    ];
     let shared =
         options(recipe).filter(|option| !of_one_file.iter().any(|own| option.starts_with(own)));
     shared.collect::<Vec<_>>().join(" --")
@@ -33,7 +48,7 @@ pub(crate) fn bake_of(recipe: &str) -> String {
 
 /// Whether `<MAP>` becomes `map` for the file of this recipe.
 pub(crate) fn is_of_map(recipe: &str, map: &str) -> bool {
-    match options(recipe).find_map(|option| option.strip_prefix("maps ")) {
+    match option_of(recipe, "maps") {
         _ if recipe.contains(" --normal-map ") => map == NORMAL,
         Some(own) => map == own,
         None => [COLOR, DATA].contains(&map),

@@ -9,10 +9,12 @@ use crate::model::Depth;
 pub struct BakeOptions {
     /// `None` follows the exemplar, as nearly as the format allows.
     pub depth: Option<Depth>,
-    /// It loses nothing, except in JPEG. `.npy`, DDS and TGA are never compressed.
+    /// `.npy` and TGA are never compressed, and DDS and KTX2 only in blocks.
     pub compression: Compression,
-    /// Store every mip level too. EXR, TIFF and DDS images only; a `.tx` file always has them.
+    /// Store every mip level too. EXR, TIFF, DDS and KTX2 only; a `.tx` file always has them.
     pub mipmaps: bool,
+    /// Those of an EXR's colours.
+    pub primaries: Primaries,
     /// Store the texture's normal map in place of its colours.
     pub normal_map: Option<NormalMap>,
     /// What VDB, NRRD and Zarr say of their voxels.
@@ -20,6 +22,17 @@ pub struct BakeOptions {
     /// Replace whatever has the output's name. Otherwise a file that Graincast did not write, or
     /// that is read-only, is kept beside it as `NAME.~1~`.
     pub no_backup: bool,
+}
+
+/// The red, green and blue that a file's colours are mixed from.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Primaries {
+    /// Those of sRGB, which models have.
+    #[default]
+    Rec709,
+    /// ACES's AP1, with its own white.
+    AcesCg,
 }
 
 /// The name, size and sparseness of a volume's voxels.

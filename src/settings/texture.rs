@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::region::check_sides;
+use super::{Engine, Green, Pack};
 use crate::error::{Error, Result};
 use crate::simd::Isa;
 
@@ -35,6 +36,15 @@ pub struct RenderOptions {
     /// The maps of a material to render, in this order. `orm` packs occlusion, roughness and
     /// metalness. Empty means all of them, less the normal map in a solid or an animation.
     pub maps: Vec<String>,
+    /// Further pictures, made from the maps. Unless `maps` names some, they take the place of the
+    /// maps that they hold.
+    pub packs: Vec<Pack>,
+    /// Pack and name the maps as this wants them. [`for_engine`](Self::for_engine) sets it.
+    pub engine: Option<Engine>,
+    /// In a bake's mip levels, keep the share of a cut-out that is more than half opaque.
+    pub mip_coverage: bool,
+    /// In a bake's mip levels, add the spread of the normals that were averaged to the roughness.
+    pub mip_roughness: bool,
     /// Which way green points in a material's normal map.
     pub normal_green: Green,
     /// Map the model's [range](crate::Model::ranges) onto 0 to 1, the same for every region. Of a
@@ -63,6 +73,10 @@ impl Default for RenderOptions {
             z_period: None,
             animation: None,
             maps: Vec::new(),
+            packs: Vec::new(),
+            engine: None,
+            mip_coverage: false,
+            mip_roughness: false,
             normal_green: Green::Up,
             normalize: false,
             linear_filter: false,
@@ -114,6 +128,13 @@ pub enum Backend {
 }
 
 impl RenderOptions {
+    /// With an engine's packing and its direction of green, and with mip levels as engines want them.
+    #[must_use]
+    pub fn for_engine(self, engine: Engine) -> Self {
+        let (normal_green, engine) = (engine.green(), Some(engine));
+        Self { engine, normal_green, mip_coverage: true, mip_roughness: true, ..self }
+    }
+
     /// Along x, y, z and time.
     pub(crate) fn periods(&self) -> [Option<u32>; 4] {
         let [x, y] = [0, 1].map(|axis| self.period.map(|period| period[axis]));
@@ -175,26 +196,6 @@ pub struct NormalMap {
     pub strength: f32,
     /// Which way green points.
     pub green: Green,
-}
-
-/// The two conventions for a normal map's second channel.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Green {
-    /// OpenGL's, as in Blender, Maya and Unity.
-    Up,
-    /// DirectX's, as in Unreal.
-    Down,
-}
-
-impl Green {
-    /// What an OpenGL normal's green part is multiplied by.
-    pub(crate) fn sign(self) -> f32 {
-        if self == Self::Up { 1.0 } else { -1.0 }
-    }
-
-    pub(crate) fn name(self) -> &'static str {
-        if self == Self::Up { "up" } else { "down" }
-    }
 }
 
 impl Default for NormalMap {

@@ -3,7 +3,9 @@
 use std::ops::RangeInclusive;
 use std::str::FromStr;
 
-use super::{Alpha, Backend, Budget, Compression, Decorrelation, Fit, Green, Shard, Solid};
+use super::{
+    Alpha, Backend, Budget, Compression, Decorrelation, Fit, Green, Primaries, Shard, Solid,
+};
 use crate::model::{Depth, Encoding, Method};
 use crate::simd::Isa;
 
@@ -11,8 +13,14 @@ pub(crate) const BOOLEANS: &[(&str, bool)] = &[("true", true), ("false", false)]
 pub(crate) const SWITCH: &[(&str, bool)] = &[("on", true), ("off", false)];
 pub(crate) const DEPTHS: &[(&str, Depth)] =
     &[("8", Depth::U8), ("16", Depth::U16), ("16f", Depth::F16), ("32f", Depth::F32)];
-pub(crate) const COMPRESSIONS: &[(&str, Compression)] =
-    &[("none", Compression::None), ("fast", Compression::Fast), ("small", Compression::Small)];
+pub(crate) const COMPRESSIONS: &[(&str, Compression)] = &[
+    ("none", Compression::None),
+    ("fast", Compression::Fast),
+    ("small", Compression::Small),
+    ("bc", Compression::Bc),
+];
+pub(crate) const PRIMARIES: &[(&str, Primaries)] =
+    &[("rec709", Primaries::Rec709), ("acescg", Primaries::AcesCg)];
 pub(crate) const METHODS: &[(&str, Method)] = &[
     ("gabor", Method::Gabor),
     ("wavelet", Method::Wavelet),

@@ -47,7 +47,7 @@ folders = {path.parent.name: path.parent.resolve() for path in Path().glob("*/m.
 for own in folders.values():
     bake(own)
 plain = {name: read(f"plain/{name}.png") for name in ("color", "roughness", "ao", "normal")}
-for kind in ("plain", "packed", "layers"):
+for kind in ("plain", "packed", "layers", "hdrp", "terrain"):
     for name, key in (("base_color", "color"), ("specular_roughness", "roughness"), ("base", "ao"), ("normal", "normal")):
         check(folders[kind], name, plain[key])
 for tile in ("1001", "1002", "1012"):

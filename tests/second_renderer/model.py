@@ -9,7 +9,7 @@ from typing import Any
 
 from .arithmetic import F32, total
 from .patches.model import Map, Patches, read_maps, read_patches, read_pictures
-from .patches.tiles import read_tiled
+from .patches.tiles import Listed, read_tiled, read_tiles
 from .reader import Reader
 
 
@@ -142,6 +142,7 @@ def read_model(data: bytes) -> Model:
     model = Model(encoding == 0, numbers("f"), [channel(index) for index in range(*take("Q"))])
     if version >= 2:
         _groups, _credit = items(lambda: (numbers("B"), take("I"))), numbers("B")
+        listed: list[Listed] = []
         pngs, maps = [], [Map("", len(model.mean), model.is_srgb)]
         for _ in range(*take("Q")):
             match take("I")[0]:
@@ -158,13 +159,21 @@ def read_model(data: bytes) -> Model:
                 case 3:
                     model.is_stratified = True
                 case 4:
-                    model.patches = read_tiled(reader, maps)
+                    model.patches, listed = read_tiled(reader)
                 case 5:
                     model.keeps_impulses = True
+                case 6:
+                    for its_map, is_normal in zip(maps, numbers("B"), strict=True):
+                        its_map.is_normal |= bool(is_normal)
+                case 7:
+                    for its_map, join in zip(maps, numbers("I"), strict=True):
+                        its_map.join = int(join)
                 case _:
                     raise ValueError("materials of noise are not supported")
         if model.patches and pngs:
             model.patches.pictures = read_pictures(reader, pngs, maps)
+        elif model.patches:
+            read_tiles(reader, model.patches, listed, maps)
     return model
 
 

@@ -50,7 +50,7 @@ fn the_next_run_in_the_folder_finishes_the_renames_of_a_killed_bake() {
         let mut found = folder.tree("out");
         // Each folder has a list of its own, and those of the others have nothing left to do.
         found.retain(|name, _| {
-            !name.ends_with(".graincast-renames") || !output.starts_with("<MAP>/")
+            !name.to_str().unwrap().contains("/.graincast-") || !output.starts_with("<MAP>/")
         });
         assert!(found == expected.tree("out"), "{output}: {:?}", found.keys());
     }

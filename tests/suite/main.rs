@@ -10,6 +10,7 @@ mod colours;
 mod corpus;
 mod cuda;
 mod cuda_host;
+mod delivery;
 mod editor;
 mod edits;
 #[cfg(target_os = "linux")]
@@ -17,7 +18,9 @@ mod farm;
 #[cfg(target_os = "linux")]
 mod file_systems;
 mod first_hour;
+mod foreign_materials;
 mod formats;
+mod gpu_textures;
 #[cfg(unix)]
 mod interruptions;
 mod job_sources;
@@ -27,6 +30,7 @@ mod material_sources;
 mod materials;
 mod materialx;
 mod methods;
+mod mip_levels;
 mod model_file;
 mod morph;
 mod normals;
@@ -51,6 +55,7 @@ mod shaders;
 mod shards;
 mod spectra;
 mod statistics;
+mod stepped_maps;
 mod support;
 mod surprises;
 mod tiled_models;

@@ -96,7 +96,7 @@ fn a_smaller_map_is_enlarged_and_what_is_unclear_is_refused_by_name() {
             .unwrap()
     };
     resize(48, 32);
-    folder.refuses(analyze, &["Stone_AO.png", "48x32", "proportions"]);
+    assert!(folder.run(analyze).0.contains("stretched from 48x32"));
     resize(48, 48);
     assert!(folder.run(analyze).0.contains("enlarged from 48x48"));
 

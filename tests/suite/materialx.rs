@@ -64,6 +64,8 @@ fn materialx_renders_each_kind_of_document_as_its_files() {
     for line in [
         "m.grain -o plain/<MAP>.png --mtlx plain/m.mtlx",
         "m.grain -o packed/<MAP>.png --mtlx packed/m.mtlx --maps color,orm,normal --normal-green down",
+        "m.grain -o hdrp/<MAP>.png --mtlx hdrp/m.mtlx --for hdrp",
+        "m.grain -o terrain/<MAP>.png --mtlx terrain/m.mtlx --for terrain3d --normal-green down",
         "m.grain -o tiles/<MAP>.<UDIM>.png --mtlx tiles/m.mtlx --udims 1001-1002,1012",
         "m.grain -o layers/m.exr --mtlx layers/m.mtlx",
         "grey.png --method patches -o grey/color.png --mtlx grey/m.mtlx",

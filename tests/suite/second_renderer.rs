@@ -72,6 +72,11 @@ fn it_gives_the_same_bits_for_patches() {
         ("v3/patches", "--origin=-300,77"),
         ("v3/material", "--maps color --origin=200,-900"),
         ("v3/material", "--maps height --scale 0.4"),
+        ("v3/cut-out", "--maps opacity --scale 1.7"),
+        ("v3/cut-out", "--maps opacity --scale 0.6"),
+        ("v3/cut-out", "--maps color --origin=-31,5"),
+        ("v3/cut-out", "--maps height --scale 0.9"),
+        ("v3/cut-out", "--maps coat --normal-green down"),
     ] {
         cases.push(format!("{model}.grain --size 70x50 --depth 32f {look}"));
     }

@@ -19,10 +19,15 @@ fn job_for(setting: &Setting) -> Keys {
         ("map", _) => &[("model", "photo.png"), ("method", "patches"), ("output", "a.exr")],
         ("method" | "fit" | "kappa" | "cosines" | "solid", _) => &[("model", "photo.png")],
         (_, Group::Photos | Group::Fitting) => &[("model", "photo.png"), ("method", "wavelet")],
-        ("maps" | "normal-green", _) => &[("model", "material.grain"), ("output", "<MAP>.png")],
+        ("maps" | "normal-green" | "pack" | "for", _) => {
+            &[("model", "material.grain"), ("output", "<MAP>.png")]
+        }
         ("speed" | "loop", _) => &[("frames", "1")],
         ("udims", _) => &[("udims", "1001"), ("output", "<UDIM>.png")],
-        ("mipmaps", _) => &[("output", "a.exr")],
+        ("mipmaps" | "output-colorspace", _) => &[("output", "a.exr")],
+        ("mip-coverage" | "mip-roughness", _) => {
+            &[("model", "cut-out.grain"), ("output", "<MAP>.tif"), ("mipmaps", "true")]
+        }
         ("voxel-size" | "grid-name" | "threshold", _) => &[("size", "4x4x4"), ("output", "a.vdb")],
         ("normal-strength", _) => &[("normal-map", "n.png")],
         _ => &[],
@@ -38,11 +43,12 @@ fn with_example(setting: &'static Setting) -> Keys {
 fn with_sources() -> Folder {
     let folder = Folder::new();
     folder.run("render preset:sand -o photo.png --size 44");
-    std::fs::copy(
-        format!("{ROOT}/tests/released/v2/material.grain"),
-        folder.path("material.grain"),
-    )
-    .unwrap();
+    let corner = |x, y| image::Luma([if x < 9 && y < 9 { 255u8 } else { 0 }]);
+    image::GrayImage::from_fn(44, 44, corner).save(folder.path("mask.png")).unwrap();
+    for (version, name) in [("v2", "material.grain"), ("v3", "cut-out.grain")] {
+        std::fs::copy(format!("{ROOT}/tests/released/{version}/{name}"), folder.path(name))
+            .unwrap();
+    }
     folder
 }
 
@@ -109,7 +115,9 @@ fn the_editor_takes_every_setting_of_a_job() {
     };
     let listed = answer(&editor, "settings")["settings"].clone();
     // A page sends a material's maps under their own names, and may not name this machine's files.
-    for setting in all().filter(|setting| setting.group.is_of_job() && setting.name != "map") {
+    for setting in all()
+        .filter(|setting| setting.group.is_of_job() && !["map", "exclude"].contains(&setting.name))
+    {
         assert!(listed.as_array().unwrap().iter().any(|row| row["key"] == setting.key()));
         let mut keys = with_example(setting);
         let (status, said) = match keys.remove("model").unwrap() {
@@ -124,7 +132,7 @@ fn the_editor_takes_every_setting_of_a_job() {
                 )
             }
             name => {
-                let route = if name == "material.grain" { "start" } else { "preset/sand" };
+                let route = if name.ends_with(".grain") { "start" } else { "preset/sand" };
                 let export = json!({"size": [8, 8], "format": "png", "seamless": false, "scale": 1, "seed": 0, "settings": keys});
                 let request =
                     json!({"model": answer(&of_material, route)["model"], "export": export});
@@ -133,9 +141,13 @@ fn the_editor_takes_every_setting_of_a_job() {
         };
         assert_eq!(status, 200, "{}: {said}", setting.name);
     }
-    for (key, value) in
-        [("output", "../a.png"), ("mtlx", "/a.mtlx"), ("map", "height=photo.png"), ("sise", "8")]
-    {
+    for (key, value) in [
+        ("output", "../a.png"),
+        ("mtlx", "/a.mtlx"),
+        ("map", "height=photo.png"),
+        ("exclude", "mask.png"),
+        ("sise", "8"),
+    ] {
         let export = json!({"size": [8, 8], "format": "png", "seamless": false, "scale": 1, "seed": 0, "settings": {key: value}});
         let request = json!({"model": answer(&editor, "preset/sand")["model"], "export": export});
         assert_eq!(editor.post("TOKEN/export", OURS, &request.to_string()).0, 422, "{key}");

@@ -9,6 +9,7 @@ pub(super) mod shapes;
 use super::channel::colour::ColourSpace;
 use super::channel::plane::{ChannelPlane, Matching};
 use super::prepare::exemplar::Exemplar;
+use super::prepare::steps::is_stepped;
 use super::weave::{self, is_all_cosines};
 use crate::error::Result;
 use crate::model::{Channel, Method};
@@ -74,4 +75,12 @@ impl Verdict {
             self.evidence()
         )
     }
+}
+
+/// Whether one of a material's maps has a few values that lie far apart, which noise would blend.
+pub(super) fn has_steps(photo: &Photo) -> bool {
+    let varies = |picture: &Photo| picture.moments(0, 1 << 16).1 > 0.05 * 0.05;
+    let is_own =
+        |name: &str| photo.map(name).is_some_and(|own| varies(&own) && is_stepped(&own, name));
+    photo.maps.iter().any(|map| !map.is_normal() && is_own(&map.name))
 }

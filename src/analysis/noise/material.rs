@@ -12,7 +12,7 @@ use crate::analysis::fourier::spectrum::Windows;
 use crate::analysis::prepare::holes::filled;
 use crate::analysis::progress::Progress;
 use crate::error::Result;
-use crate::model::map::{HEIGHT, NORMAL, Relief, outputs_of, with_outputs};
+use crate::model::map::{HEIGHT, Relief, outputs_of, with_outputs};
 use crate::model::{Depth, Encoding, MAX_CHANNELS, Map, Method, Model};
 use crate::noise::normal::{slopes, unit};
 use crate::photo::{Photo, moments};
@@ -51,7 +51,9 @@ pub(crate) fn fit(photo: &Photo, options: &AnalyzeOptions, progress: Progress) -
         let scaled = Photo { maps, ..photo.like(photo.size, planes, photo.mask.clone()) };
         let Analysis { model, .. } =
             analysis.insert(of_picture(&scaled, options, false, progress)?);
-        model.channels.truncate(MAX_CHANNELS - 1);
+        model
+            .channels
+            .truncate(MAX_CHANNELS - (photo.maps.len() - others.len()).clamp(1, MAX_CHANNELS));
         if options.histogram {
             standardise(model)?;
         }
@@ -61,25 +63,25 @@ pub(crate) fn fit(photo: &Photo, options: &AnalyzeOptions, progress: Progress) -
             values.iter_mut().zip(&gains).for_each(|(value, gain)| *value /= gain);
         }
     }
-    let Some(normals) = photo.map(NORMAL) else {
-        return analysis.ok_or_else(|| crate::Error::Photo("the material has no maps".into()));
-    };
-    let surface = Surface::new(&normals, photo.map(HEIGHT).as_ref());
     let own_options = AnalyzeOptions {
         histogram: options.method == Method::Library,
         sides: [None, None],
         cosines: options.cosines,
         ..options.clone()
     };
-    let progress = if others.is_empty() { progress } else { progress.silent() };
-    let own = of_picture(&surface.left_over, &own_options, false, progress)?;
-    let mut analysis = analysis.unwrap_or_else(|| Analysis {
-        model: Model::new(Vec::new(), Vec::new()),
-        warnings: Vec::new(),
-        ..own.clone()
-    });
-    add_normals(&mut analysis.model, own.model, &surface, photo)?;
-    Ok(analysis)
+    for (index, map) in photo.maps.iter().enumerate().filter(|(_, map)| map.is_normal()) {
+        let Some(normals) = photo.map(&map.name) else { continue };
+        let surface = Surface::new(&normals, photo.map(HEIGHT).as_ref());
+        let progress = if analysis.is_none() { progress } else { progress.silent() };
+        let own = of_picture(&surface.left_over, &own_options, false, progress)?;
+        let Analysis { model, .. } = analysis.get_or_insert_with(|| Analysis {
+            model: Model::new(Vec::new(), Vec::new()),
+            warnings: Vec::new(),
+            ..own.clone()
+        });
+        add_normals(model, own.model, &surface, photo, index)?;
+    }
+    analysis.ok_or_else(|| crate::Error::Photo("the material has no maps".into()))
 }
 
 /// Gives each channel the mean of 0 and the variance of 1 that the colour matrix assumes.
@@ -234,13 +236,26 @@ fn integrated(slopes: &[Vec<f32>; 2], size: [usize; 2]) -> Vec<f32> {
         .collect()
 }
 
-/// Gives `model`, which has all other maps, an output for the normal map. `own` is the left-over's noise.
-fn add_normals(model: &mut Model, own: Model, surface: &Surface, photo: &Photo) -> Result<()> {
-    let stored =
-        |map: &Map| Map { outputs: if map.is_normal() { 1 } else { map.outputs }, ..map.clone() };
-    let maps: Vec<Map> = photo.model_maps().iter().map(stored).collect();
+/// Gives `model` an output for the photo's map at `index`. It has all but the later normal maps. `own`
+/// is the left-over's noise.
+fn add_normals(
+    model: &mut Model,
+    own: Model,
+    surface: &Surface,
+    photo: &Photo,
+    index: usize,
+) -> Result<()> {
+    let stored = |(place, map): (usize, Map)| match map.is_normal() {
+        true if place == index => Some(Map { outputs: 1, ..map }),
+        true => {
+            model.maps.iter().find(|earlier| place < index && earlier.name == map.name).cloned()
+        }
+        false => Some(map),
+    };
+    let maps: Vec<Map> = photo.model_maps().into_iter().enumerate().filter_map(stored).collect();
+    let name = &photo.maps[index].name;
     let (normal, height) =
-        (outputs_of(&maps, NORMAL).unwrap_or_default().start, outputs_of(&maps, HEIGHT));
+        (outputs_of(&maps, name).unwrap_or_default().start, outputs_of(&maps, HEIGHT));
     let first_own = model.channels.len();
     model.channels.iter_mut().for_each(|channel| channel.colour.insert(normal, 0.0));
     model.mean.insert(normal, 0.0);
@@ -312,7 +327,7 @@ fn add_normals(model: &mut Model, own: Model, surface: &Surface, photo: &Photo) 
     let relief = Relief { gain: gain as f32 * size, tilt: surface.tilt };
     model.maps = maps
         .into_iter()
-        .map(|map| if map.is_normal() { Map { relief, ..map } } else { map })
+        .map(|map| if map.name == *name { Map { relief, ..map } } else { map })
         .collect();
     Ok(())
 }

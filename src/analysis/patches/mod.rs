@@ -7,6 +7,7 @@
 
 mod balance;
 mod correlation;
+mod joins;
 mod lattice;
 mod masks;
 mod rectify;
@@ -24,8 +25,8 @@ use super::progress::Progress;
 use crate::error::{Error, Result};
 use crate::model::map::{COLOR, EMISSION, HEIGHT, NORMAL, OPACITY, with_outputs};
 use crate::model::{
-    BINS, CANDIDATES, Depth, Grade, MAX_PICTURE_PIXELS, MIN_PITCH, Map, Model, Patches, Picture,
-    Rules,
+    BINS, CANDIDATES, Depth, Grade, Join, MAX_PICTURE_PIXELS, MIN_PITCH, Map, Model, Patches,
+    Picture, Rules,
 };
 use crate::photo::{Photo, Plane, moments};
 use crate::render::patches::summary;
@@ -67,6 +68,8 @@ pub(super) fn fit(
         photo.size,
         photo.planes.len() * (2 * photo.depth.bytes() + if photo.mask.is_some() { 8 } else { 0 }),
     )?;
+    let joins = joins::choose(&photo, &pictures(&photo), &exemplar.population);
+    let is_blended = joins.iter().all(|&join| join == Join::Blended);
     let mut wraps = if photo.mask.is_some() { [false; 2] } else { tiling::wraps(&photo) };
     if photo.mask.is_some() {
         photo = Cow::Owned(masks::fill(&photo, &exemplar.population));
@@ -82,7 +85,8 @@ pub(super) fn fit(
     let keeps_most = (0..2).all(|axis| {
         slopes[axis].abs() * (old_size[axis] as f64) < (old_size[1 - axis] as f64 - 16.0) / 3.0
     });
-
+    // Straightening would blend a map of few values.
+    let keeps_most = keeps_most && (is_blended || !rectify::is_visible(slopes, old_size));
     if keeps_most && rectify::is_visible(slopes, old_size) {
         let degrees = slopes[0].abs().max(slopes[1].abs()).atan().to_degrees();
         warnings.push(format!(
@@ -101,7 +105,7 @@ pub(super) fn fit(
         wraps,
         size::usual(&small, &structure),
         regularity,
-        &exemplar.population,
+        features(&exemplar.population, &joins),
         options,
         warnings,
     )?;
@@ -113,6 +117,7 @@ pub(super) fn fit(
     let maps = pictures(&photo);
     let mut patches =
         Patches::new(maps.iter().enumerate().map(picture).collect::<Result<_>>()?, rules)?;
+    patches = patches.with_joins(&joins, &maps);
     model.patches = Some(patches.clone());
     model.validate()?;
     if patches.wants_summary() {
@@ -123,11 +128,11 @@ pub(super) fn fit(
     model.patches = Some(patches.clone());
     progress.check()?;
     let found = balance::moments(model, patches.rules.pitch)?;
-    for (map, own) in with_outputs(&maps) {
+    for ((map, own), join) in with_outputs(&maps).zip(joins) {
         if map.is_normal() {
             // A mirrored patch's normals lean the other way.
             patches.outputs[own].iter_mut().for_each(|grade| grade.range = [0.0, 1.0]);
-        } else {
+        } else if join == Join::Blended {
             correct(
                 &mut patches.outputs[own.clone()],
                 &found[own.clone()],
@@ -144,7 +149,7 @@ fn rules(
     wraps: [bool; 2],
     usual: [f64; 2],
     regularity: Regularity,
-    population: &Photo,
+    features: Vec<[f32; 3]>,
     options: &AnalyzeOptions,
     warnings: &mut Vec<String>,
 ) -> Result<Rules> {
@@ -195,7 +200,7 @@ fn rules(
         waves: waves.iter().map(|wave| wave.map(|cycles| cycles as f32)).collect(),
         slack: slack.min(f64::from(pitch[0].min(pitch[1]))) as f32,
         weights: vec![1; BINS * BINS],
-        features: features(population),
+        features,
     };
     let Some(mask) = &photo.mask else { return Ok(rules) };
     // Smaller patches may fit between the holes.
@@ -216,31 +221,32 @@ fn rules(
 }
 
 /// How much a map counts when patches are matched. A seam that shows in neither colour nor height
-/// shows nowhere, so the others count only if one of those is missing.
-fn importance(map: &Map, all: &[Map]) -> f64 {
+/// shows nowhere, so the others count only if one of those is missing, or if they are cut.
+fn importance(map: &Map, join: Join, all: &[Map]) -> f64 {
     let has = |name: &str| all.iter().any(|map| map.name == name);
     match &map.name[..] {
         COLOR | HEIGHT | OPACITY | EMISSION => 1.0,
+        _ if join == Join::Stepped => 1.0,
         NORMAL => f64::from(!has(HEIGHT)),
         _ => f64::from(!has(COLOR)),
     }
 }
 
 /// The three principal components of the outputs, with a total variance of 1.
-fn features(population: &Photo) -> Vec<[f32; 3]> {
+fn features(population: &Photo, joins: &[Join]) -> Vec<[f32; 3]> {
     let (planes, count, maps) =
         (&population.planes, population.planes[0].len(), pictures(population));
     let (means, variances): (Vec<f64>, Vec<f64>) =
         planes.iter().map(|plane| moments(plane)).unzip();
-    let scale = |(map, own): (&Map, Range<usize>)| {
+    let scale = |((map, own), &join): ((&Map, Range<usize>), &Join)| {
         // A map that is nearly flat has no seams to show.
         let least = if map.depth == Depth::U8 { 1e-4 } else { 1e-20 };
         vec![
-            importance(map, &maps) / variances[own].iter().sum::<f64>().max(least).sqrt();
+            importance(map, join, &maps) / variances[own].iter().sum::<f64>().max(least).sqrt();
             map.outputs
         ]
     };
-    let scales: Vec<f64> = with_outputs(&maps).flat_map(scale).collect();
+    let scales: Vec<f64> = with_outputs(&maps).zip(joins).flat_map(scale).collect();
     let covariance = DMatrix::from_fn(planes.len(), planes.len(), |a, b| {
         let pairs = planes[a].iter().zip(planes[b].iter()).take(if scales[a] * scales[b] > 0.0 {
             count

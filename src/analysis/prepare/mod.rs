@@ -11,4 +11,5 @@ pub(super) mod holes;
 pub(super) mod lighting;
 mod perspective;
 mod resemblance;
+pub(crate) mod steps;
 mod warp;

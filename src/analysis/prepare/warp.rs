@@ -25,6 +25,19 @@ impl Photo {
         }
     }
 
+    /// The same, where each pixel takes the nearest.
+    pub(crate) fn enlarged_in_steps(&self, size: [usize; 2]) -> Self {
+        let source = |axis: usize, at: usize| (2 * at + 1) * self.size[axis] / (2 * size[axis]);
+        let places = || {
+            (0..size[0] * size[1])
+                .map(|at| source(1, at / size[0]) * self.size[0] + source(0, at % size[0]))
+        };
+        let plane = |plane: &Plane| Plane::packed(places().map(|at| plane.at(at)).collect());
+        let mask = self.mask.as_ref().map(|mask| places().map(|at| mask[at]).collect());
+        let planes = self.planes.iter().map(plane).collect();
+        Self { warnings: self.warnings.clone(), ..self.like(size, planes, mask) }
+    }
+
     /// [`warped`](Self::warped), after filling in what lies under the mask.
     pub(crate) fn warped_under_mask(
         &self,

@@ -17,7 +17,7 @@ use super::job::{Job, MAX_TASKS, NamedRegion};
 use super::models::{NamedModel, Store, Writing};
 use super::text;
 use crate::error::{Error, Result};
-use crate::settings::{self, RenderOptions, Setting, Settings, values};
+use crate::settings::{self, PhotoOptions, RenderOptions, Setting, Settings, values};
 
 pub(crate) use fields::listed;
 use fields::{Field, Fields, Problem};
@@ -121,7 +121,10 @@ fn open_sources(
             for name in
                 glob::expand(&model.text()?, folder, &outputs).map_err(|e| model.problem(e))?
             {
-                let key = (name, format!("{:?}", (parts, &settings.reading.maps)));
+                let key = (
+                    name,
+                    format!("{:?}", (parts, &settings.reading.maps, &settings.reading.exclude)),
+                );
                 if !opened.contains_key(&key) {
                     let source = NamedModel::open(&key.0, folder, settings, Some(store), progress);
                     let hint = text::variable_in(&key.0.to_string_lossy())
@@ -149,7 +152,7 @@ fn open_sources(
 impl Entry<'_> {
     /// The paths that seem to hold a shell's variable.
     fn variables(&self) -> Vec<Problem> {
-        let paths = ["output", "normal-map", "mtlx", "model", "map"]
+        let paths = ["output", "normal-map", "mtlx", "model", "map", "exclude"]
             .into_iter()
             .filter_map(|key| self.fields.get(key))
             .flat_map(Field::items);
@@ -216,7 +219,11 @@ fn job(fields: &Fields, folder: &Path, engine: &RenderOptions) -> fields::Result
     }
     // The defaults may have a strength for the other jobs' normal maps.
     settings.normal_strength.take_if(|_| settings.normal_map.is_none());
-    settings.reading.maps.iter_mut().for_each(|(_, path)| *path = folder.join(&path));
+    let PhotoOptions { maps, exclude, .. } = &mut settings.reading;
+    maps.iter_mut()
+        .map(|map| &mut map.1)
+        .chain(exclude)
+        .for_each(|path| *path = folder.join(&path));
     let parts = fields.parsed("parts", values::shard_count)?;
     Ok(Job { folder: folder.into(), regions: regions(fields)?, settings, parts })
 }

@@ -6,15 +6,15 @@ use std::path::Path;
 
 use glob::Pattern;
 
+use super::reading::by_recipe;
 use crate::disk::resolve;
-use crate::model::map::{AO, METALNESS, ORM, ROUGHNESS};
 use crate::output::recipe_of;
-use crate::settings::map_names::{GLOSS, Tag, is_picture, tag};
+use crate::settings::map_names::{Tag, is_picture, tag};
 
 /// A file whose name is that of a map.
 pub(super) struct Candidate {
     tag: Tag,
-    pub(super) is_baked: bool,
+    is_baked: bool,
     /// Whether it is also named as one of the outputs of the work in hand.
     is_output: bool,
 }
@@ -22,19 +22,18 @@ pub(super) struct Candidate {
 impl Candidate {
     pub(super) fn new(path: &Path, outputs: &[Pattern]) -> Option<Self> {
         let name = path.to_string_lossy();
-        let tag = tag(&name).filter(|_| is_picture(&name))?;
-        let is_baked = recipe_of(path).is_some();
+        let recipe = is_picture(&name).then(|| recipe_of(path))?;
+        let tag =
+            recipe.as_ref().and_then(|recipe| by_recipe(&name, recipe)).or_else(|| tag(&name))?;
+        let is_baked = recipe.is_some();
         let is_output =
             is_baked && outputs.iter().any(|output| output.matches_path(&resolve(path)));
         Some(Self { tag, is_baked, is_output })
     }
 
-    fn maps(&self) -> &[&'static str] {
-        match self.tag.role {
-            ORM => &[AO, ROUGHNESS, METALNESS],
-            GLOSS => &[ROUGHNESS],
-            _ => std::slice::from_ref(&self.tag.role),
-        }
+    /// Whether it is surely a map, and not one that Graincast has baked.
+    pub(super) fn is_original(&self) -> bool {
+        !self.is_baked && self.tag.is_certain
     }
 }
 
@@ -46,7 +45,10 @@ pub(super) fn are_in_the_way(files: &[Option<Candidate>]) -> Vec<bool> {
     let adds = |own: &Candidate| {
         others.is_empty()
             || others.iter().any(|other| other.tag.material == own.tag.material)
-                && others.iter().flat_map(|other| other.maps()).all(|map| !own.maps().contains(map))
+                && others
+                    .iter()
+                    .flat_map(|other| other.tag.maps())
+                    .all(|map| !own.tag.maps().contains(&map))
     };
     files
         .iter()

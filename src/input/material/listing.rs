@@ -10,8 +10,10 @@ use zip::ZipArchive;
 use super::baked::{Candidate, are_in_the_way};
 use crate::error::{Error, Result};
 use crate::input::photo::Role;
+use crate::output::recipe_of;
 use crate::photo::Photo;
 use crate::settings::PhotoOptions;
+use crate::settings::map_names::is_picture;
 
 const MAX_FILES: usize = 10_000;
 /// Of one file in a zip, once inflated.
@@ -65,7 +67,7 @@ impl<'a> Listing<'a> {
             let new = &files[candidates.len()..];
             candidates.extend(new.iter().map(|file| Candidate::new(file, &options.outputs)));
             // One alone may be the preview of a material that is called `rusty_metal`.
-            if candidates.iter().flatten().filter(|own| !own.is_baked).count() > 1 {
+            if candidates.iter().flatten().filter(|own| own.is_original()).count() > 1 {
                 enough = None;
                 break;
             }
@@ -104,6 +106,14 @@ impl<'a> Listing<'a> {
 
     pub(super) fn path(&self, index: usize) -> Option<&Path> {
         if let Self::Files(paths, ..) = self { Some(&paths[index]) } else { None }
+    }
+
+    /// For each of the names, the command that made its file, if Graincast did and it is in a folder.
+    pub(super) fn recipes(&self, names: &[String]) -> Vec<Option<String>> {
+        let recipe = |index: usize| {
+            self.path(index).filter(|_| is_picture(&names[index])).and_then(recipe_of)
+        };
+        (0..names.len()).map(recipe).collect()
     }
 
     /// `name` is for errors.

@@ -4,7 +4,9 @@ mod alpha;
 mod colour;
 mod common;
 mod decoded;
+mod exclusion;
 mod exr;
+mod gpu;
 mod interop;
 mod no_data;
 mod refusal;
@@ -28,6 +30,7 @@ use crate::settings::{Alpha, PhotoOptions};
 use colour::{Conversion, Profile};
 pub(super) use decoded::area;
 use decoded::{Decoded, Seekable};
+pub(super) use exclusion::Exclusion;
 use refusal::damaged;
 pub(super) use refusal::whole_map;
 use sniff::Kind;
@@ -68,6 +71,19 @@ impl Photo {
     }
 }
 
+impl Exclusion {
+    pub(super) fn open(options: &PhotoOptions) -> Result<Option<Self>> {
+        let Some(path) = options.exclude.clone() else { return Ok(None) };
+        let (encoding, alpha) = (Some(Encoding::Raw), Some(Alpha::Data));
+        let reading =
+            PhotoOptions { encoding, alpha, is_normal_map: Some(false), ..Default::default() };
+        let picture = Photo::open_picture(&path, &reading, Role::Map);
+        let picture =
+            picture.map_err(|error| Error::option("exclude", path.display(), error.to_string()))?;
+        Ok(Some(Self { path, picture }))
+    }
+}
+
 thread_local! {
     static IS_DECODING: Cell<bool> = const { Cell::new(false) };
 }
@@ -84,6 +100,8 @@ fn decode(input: &mut dyn Seekable) -> Result<Decoded> {
     let decoded = catch_unwind(AssertUnwindSafe(|| match kind {
         Kind::Tiff => tiff::read(input),
         Kind::Exr => exr::read(input),
+        Kind::Dds => gpu::read(input, true),
+        Kind::Ktx2 => gpu::read(input, false),
         Kind::Common(format) => common::read(input, format),
     }));
     IS_DECODING.set(false);
@@ -91,7 +109,13 @@ fn decode(input: &mut dyn Seekable) -> Result<Decoded> {
 }
 
 fn read(input: &mut dyn Seekable, options: &PhotoOptions, role: Role) -> Result<Photo> {
-    let decoded = decode(input)?;
+    let (exclusion, mut decoded) = (Exclusion::open(options)?, decode(input)?);
+    if let (Profile::Usual | Profile::Stated { gamma: None, primaries: None }, Some(space)) =
+        (&decoded.profile, options.named_space.and_then(interop::space))
+    {
+        let gamma = (!decoded.depth.is_float()).then_some(1.0);
+        decoded.profile = Profile::Stated { gamma, primaries: Some(space.primaries) };
+    }
     let decoded = if role == Role::Map { decoded.widened_if_flat() } else { decoded };
     Photo::check_size(decoded.size[0] as u64, decoded.size[1] as u64)?;
     let (some, area) = (decoded.some_pixels(), decoded.area(options.crop)?);
@@ -103,9 +127,13 @@ fn read(input: &mut dyn Seekable, options: &PhotoOptions, role: Role) -> Result<
     }
     let (mut decoded, hole) = decoded.with_alpha(alpha).without_holes();
     let may_be_normals = options.encoding.is_none_or(|encoding| encoding == Encoding::Raw);
-    let is_normal_map = options
-        .is_normal_map
-        .unwrap_or_else(|| may_be_normals && normals::looks_like_normals(&decoded.some_pixels()));
+    let is_normal_map = options.is_normal_map.unwrap_or_else(|| {
+        may_be_normals && {
+            let pixels =
+                decoded.some_pixels().into_iter().map(|[red, green, blue, _]| [red, green, blue]);
+            normals::looks_like_normals(&Vec::from_iter(pixels))
+        }
+    });
     let options = &PhotoOptions {
         encoding: is_normal_map.then_some(Encoding::Raw).or(options.encoding),
         ..options.clone()
@@ -151,7 +179,7 @@ fn read(input: &mut dyn Seekable, options: &PhotoOptions, role: Role) -> Result<
             }
         },
     );
-    let depth = decoded.depth;
+    let (depth, [.., whole_width, whole_height]) = (decoded.depth, decoded.area(None)?);
     drop(decoded);
     // The fringe of a cut-out is partly its old background.
     let half = alphas.iter().max().map_or(0, |most| most / 2);
@@ -160,6 +188,8 @@ fn read(input: &mut dyn Seekable, options: &PhotoOptions, role: Role) -> Result<
         planes,
         alphas.into_iter().map(|alpha| alpha > half).collect(),
     )?;
+    exclusion
+        .map_or(Ok(()), |own| own.apply(&mut photo, [whole_width, whole_height], [left, top]))?;
     photo.warnings.extend(warnings);
     photo.remarks.extend(is_guess.then(|| alpha.remark().into()));
     let photo = photo.with_depth(depth).with_encoding(options.encoding.unwrap_or(usual));

@@ -20,6 +20,8 @@ const RAW_MAGICS: [&[u8]; 8] = [
 pub(super) enum Kind {
     Tiff,
     Exr,
+    Dds,
+    Ktx2,
     /// One that the `image` crate reads in full.
     Common(ImageFormat),
 }
@@ -40,6 +42,8 @@ pub(super) fn kind(start: &[u8]) -> Result<Kind> {
             "this is HEIC, AVIF or a video; convert it to PNG or JPEG, with heif-convert or your phone's export, say".into(),
         )),
         _ if at(0, b"II+\0") || at(0, b"MM\0+") => Ok(Kind::Tiff),
+        _ if at(0, b"DDS ") => Ok(Kind::Dds),
+        _ if at(0, &ktx2::MAGIC) => Ok(Kind::Ktx2),
         _ if at(0, b"#?RGBE") => Ok(Kind::Common(Hdr)),
         Ok(Tiff) => Ok(Kind::Tiff),
         Ok(OpenExr) => Ok(Kind::Exr),

@@ -9,7 +9,7 @@ use crate::error::Result;
 use crate::model::blob::Blob;
 use crate::model::limits::damaged;
 use crate::model::map::{MAX_OUTPUTS, Relief};
-use crate::model::{Depth, Encoding, Grade, Grading, Map, Model, Patches, Picture, Rules};
+use crate::model::{Depth, Encoding, Grade, Grading, Join, Map, Model, Patches, Picture, Rules};
 
 /// A model has each kind at most once, in this order.
 #[derive(Serialize, Deserialize)]
@@ -26,6 +26,9 @@ pub(super) enum Extension {
     Stratified,
     TiledPatches(TiledPatches),
     KeepsImpulses,
+    /// For each map, whether it is a normal map under a name of the user's own.
+    FurtherNormals(Vec<bool>),
+    Joins(Vec<Join>),
 }
 
 fn order(extension: &Extension) -> u32 {
@@ -36,6 +39,8 @@ fn order(extension: &Extension) -> u32 {
         Extension::Stratified => 3,
         Extension::TiledPatches(_) => 4,
         Extension::KeepsImpulses => 5,
+        Extension::FurtherNormals(_) => 6,
+        Extension::Joins(_) => 7,
     }
 }
 
@@ -77,6 +82,10 @@ pub(super) fn store(model: &Model) -> (Vec<Extension>, Vec<&Blob>) {
         extensions.push(Extension::TiledPatches(tiled::store(patches, &mut files)));
     }
     extensions.extend(model.keeps_impulses.then_some(Extension::KeepsImpulses));
+    let normals: Vec<bool> = model.maps.iter().map(|map| map.is_further_normal).collect();
+    extensions.extend(normals.contains(&true).then_some(Extension::FurtherNormals(normals)));
+    let joins = model.patches.iter().map(|patches| patches.joins.clone());
+    extensions.extend(joins.filter(|joins| !joins.is_empty()).map(Extension::Joins));
     (extensions, files)
 }
 
@@ -90,8 +99,12 @@ pub(super) fn restore(
     if extensions.is_empty() || !extensions.is_sorted_by(|a, b| order(a) < order(b)) {
         return Err(damaged("its extensions are missing, repeated or out of order"));
     }
+    let is_tiled = version(&extensions) > 2;
     for extension in extensions {
         match extension {
+            Extension::Patches { .. } if is_tiled => {
+                return Err(damaged("its photo is not in tiles, as its version needs"));
+            }
             Extension::Patches { pictures, rules, outputs } => {
                 if pictures.len() > model.outputs().min(MAX_OUTPUTS) {
                     return Err(damaged("it has more pictures than outputs"));
@@ -106,9 +119,6 @@ pub(super) fn restore(
                 let pictures = pictures.into_iter().map(&mut picture).collect::<Result<_>>()?;
                 model.patches = Some(Patches { outputs, ..Patches::new(pictures, rules)? });
             }
-            Extension::TiledPatches(_) if model.patches.is_some() => {
-                return Err(damaged("it has patches twice"));
-            }
             Extension::TiledPatches(form) => model.patches = Some(tiled::restore(form, bulk)?),
             Extension::Grading(grading) if *grading == Grading::default() => {
                 return Err(damaged("its grading is empty"));
@@ -116,6 +126,18 @@ pub(super) fn restore(
             Extension::Grading(grading) => model.grading = *grading,
             Extension::Stratified => model.is_stratified = true,
             Extension::KeepsImpulses => model.keeps_impulses = true,
+            Extension::FurtherNormals(all)
+                if all.len() != model.maps.len() || !all.contains(&true) =>
+            {
+                return Err(damaged("its list of normal maps does not fit its maps"));
+            }
+            Extension::FurtherNormals(all) => {
+                model.maps.iter_mut().zip(all).for_each(|(map, is)| map.is_further_normal = is)
+            }
+            Extension::Joins(joins) => match &mut model.patches {
+                Some(patches) if !joins.is_empty() => patches.joins = joins,
+                _ => return Err(damaged("it has joins without patches, or an empty list of them")),
+            },
             Extension::Maps(maps) if maps.is_empty() => {
                 return Err(damaged("its list of maps is empty"));
             }
@@ -127,6 +149,7 @@ pub(super) fn restore(
                         encoding: Encoding::restore(encoding),
                         depth: Depth::restore(depth),
                         relief,
+                        is_further_normal: false,
                     };
                 model.maps = maps.into_iter().map(restore).collect();
             }

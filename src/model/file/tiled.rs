@@ -125,6 +125,7 @@ pub(super) fn restore(form: TiledPatches, bulk: &mut Bulk) -> Result<Patches> {
         pictures,
         rules,
         outputs,
+        joins: Vec::new(),
         typical,
         summary,
         is_tiled: true,

@@ -25,6 +25,8 @@ pub struct Patches {
     pub(crate) rules: Rules,
     /// One for each output.
     pub(crate) outputs: Vec<Grade>,
+    /// One for each picture, or none if all are blended.
+    pub(crate) joins: Vec<Join>,
     /// For each output of the pictures, its values in some typical pixels.
     pub(crate) typical: Vec<Vec<f32>>,
     pub(crate) summary: Option<Summary>,
@@ -40,6 +42,20 @@ pub(crate) struct Summary {
     pub(crate) guide: Arc<Picture>,
     /// One for each picture, in floats.
     pub(crate) low_bands: Vec<Arc<Picture>>,
+}
+
+/// How one picture passes from a patch to the next. All pictures have the same seams.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) enum Join {
+    /// The low band fades across the overlap, and fine detail across a few pixels.
+    #[default]
+    Blended,
+    /// All of it changes across those few pixels.
+    Feathered,
+    /// A pixel has one patch's value.
+    Cut,
+    /// It is also magnified without filtering, so it keeps its few values.
+    Stepped,
 }
 
 /// What is done to an output after patches are blended.
@@ -77,12 +93,20 @@ impl Patches {
             }
         }
         let (pictures, prepared) = (pictures.into_iter().map(Arc::new).collect(), Memo::default());
-        Ok(Self { pictures, rules, outputs, typical, summary: None, is_tiled, prepared })
+        let (joins, summary) = (Vec::new(), None);
+        Ok(Self { pictures, rules, outputs, joins, typical, summary, is_tiled, prepared })
+    }
+
+    /// For a model of these `maps`. Only format version 3 holds joins and further normal maps.
+    pub(crate) fn with_joins(self, joins: &[Join], maps: &[Map]) -> Self {
+        let is_blended = joins.iter().all(|&join| join == Join::Blended);
+        let is_tiled = self.is_tiled || !is_blended || maps.iter().any(|map| map.is_further_normal);
+        Self { joins: if is_blended { Vec::new() } else { joins.into() }, is_tiled, ..self }
     }
 
     /// Whether a summary is worth its bytes: there are several tiles, and the guide is smaller than the photo.
     pub(crate) fn wants_summary(&self) -> bool {
-        self.is_tiled && self.rules.guide_size(self.size()) != self.size()
+        self.pictures[0].tile_count() > 1 && self.rules.guide_size(self.size()) != self.size()
     }
 
     /// The width and height of the photo that the model contains.
@@ -111,6 +135,12 @@ impl Patches {
 
     pub(super) fn check(&self, maps: &[Map]) -> Check {
         count("pictures", self.pictures.len(), maps.len()..=maps.len())?;
+        if !self.is_tiled && maps.iter().any(|map| map.is_further_normal) {
+            return Err("its photo was stored before a further map could be a normal map".into());
+        }
+        if !self.joins.is_empty() {
+            count("joins", self.joins.len(), maps.len()..=maps.len())?;
+        }
         let (rules, size) = (&self.rules, self.size());
         for (picture, map) in self.pictures.iter().zip(maps) {
             // A tint gives a grey photo three outputs.

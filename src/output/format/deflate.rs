@@ -29,7 +29,7 @@ impl Deflater {
     pub(super) fn new(compression: Compression) -> Self {
         let ways: &[_] = match compression {
             Compression::None => &[(0, Strategy::Default)],
-            Compression::Fast => &[],
+            Compression::Fast | Compression::Bc => &[],
             Compression::Small => &[(6, Strategy::Rle), (7, Strategy::Default)],
         };
         let config = |&(level, strategy)| DeflateConfig {

@@ -16,6 +16,7 @@ use crate::simd::Cpu;
 const START: [u8; 8] = [0x76, 0x2f, 0x31, 0x01, 2, 2, 0, 0];
 /// Red, green, blue and white, as x and y.
 const REC_709: [f32; 8] = [0.64, 0.33, 0.3, 0.6, 0.15, 0.06, 0.3127, 0.329];
+const AP1: [f32; 8] = [0.713, 0.293, 0.165, 0.83, 0.128, 0.044, 0.32168, 0.33767];
 /// In the version's second byte.
 const LONG_NAMES: u8 = 4;
 const ZIP: u8 = 3;
@@ -46,7 +47,7 @@ fn channels(layout: Layout, notes: &Notes) -> Vec<Channel> {
     let layers = if notes.layers.len() > 1 { &notes.layers[..] } else { &plain };
     let named = layers.iter().flat_map(|layer| {
         let (parts, dot) = (
-            if layer.outputs == 1 { "Y" } else { "RGB" },
+            if layer.outputs == 1 { "Y" } else { &"RGBA"[..layer.outputs] },
             if layer.name.is_empty() { "" } else { "." },
         );
         parts.chars().map(move |part| (format!("{}{dot}{part}", layer.name), layer.is_half))
@@ -107,6 +108,9 @@ impl Exr {
         );
         if layout.encoding == Encoding::Raw {
             attribute("colorInteropID", "string", b"data");
+        } else if notes.meaning.is_acescg {
+            attribute("chromaticities", "chromaticities", &floats(&AP1));
+            attribute("colorInteropID", "string", b"lin_ap1_scene");
         } else {
             attribute("chromaticities", "chromaticities", &floats(&REC_709));
             attribute("colorInteropID", "string", b"lin_rec709_scene");

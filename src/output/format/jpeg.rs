@@ -39,7 +39,7 @@ pub(super) struct JpegWriter {
 fn encode(rows: &[u8], layout: Layout, recipe: Option<&str>) -> io::Result<Vec<u8>> {
     let quality = match layout.compression {
         Compression::None => 100,
-        Compression::Fast => 95,
+        Compression::Fast | Compression::Bc => 95,
         Compression::Small => 85,
     };
     let (mut bytes, width) = (Vec::with_capacity(rows.len()), layout.size[0] as u16);

@@ -22,6 +22,7 @@ pub(crate) enum Format {
     Jpeg,
     Tga,
     WebP,
+    Ktx2,
 }
 
 impl Format {
@@ -32,6 +33,7 @@ impl Format {
             Some("vdb") => Ok(Self::Vdb),
             Some("nrrd") => Ok(Self::Nrrd),
             Some("dds") => Ok(Self::Dds),
+            Some("ktx2") => Ok(Self::Ktx2),
             Some("zarr") => Ok(Self::Zarr),
             Some("exr") => Ok(Self::Exr),
             Some("tif" | "tiff" | "tx") => Ok(Self::Tiff),
@@ -40,7 +42,7 @@ impl Format {
             Some("webp") => Ok(Self::WebP),
             _ => Err(Error::usage(
                 path,
-                "unknown output format; end the name in .exr, .tif, .png, .jpg, .webp, .tga, .npy, .vdb, .nrrd, .zarr or .dds",
+                "unknown output format; end the name in .exr, .tif, .png, .jpg, .webp, .tga, .npy, .vdb, .nrrd, .zarr, .dds or .ktx2",
             )),
         }
     }
@@ -58,6 +60,7 @@ impl Format {
             Self::Jpeg => "jpg",
             Self::Tga => "tga",
             Self::WebP => "webp",
+            Self::Ktx2 => "ktx2",
         }
     }
 
@@ -66,7 +69,23 @@ impl Format {
     }
 
     pub(crate) fn holds_volumes(self) -> bool {
-        self.is_array() || matches!(self, Self::Vdb | Self::Dds)
+        self.is_array() || self.is_for_gpus() || self == Self::Vdb
+    }
+
+    /// Whether it holds pixels as a GPU does.
+    pub(crate) fn is_for_gpus(self) -> bool {
+        matches!(self, Self::Dds | Self::Ktx2)
+    }
+
+    /// Whether one picture can have so many channels.
+    pub(crate) fn holds(self, outputs: usize) -> bool {
+        match outputs {
+            _ if self.is_array() => true,
+            1 | 3 => true,
+            2 => self.is_for_gpus(),
+            4 => !matches!(self, Self::Jpeg | Self::WebP | Self::Vdb),
+            _ => false,
+        }
     }
 
     /// Whether a renderer can take it as a texture.
@@ -82,7 +101,8 @@ impl Format {
     /// The compression asked for, unless the format has only one.
     pub(crate) fn compression(self, asked: Compression) -> Compression {
         match self {
-            Self::Npy | Self::Dds | Self::Tga => Compression::None,
+            Self::Dds | Self::Ktx2 if asked == Compression::Bc => asked,
+            Self::Npy | Self::Dds | Self::Ktx2 | Self::Tga => Compression::None,
             Self::WebP => Compression::Fast,
             _ => asked,
         }
@@ -99,7 +119,7 @@ impl Format {
     }
 
     pub(crate) fn has_mipmaps(self) -> bool {
-        matches!(self, Self::Exr | Self::Tiff | Self::Dds)
+        matches!(self, Self::Exr | Self::Tiff) || self.is_for_gpus()
     }
 
     /// The depth asked for, or else the nearest to the exemplar's that the format holds.
@@ -137,6 +157,8 @@ impl Format {
         let holds_light = !self.is_array() && (self != Self::Vdb || outputs > 1);
         match model {
             Encoding::Srgb if depth.is_float() && holds_light => Encoding::Linear,
+            // It has no tag for sRGB at this depth.
+            Encoding::Srgb if self == Self::Ktx2 && depth == Depth::U16 => Encoding::Linear,
             Encoding::Linear if self.is_for_display() => Encoding::Srgb,
             _ => model,
         }

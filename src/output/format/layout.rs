@@ -14,6 +14,7 @@ pub(crate) struct Layout {
     pub(crate) size: [u32; 2],
     /// The depth of a volume.
     pub(crate) slices: Option<u32>,
+    /// With any guides, which follow the outputs that are stored.
     pub(crate) outputs: usize,
     #[serde(with = "crate::model::stored")]
     pub(crate) depth: Depth,
@@ -40,6 +41,36 @@ pub(crate) struct Notes {
     /// Only version 2 of a part file has them.
     #[serde(skip)]
     pub(crate) layers: Vec<StoredMap>,
+    /// Only version 3 of a part file has it.
+    #[serde(skip)]
+    pub(crate) meaning: Meaning,
+}
+
+/// What a file's outputs mean, where its layout and its layers do not say enough.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Meaning {
+    /// One for each output, or none.
+    pub(crate) roles: Vec<Role>,
+    /// How many outputs are not stored, and only guide the mip levels.
+    pub(crate) guides: usize,
+    pub(crate) keeps_coverage: bool,
+    pub(crate) grows_roughness: bool,
+    pub(crate) is_acescg: bool,
+}
+
+/// What one output holds.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) enum Role {
+    Other,
+    Colour,
+    Opacity,
+    Roughness,
+    Smoothness,
+    /// The first of the three outputs of the surface's normal, or of another.
+    Normal,
+    FurtherNormal,
+    /// A constant 1.
+    One,
 }
 
 /// One map in a file.
@@ -52,10 +83,18 @@ pub(crate) struct StoredMap {
 }
 
 impl Notes {
-    /// The first of the three outputs that are a unit vector.
-    pub(crate) fn normal(&self) -> Option<usize> {
-        let index = self.layers.iter().position(|layer| layer.name == NORMAL)?;
-        Some(self.layers[..index].iter().map(|layer| layer.outputs).sum())
+    /// The first of each three outputs that are a unit vector.
+    pub(crate) fn normals(&self) -> Vec<usize> {
+        let roles = &self.meaning.roles;
+        if !roles.is_empty() {
+            return (0..roles.len())
+                .filter(|&at| matches!(roles[at], Role::Normal | Role::FurtherNormal))
+                .collect();
+        }
+        let index = self.layers.iter().position(|layer| layer.name == NORMAL);
+        Vec::from_iter(
+            index.map(|index| self.layers[..index].iter().map(|layer| layer.outputs).sum()),
+        )
     }
 
     /// Where the centre of the first voxel lies, so that blocks of one field meet.
@@ -65,6 +104,11 @@ impl Notes {
 }
 
 impl Layout {
+    /// Without the guides.
+    pub(crate) fn stored(self, notes: &Notes) -> Self {
+        Self { outputs: self.outputs - notes.meaning.guides, ..self }
+    }
+
     /// What shards divide: a volume's slices, or an image's rows.
     pub(crate) fn lines(&self) -> u32 {
         self.slices.unwrap_or(self.size[1])
@@ -85,7 +129,12 @@ impl Layout {
                 "it holds linear light as floats in a TIFF, which Blender takes for sRGB and shows too dark; \
                  write .exr, or set the image's colour space there to Linear Rec.709",
             ),
-            (Format::Dds, _, is_float) if is_float || self.pixel_bytes() == 6 => Some(
+            (Format::Dds, ..) if self.compression == Compression::Bc => {
+                self.size.iter().any(|side| side % 4 != 0).then_some(
+                    "Direct3D refuses a block-compressed texture unless its sides are multiples of 4; change --size",
+                )
+            }
+            (Format::Dds, _, is_float) if is_float || self.depth == Depth::U16 && self.outputs > 1 => Some(
                 "Direct3D reads a DDS of this depth, but OpenImageIO and Blender do not; \
                  for them, use --depth 8, or write .exr or .tif",
             ),
@@ -103,15 +152,22 @@ impl Layout {
 
     /// The width and height of each level that is stored. Halving rounds down.
     pub(crate) fn levels(&self) -> Vec<[usize; 2]> {
-        let count = if self.mipmaps { self.size[0].max(self.size[1]).ilog2() + 1 } else { 1 };
+        let longest = self.size[0].max(self.size[1]).max(self.slices.unwrap_or(1));
+        let count = if self.mipmaps { longest.ilog2() + 1 } else { 1 };
         (0..count).map(|level| self.size.map(|side| (side as usize >> level).max(1))).collect()
+    }
+
+    /// How many slices a level has. An image has one.
+    pub(crate) fn slices_of(&self, level: usize) -> usize {
+        (self.slices.unwrap_or(1) as usize >> level).max(1)
     }
 
     /// The samples' size before compression.
     pub(crate) fn raw_bytes(&self) -> u64 {
-        self.levels().iter().map(|&[width, height]| width as u64 * height as u64).sum::<u64>()
-            * self.pixel_bytes() as u64
-            * u64::from(self.slices.unwrap_or(1))
+        let pixels = |(level, [width, height]): (usize, [usize; 2])| {
+            width as u64 * height as u64 * self.slices_of(level) as u64
+        };
+        self.levels().into_iter().enumerate().map(pixels).sum::<u64>() * self.pixel_bytes() as u64
     }
 }
 
@@ -122,4 +178,5 @@ enum StoredCompression {
     None,
     Fast,
     Small,
+    Bc,
 }

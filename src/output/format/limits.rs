@@ -1,15 +1,17 @@
 //! What each format can hold, and the memory that its writer needs.
 
 use super::vdb::tree::LEAF;
-use super::{Format, Layout, Notes, dds, jpeg, tga, tiled, webp};
+use super::{Format, Layout, Notes, PixelFormat, dds, jpeg, tga, tiled, webp};
+use crate::settings::Compression;
 
 impl Layout {
     /// Why the format cannot hold this, and the remedy.
     pub(crate) fn problem(&self, notes: &Notes) -> Option<String> {
-        let (format, outputs, [width, height]) = (self.format, self.outputs, self.size);
+        let (format, outputs, [width, height]) =
+            (self.format, self.stored(notes).outputs, self.size);
         let longest = width.max(height).max(self.slices.unwrap_or(1));
         let max_side = match format {
-            Format::Dds => dds::MAX_SIDES[usize::from(self.slices.is_none())],
+            Format::Dds | Format::Ktx2 => dds::MAX_SIDES[usize::from(self.slices.is_none())],
             Format::Jpeg => jpeg::MAX_SIDE,
             Format::Tga => tga::MAX_SIDE,
             Format::WebP => webp::MAX_SIDE,
@@ -23,8 +25,15 @@ impl Layout {
             _ if notes.layers.len() > 1 && format != Format::Exr => {
                 "only EXR holds several maps; put <MAP> in the name, or choose one map with --maps".into()
             }
-            _ if ![1, 3].contains(&outputs) && !format.is_array() && notes.layers.len() < 2 => {
+            _ if notes.meaning.roles.is_empty() && ![1, 3].contains(&outputs) && !format.is_array() && notes.layers.len() < 2 => {
                 format!("the model has {outputs} outputs, not 1 or 3; write them as .npy")
+            }
+            _ if !format.holds(outputs) && notes.layers.len() < 2 => {
+                let others = if self.slices.is_some() { ".dds, .ktx2, .nrrd or .npy" } else { ".png, .tga, .tif, .exr or .dds" };
+                format!("such a file cannot hold {outputs} channels; write {others}")
+            }
+            _ if self.compression == Compression::Bc && PixelFormat::of(self.stored(notes), notes).is_none() => {
+                "block compression holds 8 bits, or up to three channels of 16f; use --depth 8".into()
             }
             _ if self.slices.is_some() && !format.holds_volumes() => {
                 "this format holds no volume; put #### in the name for slices (<SLICE> beside frames), or write .vdb, .nrrd, .zarr, .dds or .npy".into()
@@ -33,7 +42,6 @@ impl Layout {
             Format::Vdb if self.line_bytes() * LEAF as u64 > 4 << 30 => {
                 "eight slices are over the VDB writer's limit of 4 GiB; bake blocks side by side, or write .zarr".into()
             }
-            Format::Dds if self.mipmaps && self.slices.is_some() => "a DDS volume gets no mip levels; leave out --mipmaps".into(),
             _ if longest > max_side => format!("such a {} file has sides of up to {max_side}; use a smaller size, or another format", format.name()),
             _ => return None,
         })
@@ -49,6 +57,10 @@ impl Layout {
                     * (2 + usize::from(self.mipmaps))) as u64
             }
             Format::Vdb => self.line_bytes() * u64::from(self.lines()).min(LEAF as u64),
+            // A slice, as it comes and as floats.
+            _ if self.mipmaps && self.slices.is_some() => {
+                self.line_bytes() * (1 + 8 / self.depth.bytes() as u64)
+            }
             _ => 0,
         }
     }

@@ -3,9 +3,9 @@
 //! A file's bytes depend on its samples and its layout alone: not on the threads, on how the rows
 //! arrive, or on the time.
 
-mod dds;
 mod deflate;
 mod exr;
+mod gpu;
 pub(super) mod gzip;
 mod huffman;
 mod jpeg;
@@ -32,10 +32,14 @@ use std::io::{self, Read, Seek};
 use std::path::Path;
 
 use crate::disk::RECIPE_START;
+use gpu::{GpuWriter, dds, ktx};
+pub(crate) use gpu::{Packing, PixelFormat, block_variant};
 pub(crate) use kind::{Format, is_texture_name};
-pub(crate) use layout::{Layout, Notes, StoredMap};
+pub(crate) use layout::{Layout, Meaning, Notes, Role, StoredMap};
+use mipmap::Pyramid;
 use scan::RECIPE_REACH;
 pub(crate) use sink::{Sink, WriteAndSeek};
+use streaming::LevelWriter;
 pub(crate) use streaming::Writer;
 use tiled::TiledWriter;
 pub(super) use vdb::bytes_on_disk as vdb_bytes;
@@ -47,19 +51,23 @@ pub(super) fn writer(
     sink: Sink,
     folder: &Path,
 ) -> io::Result<Box<dyn Writer>> {
-    let recipe = &notes.recipe;
+    let (recipe, stored) = (&notes.recipe, layout.stored(notes));
     Ok(match layout.format {
         Format::Png => Box::new(png::PngWriter::new(sink, layout, recipe)?),
         Format::Npy => Box::new(npy::writer(sink, layout)?),
         Format::Exr => {
-            Box::new(TiledWriter::new(sink, layout, notes, exr::Exr::new(layout, notes))?)
+            let tiles = TiledWriter::new(sink, stored, exr::Exr::new(stored, notes))?;
+            Box::new(Pyramid::new(tiles, layout, notes))
         }
         Format::Tiff => {
-            Box::new(TiledWriter::new(sink, layout, notes, tiff::Tiff::new(layout, recipe)?)?)
+            let tiles = TiledWriter::new(sink, stored, tiff::Tiff::new(stored, recipe)?)?;
+            Box::new(Pyramid::new(tiles, layout, notes))
         }
         Format::Vdb => Box::new(vdb::VdbWriter::new(sink, folder, layout, notes)?),
         Format::Nrrd => nrrd::writer(sink, layout, notes)?,
-        Format::Dds => Box::new(dds::DdsWriter::new(sink, layout, notes)?),
+        Format::Dds | Format::Ktx2 => {
+            Box::new(Pyramid::new(GpuWriter::new(sink, stored, notes)?, layout, notes))
+        }
         Format::Jpeg => Box::new(jpeg::JpegWriter::new(sink, layout, recipe)?),
         Format::Tga => Box::new(tga::TgaWriter::new(sink, layout, recipe)?),
         Format::WebP => Box::new(webp::WebPWriter::new(sink, folder, layout, recipe)?),
@@ -76,7 +84,15 @@ pub(super) fn recipe(file: &mut File) -> Option<String> {
     Read::take(&mut *file, RECIPE_REACH).read_to_end(&mut start).ok()?;
     file.seek(io::SeekFrom::Start(length.saturating_sub(RECIPE_REACH))).ok()?;
     Read::take(&mut *file, RECIPE_REACH).read_to_end(&mut end).ok()?;
-    let by_start = [png::recipe, exr::recipe, vdb::recipe, nrrd::recipe, dds::recipe, jpeg::recipe];
+    let by_start = [
+        png::recipe,
+        exr::recipe,
+        vdb::recipe,
+        nrrd::recipe,
+        dds::recipe,
+        ktx::recipe,
+        jpeg::recipe,
+    ];
     let found = (by_start.iter().find_map(|recipe| recipe(&start)))
         .or_else(|| webp::recipe(&start, &end))
         .or_else(|| tga::recipe(&start, length));

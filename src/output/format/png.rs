@@ -37,10 +37,14 @@ struct CompressedRows {
 
 impl PngWriter {
     pub(super) fn new(mut file: Sink, layout: Layout, recipe: &str) -> io::Result<Self> {
-        use png::ColorType::{Grayscale, Rgb};
+        use png::ColorType::{Grayscale, Rgb, Rgba};
         let mut header = Vec::new();
         let mut encoder = png::Encoder::new(&mut header, layout.size[0], layout.size[1]);
-        encoder.set_color(if layout.outputs == 1 { Grayscale } else { Rgb });
+        encoder.set_color(match layout.outputs {
+            1 => Grayscale,
+            3 => Rgb,
+            _ => Rgba,
+        });
         encoder.set_depth(if layout.depth == Depth::U8 {
             png::BitDepth::Eight
         } else {

@@ -1,4 +1,4 @@
-//! The trait through which rows reach every format.
+//! The traits through which rows reach every format.
 
 use std::io::{self, Write};
 
@@ -13,6 +13,13 @@ pub(crate) trait Writer: Send {
 
     /// Ends the file, after the last row.
     fn finish(self: Box<Self>) -> io::Result<()>;
+}
+
+/// A format that holds mip levels. Each level's rows come in order, mixed with those of the others.
+pub(super) trait LevelWriter: Send {
+    fn write_level(&mut self, level: usize, rows: &[u8]) -> io::Result<()>;
+
+    fn finish(self) -> io::Result<()>;
 }
 
 /// Gathers rows in memory.

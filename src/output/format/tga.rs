@@ -23,7 +23,11 @@ pub(super) struct TgaWriter {
 }
 
 fn encode(rows: &[u8], layout: Layout) -> io::Result<Vec<u8>> {
-    let colour = if layout.outputs == 1 { ExtendedColorType::L8 } else { ExtendedColorType::Rgb8 };
+    let colour = match layout.outputs {
+        1 => ExtendedColorType::L8,
+        3 => ExtendedColorType::Rgb8,
+        _ => ExtendedColorType::Rgba8,
+    };
     let (mut bytes, height) = (Vec::new(), (rows.len() / layout.row_bytes()) as u32);
     let encoded =
         TgaEncoder::new(&mut bytes).disable_rle().encode(rows, layout.size[0], height, colour);

@@ -66,11 +66,12 @@ impl Tiff {
             (277, short(outputs as u16)),
             (284, short(1)),
             (317, short(if depth.is_float() { 3 } else { 2 }).filter(|_| is_deflated)),
-            // TileWidth, TileLength, TileOffsets, TileByteCounts, SampleFormat.
+            // TileWidth, TileLength, TileOffsets, TileByteCounts, ExtraSamples for a straight alpha, SampleFormat.
             (322, Some(Value::Long(TILE))),
             (323, Some(Value::Long(TILE))),
             (324, offsets(|tile| tile.offset)),
             (325, offsets(|tile| tile.length)),
+            (338, short(2).filter(|_| outputs == 4)),
             (339, each(if depth.is_float() { 3 } else { 1 })),
             // Pixar's texture format, by which renderers know the directories for mip levels.
             (33302, mipmaps.then_some(Value::Text("Plain Texture"))),
@@ -273,7 +274,7 @@ fn profile(layout: Layout) -> io::Result<Option<Vec<u8>>> {
 #[cfg(test)]
 mod tests {
     use super::super::tiled::TiledWriter;
-    use super::super::{Format, Writer};
+    use super::super::{Format, Pyramid, Writer};
     use super::*;
 
     #[test]
@@ -295,15 +296,8 @@ mod tests {
         for (classic_limit, version) in [(u32::MAX.into(), 42), (1000, 43)] {
             let file = tempfile::NamedTempFile::new().unwrap();
             let tiff = Tiff { classic_limit, ..Tiff::new(layout, "recipe").unwrap() };
-            let mut writer = Box::new(
-                TiledWriter::new(
-                    Box::new(file.reopen().unwrap()),
-                    layout,
-                    &Default::default(),
-                    tiff,
-                )
-                .unwrap(),
-            );
+            let tiles = TiledWriter::new(Box::new(file.reopen().unwrap()), layout, tiff).unwrap();
+            let mut writer = Box::new(Pyramid::new(tiles, layout, &Default::default()));
             writer.write_rows(&samples).unwrap();
             writer.finish().unwrap();
             let bytes = std::fs::read(file.path()).unwrap();

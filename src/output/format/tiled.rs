@@ -1,4 +1,4 @@
-//! What EXR and TIFF share: rows are cut into tiles, which all threads compress, and reduced to mip levels.
+//! What EXR and TIFF share: rows are cut into tiles, which all threads compress.
 //!
 //! The levels' tiles are written as they become ready, so they lie mixed in the file. Their index is
 //! written last: into the space left for it at an EXR's start, or at a TIFF's end. The `exr` and
@@ -9,9 +9,8 @@ use std::io::{self, Seek, SeekFrom, Write};
 use rayon::prelude::*;
 
 use super::deflate::Deflater;
-use super::mipmap::Pyramid;
 use super::pieces::Pieces;
-use super::{Layout, Notes, Sink, Writer};
+use super::{Layout, LevelWriter, Sink};
 
 /// What `maketx` uses, and texture caches are tuned for.
 pub(super) const TILE: usize = 64;
@@ -51,16 +50,10 @@ pub(super) struct TiledWriter<C> {
     bands: Vec<Pieces>,
     heights: Vec<usize>,
     extents: Vec<Vec<Extent>>,
-    pyramid: Pyramid,
 }
 
 impl<C: Container> TiledWriter<C> {
-    pub(super) fn new(
-        mut file: Sink,
-        layout: Layout,
-        notes: &Notes,
-        container: C,
-    ) -> io::Result<Self> {
+    pub(super) fn new(mut file: Sink, layout: Layout, container: C) -> io::Result<Self> {
         let (end, sizes) = (file.seek(SeekFrom::Start(container.header_bytes()))?, layout.levels());
         let band = |&[width, height]: &[usize; 2]| {
             Pieces::new(TILE.min(height) * width * layout.pixel_bytes())
@@ -75,27 +68,7 @@ impl<C: Container> TiledWriter<C> {
             heights: vec![0; sizes.len()],
             extents: vec![Vec::new(); sizes.len()],
             sizes,
-            pyramid: Pyramid::new(layout, notes),
         })
-    }
-
-    /// Adds rows to a level, and writes each row of tiles that they complete.
-    fn push(&mut self, level: usize, rows: &[u8]) -> io::Result<()> {
-        let [width, height] = self.sizes[level];
-        let mut bands = self.bands[level].cut(rows);
-        self.heights[level] += rows.len() / (width * self.layout.pixel_bytes());
-        if self.heights[level] == height {
-            bands.extend(self.bands[level].rest());
-        }
-        for band in bands {
-            self.write_band(level, self.extents[level].len() / width.div_ceil(TILE), &band)?;
-            if level == 0 {
-                for (level, rows) in (1..).zip(self.pyramid.reduce(&band)) {
-                    self.push(level, &rows)?;
-                }
-            }
-        }
-        Ok(())
     }
 
     fn write_band(&mut self, level: usize, down: usize, band: &[u8]) -> io::Result<()> {
@@ -122,12 +95,21 @@ impl<C: Container> TiledWriter<C> {
     }
 }
 
-impl<C: Container> Writer for TiledWriter<C> {
-    fn write_rows(&mut self, rows: &[u8]) -> io::Result<()> {
-        self.push(0, rows)
+impl<C: Container> LevelWriter for TiledWriter<C> {
+    /// It writes each row of tiles that they complete.
+    fn write_level(&mut self, level: usize, rows: &[u8]) -> io::Result<()> {
+        let [width, height] = self.sizes[level];
+        let mut bands = self.bands[level].cut(rows);
+        self.heights[level] += rows.len() / (width * self.layout.pixel_bytes());
+        if self.heights[level] == height {
+            bands.extend(self.bands[level].rest());
+        }
+        bands.iter().try_for_each(|band| {
+            self.write_band(level, self.extents[level].len() / width.div_ceil(TILE), band)
+        })
     }
 
-    fn finish(mut self: Box<Self>) -> io::Result<()> {
+    fn finish(mut self) -> io::Result<()> {
         let [head, tail] = self.container.frame(&self.extents, self.end);
         self.file.write_all(&tail)?;
         self.file.rewind()?;

@@ -10,8 +10,8 @@ use serde::{Deserialize, Serialize};
 use crate::error::{Error, Result};
 use crate::model::map::{MAX_OUTPUTS, NORMAL};
 use crate::model::{Depth, Map};
-use crate::output::format::{Format, Layout, Notes, StoredMap};
-use crate::settings::{Region, Shard};
+use crate::output::format::{Format, Layout, Meaning, Notes, StoredMap};
+use crate::settings::{Compression, Region, Shard};
 
 pub(crate) const MAGIC: [u8; 8] = *b"\x89GPART\r\n";
 /// The latest. A part is written in the earliest version that holds it.
@@ -45,7 +45,10 @@ pub(crate) fn claims(mut bytes: &[u8]) -> Option<(u64, &'static str)> {
 impl Header {
     fn version(&self) -> u32 {
         match self.layout.format {
-            _ if !self.maps.is_empty() => 3,
+            _ if !self.maps.is_empty() || self.notes.meaning != Meaning::default() => 3,
+            _ if self.layout.compression == Compression::Bc => 3,
+            Format::Ktx2 => 3,
+            Format::Dds if self.layout.mipmaps && self.layout.slices.is_some() => 3,
             _ if !self.notes.layers.is_empty() => 2,
             Format::Jpeg | Format::Tga | Format::WebP => 2,
             Format::Dds if self.layout.mipmaps => 2,
@@ -61,7 +64,10 @@ impl Header {
         let payload = match self.version() {
             1 => bincode::serde::encode_to_vec(self, config()),
             2 => bincode::serde::encode_to_vec((self, &self.notes.layers), config()),
-            _ => bincode::serde::encode_to_vec((self, &self.notes.layers, &self.maps), config()),
+            _ => bincode::serde::encode_to_vec(
+                (self, &self.notes.layers, &self.maps, &self.notes.meaning),
+                config(),
+            ),
         };
         let payload = payload.map_err(io::Error::other)?;
         let words =
@@ -95,7 +101,7 @@ impl Header {
                             bincode::serde::decode_from_slice(rest, config()).ok()?.0
                     }
                     _ => {
-                        (header.notes.layers, header.maps) =
+                        (header.notes.layers, header.maps, header.notes.meaning) =
                             bincode::serde::decode_from_slice(rest, config()).ok()?.0
                     }
                 }
@@ -107,16 +113,27 @@ impl Header {
             .ok_or_else(|| damaged("its header is corrupt"))
     }
 
+    fn has_sound_meaning(&self) -> bool {
+        let (Meaning { roles, guides, .. }, Layout { outputs, mipmaps, .. }) =
+            (&self.notes.meaning, self.layout);
+        (roles.len() == outputs || roles.is_empty())
+            && (*guides == 0 || mipmaps && *guides < roles.len())
+            && (roles.is_empty() || self.notes.normals().iter().all(|first| first + 3 <= outputs))
+    }
+
     fn has_sound_layers(&self) -> bool {
-        let (layers, depth) = (&self.notes.layers, self.layout.depth);
+        let (layers, Layout { depth, outputs, .. }) =
+            (&self.notes.layers, self.layout.stored(&self.notes));
         let is_sound = |layer: &StoredMap| {
-            Map::is_plain(&layer.name)
-                && (layer.outputs == 3 || layer.outputs == 1 && layer.name != NORMAL)
-                && (layer.is_half || depth != Depth::F16)
+            let fits = match self.notes.meaning.roles.is_empty() {
+                true => layer.outputs == 3 || layer.outputs == 1 && layer.name != NORMAL,
+                false => (1..=4).contains(&layer.outputs),
+            };
+            Map::is_plain(&layer.name) && fits && (layer.is_half || depth != Depth::F16)
         };
         layers.is_empty()
             || layers.iter().all(is_sound)
-                && layers.iter().map(|layer| layer.outputs).sum::<usize>() == self.layout.outputs
+                && layers.iter().map(|layer| layer.outputs).sum::<usize>() == outputs
     }
 
     fn is_valid(&self) -> bool {
@@ -124,7 +141,9 @@ impl Header {
             self.layout;
         self.shard.is_valid()
             && Region::block(width, height, slices.unwrap_or(1)).validate().is_ok()
-            && (1..=MAX_OUTPUTS).contains(&outputs)
+            && (1..=4 * MAX_OUTPUTS).contains(&outputs)
+            && self.has_sound_meaning()
+            && (self.layout.compression != Compression::Bc || format.is_for_gpus())
             && self.has_sound_layers()
             && self.maps.iter().all(|name| Map::is_plain(name))
             && format != Format::Zarr

@@ -46,9 +46,11 @@ impl CudaInfo {
     /// Loads the driver if there is one, and tries a small render on each device.
     pub fn detect() -> Result<Self> {
         let (model, cpu) = (Model::preset("rock")?, Cpu::fastest());
-        let noise =
-            maps::nodes(&model, &model.all_maps(), &RenderOptions::default(), cpu)?.remove(0);
-        let job = Job::new(&Graph::new(&[(noise, Depth::F32)], cpu, &Default::default()).into())?;
+        let options = RenderOptions::default();
+        let nodes =
+            maps::nodes(&model, &maps::chosen(&model.all_maps(), &options)?, &options, cpu)?;
+        let floats = Vec::from_iter(nodes.into_iter().flatten().map(|noise| (noise, Depth::F32)));
+        let job = Job::new(&Graph::new(&floats, cpu, &options).into())?;
         let examine = |number: usize| {
             let mut device = Device { number, ..Device::default() };
             let fault = match device.describe() {

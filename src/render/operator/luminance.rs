@@ -10,13 +10,12 @@ pub(crate) const LUMINANCE: [f32; 3] = [0.2126, 0.7152, 0.0722];
 
 static OPERATOR: Operator = Operator { kernel: c"luminance", apply };
 
-/// Of a node with three outputs. Grey is its own luminance.
+/// Of the first three outputs of a node. Grey is its own luminance.
 pub(crate) fn luminance(picture: &Arc<Node>) -> Input {
     match picture.outputs() {
         1 => picture.output(0),
-        _ => {
-            Node::operation(&OPERATOR, LUMINANCE.into(), 1, picture.as_inputs().collect()).output(0)
-        }
+        _ => Node::operation(&OPERATOR, LUMINANCE.into(), 1, picture.as_inputs().take(3).collect())
+            .output(0),
     }
 }
 

@@ -5,10 +5,12 @@
 //! written once here, over runs of planar values that the compiler vectorises, and once in
 //! `kernels/operators`, under the same name.
 
+mod inverse;
 mod luminance;
 mod normals;
 mod pack;
 
+pub(crate) use inverse::inverse;
 pub(crate) use luminance::{LUMINANCE, luminance};
 pub(crate) use normals::normals;
 pub(crate) use pack::pack;

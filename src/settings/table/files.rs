@@ -1,16 +1,19 @@
 //! The settings that say which files are written, and how.
 
+use crate::settings::Primaries;
 use crate::settings::setting::Effect::{Bytes, Nothing};
 use crate::settings::setting::Group::{Files, Overwriting};
 use crate::settings::setting::{Setting, Syntax, put};
-use crate::settings::values::{self, BOOLEANS, COMPRESSIONS, DEPTHS, choose, names};
+use crate::settings::values::{
+    self, BOOLEANS, COMPRESSIONS, DEPTHS, PRIMARIES, SWITCH, choose, names,
+};
 
 pub(super) static SETTINGS: &[Setting] = &[
     Setting {
         syntax: Syntax::Output(|to| &mut to.output),
         value: "OUT",
         default: "NAME-texture.png, or the like, in the current folder",
-        help: "The file to write: .exr, .tif, .tx, .png, .jpg, .webp, .tga, .npy, .vdb, .nrrd, .zarr or .dds. #### or %04d numbers the frames, or else a volume's slices; with both, add <SLICE>. For a material, <MAP> gives a file for each map",
+        help: "The file to write: .exr, .tif, .tx, .png, .jpg, .webp, .tga, .npy, .vdb, .nrrd, .zarr, .dds or .ktx2. #### or %04d numbers the frames, or else a volume's slices; with both, add <SLICE>. For a material, <MAP> gives a file for each map",
         example: "other.png",
         ..Setting::of(Files, "output", Nothing)
     },
@@ -27,7 +30,7 @@ pub(super) static SETTINGS: &[Setting] = &[
         value: "LEVEL",
         choices: || names(COMPRESSIONS),
         default: "fast",
-        help: "Lossless, except that JPEG gets a quality of 100, 95 or 85; .npy, .dds and .tga are never compressed",
+        help: "Lossless, except that JPEG gets a quality of 100, 95 or 85; bc is the lossy block compression of .dds and .ktx2, which have no other; .npy and .tga have none",
         example: "none",
         set: |to, text| put(&mut to.storage.compression, choose(COMPRESSIONS)(text)),
         ..Setting::of(
@@ -38,9 +41,51 @@ pub(super) static SETTINGS: &[Setting] = &[
     },
     Setting {
         syntax: Syntax::Flag,
-        help: "Store every mip level too, in .exr, .tif or .dds; .tx always has them",
+        help: "Store every mip level too, in .exr, .tif, .dds or .ktx2; .tx always has them",
         set: |to, text| put(&mut to.storage.mipmaps, choose(BOOLEANS)(text)),
         ..Setting::of(Files, "mipmaps", Bytes(|file| file.storage.mipmaps.then(String::new)))
+    },
+    Setting {
+        syntax: Syntax::Optional("on"),
+        value: "on|off",
+        choices: || names(SWITCH),
+        default: "off, or on with --for",
+        help: "In mip levels, keep the share of a cut-out that is more than half opaque",
+        example: "on",
+        set: |to, text| put(&mut to.mip_coverage, values::switch(text)),
+        ..Setting::of(
+            Files,
+            "mip-coverage",
+            Bytes(|file| file.texture.mip_coverage.then(|| "on".into())),
+        )
+    },
+    Setting {
+        syntax: Syntax::Optional("on"),
+        value: "on|off",
+        choices: || names(SWITCH),
+        default: "off, or on with --for",
+        help: "In mip levels, add the spread of the normals that were averaged to the roughness",
+        example: "on",
+        set: |to, text| put(&mut to.mip_roughness, values::switch(text)),
+        ..Setting::of(
+            Files,
+            "mip-roughness",
+            Bytes(|file| file.texture.mip_roughness.then(|| "on".into())),
+        )
+    },
+    Setting {
+        aliases: &["output-colourspace"],
+        value: "SPACE",
+        choices: || names(PRIMARIES),
+        default: "rec709",
+        help: "The colour space of an EXR's colour and emission",
+        example: "acescg",
+        set: |to, text| put(&mut to.storage.primaries, choose(PRIMARIES)(text)),
+        ..Setting::of(
+            Files,
+            "output-colorspace",
+            Bytes(|file| (file.storage.primaries == Primaries::AcesCg).then(|| "acescg".into())),
+        )
     },
     Setting {
         aliases: &["udim"],

@@ -54,6 +54,10 @@ impl Recipe<'_> {
             z_period: _,
             animation: _,
             maps: _,
+            packs: _,
+            engine: _,
+            mip_coverage: _,
+            mip_roughness: _,
             normal_green: _,
             normalize: _,
             linear_filter: _,
@@ -61,8 +65,15 @@ impl Recipe<'_> {
             devices: _,
             isa: _,
         } = self.texture;
-        let BakeOptions { depth: _, compression: _, mipmaps: _, normal_map, grid, no_backup: _ } =
-            self.storage;
+        let BakeOptions {
+            depth: _,
+            compression: _,
+            mipmaps: _,
+            primaries: _,
+            normal_map,
+            grid,
+            no_backup: _,
+        } = self.storage;
         let VoxelGrid { name: _, voxel_size: _, threshold: _ } = grid;
 
         let word = |setting: &'static Setting| match setting.effect {

@@ -89,11 +89,24 @@ pub(super) static SETTINGS: &[Setting] = &[
     },
     Setting {
         syntax: Syntax::Repeated,
-        value: "NAME=FILE",
-        help: "Take this file as a map of a material: color, normal, roughness, gloss, height, ao, metalness, orm, opacity, emission, or a name of your own; may be repeated",
+        value: "NAME=FILE[:CHANNEL]",
+        help: "Take this file as a map of a material: color, normal, roughness, gloss, height, ao, metalness, orm, opacity, emission, or a name of your own; :r, :g, :b or :a takes one channel; may be repeated",
         example: "height=photo.png",
         set: |to, text| values::map(text).map(|map| to.reading.maps.push(map)).map_err(Into::into),
         ..Setting::of(Photos, "map", Model(maps_key))
+    },
+    Setting {
+        value: "MASK",
+        help: "Leave out what is white in this picture, or opaque if it has alpha; it is stretched over the whole photo",
+        example: "mask.png",
+        set: |to, text| put(&mut to.reading.exclude, text.parse::<std::path::PathBuf>()),
+        ..Setting::of(
+            Photos,
+            "exclude",
+            Model(|own| {
+                own.reading.exclude.as_ref().map(|path| checksum("exclude", path.file_name()))
+            }),
+        )
     },
     Setting {
         syntax: Syntax::Sides,

@@ -1,10 +1,10 @@
 //! The settings that say which samples are rendered, and what computes them.
 
-use crate::settings::Recipe;
 use crate::settings::setting::Effect::{Bytes, Nothing};
 use crate::settings::setting::Group::{Machine, Texture, Threads};
 use crate::settings::setting::{Setting, Syntax, put};
 use crate::settings::values::{self, BACKENDS, BOOLEANS, GREENS, ISAS, choose, names};
+use crate::settings::{Engine, Pack, Recipe};
 
 pub(super) static SETTINGS: &[Setting] = &[
     Setting {
@@ -145,12 +145,31 @@ pub(super) static SETTINGS: &[Setting] = &[
         )
     },
     Setting {
+        syntax: Syntax::Repeated,
+        value: "NAME=MAP[,MAP...]",
+        help: "Pack maps into up to four channels, as in mask=metalness,ao,0,1-roughness; color.g is a part of a map; may be repeated",
+        example: "mask=1-height,color.g,0.25",
+        set: |to, text| {
+            Pack::parse(text).map(|pack| to.texture.packs.push(pack)).map_err(Into::into)
+        },
+        ..Setting::of(Texture, "pack", Bytes(packs))
+    },
+    Setting {
+        aliases: &["engine"],
+        value: "ENGINE",
+        choices: || names(&Engine::all()),
+        help: "Name and pack the maps as this engine wants them, with its direction of green, --mip-coverage and --mip-roughness",
+        example: "unity",
+        set: |to, text| put(&mut to.engine, choose(&Engine::all())(text)),
+        ..Setting::of(Texture, "for", Nothing)
+    },
+    Setting {
         value: "WAY",
         choices: || names(GREENS),
-        default: "up",
+        default: "up, or the engine's",
         help: "Which way green points in a normal map: up as in OpenGL, or down as in DirectX",
         example: "down",
-        set: |to, text| put(&mut to.texture.normal_green, choose(GREENS)(text)),
+        set: |to, text| put(&mut to.normal_green, choose(GREENS)(text)),
         ..Setting::of(Texture, "normal-green", Bytes(green))
     },
     Setting {
@@ -205,4 +224,9 @@ fn period(Recipe { texture, .. }: &Recipe) -> Option<String> {
 fn green(file: &Recipe) -> Option<String> {
     let of_material = file.has_normals.then_some(file.texture.normal_green);
     Some(file.storage.normal_map.map(|map| map.green).or(of_material)?.name().into())
+}
+
+fn packs(file: &Recipe) -> Option<String> {
+    let each = Vec::from_iter(file.texture.packs.iter().map(Pack::to_string));
+    (!each.is_empty()).then(|| each.join(" --pack "))
 }

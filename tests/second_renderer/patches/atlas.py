@@ -27,6 +27,6 @@ def atlas(patches: Patches, picture: Picture, levels: list[int], t: Array, flip:
         reduced = Picture(picture.map, picture.numbers[np.ix_(xs[0], ys[0])], picture.white)
     x, y = (t[a] - spans[a][0] + flip[a] * len(spans[a]) for a in (0, 1))
     numbers = reduced.numbers[x, y]
-    if picture.map.name == "normal":
+    if picture.map.is_normal:
         numbers = inverted(numbers, np.moveaxis(flip, 0, -1), reduced.white)
     return numbers, reduced.unit

@@ -6,7 +6,7 @@ from ..arithmetic import F32, Array
 from .cells import CellAxis
 from .layout import Layout
 from .low_band import low
-from .model import Patches
+from .model import BLENDED, Patches
 from .notation import UNIT, bilerp, inverted
 
 CORNERS = np.array([(0, 0), (1, 0), (0, 1), (1, 1)])
@@ -55,6 +55,8 @@ def corrections(patches: Patches, layout: Layout, index: int, band: Array) -> Ar
     placed, gap = layout.placed[rows[..., None, None]], layout.cells.gaps[rows[0, ..., None, None]]
     away = gap * np.moveaxis(np.indices((9, 9)), 0, -1) // 8 - CORNERS.reshape(4, 1, 1, 1, 1, 2) * gap
     own = low(patches, band, np.moveaxis(placed.p + np.where(placed.flip, -away, away), -1, 0))
-    if patches.pictures[index].map.name == "normal":
+    if patches.pictures[index].map.is_normal:
         own = inverted(own, placed.flip)
+    if patches.pictures[index].map.join != BLENDED:
+        own = np.zeros_like(own)
     return offset + gain * (bilerp(lambda k, m: own[k + 2 * m], FADE[:, None, None], FADE[:, None]) - own)

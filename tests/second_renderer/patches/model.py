@@ -11,6 +11,7 @@ from .png import decode
 
 # For each depth, the number whose value is 1.
 WHITES = (255, 65535, 1, 1)
+BLENDED, FEATHERED, CUT, STEPPED = range(4)
 
 
 @dataclass
@@ -18,6 +19,8 @@ class Map:
     name: str
     outputs: int
     is_srgb: bool
+    is_normal: bool = False
+    join: int = BLENDED
 
 
 @dataclass
@@ -94,7 +97,7 @@ def read_maps(reader: Reader) -> list[Map]:
     def read() -> Map:
         name = bytes(reader.numbers("B")).decode()
         outputs, encoding, *_ = reader.take("BII3f")
-        return Map(name, outputs, encoding == 0)
+        return Map(name, outputs, encoding == 0, name == "normal")
 
     return reader.items(read)
 

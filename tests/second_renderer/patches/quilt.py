@@ -7,7 +7,7 @@ from ..view import View
 from .blocks import BlockAxis
 from .cells import CellAxis, Cells
 from .layout import lay_out
-from .model import Patches
+from .model import STEPPED, Patches
 from .pixels import Filter, filtered, unit_normals
 from .summary import Summary
 from .texels import texels
@@ -25,5 +25,6 @@ def quilt(
     axes = [BlockAxis(cells.axes[a], filters[a].texels) for a in (0, 1)]
     for index in indices:
         its_map, blended = patches.pictures[index].map, texels(patches, layout, axes, index, summary.bands[index])
-        outputs = filtered(blended, *filters, its_map.is_srgb, patches.grades_of(index))
-        yield unit_normals(outputs, green) if its_map.name == "normal" else outputs
+        across, down = (Filter(views[a], view.ticks[a], its_map.join == STEPPED) for a in (0, 1))
+        outputs = filtered(blended, across, down, its_map.is_srgb, patches.grades_of(index))
+        yield unit_normals(outputs, green) if its_map.is_normal else outputs

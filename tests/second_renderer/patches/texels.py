@@ -7,7 +7,7 @@ from ..colour import lerp
 from .atlas import atlas
 from .blocks import BlockAxis, anchors, corrections, crossings, patch_rows
 from .layout import Layout
-from .model import Patches
+from .model import CUT, Patches
 from .notation import limit
 
 
@@ -41,8 +41,11 @@ def texels(patches: Patches, layout: Layout, axes: list[BlockAxis], index: int, 
     points = corrections(patches, layout, index, band)
     patch = [numbers[k] * (grades[0] * unit) + spread(points[k], axes) for k in range(4)]
     feather = F32(patches.feather * (2 if picture.map.name == "height" else 1))
+    crossing = [crossings(layout, axes, a) for a in (0, 1)]
+    if picture.map.join >= CUT:
+        feather, crossing = F32(1), [np.floor(own) + 0.5 for own in crossing]
     later_x, later_y = (
-        (i[a].astype(F32) - crossings(layout, axes, a))[..., None] * min(2**axis.level / feather, 1) + 0.5
+        (i[a].astype(F32) - crossing[a])[..., None] * min(2**axis.level / feather, 1) + 0.5
         for a, axis in enumerate(axes)
     )
     return limit(blend(blend(patch[0], patch[1], later_x), blend(patch[2], patch[3], later_x), later_y), grades)

@@ -91,3 +91,68 @@ pub fn fitted(photo: &Photo, method: Method) -> Model {
     options.method = method;
     analyze(photo, &options).unwrap().model
 }
+
+/// One of the maps of [`with_material`], as RGBA from 0 to 1.
+pub fn stone(folder: &Folder, tag: &str) -> image::Rgba32FImage {
+    image::open(folder.path(&format!("set/Stone_{tag}.png"))).unwrap().to_rgba32f()
+}
+
+/// Saves pixels of 1, 3 or 4 channels with 8 bits, or as an RGB EXR of floats.
+pub fn save<const N: usize>(
+    folder: &Folder,
+    name: &str,
+    [width, height]: [u32; 2],
+    pixel: impl Fn(u32, u32) -> [f32; N] + Sync,
+) {
+    let path = folder.path(name);
+    std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+    if name.ends_with(".exr") {
+        let rgb = |x: usize, y: usize| [0, 1, 2].map(|at| pixel(x as u32, y as u32)[at % N]).into();
+        let rgb: &(dyn Fn(usize, usize) -> (f32, f32, f32) + Sync) = &rgb;
+        return exr::prelude::write_rgb_file(path, width as usize, height as usize, rgb).unwrap();
+    }
+    let values = (0..width * height).flat_map(|at| pixel(at % width, at / width));
+    let bytes = Vec::from_iter(values.map(|value| (255.0 * value).round() as u8));
+    let kind = [
+        image::ColorType::L8,
+        image::ColorType::La8,
+        image::ColorType::Rgb8,
+        image::ColorType::Rgba8,
+    ];
+    image::save_buffer(path, &bytes, width, height, kind[N - 1]).unwrap();
+}
+
+/// [`with_material`], where the low ground is cut out and black, and the brightest stones are metal.
+pub fn with_cut_out(side: u32) -> Folder {
+    let folder = with_material(side);
+    let [colour, height] = ["Color", "Displacement"].map(|tag| stone(&folder, tag));
+    let mut heights = Vec::from_iter(height.pixels().map(|pixel| pixel[0]));
+    heights.sort_by(f32::total_cmp);
+    let opacity = |x, y| f32::from(height[(x, y)][0] > heights[heights.len() * 2 / 3]);
+    save(&folder, "set/Stone_Opacity.png", [side; 2], |x, y| [opacity(x, y)]);
+    save(&folder, "set/Stone_Metalness.png", [side; 2], |x, y| {
+        [f32::from(colour[(x, y)][1] > 0.85)]
+    });
+    save(&folder, "set/Stone_Color.png", [side; 2], |x, y| {
+        [0, 1, 2].map(|at| opacity(x, y) * colour[(x, y)][at].max(0.4))
+    });
+    folder
+}
+
+/// Each map of a material, by its name.
+pub fn maps_of(photo: &Photo) -> std::collections::BTreeMap<String, Vec<f32>> {
+    let (samples, mut first) = (photo.samples(), 0);
+    let map = |map: &graincast::Map| {
+        first += map.outputs;
+        let own =
+            samples.chunks(photo.outputs()).flat_map(|pixel| &pixel[first - map.outputs..first]);
+        (map.name.clone(), own.copied().collect())
+    };
+    photo.maps().iter().map(map).collect()
+}
+
+/// The mean difference, in 8-bit levels.
+pub fn levels_apart(a: &[f32], b: &[f32]) -> f32 {
+    assert_eq!(a.len(), b.len());
+    255.0 * a.iter().zip(b).map(|(a, b)| (a - b).abs()).sum::<f32>() / a.len() as f32
+}

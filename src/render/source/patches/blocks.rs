@@ -12,6 +12,7 @@ use super::layout::{Cell, beside};
 use super::low_band::lerp_all;
 use super::painter::Painter;
 use super::placement::Placement;
+use crate::model::Join;
 
 /// The next patch's share of the low band at each node. Patches overlap from node 2 to node 6.
 const FADE: [f32; NODES] = [0.0, 0.0, 0.0, 0.1875, 0.5, 0.8125, 1.0, 1.0, 1.0];
@@ -68,7 +69,12 @@ impl Painter {
             let crossing = |texel: usize| {
                 let at = start[other] as f32 + (texel as f32 + 0.5) * along;
                 let pixel = if at < corner { own.at(at) } else { next.at(at - gaps[other] as f32) };
-                (pixel - start[axis] as f32) / across - 0.5
+                let crossing = (pixel - start[axis] as f32) / across - 0.5;
+                match self.exemplar.join {
+                    Join::Blended | Join::Feathered => crossing,
+                    // Half-way between two texels, so that each has a share of 0 or 1.
+                    Join::Cut | Join::Stepped => crossing.floor() + 0.5,
+                }
             };
             (0..size[other]).map(crossing).collect()
         };
@@ -84,6 +90,10 @@ impl Painter {
     /// Each patch comes with the offset of the block's top left from its centre.
     fn corrections(&self, patches: [(Placement, [i32; 2]); 4], gaps: [i32; 2]) -> Vec<f32> {
         let (low_band, outputs) = (&self.exemplar.low_band, self.grades.len());
+        if self.exemplar.join != Join::Blended {
+            return Vec::from_iter(self.grades.iter().map(|grade| grade.offset))
+                .repeat(4 * NODES * NODES);
+        }
         let around = patches.map(|(place, offset)| {
             [0, 1].map(|axis| {
                 std::array::from_fn::<_, NODES, _>(|node| {

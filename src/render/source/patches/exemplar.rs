@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use super::low_band::LowBand;
 use crate::error::Result;
-use crate::model::map::{HEIGHT, NORMAL, with_outputs};
-use crate::model::{Encoding, Grade, Map, Model, Patches, Picture};
+use crate::model::map::{HEIGHT, with_outputs};
+use crate::model::{Encoding, Grade, Join, Map, Model, Patches, Picture};
 use crate::simd::Cpu;
 
 /// One map's picture.
@@ -21,6 +21,7 @@ pub(super) struct Exemplar {
     /// For each of the picture's outputs, its part in the guide.
     pub(super) features: Vec<[f32; 3]>,
     pub(super) content: Content,
+    pub(super) join: Join,
     /// If not, it only guides the layout.
     pub(super) is_drawn: bool,
 }
@@ -57,13 +58,14 @@ impl Exemplar {
                 Ok(LowBand::new(&means, &picture, rules))
             })?;
             let content = match &map.name[..] {
-                NORMAL => Content::Normal,
+                _ if map.is_normal() => Content::Normal,
                 HEIGHT => Content::Height,
                 _ if map.encoding == Encoding::Srgb => Content::Srgb,
                 _ => Content::Plain,
             };
             let (grades, features) = (patches.outputs[outputs].into(), features.into());
-            Ok(Some(Self { index, picture, low_band, grades, features, content, is_drawn }))
+            let join = patches.joins.get(index).copied().unwrap_or_default();
+            Ok(Some(Self { index, picture, low_band, grades, features, content, join, is_drawn }))
         };
         with_outputs(&model.all_maps())
             .enumerate()

@@ -10,7 +10,7 @@ use super::guide::Guide;
 use super::layout::Layout;
 use super::view::{MAX_TAPS, View};
 use crate::error::Result;
-use crate::model::{Grade, Memo, Rules};
+use crate::model::{Grade, Join, Memo, Rules};
 use crate::render::{Green, Region};
 use crate::simd::Cpu;
 
@@ -64,14 +64,19 @@ impl Design {
         let (levels, periods) = (views.map(|view| view.level), views.map(|view| view.period()));
         let layout =
             Arc::new(Layout::new(self.guide.clone(), size, rules, periods, seed, self.cpu));
-        let painter = |exemplar @ &Exemplar { index, content, ref grades, .. }: &Exemplar| {
+        let painter = |exemplar @ &Exemplar { index, content, join, ref grades, .. }: &Exemplar| {
             let atlas = (self.prepared).get((index, content, grades.len(), levels), || {
                 Ok(Atlas::new(exemplar, rules, levels))
             })?;
-            let feather = layout.feather(content == Content::Height) as f32;
+            let feather = match join {
+                Join::Blended | Join::Feathered => {
+                    layout.feather(content == Content::Height) as f32
+                }
+                Join::Cut | Join::Stepped => 1.0,
+            };
             Ok(Painter {
                 layout: layout.clone(),
-                views,
+                views: views.map(|view| if join == Join::Stepped { view.stepped() } else { view }),
                 exemplar: exemplar.clone(),
                 grades: grades.clone(),
                 gains: grades.iter().map(|grade| grade.gain * atlas.unit()).collect(),

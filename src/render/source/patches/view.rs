@@ -24,6 +24,8 @@ pub(crate) struct View {
     texels: i64,
     pixels: i64,
     wraps: bool,
+    /// Whether a pixel takes the nearest texel.
+    is_stepped: bool,
 }
 
 /// The texels that make a pixel along one axis.
@@ -53,12 +55,20 @@ impl View {
                 texels: ((pixels >> level) as f64 / scale).round() as i64,
                 pixels,
                 wraps: false,
+                is_stepped: false,
             };
         };
         let span =
             closing_period(rules, size, axis, (pixels as f64 / scale).round() as i64, MIN_PERIOD);
         let level = level_for(span as f64 / pixels as f64);
-        Self { level, texels: (span + (1 << level) / 2) >> level, pixels, wraps: true }
+        let texels = (span + (1 << level) / 2) >> level;
+        Self { level, texels, pixels, wraps: true, is_stepped: false }
+    }
+
+    /// The same, for a map of few values. That is filtered only when it is minified by more than a
+    /// period's stretch would do.
+    pub(super) fn stepped(self) -> Self {
+        Self { is_stepped: self.level == 0 && self.ratio() <= 1.25, ..self }
     }
 
     /// In the photo's pixels.
@@ -93,8 +103,10 @@ impl View {
         let fraction = (scaled - whole * denominator) as i64 as f64 / denominator as i64 as f64;
         let (width, count) = (self.ratio().max(1.0), self.tap_count());
         let first = (fraction - 2.0 * width).floor() + 1.0;
-        let weights: [f64; MAX_TAPS] = std::array::from_fn(|tap| {
-            if tap < count { catmull_rom((first + tap as f64 - fraction) / width) } else { 0.0 }
+        let weights: [f64; MAX_TAPS] = std::array::from_fn(|tap| match first + tap as f64 {
+            texel if self.is_stepped => f64::from(texel == (fraction + 0.5).floor()),
+            texel if tap < count => catmull_rom((texel - fraction) / width),
+            _ => 0.0,
         });
         let sum: f64 = weights.iter().sum();
         Taps {

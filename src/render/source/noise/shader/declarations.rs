@@ -5,7 +5,7 @@ use std::fmt::Write;
 use super::Language;
 use super::numbers::{LEVELS, Numbers};
 use super::table::{Storage, Table, halves};
-use crate::model::map::with_outputs;
+use crate::model::map::{NORMAL, with_outputs};
 use crate::model::{Encoding, Model};
 use crate::noise::seed::{TABLES, axis_key};
 use crate::noise::wavelet::tile;
@@ -33,7 +33,7 @@ impl Numbers {
             ("OUTPUTS", model.outputs()),
             ("LEVELS", LEVELS),
         ];
-        let normal = with_outputs(&model.maps).find(|(map, _)| map.is_normal());
+        let normal = with_outputs(&model.maps).find(|(map, _)| map.name == NORMAL);
         for (name, value) in
             sizes.into_iter().chain(normal.iter().map(|own| ("NORMAL_OUTPUT", own.1.start)))
         {

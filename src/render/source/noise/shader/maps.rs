@@ -35,7 +35,7 @@ fn outputs(model: &Model) -> Vec<(String, Vec<String>)> {
     ];
     for (index, (map, own)) in with_outputs(&model.maps)
         .enumerate()
-        .filter(|(_, own)| ![COLOR, HEIGHT, NORMAL].contains(&&own.0.name[..]))
+        .filter(|(_, own)| ![COLOR, HEIGHT].contains(&&own.0.name[..]) && !own.0.is_normal())
     {
         // A name of the user's own could be a keyword, or the same as another once it is an identifier.
         let letters = || map.name.chars().filter(char::is_ascii_alphanumeric).collect::<String>();

@@ -13,6 +13,7 @@ mod text;
 use base64::prelude::{BASE64_STANDARD, Engine};
 
 use crate::error::Result;
+use crate::model::map::NORMAL;
 use crate::model::{Channel, Model};
 use crate::noise::pattern::LIBRARY;
 pub(crate) use language::Language;
@@ -156,6 +157,6 @@ fn functions(model: &Model, numbers: &Numbers) -> String {
     }
     parts.extend(model.colour_table().map(|_| part!("table.h")));
     parts.extend([part!("transfer.h"), part!("colour.h"), part!("noise.h")]);
-    parts.extend(model.maps.iter().any(|map| map.is_normal()).then_some(part!("normal.h")));
+    parts.extend(model.maps.iter().any(|map| map.name == NORMAL).then_some(part!("normal.h")));
     parts.join("\n")
 }

@@ -1,4 +1,6 @@
-//! Recognises a normal map, and finds which way its green points. Names mislead about that.
+//! Recognises a normal map, how it is stored, and which way its green points. Names mislead about that.
+
+mod coding;
 
 use crate::error::{Error, Result};
 use crate::model::map::NORMAL;
@@ -9,10 +11,60 @@ use crate::render::Green;
 /// A weaker correlation than this is no evidence.
 const MIN_CORRELATION: f64 = 0.03;
 
+/// A few thousand pixels of a picture of three planes.
+fn some_pixels(photo: &Photo) -> Vec<[f32; 3]> {
+    let places = (0..photo.planes[0].len()).step_by((photo.planes[0].len() >> 12) | 1);
+    places
+        .filter(|&at| photo.counts(at))
+        .map(|at| [0, 1, 2].map(|part| photo.planes[part].at(at)))
+        .collect()
+}
+
+/// Whether stored pixels are normals, with no name to suggest it. Those that went through a curve must be exact.
+pub(super) fn looks_like_normals(pixels: &[[f32; 3]]) -> bool {
+    let is_exact = |(_, decode): coding::Curve| {
+        let own = Vec::from_iter(pixels.iter().map(|pixel| pixel.map(decode)));
+        is_usual(&own)
+            && coding::length_error(&own) < 0.01
+            && own.iter().any(|pixel| pixel[2] < 0.98)
+    };
+    is_usual(pixels) || coding::curve(pixels).is_some_and(is_exact)
+}
+
+/// The same for a map of three planes. If it `is_called` one, it may be stored in any way.
+pub(super) fn could_be_normals(photo: &Photo, is_called: bool) -> bool {
+    let mut pixels = some_pixels(photo);
+    if is_called {
+        coding::curve(&pixels)
+            .inspect(|curve| pixels.iter_mut().for_each(|pixel| *pixel = pixel.map(curve.1)));
+        if coding::lacks_z(&pixels) {
+            pixels.iter_mut().for_each(|pixel| pixel[2] = coding::blue(pixel[0], pixel[1]));
+        }
+    }
+    looks_like_normals(&pixels)
+}
+
+/// Makes a normal map one of three parts from 0 to 1, and says what that took.
+pub(super) fn decode(normals: &mut Photo) -> Result<Vec<String>> {
+    let mut story = Vec::new();
+    if let Some((words, decode)) = coding::curve(&some_pixels(normals)) {
+        Photo::check_memory(normals.size, normals.pixel_bytes())?;
+        normals.planes.iter_mut().for_each(|plane| *plane = plane.mapped(decode));
+        story.push(words.into());
+    }
+    if coding::lacks_z(&some_pixels(normals)) {
+        Photo::check_memory(normals.size, 4)?;
+        let [red, green] = [&normals.planes[0], &normals.planes[1]];
+        normals.planes[2] =
+            (0..red.len()).map(|at| coding::blue(red.at(at), green.at(at))).collect();
+        story.push("it has two channels, so blue is made from them".into());
+    }
+    Ok(story)
+}
+
 /// Whether stored pixels are vectors of about unit length around straight up.
-pub(super) fn looks_like_normals(pixels: &[[f32; 4]]) -> bool {
-    let vectors: Vec<[f32; 3]> =
-        pixels.iter().map(|pixel| [0, 1, 2].map(|part| 2.0 * pixel[part] - 1.0)).collect();
+fn is_usual(pixels: &[[f32; 3]]) -> bool {
+    let vectors = Vec::from_iter(coding::vectors(pixels));
     let mean =
         |of: &dyn Fn(&[f32; 3]) -> f32| vectors.iter().map(of).sum::<f32>() / vectors.len() as f32;
     let length = |vector: &[f32; 3]| vector.iter().map(|part| part * part).sum::<f32>().sqrt();
@@ -98,7 +150,8 @@ pub(super) fn lone_normals(mut normals: Photo) -> Result<Photo> {
             "the photo is grey, and a normal map has three channels; leave the option out",
         ));
     }
-    let green = make_upright(&mut normals, None, None);
+    let coding = decode(&mut normals)?;
+    let green = [vec![make_upright(&mut normals, None, None)], coding].concat().join("; ");
     let remarks = std::mem::take(&mut normals.remarks);
     let mut photo = Photo { remarks, ..Photo::of_maps(vec![(NORMAL.into(), normals)])? };
     photo.remarks.push(format!(

@@ -1,4 +1,4 @@
-//! Makes each mip level from the one above it, as its rows stream by.
+//! Makes a mip level from the one above it, as its rows stream by.
 //!
 //! A pixel is the mean of the area that it covers. Where a side is odd that is parts of three
 //! pixels, so no level drifts or loses an edge.
@@ -7,70 +7,8 @@ use std::collections::VecDeque;
 
 use rayon::prelude::*;
 
-use super::{Layout, Notes};
-use crate::model::Encoding;
-use crate::noise::normal::unit;
-use crate::noise::transfer::{linear_to_srgb, srgb_to_linear};
-use crate::output::samples;
-
-/// All the levels below the first. With no mip levels it does nothing.
-pub(super) struct Pyramid {
-    layout: Layout,
-    /// Where a pixel has a normal, which is made a unit vector again in each level.
-    normal: Option<usize>,
-    reducers: Vec<Reducer>,
-}
-
-impl Pyramid {
-    pub(super) fn new(layout: Layout, notes: &Notes) -> Self {
-        let sizes = layout.levels();
-        let reducer = |&size: &[usize; 2]| Reducer::new(size, layout.outputs);
-        Self {
-            layout,
-            normal: notes.normal(),
-            reducers: sizes[..sizes.len() - 1].iter().map(reducer).collect(),
-        }
-    }
-
-    /// Takes stored rows of level 0, and returns the stored rows that they complete in each later
-    /// level. From level to level they stay unrounded floats.
-    pub(super) fn reduce(&mut self, band: &[u8]) -> Vec<Vec<u8>> {
-        let (Layout { depth, encoding, outputs, .. }, normal) = (self.layout, self.normal);
-        let Some((first, later)) = self.reducers.split_first_mut() else { return Vec::new() };
-        let mut rows = first.push(band.par_chunks(self.layout.row_bytes()).map(|row| {
-            let mut values = samples::load(row, depth);
-            if encoding == Encoding::Srgb {
-                samples::map(&mut values, srgb_to_linear);
-            }
-            values
-        }));
-        let store = |rows: &[Vec<f32>]| {
-            let row_bytes = rows.first().map_or(1, |row| row.len() * depth.bytes());
-            let mut stored = vec![0; rows.len() * row_bytes];
-            stored.par_chunks_mut(row_bytes).zip(rows).for_each(|(bytes, row)| {
-                let mut values = row.clone();
-                if encoding == Encoding::Srgb {
-                    samples::map(&mut values, linear_to_srgb);
-                }
-                for (pixel, first) in values.chunks_mut(outputs).zip(normal.iter().cycle()) {
-                    let [x, y, z] = [0, 1, 2].map(|part| pixel[first + part]);
-                    pixel[*first..first + 3].copy_from_slice(&unit([x, y, z], 1.0));
-                }
-                samples::store(&values, depth, bytes);
-            });
-            stored
-        };
-        let mut levels = vec![store(&rows)];
-        for reducer in later {
-            rows = reducer.push(rows.into_par_iter());
-            levels.push(store(&rows));
-        }
-        levels
-    }
-}
-
 /// Makes one level from the one above it.
-struct Reducer {
+pub(super) struct Reducer {
     /// The width and height of the larger level.
     from: [usize; 2],
     outputs: usize,
@@ -95,16 +33,26 @@ fn weights(side: usize, index: usize) -> [f32; 3] {
 }
 
 impl Reducer {
-    fn new(from: [usize; 2], outputs: usize) -> Self {
+    pub(super) fn new(from: [usize; 2], outputs: usize) -> Self {
         Self { from, outputs, narrowed: VecDeque::new(), done: 0 }
     }
 
+    /// Gets ready for another picture of the same size.
+    pub(super) fn restart(&mut self) {
+        *self = Self::new(self.from, self.outputs);
+    }
+
     /// Takes the next rows, in linear light, and returns those that they complete.
-    fn push(&mut self, rows: impl IndexedParallelIterator<Item = Vec<f32>>) -> Vec<Vec<f32>> {
+    pub(super) fn push(
+        &mut self,
+        rows: impl IndexedParallelIterator<Item = Vec<f32>>,
+    ) -> Vec<Vec<f32>> {
         let ([width, height], outputs) = (self.from, self.outputs);
         self.narrowed.par_extend(rows.map(|row| match outputs {
             1 => narrow::<1>(&row, width),
             3 => narrow::<3>(&row, width),
+            4 => narrow::<4>(&row, width),
+            5 => narrow::<5>(&row, width),
             _ => narrow_layers(&row, width, outputs),
         }));
         let ready = (self.narrowed.len() + 2).saturating_sub(taps(height)) / 2;
