@@ -74,6 +74,29 @@ fn transparent_pixels_affect_neither_spectrum_nor_colours() {
 }
 
 #[test]
+fn a_ragged_mask_adds_no_coarse_blotches_to_a_fine_grain() {
+    use crate::support::photos::{blurred, field, fitted};
+    let grain = field(256, 1, |frequency| 0.05 + (-((frequency - 0.2) / 0.04).powi(2)).exp());
+    let holes = blurred(256, 2, 3.0);
+    let masked = grain
+        .iter()
+        .zip(holes)
+        .map(|(value, hole)| if hole > 0.0 { f32::NAN } else { 0.5 + 0.1 * value });
+    let model =
+        fitted(&Photo::new(256, 256, &Vec::from_iter(masked)).unwrap(), graincast::Method::Gabor);
+    // The variance of the means of 8 x 8 pixels.
+    let coarse = |values: &[f32]| {
+        let block = |at: usize| {
+            (0..64).map(|own| values[(at / 32 * 8 + own / 8) * 256 + at % 32 * 8 + own % 8]).sum()
+        };
+        crate::support::signal::variance(&Vec::from_iter((0..1024).map(block)))
+    };
+    let ratio =
+        coarse(&render(&model, &options(|_| ()), Region::new(256, 256))) / (0.01 * coarse(&grain));
+    assert!(ratio < 2.0, "{ratio}");
+}
+
+#[test]
 fn nan_and_infinity_are_masked_with_a_warning() {
     let mut values = texture(64);
     (values[5], values[700], values[701]) = (f32::NAN, f32::INFINITY, -3e30);

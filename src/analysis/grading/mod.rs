@@ -13,6 +13,7 @@ use crate::photo::{Photo, moments, range};
 use crate::render::population::{channel_values, output_values};
 use crate::settings::AnalyzeOptions;
 use palette::Palette;
+use table::Emphasis;
 pub(crate) use table::{EMPHASES, SAMPLES, fit_table};
 
 /// How many pixels are drawn to judge a model.
@@ -88,20 +89,52 @@ pub(super) fn with_table(model: &Model, population: &Photo) -> Option<Model> {
     if before < MANY {
         return None;
     }
-    let (samples, mut best, mut least) = (channel_values(model, SAMPLES), None, 0.7 * before);
-    for emphasis in EMPHASES {
-        graded = model.clone();
+    let samples = channel_values(model, SAMPLES);
+    let fitted = |emphasis: Emphasis| {
+        let mut graded = model.clone();
         graded.grading.table = Some(fit_table(model, &samples, &population.planes[..3], emphasis)?);
         add_limits(&mut graded, population);
+        Some(graded)
+    };
+    let (mut best, mut least) = (None, 0.7 * before);
+    for emphasis in EMPHASES {
+        let graded = fitted(emphasis)?;
         let share = foreign(&graded);
         if share < least && graded.check().is_ok() {
-            (best, least) = (Some(graded), share);
+            (best, least) = (Some((graded, emphasis)), share);
         }
         if least < 2.0 * MANY {
             break;
         }
     }
-    best
+    // Where many are left, the spacing of the nodes is searched further, and judged by more pixels.
+    let judged =
+        |model: &Model| palette.foreign_share(&output_values(model, &samples, SAMPLES)[..3]);
+    let (mut best, mut emphasis) = best?;
+    least = if least < 2.0 * MANY { least } else { judged(&best) };
+    for ratio in [4.0, 2.0] {
+        if least < 3.0 * MANY {
+            break;
+        }
+        for part in 0..emphasis.len() {
+            let tried = |factor: f32| {
+                let mut own = emphasis;
+                own[part] *= factor;
+                fitted(own)
+                    .filter(|graded| graded.check().is_ok())
+                    .map(|graded| (judged(&graded), graded, own))
+            };
+            for own in <[_; 2]>::from(rayon::join(|| tried(ratio), || tried(1.0 / ratio)))
+                .into_iter()
+                .flatten()
+            {
+                if own.0 < least {
+                    (least, best, emphasis) = own;
+                }
+            }
+        }
+    }
+    Some(best)
 }
 
 /// Gives a material limits for each map, and a table for its colour map if that helps.

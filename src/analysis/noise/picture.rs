@@ -23,7 +23,7 @@ pub(crate) fn of_picture(
     is_picture: bool,
     progress: Progress,
 ) -> Result<Analysis> {
-    let mut exemplar = Exemplar::new(photo)?;
+    let mut exemplar = Exemplar::for_spectrum(photo)?;
     // An ellipse's kernels leak into a hole beside it, and the fit would drop the ellipse to keep the hole empty.
     exemplar.windows.measures_holes = options.method != Method::Ellipse || is_smooth(&exemplar);
     let space = ColourSpace::new(&exemplar, options.colour_space());

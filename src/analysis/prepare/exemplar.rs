@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use rayon::prelude::*;
 
 use super::holes::filled;
+use super::redraw::redraw_holes;
 use crate::analysis::fourier::spectrum::Windows;
 use crate::error::Result;
 use crate::noise::seed::mix;
@@ -31,6 +32,19 @@ pub(crate) struct Exemplar<'a> {
 
 impl<'a> Exemplar<'a> {
     pub(crate) fn new(photo: &'a Photo) -> Result<Self> {
+        Self::filled_by(photo, filled)
+    }
+
+    /// With more care for the holes of a ragged mask, which takes longer. A model of noise is fitted to this.
+    pub(crate) fn for_spectrum(photo: &'a Photo) -> Result<Self> {
+        Self::filled_by(photo, |part| {
+            let (known, mut part) = (part.mask.clone(), filled(part));
+            known.inspect(|known| redraw_holes(&mut part, known));
+            part
+        })
+    }
+
+    fn filled_by(photo: &'a Photo, fill: fn(Photo) -> Photo) -> Result<Self> {
         let whole = trimmed(photo)?;
         let [width, height] = whole.size;
         let is_large = width.min(height) >= MIN_LARGE[0] && width.max(height) >= MIN_LARGE[1];
@@ -50,7 +64,7 @@ impl<'a> Exemplar<'a> {
         }
         let most = MAX_PIXELS / windows.fft.bins();
         let detail = if corners.len() == windows.count() && corners.len() <= most {
-            filled(whole.clone().into_owned())
+            fill(whole.clone().into_owned())
         } else {
             // By the golden ratio, which spreads them over rows and columns alike.
             let mut ranked: Vec<(u32, [usize; 2])> =
@@ -59,7 +73,7 @@ impl<'a> Exemplar<'a> {
             let parts: Vec<Photo> = ranked
                 .iter()
                 .take(most)
-                .map(|&(_, corner)| filled(whole.part(corner, size)))
+                .map(|&(_, corner)| fill(whole.part(corner, size)))
                 .collect();
             let plane = |output: usize| {
                 parts.iter().flat_map(|part| part.planes[output].iter()).copied().collect()

@@ -10,6 +10,7 @@ pub(super) mod exemplar;
 pub(super) mod holes;
 pub(super) mod lighting;
 mod perspective;
+mod redraw;
 mod resemblance;
 pub(crate) mod steps;
 mod warp;
