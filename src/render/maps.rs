@@ -20,8 +20,8 @@ fn available<'a>(stored: &'a [Map], options: &RenderOptions) -> Available<'a> {
     Available { stored, is_flat: !options.solid && options.animation.is_none() }
 }
 
-fn only_flat() -> Error {
-    Error::option("maps", NORMAL, "a volume or an animation has no normal map; choose the others")
+fn only_flat(name: &str) -> Error {
+    Error::option("maps", name, "a volume or an animation has no normal map; choose the others")
 }
 
 /// The pictures that `options` ask for.
@@ -63,7 +63,7 @@ pub(super) fn chosen(stored: &[Map], options: &RenderOptions) -> Result<Vec<Cont
     }
     asked.retain(|pack| all.iter().all(|own| own.map.name != pack.map.name));
     all.extend(asked);
-    if all.is_empty() { Err(only_flat()) } else { Ok(all) }
+    if all.is_empty() { Err(only_flat(&stored[0].name)) } else { Ok(all) }
 }
 
 /// Some file systems take names that differ only in case as one.
@@ -125,7 +125,7 @@ fn named(maps: Available, name: &str, packs: &[Content], files: &[Content]) -> R
         return Ok(files.iter().find(holds).cloned().unwrap_or_else(|| maps.whole(index)));
     }
     match maps.orm() {
-        _ if (Available { is_flat: true, ..maps }).find(name).is_some() => Err(only_flat()),
+        _ if (Available { is_flat: true, ..maps }).find(name).is_some() => Err(only_flat(name)),
         Some(orm) if standard_name(name) == ORM => Ok(orm),
         orm => {
             let names = maps.stored.iter().map(|map| &map.name[..]).chain(orm.map(|_| ORM));

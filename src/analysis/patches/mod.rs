@@ -239,8 +239,12 @@ fn features(population: &Photo, joins: &[Join]) -> Vec<[f32; 3]> {
     let (means, variances): (Vec<f64>, Vec<f64>) =
         planes.iter().map(|plane| moments(plane)).unzip();
     let scale = |((map, own), &join): ((&Map, Range<usize>), &Join)| {
-        // A map that is nearly flat has no seams to show.
-        let least = if map.depth == Depth::U8 { 1e-4 } else { 1e-20 };
+        // A map that is nearly flat has no seams to show, and a mask that marks little has few.
+        let least = match map.depth {
+            _ if join == Join::Stepped => 1e-2,
+            Depth::U8 => 1e-4,
+            _ => 1e-20,
+        };
         vec![
             importance(map, join, &maps) / variances[own].iter().sum::<f64>().max(least).sqrt();
             map.outputs

@@ -9,9 +9,9 @@ use crate::settings::{Pack, option_of};
 
 /// A pack that Graincast has baked says what it holds. One of a single map ranks as any file of that map.
 pub(super) fn by_recipe(name: &str, recipe: &str) -> Option<Tag> {
+    let is_one_pack = recipe.matches(" --pack ").count() == 1 && !recipe.contains(" --normal-map ");
     let Pack { name: own, items } =
-        Pack::parse(option_of(recipe, "pack").filter(|_| !recipe.contains(" --normal-map "))?)
-            .ok()?;
+        Pack::parse(option_of(recipe, "pack").filter(|_| is_one_pack)?).ok()?;
     let (words, own) = (all_words(name), all_words(&format!("{own}.png")));
     let start =
         (0..words.len()).rev().find(|&at| words[at..].starts_with(&own)).unwrap_or(words.len());

@@ -131,7 +131,7 @@ pub fn with_cut_out(side: u32) -> Folder {
     let opacity = |x, y| f32::from(height[(x, y)][0] > heights[heights.len() * 2 / 3]);
     save(&folder, "set/Stone_Opacity.png", [side; 2], |x, y| [opacity(x, y)]);
     save(&folder, "set/Stone_Metalness.png", [side; 2], |x, y| {
-        [f32::from(colour[(x, y)][1] > 0.85)]
+        [f32::from(colour[(x, y)][1] > 0.55)]
     });
     save(&folder, "set/Stone_Color.png", [side; 2], |x, y| {
         [0, 1, 2].map(|at| opacity(x, y) * colour[(x, y)][at].max(0.4))

@@ -79,20 +79,30 @@ impl Encoder {
     /// Four rows of a run, from the pixel `left` on. Pixels past the picture's edges repeat those at them.
     fn rgba<T: Copy + Default>(&self, strip: &[T], width: usize, left: usize, opaque: T) -> Vec<T> {
         let (outputs, length) = (self.outputs, (width - left).min(RUN).next_multiple_of(4));
-        let mut pixels = Vec::with_capacity(16 * length);
-        for y in 0..4 {
-            let row = &strip[(y * width * outputs).min(strip.len() - width * outputs)..];
-            for x in (left..left + length).map(|x| x.min(width - 1)) {
-                pixels.extend(match row[x * outputs..][..outputs] {
-                    [red, green, blue, alpha] => [red, green, blue, alpha],
-                    [red, green, blue] => [red, green, blue, opaque],
-                    [red, green] => [red, green, T::default(), opaque],
-                    ref grey => [grey[0], grey[0], grey[0], opaque],
-                });
+        let mut pixels = vec![[T::default(), T::default(), T::default(), opaque]; 4 * length];
+        for (y, line) in pixels.chunks_mut(length).enumerate() {
+            let row = &strip[(y * width * outputs).min(strip.len() - width * outputs)..]
+                [..width * outputs];
+            let own = &row[left * outputs..];
+            match outputs {
+                1 => line.iter_mut().zip(own).for_each(|(to, &grey)| to[..3].fill(grey)),
+                2 => spread::<T, 2>(own, line),
+                3 => spread::<T, 3>(own, line),
+                _ => spread::<T, 4>(own, line),
             }
+            let last = length.min(width - left) - 1;
+            let edge = line[last];
+            line[last..].fill(edge);
         }
-        pixels
+        pixels.into_flattened()
     }
+}
+
+/// Copies pixels of `N` channels into the first of four.
+fn spread<T: Copy, const N: usize>(from: &[T], to: &mut [[T; 4]]) {
+    to.iter_mut()
+        .zip(from.as_chunks::<N>().0)
+        .for_each(|(to, pixel)| to[..N].copy_from_slice(pixel));
 }
 
 /// Encodes the worst of a row of BC7 blocks again, and keeps whichever is better.
