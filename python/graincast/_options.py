@@ -52,7 +52,6 @@ class Options(TypedDict, total=False):
     linear_filter: bool
     maps: Value
     pack: Value
-    for: Value
     engine: Value
     normal_green: Value
     backend: Value

@@ -58,7 +58,7 @@ class Package(unittest.TestCase):
         named = {"method", "size", "origin", "seed", "tileable", "output"}
         for names, group, _ in graincast._native.table():
             for name in [] if names[0] in named else names:
-                self.assertIn(name, typed)
+                self.assertIn("engine" if name == "for" else name, typed)
                 if group in ("Photos", "Fitting"):
                     self.assertRaises(FileNotFoundError, graincast.analyze, self.folder / "absent.png", **{name: None})
                 else:
@@ -76,6 +76,13 @@ class Package(unittest.TestCase):
         expected, found = ({file.name: file.read_bytes() for file in (self.folder / own).iterdir()} for own in "ab")
         self.assertEqual((len(found), found), (5, expected))
         self.assertEqual(model.render("1kx2", **options).shape, (2, 1024, 6))
+
+    def test_maps_are_packed_for_an_engine_or_by_name(self):
+        model = graincast.load(ROOT / "tests/released/v3/cut-out.grain")
+        packed = model.render(8, pack={"mask": ["ao", 0, "opacity"]})
+        np.testing.assert_array_equal(packed[..., ::2], model.render(8, maps=["ao", "opacity"]))
+        model.bake(self.folder / "T_<MAP>.ktx2", 8, engine="unreal", mipmaps=True, compression="bc")
+        self.assertTrue((self.folder / "T_ORM.ktx2").exists())
 
     def test_a_frame_may_be_negative_and_a_single_name_is_no_pattern(self):
         self.model.bake(self.folder / "#.npy", 4, frame=-3)

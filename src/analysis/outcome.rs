@@ -24,9 +24,9 @@ pub struct Analysis {
     /// Near 1 for Gaussian noise, and below 0.625 for a photo of edges and shapes.
     pub gaussianity: f64,
     /// How much of the photo's look lies in shapes that noise would lose. It is about 0 for sand,
-    /// and above 0.065 [`Method::Auto`] chooses patches.
+    /// and above 0.065 [`Method::Auto`](crate::Method::Auto) chooses patches.
     pub shapes: f64,
-    /// What [`Method::Auto`] chose, and why, in words for a person. Other methods have none.
+    /// What [`Method::Auto`](crate::Method::Auto) chose, and why, in words for a person. Other methods have none.
     pub choice: Option<String>,
     /// The solid that [`Solid::Auto`] chose, or that was asked for. It is `None` if photos of sides
     /// gave it, or the model has no Gaussians.

@@ -214,7 +214,9 @@ fn pythons_types_list_the_table() {
             .filter(|setting| groups.contains(&setting.group) && !named.contains(&setting.name));
         let field = |setting: &Setting| {
             let kind = if matches!(setting.syntax, Syntax::Flag) { "bool" } else { "Value" };
-            let names = [&setting.name].into_iter().chain(setting.aliases);
+            // Python keeps this word for itself.
+            let names =
+                [&setting.name].into_iter().chain(setting.aliases).filter(|&&name| name != "for");
             names
                 .map(|name| format!("    {}: {kind}\n", name.replace('-', "_")))
                 .collect::<String>()
