@@ -136,8 +136,7 @@ fn figures(analysis: &Analysis) -> Vec<(String, String)> {
         1 => "RGB 0, PCA 0, AJD 0 (the photo is grey)".into(),
         _ => format!("RGB {:.3e}, PCA {:.3e}, AJD {:.3e}", j.rgb, j.pca, j.ajd),
     };
-    let name = if analysis.render_error_db.is_some() { "Render error" } else { "Fit error" };
-    rows.push((name.into(), format!("{:.2} dB", analysis.spectrum_error_db())));
+    rows.push(("Fit error".into(), format!("{:.2} dB", analysis.spectrum_error_db())));
     rows.extend(
         model
             .has_colour_table()

@@ -31,9 +31,10 @@ fn uncompressed(layout: Layout, notes: &Notes) -> u64 {
     }
 }
 
-/// WebP's rows wait on the disk, uncompressed, until the last has come.
+/// WebP's rows wait on the disk, uncompressed, until the last has come. They are gone before a batch's next file.
 fn spool(layout: Layout) -> Need {
-    Need::exactly(if layout.format == Format::WebP { layout.raw_bytes() } else { 0 })
+    let most = if layout.format == Format::WebP { layout.raw_bytes() } else { 0 };
+    Need { most, ..Need::default() }
 }
 
 fn is_compressed(layout: Layout, notes: &Notes) -> bool {

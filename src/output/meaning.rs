@@ -1,6 +1,6 @@
 //! Tells a writer what a file's outputs hold, from the maps that they come from.
 
-use super::format::{Meaning, Role};
+use super::format::{Meaning, Purpose};
 use crate::model::map::{COLOR, NORMAL, OPACITY, ROUGHNESS};
 use crate::render::{Identity, Slot};
 
@@ -10,41 +10,41 @@ pub(super) fn of(texture: &Identity, slots: &mut Vec<Slot>, mipmaps: bool) -> Me
     if mipmaps {
         slots.extend(texture.guides(slots));
     }
-    let role = |at: usize| match slots[at] {
-        Slot::Constant(1.0) => Role::One,
-        Slot::Constant(_) => Role::Other,
+    let purpose = |at: usize| match slots[at] {
+        Slot::Constant(1.0) => Purpose::One,
+        Slot::Constant(_) => Purpose::Other,
         Slot::Of { map, is_inverted, .. } => match (&maps[map].name[..], is_inverted) {
-            (COLOR, false) => Role::Colour,
-            (OPACITY, false) => Role::Opacity,
-            (ROUGHNESS, false) => Role::Roughness,
-            (ROUGHNESS, true) => Role::Smoothness,
+            (COLOR, false) => Purpose::Colour,
+            (OPACITY, false) => Purpose::Opacity,
+            (ROUGHNESS, false) => Purpose::Roughness,
+            (ROUGHNESS, true) => Purpose::Smoothness,
             _ if !maps[map].is_normal()
                 || !slots[at..].starts_with(&Vec::from_iter(Slot::all(maps, map))) =>
             {
-                Role::Other
+                Purpose::Other
             }
-            (NORMAL, _) => Role::Normal,
-            _ => Role::FurtherNormal,
+            (NORMAL, _) => Purpose::Normal,
+            _ => Purpose::FurtherNormal,
         },
     };
-    let roles: Vec<Role> = (0..slots.len()).map(role).collect();
-    let stores = |role: Role| mipmaps && roles[..stored].contains(&role);
+    let purposes: Vec<Purpose> = (0..slots.len()).map(purpose).collect();
+    let stores = |purpose: Purpose| mipmaps && purposes[..stored].contains(&purpose);
     Meaning {
         guides: slots.len() - stored,
-        keeps_coverage: options.mip_coverage && stores(Role::Opacity),
+        keeps_coverage: options.mip_coverage && stores(Purpose::Opacity),
         grows_roughness: options.mip_roughness
-            && (stores(Role::Roughness) || stores(Role::Smoothness))
-            && roles.contains(&Role::Normal),
+            && (stores(Purpose::Roughness) || stores(Purpose::Smoothness))
+            && purposes.contains(&Purpose::Normal),
         is_acescg: false,
-        roles,
+        purposes,
     }
 }
 
 impl Meaning {
-    /// Whether a file of whole maps would be the same without the roles. Its parts then keep an earlier version.
+    /// Whether a file of whole maps would be the same without the purposes. Its parts then keep an earlier version.
     pub(super) fn is_implied(&self, mipmaps: bool) -> bool {
-        let has = |role| self.roles.contains(&role);
-        let is_weighted = mipmaps && has(Role::Colour) && has(Role::Opacity);
-        !(is_weighted || self.keeps_coverage || self.grows_roughness || has(Role::FurtherNormal))
+        let has = |purpose| self.purposes.contains(&purpose);
+        let is_weighted = mipmaps && has(Purpose::Colour) && has(Purpose::Opacity);
+        !(is_weighted || self.keeps_coverage || self.grows_roughness || has(Purpose::FurtherNormal))
     }
 }

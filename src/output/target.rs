@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use super::format::{Format, Layout, Meaning, Notes, Role, StoredMap, is_texture_name};
+use super::format::{Format, Layout, Meaning, Notes, Purpose, StoredMap, is_texture_name};
 use super::{BakeOptions, VoxelGrid, meaning, mtlx};
 use crate::error::{Error, Result};
 use crate::model::map::{COLOR, DATA, NORMAL, with_outputs};
@@ -119,16 +119,19 @@ impl Target {
             stored => stored.unwrap_or(Encoding::Raw),
         };
         let (outputs, mut meaning) = if normal_map.is_some() {
-            let roles =
-                if is_bc { vec![Role::Normal, Role::Other, Role::Other] } else { Vec::new() };
-            (3, Meaning { roles, ..Meaning::default() })
+            let purposes = if is_bc {
+                vec![Purpose::Normal, Purpose::Other, Purpose::Other]
+            } else {
+                Vec::new()
+            };
+            (3, Meaning { purposes, ..Meaning::default() })
         } else {
             if is_pack && maps.len() == 1 && !format.holds(slots.len()) {
                 fit_to_three(&mut slots);
             }
             let mut meaning = meaning::of(texture, &mut slots, mipmaps);
             if !is_pack && meaning.is_implied(mipmaps) {
-                meaning.roles.clear();
+                meaning.purposes.clear();
             }
             (slots.len(), meaning)
         };

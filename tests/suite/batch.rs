@@ -170,7 +170,7 @@ fn an_error_gives_its_line_and_key_before_anything_is_rendered() {
         ("out/<MODEL>", "~/<MODEL>", "line 10, key `output`", "not expanded"),
         ("_<SEED>", "", "line 10, key `output`", "<SEED>"),
         ("n.<UDIM>.tif", "n.<UDIM>.gif", "line 18, key `normal_map`", ".exr"),
-        ("n.<UDIM>.tif", "../tiles/c.<UDIM>.tif", "line 17, key `output`", "already"),
+        ("n.<UDIM>.tif", "../tiles/c.<UDIM>.tif", "line 18, key `normal_map`", "already"),
         ("\"1-2\"", "\"0-18446744073709551615\"", "line 6, key `job`", "1000000"),
         ("mipmaps = true", "mipmaps = 'yes'", "line 16, key `mipmaps`", "true"),
     ] {

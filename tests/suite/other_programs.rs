@@ -99,7 +99,6 @@ print('read')";
         ("a.tga --size 1x65536", ["a.tga", "65535"]),
         ("a.webp --size 16384x1", ["a.webp", "16383"]),
         ("a.webp --size 8 --depth 16", ["--depth", "8 bits"]),
-        ("a.dds --size 8x8x8 --mipmaps", ["a.dds", "--mipmaps"]),
     ] {
         folder.refuses(&format!("render preset:rock -o {flags}"), &words);
     }

@@ -121,7 +121,7 @@ fn the_folder_is_flushed_before_a_part_is_removed() {
     std::fs::create_dir(folder.path("out")).unwrap();
     folder.run("render preset:rock -o out/t.png --size 9 --shard 1/1");
     let mut traced = Command::new("strace");
-    traced.current_dir(folder.path("")).args(["-y", "-e", "trace=/fsync|rename|unlink"]);
+    traced.current_dir(folder.path("")).args(["-y", "-e", "trace=/f(data)?sync|rename|unlink"]);
     traced.args([env!("CARGO_BIN_EXE_graincast"), "assemble", "out/t.png", "--remove-parts"]);
     let calls = crate::support::succeed(&mut traced).1;
     let order = ["t.png\"", "/out>)", "part-1-of-1\""].map(|call| calls.find(call).expect(&calls));

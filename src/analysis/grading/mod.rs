@@ -113,7 +113,8 @@ pub(super) fn with_table(model: &Model, population: &Photo) -> Option<Model> {
     let (mut best, mut emphasis) = best?;
     least = if least < 2.0 * MANY { least } else { judged(&best) };
     for ratio in [4.0, 2.0] {
-        if least < 3.0 * MANY {
+        // Beyond a hundredth, no table fits the photo, and a closer one would only spoil its spectrum.
+        if !(3.0 * MANY..0.01).contains(&least) {
             break;
         }
         for part in 0..emphasis.len() {

@@ -50,7 +50,7 @@ pub(crate) struct Notes {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Meaning {
     /// One for each output, or none.
-    pub(crate) roles: Vec<Role>,
+    pub(crate) purposes: Vec<Purpose>,
     /// How many outputs are not stored, and only guide the mip levels.
     pub(crate) guides: usize,
     pub(crate) keeps_coverage: bool,
@@ -60,7 +60,7 @@ pub(crate) struct Meaning {
 
 /// What one output holds.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) enum Role {
+pub(crate) enum Purpose {
     Other,
     Colour,
     Opacity,
@@ -85,10 +85,10 @@ pub(crate) struct StoredMap {
 impl Notes {
     /// The first of each three outputs that are a unit vector.
     pub(crate) fn normals(&self) -> Vec<usize> {
-        let roles = &self.meaning.roles;
-        if !roles.is_empty() {
-            return (0..roles.len())
-                .filter(|&at| matches!(roles[at], Role::Normal | Role::FurtherNormal))
+        let purposes = &self.meaning.purposes;
+        if !purposes.is_empty() {
+            return (0..purposes.len())
+                .filter(|&at| matches!(purposes[at], Purpose::Normal | Purpose::FurtherNormal))
                 .collect();
         }
         let index = self.layers.iter().position(|layer| layer.name == NORMAL);

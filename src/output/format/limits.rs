@@ -25,7 +25,7 @@ impl Layout {
             _ if notes.layers.len() > 1 && format != Format::Exr => {
                 "only EXR holds several maps; put <MAP> in the name, or choose one map with --maps".into()
             }
-            _ if notes.meaning.roles.is_empty() && ![1, 3].contains(&outputs) && !format.is_array() && notes.layers.len() < 2 => {
+            _ if notes.meaning.purposes.is_empty() && ![1, 3].contains(&outputs) && !format.is_array() && notes.layers.len() < 2 => {
                 format!("the model has {outputs} outputs, not 1 or 3; write them as .npy")
             }
             _ if !format.holds(outputs) && notes.layers.len() < 2 => {

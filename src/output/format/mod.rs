@@ -35,7 +35,7 @@ use crate::disk::RECIPE_START;
 use gpu::{GpuWriter, dds, ktx};
 pub(crate) use gpu::{Packing, PixelFormat, block_variant};
 pub(crate) use kind::{Format, is_texture_name};
-pub(crate) use layout::{Layout, Meaning, Notes, Role, StoredMap};
+pub(crate) use layout::{Layout, Meaning, Notes, Purpose, StoredMap};
 use mipmap::Pyramid;
 use scan::RECIPE_REACH;
 pub(crate) use sink::{Sink, WriteAndSeek};

@@ -114,18 +114,19 @@ impl Header {
     }
 
     fn has_sound_meaning(&self) -> bool {
-        let (Meaning { roles, guides, .. }, Layout { outputs, mipmaps, .. }) =
+        let (Meaning { purposes, guides, .. }, Layout { outputs, mipmaps, .. }) =
             (&self.notes.meaning, self.layout);
-        (roles.len() == outputs || roles.is_empty())
-            && (*guides == 0 || mipmaps && *guides < roles.len())
-            && (roles.is_empty() || self.notes.normals().iter().all(|first| first + 3 <= outputs))
+        (purposes.len() == outputs || purposes.is_empty())
+            && (*guides == 0 || mipmaps && *guides < purposes.len())
+            && (purposes.is_empty()
+                || self.notes.normals().iter().all(|first| first + 3 <= outputs))
     }
 
     fn has_sound_layers(&self) -> bool {
         let (layers, Layout { depth, outputs, .. }) =
             (&self.notes.layers, self.layout.stored(&self.notes));
         let is_sound = |layer: &StoredMap| {
-            let fits = match self.notes.meaning.roles.is_empty() {
+            let fits = match self.notes.meaning.purposes.is_empty() {
                 true => layer.outputs == 3 || layer.outputs == 1 && layer.name != NORMAL,
                 false => (1..=4).contains(&layer.outputs),
             };

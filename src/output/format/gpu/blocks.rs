@@ -7,7 +7,7 @@ use half::f16;
 use rayon::prelude::*;
 
 use crate::model::Encoding;
-use crate::output::format::{Layout, Notes, Role};
+use crate::output::format::{Layout, Notes, Purpose};
 
 /// The pixels along a row of blocks that a thread takes at a time.
 const RUN: usize = 256;
@@ -37,7 +37,7 @@ pub(super) struct Encoder {
 impl Encoder {
     pub(super) fn new(number: u8, layout: Layout, notes: &Notes) -> Self {
         use CompressionVariant::BC7;
-        let has_alpha = layout.outputs == 4 && notes.meaning.roles.get(3) != Some(&Role::One);
+        let has_alpha = layout.outputs == 4 && notes.meaning.purposes.get(3) != Some(&Purpose::One);
         let (quick, thorough) = match number {
             7 if has_alpha => {
                 (BC7(BC7Settings::alpha_ultrafast()), Some(BC7(BC7Settings::alpha_very_fast())))

@@ -2,7 +2,7 @@
 
 use super::pixel_format::{Packing, PixelFormat};
 use crate::model::Depth;
-use crate::output::format::{Layout, Notes, Role};
+use crate::output::format::{Layout, Notes, Purpose};
 
 /// Direct3D 11's and 12's longest side of a volume texture, and of a flat one.
 pub(crate) const MAX_SIDES: [u32; 2] = [2048, 16_384];
@@ -43,9 +43,9 @@ pub(super) fn header(layout: Layout, notes: &Notes, format: PixelFormat) -> (Vec
         _ => {
             words[19..22].copy_from_slice(&[32, 4, u32::from_le_bytes(*b"DX10")]);
             // Alpha is straight, opaque, or data.
-            let alpha = match notes.meaning.roles.get(3).filter(|_| layout.outputs == 4) {
-                Some(Role::Opacity) => 1,
-                None | Some(Role::One) => 3,
+            let alpha = match notes.meaning.purposes.get(3).filter(|_| layout.outputs == 4) {
+                Some(Purpose::Opacity) => 1,
+                None | Some(Purpose::One) => 3,
                 Some(_) => 4,
             };
             // The format, the dimension, no flags, and one layer.

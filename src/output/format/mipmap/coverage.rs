@@ -1,4 +1,4 @@
-//! Keeps the share of a mip level that passes an alpha test (Castaño, 2010).
+//! Keeps the share of a mip level that passes an alpha test.
 //!
 //! Averaging pulls a cut-out's opacity toward its mean, so from afar leaves vanish or fill in. Here a
 //! level's opacities are moved until as many pass as did in the first level, under the same rows.

@@ -2,7 +2,7 @@
 //!
 //! Colour is averaged in linear light, weighted by the opacity, so what lies under a cut-out does not
 //! show. Normals are made unit vectors again. Roughness can take up the spread of the normals, which
-//! shortens their mean (Toksvig, 2005; Neubelt and Pettineo, 2013).
+//! shortens their mean.
 
 use std::borrow::Cow;
 
@@ -12,7 +12,7 @@ use super::coverage::CUT;
 use crate::model::Encoding;
 use crate::noise::normal::unit;
 use crate::noise::transfer::{linear_to_srgb, srgb_to_linear};
-use crate::output::format::{Layout, Notes, Role};
+use crate::output::format::{Layout, Notes, Purpose};
 use crate::output::samples;
 
 /// The weight of a clear pixel. Where all are clear, the colour is their plain mean.
@@ -22,7 +22,7 @@ pub(super) struct Filter {
     layout: Layout,
     /// The outputs that are not guides.
     stored: usize,
-    roles: Vec<Role>,
+    purposes: Vec<Purpose>,
     normals: Vec<usize>,
     /// The floats of a pixel: its outputs, and then those that the next three fields add.
     pub(super) floats: usize,
@@ -37,18 +37,19 @@ pub(super) struct Filter {
 impl Filter {
     pub(super) fn new(layout: Layout, notes: &Notes) -> Self {
         let (meaning, mut floats) = (&notes.meaning, layout.outputs);
-        let mut add = |role: Role, is_wanted: bool, count: usize| {
-            let output = meaning.roles.iter().position(|&own| own == role).filter(|_| is_wanted)?;
+        let mut add = |purpose: Purpose, is_wanted: bool, count: usize| {
+            let output =
+                meaning.purposes.iter().position(|&own| own == purpose).filter(|_| is_wanted)?;
             floats += count;
             Some([output, floats - count])
         };
         Self {
-            weight: add(Role::Opacity, meaning.roles.contains(&Role::Colour), 1),
-            cut_out: add(Role::Opacity, meaning.keeps_coverage, 1),
-            spread: add(Role::Normal, meaning.grows_roughness, 3),
+            weight: add(Purpose::Opacity, meaning.purposes.contains(&Purpose::Colour), 1),
+            cut_out: add(Purpose::Opacity, meaning.keeps_coverage, 1),
+            spread: add(Purpose::Normal, meaning.grows_roughness, 3),
             layout,
             stored: layout.stored(notes).outputs,
-            roles: meaning.roles.clone(),
+            purposes: meaning.purposes.clone(),
             normals: notes.normals(),
             floats,
         }
@@ -66,7 +67,7 @@ impl Filter {
     }
 
     fn scale_colour(&self, pixel: &mut [f32], by: f32) {
-        let colours = pixel.iter_mut().zip(&self.roles).filter(|own| *own.1 == Role::Colour);
+        let colours = pixel.iter_mut().zip(&self.purposes).filter(|own| *own.1 == Purpose::Colour);
         colours.for_each(|(value, _)| *value *= by);
     }
 
@@ -105,10 +106,10 @@ impl Filter {
         }
         if let Some([_, at]) = self.spread {
             let square: f32 = pixel[at..at + 3].iter().map(|part| part * part).sum();
-            for (value, role) in pixel.iter_mut().zip(&self.roles) {
-                match role {
-                    Role::Roughness => *value = roughened(*value, square),
-                    Role::Smoothness => *value = 1.0 - roughened(1.0 - *value, square),
+            for (value, purpose) in pixel.iter_mut().zip(&self.purposes) {
+                match purpose {
+                    Purpose::Roughness => *value = roughened(*value, square),
+                    Purpose::Smoothness => *value = 1.0 - roughened(1.0 - *value, square),
                     _ => {}
                 }
             }
