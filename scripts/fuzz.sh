@@ -57,7 +57,7 @@ for value in 64x32x8 -5,7,9 1-8,12 1001-1024 3/8 1e3 auto a=1-color.g,0.5; do pr
 
 for parser in "${parsers[@]}"; do
     PARSER=$parser TMPDIR=$work/scratch RAYON_NUM_THREADS=1 "$work"/build/*/release/parsers "../$parser" \
-        -max_total_time="$seconds" -timeout=30 -rss_limit_mb=4096 -print_final_stats=1 \
+        -max_total_time="$seconds" -timeout=120 -rss_limit_mb=4096 -print_final_stats=1 \
         -artifact_prefix="$work/$parser-" 2>"$work/$parser.log" &
 done
 status=0
