@@ -238,6 +238,8 @@ fn header() -> Result<String> {
         ("NODES", abi::NODES),
         ("MAX_TAPS", abi::MAX_TAPS),
         ("TABLE_NODES", abi::TABLE_NODES),
+        ("NO_LEVEL", abi::NO_LEVEL),
+        ("POINTS_CORNER", abi::POINTS_CORNER),
     ] {
         writeln!(text, "constexpr int {name} = {value};")?;
     }

@@ -21,9 +21,9 @@ struct Sheet {
 };
 
 // Finds cell `number` of the three along z or time.
-DEVICE float deep_tap(Tap& joined, const Octave& octave, const Mark* marks, u32 axis, u32 pixel, u32 number) {
+DEVICE float deep_tap(Tap& joined, const Octave& octave, const Mark* marks, u32 axis, u32 ticks, u32 number) {
     if (!octave.rulers[axis].ticks) return 1.0f;
-    Reach own = reach(octave.rulers[axis], marks[axis], pixel);
+    Reach own = reach(octave.rulers[axis], marks[axis], ticks);
     joined = joined.join(tap(octave, axis, marks[axis], own.first + number));
     float weight = number == 0 ? own.weights.x : number == 1 ? own.weights.y : own.weights.z;
     return axis == 3 ? weight / sqrtf(blend(own.weights, own.weights)) : weight;
@@ -36,14 +36,14 @@ DEVICE void add_octave(Sheet& sheet, const Plan& plan, const Piece& piece, const
     u32 column = threadIdx.x % TILE, top = threadIdx.x / TILE * STRIP;
     u32 times = octave.rulers[3].ticks ? 3 : 1, deeps = times * (octave.rulers[2].ticks ? 3 : 1);
     if (threadIdx.x < TILE) {
-        sheet.rows[column] = reach(octave.rulers[1], marks[1], corner[1] + column);
+        sheet.rows[column] = reach(octave.rulers[1], marks[1], (corner[1] + column) * TICKS);
     } else if (threadIdx.x < TILE + deeps) {
         Tap joined = {};
-        float along_z = deep_tap(joined, octave, marks, 2, corner[2], column / times);
+        float along_z = deep_tap(joined, octave, marks, 2, corner[2] * TICKS, column / times);
         sheet.deep_weights[column] = along_z * deep_tap(joined, octave, marks, 3, 0, column % times);
         sheet.deep_taps[column] = joined;
     }
-    Reach across = reach(octave.rulers[0], marks[0], corner[0] + column);
+    Reach across = reach(octave.rulers[0], marks[0], (corner[0] + column) * TICKS);
     Tap taps[3];
 #pragma unroll
     for (int i = 0; i < 3; i++) taps[i] = tap(octave, 0, marks[0], across.first + i);

@@ -1,5 +1,6 @@
 // The kernels of a render: `splat` sums each channel's impulses, `fields` adds all that is not Gabor
-// noise, and `finish` makes samples. Patches have two of their own, in patches.cuh.
+// noise, and `finish` makes samples. Patches have two of their own, in patches.cuh, and meshes have two
+// at the end of this file and two in projected.cuh.
 //
 // One kernel for all would hold three colours of a patch in registers, and halve the occupancy.
 #include "colour.cuh"
@@ -7,8 +8,10 @@
 #include "gather.cuh"
 #include "limits.cuh"
 #include "narrow.cuh"
+#include "on_mesh.cuh"
 #include "operator.cuh"
 #include "patches.cuh"
+#include "projected.cuh"
 #include "table.cuh"
 #include "wide.cuh"
 
@@ -187,6 +190,38 @@ extern "C" __global__ void __launch_bounds__(THREADS) finish_16(Plan plan, Piece
 
 extern "C" __global__ void __launch_bounds__(THREADS) finish_32f(Plan plan, Piece piece) {
     finish<float>(plan, piece);
+}
+
+// A thread per texel and channel. It sets the sums of the texels of one level.
+extern "C" __global__ void __launch_bounds__(THREADS) sum_points(Plan plan, Piece piece, Points points) {
+    u32 x = blockIdx.x * THREADS + threadIdx.x, texel = blockIdx.y * piece.width + x;
+    if (x >= piece.width || points.places[texel].level != points.level) return;
+    const Place& place = points.places[texel];
+    const i32 at[4] = {place.ticks[0] + POINTS_CORNER, place.ticks[1] + POINTS_CORNER, place.ticks[2] + POINTS_CORNER, TICKS / 2};
+    float frame[9] = {};
+#pragma unroll
+    for (int i = 0; i < 9; i++) frame[i] = points.frames ? points.frames[9 * texel + i] : 0.0f;
+    u32 sum = fields_sum(plan, piece, plan.fields[blockIdx.z], {u32(at[0] - TICKS / 2), u32(at[1] - TICKS / 2), u32(at[2] - TICKS / 2)});
+#pragma unroll 1
+    for (u32 band = plan.channels[blockIdx.z].first; band < plan.channels[blockIdx.z].end; band++) {
+        sum += band_sum(plan, piece, points, band, at, frame);
+    }
+    *sums_at(piece, blockIdx.z, x, blockIdx.y) = sum;
+}
+
+// A thread per texel. The first level's launch also fills the texels that show no surface.
+extern "C" __global__ void __launch_bounds__(THREADS) finish_points(Plan plan, Piece piece, Points points) {
+    u32 x = blockIdx.x * THREADS + threadIdx.x, texel = blockIdx.y * piece.width + x;
+    if (x >= piece.width) return;
+    u32 level = points.places[texel].level;
+    if (level == NO_LEVEL && points.level == 0) {
+#pragma unroll 1
+        for (u32 i = 0; i < plan.outputs; i++) store(piece.samples, points.sample_bytes, texel * plan.outputs + i, points.background[i]);
+    }
+    if (level != points.level) return;
+    if (points.sample_bytes == 1) finish<u8>(plan, piece);
+    else if (points.sample_bytes == 2) finish<u16>(plan, piece);
+    else finish<float>(plan, piece);
 }
 
 // build.rs lists the files of kernels/operators here.

@@ -24,14 +24,14 @@ DEVICE float blend(float3 weights, float3 values) {
     return weights.x * values.x + weights.y * values.y + weights.z * values.z;
 }
 
-// The first of the three cells that reach a pixel, and their weights.
+// The first of the three cells that reach a place so many ticks from the mark, and their weights.
 struct alignas(16) Reach {
     float3 weights;
     u32 first;
 };
 
-DEVICE Reach reach(const Ruler& ruler, const Mark& mark, u32 pixel) {
-    u64 total = mark.remainder + pixel * TICKS * ruler.cells, cell = total / ruler.ticks;
+DEVICE Reach reach(const Ruler& ruler, const Mark& mark, u32 ticks) {
+    u64 total = mark.remainder + ticks * ruler.cells, cell = total / ruler.ticks;
     return {spline(__ull2float_rn(total - cell * ruler.ticks) / __ull2float_rn(ruler.ticks)), u32(cell)};
 }
 

@@ -45,6 +45,7 @@ mod error;
 pub mod fuzzing;
 mod input;
 mod memory;
+mod mesh;
 mod model;
 mod noise;
 mod output;
@@ -58,6 +59,7 @@ pub use analysis::{
 };
 pub use edit::Edit;
 pub use error::{Error, Result};
+pub use mesh::Mesh;
 pub use model::{
     Band, Channel, Component, Cosine, Curve, Depth, Ellipse, Encoding, Gaussian, Group, GroupKind,
     Knot, Lift, Map, Method, Model, Patches, Pattern, Preset, Wavelet, Weave,
@@ -67,7 +69,7 @@ pub use photo::Photo;
 pub use render::{CudaInfo, Device, Renderer, Sample};
 pub use settings::{
     Alpha, AnalyzeOptions, Animation, Backend, BakeOptions, Budget, Compression, Decorrelation,
-    Engine, Fit, Green, NormalMap, Pack, PhotoOptions, Primaries, Region, RenderOptions, Solid,
-    VoxelGrid,
+    Engine, Fit, Green, Mapping, MeshOptions, NormalMap, NormalSpace, Pack, PhotoOptions,
+    Primaries, Region, RenderOptions, Solid, Up, VoxelGrid,
 };
 pub use simd::Isa;

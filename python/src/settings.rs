@@ -15,12 +15,13 @@ pub struct Settings(pub embedding::Settings);
 #[pymethods]
 impl Settings {
     #[new]
-    fn new(values: Vec<(String, OsString)>) -> PyResult<Self> {
+    fn new(py: Python, values: Vec<(String, OsString)>) -> PyResult<Self> {
         let mut settings = embedding::Settings::default();
         for (key, value) in values {
             let setting = embedding::find(&key).ok_or_else(|| PyTypeError::new_err(key))?;
             settings.set(setting, value).map_err(raised)?;
         }
+        py.detach(|| settings.open_mesh("".as_ref())).map_err(raised)?;
         Ok(Self(settings))
     }
 }

@@ -111,6 +111,7 @@ pub fn analyze_until_cancelled(
     model.grading.filters_light = is_srgb && !model.channels.is_empty();
     model.is_stratified = model.gaussian_count() > 0;
     model.keeps_impulses = model.is_stratified;
+    model.set_photo_width(photo.width());
     let has_warning =
         verdict.has_shapes && !matches!(options.method, Method::Patches | Method::Library);
     analysis

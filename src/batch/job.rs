@@ -8,14 +8,14 @@ use crate::disk::resolve;
 use crate::error::{Error, Result};
 use crate::output::format::Format;
 use crate::output::{BakeOptions, MAP};
+use crate::settings::names::UDIM;
 use crate::settings::values::Numbers;
 use crate::settings::{Region, RenderOptions, Settings};
 
 pub(super) const PLACEHOLDERS: [&str; 7] =
-    ["<MODEL>", "<SEED>", "<REGION>", "<UDIM>", "<FRAME>", "<SLICE>", MAP];
+    ["<MODEL>", "<SEED>", "<REGION>", UDIM, "<FRAME>", "<SLICE>", MAP];
 /// Files and parts together.
 pub(crate) const MAX_TASKS: u64 = 1_000_000;
-pub(super) const FIRST_UDIM: u64 = 1001;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Job {
@@ -46,7 +46,7 @@ impl Job {
     /// The job of one command, or of one call. It is checked for one model.
     pub(crate) fn new(folder: &Path, settings: Settings) -> Result<Self> {
         let regions = vec![NamedRegion::new("1".into(), &settings)?];
-        let job = Self { folder: folder.into(), regions, settings, parts: Some(1) };
+        let job = Self::of_regions(folder, regions, settings, Some(1));
         job.validate(1)?;
         if let Some((_, pattern, _)) = job.kinds().find(|_| job.files_per_model() > MAX_TASKS) {
             let remedy = "render fewer --frames, tiles or slices at a time";
@@ -56,6 +56,21 @@ impl Job {
             ));
         }
         Ok(job)
+    }
+
+    /// Any mesh must have been read, since its tiles may be the job's.
+    pub(super) fn of_regions(
+        folder: &Path,
+        regions: Vec<NamedRegion>,
+        settings: Settings,
+        parts: Option<u32>,
+    ) -> Self {
+        Self {
+            folder: folder.into(),
+            regions,
+            settings: Settings { udims: settings.tiles(), ..settings },
+            parts,
+        }
     }
 
     /// The texture that a region shows.
@@ -162,7 +177,7 @@ impl Job {
             {
                 return refuse("several frames would get this name; put #### or %04d in it".into());
             }
-            if text.contains("<UDIM>") && self.settings.udims.is_none() {
+            if text.contains(UDIM) && self.settings.udims.is_none() {
                 return refuse("it has <UDIM>; say which tiles with udims, as in 1001-1010".into());
             }
             if text.contains("<FRAME>") && self.settings.frames.is_none() {

@@ -13,4 +13,3 @@ pub(crate) mod models;
 pub(crate) mod outputs;
 pub(crate) mod run;
 pub(crate) mod tasks;
-pub(crate) mod text;

@@ -4,9 +4,10 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::job::{FIRST_UDIM, Job, PLACEHOLDERS, number_place};
+use super::job::{Job, PLACEHOLDERS, number_place};
 use super::models::NamedModel;
 use crate::error::{Error, Result};
+use crate::mesh::FIRST_UDIM;
 use crate::output::format::Format;
 use crate::output::{BakeOptions, MAP, Target, has_map, mtlx};
 use crate::render::{Region, RenderOptions, check_options};
@@ -118,8 +119,9 @@ impl Job {
                 let [u, v] =
                     [(udim - FIRST_UDIM) % 10, (udim - FIRST_UDIM) / 10].map(|tiles| tiles as i64);
                 let [x, y] = first.origin;
+                let [width, height] = options.mesh.as_ref().map_or(first.size, |own| own.uv_size);
                 let whole = first
-                    .at(x + u * i64::from(first.width()), y - v * i64::from(first.height()))
+                    .at(x + u * i64::from(width), y - v * i64::from(height))
                     .at_frame(frame as i64);
                 for kind @ &(setting, ref pattern, _) in &kinds {
                     let thickness = if self.numbers_slices(pattern) { 1 } else { whole.depth };

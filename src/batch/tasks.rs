@@ -87,7 +87,9 @@ pub(crate) fn part_counts(outputs: &[Output], shards: u32) -> Vec<u32> {
     let count = |output: &Output| {
         // A share's worth of work is cut small enough to even out.
         let quarter_shares = (4 * cost(output) * u128::from(shards) / total) as u32;
-        let is_huge = output.first().region.pixels() >= MIN_SPLIT_PIXELS && quarter_shares > 4;
+        let is_huge = output.first().region.pixels() >= MIN_SPLIT_PIXELS
+            && quarter_shares > 4
+            && !output.first().layout.format.holds_mesh();
         output.parts.unwrap_or(if is_huge { quarter_shares.min(Shard::MAX_COUNT) } else { 1 })
     };
     outputs.iter().map(count).collect()

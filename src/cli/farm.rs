@@ -84,7 +84,7 @@ impl Farm {
             Scheduler::OpenJd => ("openjd", "openjd run"),
         };
         let folder = self.output.unwrap_or_else(|| self.jobs.with_extension(extension));
-        let (place, ([snapshot, text], models)) =
+        let (place, ([snapshot, text], kept)) =
             (resolve(&folder), jobs.snapshot(&self.jobs, &folder)?);
         let is_bundle = matches!(self.engine, Scheduler::OpenJd);
         let output_folders =
@@ -122,9 +122,7 @@ impl Farm {
         output_folders
             .iter()
             .try_for_each(|own| std::fs::create_dir_all(own).map_err(Error::writing(own)))?;
-        let copies = models
-            .iter()
-            .map(|(name, own)| own.model()?.stage(&folder.join(name)).inspect(|_| own.unload()));
+        let copies = kept.iter().map(|(name, own)| own.stage(&folder.join(name)));
         let texts = files
             .iter()
             .map(|(name, text)| Staged::with_content(&folder.join(name), text.as_bytes()));

@@ -1,7 +1,7 @@
 //! The command line's options, from the table of settings.
 
 use std::ffi::OsString;
-use std::ops::Deref;
+use std::ops::{Deref, DerefMut};
 
 use clap::builder::{OsStringValueParser, PossibleValuesParser, TypedValueParser, ValueParser};
 use clap::{Arg, ArgAction, ArgMatches, Command};
@@ -95,6 +95,12 @@ impl<const GROUPS: u8> Deref for Flags<GROUPS> {
 
     fn deref(&self) -> &Settings {
         &self.settings
+    }
+}
+
+impl<const GROUPS: u8> DerefMut for Flags<GROUPS> {
+    fn deref_mut(&mut self) -> &mut Settings {
+        &mut self.settings
     }
 }
 

@@ -14,16 +14,17 @@ use crate::batch::outputs::pitfalls;
 use crate::batch::run::Runner;
 use crate::batch::tasks::{self, Task};
 use crate::disk::folder_of;
+use crate::model::map::POSITION;
 use crate::render::Extent;
 use crate::settings::{Shard, values};
-use crate::{Backend, Compression, Error, Map, RenderOptions, Result};
+use crate::{Backend, Compression, Error, Map, Mesh, RenderOptions, Result};
 
 #[derive(clap::Args)]
 pub(super) struct Render {
     /// A model, a photo or a material's folder or zip to analyse, or a preset (see `graincast presets`)
     #[arg(value_name = "MODEL.grain|PHOTO|preset:NAME")]
     source: PathBuf,
-    /// Draw three faces of the volume, before any bake
+    /// Draw three faces of the volume, or the mesh lit, before any bake
     #[arg(long, value_name = "OUT.png")]
     preview: Option<PathBuf>,
     /// Do share I of N, from 1: some rows as a part for `assemble`, or some of many files
@@ -40,8 +41,11 @@ impl Render {
     /// The output's name if none is given. The model's `maps` are unknown until it has been read.
     fn default_output(&self, maps: &[Map]) -> Option<PathBuf> {
         let (settings, has_floats) = (&self.settings, maps.iter().any(|map| map.depth.is_float()));
-        let storage = &settings.storage;
-        let extension = match settings.size.1 {
+        let (storage, mesh) =
+            (&settings.storage, settings.on_mesh.mesh.as_ref().and_then(Mesh::unwrapped));
+        let has_floats = has_floats || settings.texture.maps.iter().any(|name| name == POSITION);
+        let extension = match settings.size().1 {
+            _ if mesh.is_some_and(|own| !own.has_uvs()) => "ply",
             _ if storage.compression == Compression::Bc => "dds",
             Some(_) => "vdb",
             None if storage.mipmaps || storage.depth.map_or(has_floats, |own| own.is_float()) => {
@@ -52,8 +56,14 @@ impl Render {
         let is_packed = settings.engine.is_some() || !settings.texture.packs.is_empty();
         let parts = [
             (settings.seeds.count() > 1, "-<SEED>"),
-            (maps.iter().any(Map::is_named) || is_packed, "_<MAP>"),
-            (settings.udims.is_some(), ".<UDIM>"),
+            (
+                (maps.iter().any(Map::is_named)
+                    || is_packed
+                    || mesh.is_some() && settings.texture.maps.len() > 1)
+                    && extension != "ply",
+                "_<MAP>",
+            ),
+            (settings.udims.is_some() || mesh.is_some_and(|own| own.tiles.len() > 1), ".<UDIM>"),
             (settings.frames.is_some(), ".####"),
         ];
         let numbers: String = parts.into_iter().filter(|part| part.0).map(|part| part.1).collect();
@@ -65,6 +75,15 @@ impl Render {
     fn job(&self, maps: &[Map]) -> Result<Job> {
         let mut settings = self.settings.clone();
         settings.output = settings.output.or_else(|| self.default_output(maps));
+        // A preview alone needs no UVs.
+        let lacks_uvs = settings
+            .on_mesh
+            .mesh
+            .as_ref()
+            .and_then(Mesh::unwrapped)
+            .is_some_and(|own| !own.has_uvs());
+        settings.on_mesh.is_on_vertices =
+            lacks_uvs && settings.output.is_none() && settings.normal_map.is_none();
         Job::new(Path::new(""), settings)
     }
 
@@ -97,22 +116,43 @@ impl Render {
         Ok(source)
     }
 
-    fn draw_preview(&self, source: &NamedModel, path: &Path) -> Result<()> {
+    fn draw_preview(&self, source: &NamedModel, job: &Job, path: &Path) -> Result<()> {
         check_name(path, &[&self.source])?;
-        let (options, region) = self.settings.first()?;
-        let on_cpu = RenderOptions { backend: Backend::Cpu, devices: Vec::new(), ..options };
-        let renderer = source.renderer(&on_cpu)?;
+        let ((options, region), policy) = (job.settings.first()?, self.settings.policy());
         std::fs::create_dir_all(folder_of(path)).map_err(Error::writing(path))?;
-        renderer.save_preview_as(path, region, self.settings.policy())
+        if options.mesh.is_some() {
+            let seen = source.identity.with(&options)?.preview_options();
+            seen.validate()?;
+            return source.renderer(&seen)?.save_mesh_preview(path, region.frame, policy);
+        }
+        let on_cpu = RenderOptions { backend: Backend::Cpu, devices: Vec::new(), ..options };
+        source.renderer(&on_cpu)?.save_preview_as(path, region, policy)
     }
 
-    pub(super) fn run(self) -> Result<()> {
-        if let (Some(preview), false) = (&self.preview, self.job(&[])?.regions[0].solid) {
-            let remedy = "it draws a volume; give a size as in 256x256x256";
+    /// Says which width a mesh gets, unless one was given.
+    fn tell_width(&self, source: &NamedModel, job: &Job) -> Result<()> {
+        let chosen = source.identity.with(&job.settings.first()?.0)?.options.mesh;
+        if let Some(width) = chosen
+            .and_then(|own| own.width)
+            .filter(|_| !self.quiet && !self.settings.is_given("width"))
+        {
+            console::tell(&format!(
+                "Using --width {width}, at which a pixel of the photo is about one texel"
+            ));
+        }
+        Ok(())
+    }
+
+    pub(super) fn run(mut self) -> Result<()> {
+        self.settings.start_threads()?;
+        self.settings.on_mesh.file.iter().for_each(|file| super::allocator::working_on(file));
+        self.settings.open_mesh(Path::new(""))?;
+        let can_draw = self.job(&[])?.regions[0].solid || self.settings.on_mesh.file.is_some();
+        if let (Some(preview), false) = (&self.preview, can_draw) {
+            let remedy = "it draws a volume or a mesh; give a size as in 256x256x256, or --mesh";
             return Err(Error::option("preview", preview.display(), remedy));
         }
         self.preview.as_deref().map_or(Ok(()), crate::output::check_picture_name)?;
-        self.settings.start_threads()?;
 
         let source = Arc::new(self.open()?);
         let job = self.job(&source.outline.all_maps())?;
@@ -120,7 +160,8 @@ impl Render {
         clash::first_clash(&outputs, self.preview.as_deref())
             .map_or(Ok(()), |(.., error)| Err(error))?;
         console::warn(pitfalls(&outputs));
-        self.preview.iter().try_for_each(|path| self.draw_preview(&source, path))?;
+        self.tell_width(&source, &job)?;
+        self.preview.iter().try_for_each(|path| self.draw_preview(&source, &job, path))?;
         if outputs.is_empty() {
             return Ok(());
         }

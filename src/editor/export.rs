@@ -71,7 +71,7 @@ impl Exporter {
         let map = if model.maps.is_empty() { String::new() } else { format!("_{MAP}") };
         let output = Some(format!("{stem}{map}.{format}").into());
         let mut settings = Settings {
-            size: (size, None),
+            size: Some((size, None)),
             tileable: seamless,
             seeds: Numbers::one(seed),
             output,
@@ -79,7 +79,7 @@ impl Exporter {
         };
         settings.texture.scale = scale;
         apply(given, &[Group::Texture, Group::Files], &mut settings)?;
-        let ([width, height], depth) = settings.size;
+        let ([width, height], depth) = settings.size();
         if width.max(height).max(depth.unwrap_or(1)) > MAX_SIDE {
             let remedy = format!(
                 "the editor exports up to {MAX_SIDE} a side; use `graincast render` for more"

@@ -35,7 +35,7 @@ impl View {
         let (seeds, [x, y], period) =
             (Numbers::one(self.seed), self.origin, self.period.map(Period::Even));
         let mut settings = Settings {
-            size: (self.size, None),
+            size: Some((self.size, None)),
             origin: [x, y, 0],
             seeds,
             period,

@@ -13,7 +13,9 @@ pub(super) type Given = BTreeMap<String, String>;
 
 /// A page may not name this machine's files, and the maps that it sends are known by their own names.
 fn is_offered(setting: &Setting) -> bool {
-    setting.group.is_of_job() && !["map", "exclude"].contains(&setting.name)
+    setting.group.is_of_job()
+        && setting.group != Group::Mesh
+        && !["map", "exclude"].contains(&setting.name)
 }
 
 /// For the page to make its controls from.

@@ -1,6 +1,9 @@
 //! The model itself, whichever method made it.
 
+use std::num::NonZeroU32;
+
 use super::limits::MAX_CREDIT_BYTES;
+use super::map::outputs_of;
 use super::{
     BINS, CANDIDATES, Channel, Depth, Encoding, Grading, Group, Map, Method, Patches, Picture,
     Raster, Rules,
@@ -34,7 +37,12 @@ pub struct Model {
     /// Whether minified bands keep all their impulses, so that a small bake is the large one, filtered.
     /// Otherwise a stratified model keeps only as many as its filtered noise needs.
     pub(crate) keeps_impulses: bool,
+    /// Of the photo that noise was fitted to, unless it is the usual width or is unknown.
+    pub(crate) stated_width: Option<NonZeroU32>,
 }
+
+/// The width of the photo of a model that states none.
+const USUAL_WIDTH: u32 = 256;
 
 impl Model {
     /// An 8-bit sRGB model with no credit.
@@ -51,6 +59,7 @@ impl Model {
             grading: Grading::default(),
             is_stratified: false,
             keeps_impulses: false,
+            stated_width: None,
         }
     }
 
@@ -84,6 +93,17 @@ impl Model {
         self.mean.len()
     }
 
+    /// The width of its photo in pixels, which a length in a scene stands for.
+    pub(crate) fn photo_width(&self) -> u32 {
+        let of_patches = self.patches.as_ref().map(|patches| patches.photo_size()[0]);
+        of_patches.or(self.stated_width.map(NonZeroU32::get)).unwrap_or(USUAL_WIDTH)
+    }
+
+    pub(crate) fn set_photo_width(&mut self, width: u32) {
+        self.stated_width =
+            NonZeroU32::new(width).filter(|_| self.patches.is_none() && width != USUAL_WIDTH);
+    }
+
     /// The same without its bulk data. It tells which options a render takes, and cannot be rendered.
     pub(crate) fn outline(&self) -> Self {
         let mut outline = self.clone();
@@ -99,6 +119,12 @@ impl Model {
             true => vec![Map::new("", self.outputs(), self.encoding, self.depth)],
             false => self.maps.clone(),
         }
+    }
+
+    /// The numbers of some maps' outputs.
+    pub(crate) fn outputs_of(&self, maps: &[Map]) -> Vec<usize> {
+        let all = self.all_maps();
+        maps.iter().filter_map(|map| outputs_of(&all, &map.name)).flatten().collect()
     }
 
     /// Multiplies an output by a gain that is not negative, and adds an offset. The caller does

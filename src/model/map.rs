@@ -15,6 +15,11 @@ pub(crate) const OPACITY: &str = "opacity";
 pub(crate) const EMISSION: &str = "emission";
 /// Occlusion, roughness and metalness in one picture. It is rendered on request, and never stored.
 pub(crate) const ORM: &str = "orm";
+/// A bake onto a mesh has these two on request.
+pub(crate) const POSITION: &str = "position";
+pub(crate) const WORLD_NORMAL: &str = "world_normal";
+/// Where a mesh's islands and their padding lie. It only guides mip levels, and no option can name it.
+pub(crate) const COVER: &str = "(cover)";
 /// What `<MAP>` becomes for a plain picture that is not colour.
 pub(crate) const DATA: &str = "data";
 /// In the order in which a model has them. The user's own follow.
@@ -41,6 +46,8 @@ pub struct Map {
     pub(crate) relief: Relief,
     /// Whether it is a normal map under a name of the user's own, such as a coat's.
     pub(crate) is_further_normal: bool,
+    /// Whether it shows the mesh of a bake, and not the model.
+    pub(crate) is_of_mesh: bool,
 }
 
 /// How the height that stands for a normal map becomes its slopes.
@@ -55,7 +62,7 @@ pub(crate) struct Relief {
 impl Map {
     pub(crate) fn new(name: &str, outputs: usize, encoding: Encoding, depth: Depth) -> Self {
         let (name, relief) = (name.into(), Relief::default());
-        Self { name, outputs, encoding, depth, relief, is_further_normal: false }
+        Self { name, outputs, encoding, depth, relief, is_further_normal: false, is_of_mesh: false }
     }
 
     /// False for the one map of a plain picture.

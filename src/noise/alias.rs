@@ -52,6 +52,7 @@ impl AliasTable {
         shares
     }
 
+    #[inline(always)]
     pub(crate) fn pick(&self, draw: u32) -> usize {
         let mask = self.entries.len() as u32 - 1;
         let entry = self.entries[(draw & mask) as usize];

@@ -16,6 +16,7 @@ pub(crate) mod impulse;
 pub(crate) mod math;
 pub(crate) mod normal;
 pub(crate) mod pattern;
+pub(crate) mod point;
 pub(crate) mod seed;
 pub(crate) mod table;
 pub(crate) mod transfer;

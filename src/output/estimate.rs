@@ -40,7 +40,7 @@ fn spool(layout: Layout) -> Need {
 fn is_compressed(layout: Layout, notes: &Notes) -> bool {
     match layout.format {
         Format::Vdb => layout.compression == Compression::Small || notes.threshold.is_some(),
-        Format::Dds | Format::Ktx2 => false,
+        Format::Dds | Format::Ktx2 | Format::Glb | Format::Ply => false,
         format => layout.compression != Compression::None || format == Format::Jpeg,
     }
 }
@@ -52,6 +52,10 @@ pub(crate) fn upper_bound(layout: Layout, notes: &Notes) -> Need {
     let most = if layout.format == Format::Jpeg { 2 * bytes } else { bytes };
     if is_compressed(layout, notes) {
         Need { least: 0, likely: bytes, most }.plus(spool(layout))
+    } else if let Some(mesh) = notes.mesh.as_ref().and_then(|own| own.mesh.unwrapped()) {
+        // A triangle has about one vertex of its own, and at most three.
+        let geometry = 60 * mesh.triangles.corners.len() as u64;
+        Need { least: 0, likely: geometry + bytes / 2, most: 3 * geometry + bytes }
     } else {
         Need::exactly(bytes)
     }

@@ -1,7 +1,7 @@
 //! Tells a writer what a file's outputs hold, from the maps that they come from.
 
 use super::format::{Meaning, Purpose};
-use crate::model::map::{COLOR, NORMAL, OPACITY, ROUGHNESS};
+use crate::model::map::{COLOR, COVER, NORMAL, OPACITY, ROUGHNESS};
 use crate::render::{Identity, Slot};
 
 /// Of a file with these outputs. Those that guide its mip levels are added to them.
@@ -14,11 +14,13 @@ pub(super) fn of(texture: &Identity, slots: &mut Vec<Slot>, mipmaps: bool) -> Me
         Slot::Constant(1.0) => Purpose::One,
         Slot::Constant(_) => Purpose::Other,
         Slot::Of { map, is_inverted, .. } => match (&maps[map].name[..], is_inverted) {
+            (COVER, _) => Purpose::Cover,
             (COLOR, false) => Purpose::Colour,
             (OPACITY, false) => Purpose::Opacity,
             (ROUGHNESS, false) => Purpose::Roughness,
             (ROUGHNESS, true) => Purpose::Smoothness,
             _ if !maps[map].is_normal()
+                || !options.has_tangent_normals()
                 || !slots[at..].starts_with(&Vec::from_iter(Slot::all(maps, map))) =>
             {
                 Purpose::Other
@@ -38,6 +40,30 @@ pub(super) fn of(texture: &Identity, slots: &mut Vec<Slot>, mipmaps: bool) -> Me
         is_acescg: false,
         purposes,
     }
+}
+
+/// Of a file with the normals of these outputs' luminance. A mesh's cover is added to them, if it guides its mip levels.
+pub(super) fn of_normal_map(
+    texture: &Identity,
+    slots: &mut Vec<Slot>,
+    mipmaps: bool,
+    is_bc: bool,
+) -> Meaning {
+    let (has_mesh, first) = (
+        texture.options.mesh.is_some(),
+        if texture.options.has_tangent_normals() { Purpose::Normal } else { Purpose::Other },
+    );
+    let cover = if mipmaps { texture.guides(&[]) } else { Vec::new() };
+    let purposes = [first, Purpose::Other, Purpose::Other]
+        .into_iter()
+        .chain(cover.iter().map(|_| Purpose::Cover));
+    let meaning = Meaning {
+        purposes: purposes.filter(|_| is_bc || has_mesh).collect(),
+        guides: cover.len(),
+        ..Meaning::default()
+    };
+    slots.extend(cover);
+    meaning
 }
 
 impl Meaning {

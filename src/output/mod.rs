@@ -4,6 +4,7 @@ mod bake;
 mod estimate;
 pub(crate) mod format;
 mod meaning;
+mod mesh_preview;
 mod model;
 pub(crate) mod mtlx;
 mod options;
@@ -17,8 +18,9 @@ mod stage;
 mod target;
 pub(crate) mod zarr;
 
+pub(crate) use crate::settings::names::{MAP, has_map};
 pub(crate) use crate::settings::{BakeOptions, VoxelGrid};
 pub(crate) use estimate::upper_bound;
 pub(crate) use publish::{Evidence, Policy, recipe_of};
 pub(crate) use report::check_picture_name;
-pub(crate) use target::{MAP, Target, has_map, with_map};
+pub(crate) use target::{Target, with_map};

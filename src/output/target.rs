@@ -3,16 +3,16 @@
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use super::format::{Format, Layout, Meaning, Notes, Purpose, StoredMap, is_texture_name};
+use super::format::{Format, Layout, Notes, StoredMap, gltf_slot};
 use super::{BakeOptions, VoxelGrid, meaning, mtlx};
 use crate::error::{Error, Result};
 use crate::model::map::{COLOR, DATA, NORMAL, with_outputs};
 use crate::model::{Depth, Encoding, Map};
 use crate::render::{Content, Extent, Identity, Slot};
-use crate::settings::{Compression, NormalMap, Primaries, Recipe, Region, RenderOptions};
-
-/// In an output's name, it stands for each map's name.
-pub(crate) const MAP: &str = "<MAP>";
+use crate::settings::names::{MAP, is_texture_name};
+use crate::settings::{
+    Compression, Engine, Green, NormalMap, Primaries, Recipe, Region, RenderOptions,
+};
 
 /// A file to bake, checked and with every default resolved.
 #[derive(Clone, Debug)]
@@ -60,6 +60,23 @@ impl Target {
             Encoding::Raw => DATA.into(),
             _ => String::from(COLOR),
         };
+        let count = match Format::of(&path(MAP)) {
+            Ok(format) if format.holds_mesh() && has_map => {
+                return Err(Error::usage(
+                    &path(MAP),
+                    "one such file holds the mesh with its maps; take <MAP> out of the name",
+                ));
+            }
+            // glTF has no place for the others, and a vertex has one colour.
+            Ok(Format::Glb) => Some(
+                texture.maps.iter().take_while(|map| gltf_slot(&map.name).is_some()).count().max(1),
+            ),
+            Ok(Format::Ply) => Some(texture.options.maps.len().clamp(1, texture.maps.len())),
+            _ => None,
+        };
+        if let Some(count) = count {
+            return Ok(vec![new("", 0..count)?]);
+        }
         let count = if has_map && options.normal_map.is_none() { 1 } else { texture.maps.len() };
         let files = texture.maps.chunks(count).zip((0..).step_by(count));
         files.map(|(maps, first)| new(&name(&maps[0]), first..first + count)).collect()
@@ -90,11 +107,20 @@ impl Target {
             ));
         }
 
+        let is_for_gltf = texture.options.engine == Some(Engine::Gltf)
+            && texture.options.normal_green == Green::Up;
+        if format == Format::Glb && !is_for_gltf {
+            return Err(Error::usage(
+                &path,
+                "it holds its maps as glTF has them; use --for gltf, and leave out --normal-green",
+            ));
+        }
         let contents = &texture.contents[own.clone()];
         let packs = Vec::from_iter(contents.iter().filter_map(|content| content.pack.clone()));
         let (is_bc, is_pack) = (compression == Compression::Bc, !packs.is_empty());
         let mut slots = Vec::from_iter(contents.iter().flat_map(|content| content.slots.clone()));
-        let holds_normals = normal_map.is_some() || is_normal(texture, &slots);
+        let (holds_normals, mesh) =
+            (normal_map.is_some() || is_normal(texture, &slots), texture.options.mesh.as_ref());
         let usual_depth =
             |map: &Map| match map.depth.is_float() && map.outputs % 2 == 1 && !holds_normals {
                 _ if !is_bc => map.depth,
@@ -104,6 +130,9 @@ impl Target {
         let depths = maps.iter().map(|map| format.depth(options.depth, usual_depth(map)));
         let depths = depths.collect::<Result<Vec<_>>>()?;
         let depth = if depths.iter().all(|&own| own == depths[0]) { depths[0] } else { Depth::F32 };
+        if !depth.is_float() {
+            texture.fit_to_integers(&mut slots);
+        }
         // A pack has its light in its first three channels.
         let light_of = |((map, own), content): ((&Map, Range<usize>), &Content)| {
             let end = if content.pack.is_some() { own.start + 3 } else { own.end };
@@ -119,18 +148,14 @@ impl Target {
             stored => stored.unwrap_or(Encoding::Raw),
         };
         let (outputs, mut meaning) = if normal_map.is_some() {
-            let purposes = if is_bc {
-                vec![Purpose::Normal, Purpose::Other, Purpose::Other]
-            } else {
-                Vec::new()
-            };
-            (3, Meaning { purposes, ..Meaning::default() })
+            let meaning = meaning::of_normal_map(texture, &mut slots, mipmaps, is_bc);
+            (3 + meaning.guides, meaning)
         } else {
             if is_pack && maps.len() == 1 && !format.holds(slots.len()) {
                 fit_to_three(&mut slots);
             }
             let mut meaning = meaning::of(texture, &mut slots, mipmaps);
-            if !is_pack && meaning.is_implied(mipmaps) {
+            if !is_pack && mesh.is_none() && meaning.is_implied(mipmaps) {
                 meaning.purposes.clear();
             }
             (slots.len(), meaning)
@@ -152,7 +177,8 @@ impl Target {
             .iter()
             .zip(&depths)
             .filter(|(map, _)| {
-                normal_map.is_none() && (maps.len() > 1 || !is_pack && map.is_normal())
+                normal_map.is_none()
+                    && (maps.len() > 1 || !is_pack && map.is_normal() || format.holds_mesh())
             })
             .map(layer)
             .collect();
@@ -166,6 +192,7 @@ impl Target {
             threshold,
             layers,
             meaning,
+            mesh: mesh.filter(|_| format.holds_mesh()).cloned(),
         };
         layout.problem(&notes).map_or(Ok(()), |problem| Err(Error::usage(&path, problem)))?;
         let stored = &slots[..slots.len() - notes.meaning.guides];
@@ -188,7 +215,7 @@ impl Target {
             let (asked, format) = (options.compression.name(), format.name());
             format!("--compression {asked} does nothing, since {format} has no such compression; leave it out")
         });
-        let caveats = misfit.into_iter().chain(idle).chain(texture.caveat.clone()).collect();
+        let caveats = misfit.into_iter().chain(idle).chain(texture.caveats.clone()).collect();
         let names = maps.iter().filter(|map| map.is_named()).map(|map| map.name.clone()).collect();
         let storage = BakeOptions {
             depth: depths.iter().all(|&own| own == depth).then_some(depth),
@@ -290,11 +317,6 @@ fn fit_to_three(slots: &mut Vec<Slot>) {
     if let [_, _] | [_, _, _, Slot::Constant(1.0)] = slots[..] {
         slots.resize(3, Slot::Constant(0.0));
     }
-}
-
-/// Whether a name has `<MAP>` in it.
-pub(crate) fn has_map(path: &Path) -> bool {
-    path.to_string_lossy().contains(MAP)
 }
 
 /// The name with `name` for each `<MAP>`.

@@ -1,7 +1,7 @@
 //! What each output of a rendered picture holds: one of the model's maps, or a pack of several.
 
 use crate::model::map::{
-    AO, COLOR, DATA, HEIGHT, METALNESS, NORMAL, OPACITY, ORM, ROUGHNESS, is_light,
+    AO, COLOR, COVER, DATA, HEIGHT, METALNESS, NORMAL, OPACITY, ORM, ROUGHNESS, is_light,
 };
 use crate::model::{Depth, Encoding, Map};
 use crate::settings::Pack;
@@ -62,15 +62,22 @@ pub(super) struct Available<'a> {
 }
 
 impl Available<'_> {
+    /// Of the model's own.
     pub(super) fn indices(self) -> impl Iterator<Item = usize> {
-        (0..self.stored.len()).filter(move |&index| self.is_flat || !self.stored[index].is_normal())
+        let is_own = move |map: &Map| !map.is_of_mesh && (self.is_flat || !map.is_normal());
+        (0..self.stored.len()).filter(move |&index| is_own(&self.stored[index]))
     }
 
     /// A standard map may be called by any of its usual names, unless another map has that name.
     pub(super) fn find(self, name: &str) -> Option<usize> {
         let called = |name: &str| {
             let is_own = |map: &Map| map.role() == name || !map.is_named() && name == DATA;
-            self.indices().find(|&index| is_own(&self.stored[index]))
+            let of_mesh = || {
+                self.stored
+                    .iter()
+                    .position(|map| map.is_of_mesh && map.name != COVER && is_own(map))
+            };
+            self.indices().find(|&index| is_own(&self.stored[index])).or_else(of_mesh)
         };
         called(name).or_else(|| called(&standard_name(name)))
     }

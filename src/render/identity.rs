@@ -1,24 +1,28 @@
 //! All that decides a texture's samples, which a file records so that it can be made again.
 
-use super::{Content, Extent, Region, RenderOptions, Slot, maps};
+use super::{Ability, Content, Extent, Region, RenderOptions, Slot, maps, require};
 use crate::error::{Error, Result};
+use crate::model::map::WORLD_NORMAL;
 use crate::model::{Map, Model};
-use crate::settings::Animation;
+use crate::settings::{Animation, Mapping, Up};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Identity {
     hash: String,
 
+    /// Those for a mesh have a mapping and a width.
     pub(crate) options: RenderOptions,
-    /// The model's own maps, and those that are rendered. Neither is empty.
+    /// The model's own maps followed by any mesh's, and those that are rendered. Neither is empty.
     pub(crate) stored_maps: Vec<Map>,
     pub(crate) maps: Vec<Map>,
     /// What each of those that are rendered holds.
     pub(crate) contents: Vec<Content>,
-    /// Of the model as it is stored.
+    /// Of the model as it is stored, and of any mesh's positions.
     pub(crate) extents: Vec<Extent>,
     /// Where the options do not do all that they say.
-    pub(crate) caveat: Option<String>,
+    pub(crate) caveats: Vec<String>,
+    photo_width: u32,
+    has_depth: bool,
     /// The width of the kernels that hold the middle of the model's variance, in the photo's pixels.
     usual_width: f64,
 }
@@ -32,7 +36,9 @@ impl Identity {
             maps: Vec::new(),
             contents: Vec::new(),
             extents: model.extents(),
-            caveat: None,
+            caveats: Vec::new(),
+            photo_width: model.photo_width(),
+            has_depth: require(model, Ability::Depth).is_ok(),
             usual_width: model.usual_kernel_width(),
         };
         model_alone.with(options)
@@ -45,10 +51,43 @@ impl Identity {
 
     /// The same model, with other options.
     pub(crate) fn with(&self, options: &RenderOptions) -> Result<Self> {
-        let contents = maps::chosen(&self.stored_maps, options)?;
-        let maps = contents.iter().map(|content| content.map.clone()).collect();
-        let caveat = hurried(options, self.usual_width);
-        Ok(Self { options: options.clone(), maps, contents, caveat, ..self.clone() })
+        let mut own = Self { options: options.clone(), ..self.clone() };
+        own.caveats = hurried(options, self.usual_width).into_iter().collect();
+        let earlier = own.stored_maps.extract_if(.., |map| map.is_of_mesh).count();
+        own.extents.truncate(own.extents.len() - earlier.min(1));
+        if let Some(mesh) = &mut own.options.mesh {
+            let is_solid = self.has_depth && mesh.up != Up::Uv;
+            mesh.mapping.get_or_insert(if is_solid { Mapping::Solid } else { Mapping::Surface });
+            // Three digits, so that the value can be typed again.
+            let usual = format!("{:.2e}", mesh.texel_length() * f64::from(self.photo_width));
+            mesh.width = mesh.width.or(usual.parse().ok());
+            own.caveats.extend(mesh.caveats());
+            own.stored_maps.extend(maps::of_mesh());
+            own.extents.push(Extent::of_positions(mesh.mesh.bounds()));
+        }
+        own.contents = maps::chosen(&own.stored_maps, options)?;
+        own.maps = own.contents.iter().map(|content| content.map.clone()).collect();
+        Ok(own)
+    }
+
+    /// What is taken from a mesh's positions, and what they are then multiplied by.
+    pub(super) fn position_grade(&self) -> [f64; 2] {
+        let range = self.extents.last().filter(|own| self.options.normalize && own.is_normalised());
+        range.map_or([0.0, 1.0], |&Extent { range: [least, most], .. }| {
+            [least.into(), 1.0 / f64::from(most - least)]
+        })
+    }
+
+    /// Integers hold a mesh's normal halved, plus 1/2. Its node has those outputs too.
+    pub(crate) fn fit_to_integers(&self, slots: &mut [Slot]) {
+        for slot in slots {
+            if let Slot::Of { map, output: output @ ..3, .. } = slot
+                && self.stored_maps[*map].is_of_mesh
+                && self.stored_maps[*map].name == WORLD_NORMAL
+            {
+                *output += 3;
+            }
+        }
     }
 
     /// The further outputs that the mip levels of these need.

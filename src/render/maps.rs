@@ -1,23 +1,30 @@
-//! Which pictures a render has, and the nodes of the graph that they need.
-
-use std::sync::Arc;
+//! Which pictures a render has.
 
 use super::RenderOptions;
 use super::content::{Available, Content, Slot};
-use super::graph::Node;
-use super::source::{check_options, method_of};
 use crate::error::{Error, Result};
-use crate::model::map::{COLOR, HEIGHT, NORMAL, OPACITY, ORM, ROUGHNESS};
-use crate::model::{Depth, Map, Model};
+use crate::model::map::{
+    COLOR, COVER, HEIGHT, NORMAL, OPACITY, ORM, POSITION, ROUGHNESS, WORLD_NORMAL,
+};
+use crate::model::{Depth, Encoding, Map};
 use crate::settings::map_names::standard_name;
 use crate::settings::pack::Item;
 use crate::settings::{Engine, Pack};
-use crate::simd::Cpu;
 
 const MAX_PACKS: usize = 16;
 
 fn available<'a>(stored: &'a [Map], options: &RenderOptions) -> Available<'a> {
     Available { stored, is_flat: !options.solid && options.animation.is_none() }
+}
+
+/// What a bake onto a mesh has beside the model's maps.
+pub(super) fn of_mesh() -> [Map; 3] {
+    [(POSITION, 3, Depth::F32), (WORLD_NORMAL, 3, Depth::F16), (COVER, 1, Depth::U8)].map(
+        |(name, outputs, depth)| Map {
+            is_of_mesh: true,
+            ..Map::new(name, outputs, Encoding::Raw, depth)
+        },
+    )
 }
 
 fn only_flat(name: &str) -> Error {
@@ -115,20 +122,35 @@ fn named(maps: Available, name: &str, packs: &[Content], files: &[Content]) -> R
     if let Some(own) = packs.iter().chain(files).find(|own| own.map.name == name) {
         return Ok(own.clone());
     }
-    if !maps.stored[0].is_named() {
+    let has_mesh = maps.stored.iter().any(|map| map.is_of_mesh);
+    if !has_mesh
+        && [POSITION, WORLD_NORMAL].contains(&name)
+        && maps.stored.iter().all(|map| map.name != name)
+    {
+        return Err(refuse("this map is of a mesh; name one with --mesh".into()));
+    }
+    if !maps.stored[0].is_named() && !has_mesh {
         return Err(refuse(
             "this is one picture, and only a material has maps; leave the option out".into(),
         ));
     }
     if let Some(index) = maps.find(name) {
         let holds = |own: &&Content| own.slots.iter().any(|slot| slot.map() == Some(index));
-        return Ok(files.iter().find(holds).cloned().unwrap_or_else(|| maps.whole(index)));
+        let mut whole = maps.whole(index);
+        // Beside a mesh's maps, a plain picture needs a name.
+        whole.map.name = whole.map.role().into();
+        return Ok(files.iter().find(holds).cloned().unwrap_or(whole));
     }
     match maps.orm() {
         _ if (Available { is_flat: true, ..maps }).find(name).is_some() => Err(only_flat(name)),
         Some(orm) if standard_name(name) == ORM => Ok(orm),
         orm => {
-            let names = maps.stored.iter().map(|map| &map.name[..]).chain(orm.map(|_| ORM));
+            let names = maps
+                .stored
+                .iter()
+                .map(Map::role)
+                .filter(|&name| name != COVER)
+                .chain(orm.map(|_| ORM));
             let names = Vec::from_iter(names).join(", ");
             Err(refuse(format!("the material has no such map; choose among {names}")))
         }
@@ -136,31 +158,17 @@ fn named(maps: Available, name: &str, packs: &[Content], files: &[Content]) -> R
 }
 
 /// The model's maps that the mip levels of some outputs depend on: colour on the opacity, and on
-/// request roughness on the normals.
+/// request roughness on the normals. On a mesh, all depend on where its islands lie.
 pub(super) fn guides(stored: &[Map], slots: &[Slot], options: &RenderOptions) -> Vec<usize> {
     let has = |name| slots.iter().filter_map(|slot| slot.map()).any(|map| stored[map].name == name);
-    let wanted = [(OPACITY, has(COLOR)), (NORMAL, options.mip_roughness && has(ROUGHNESS))];
+    let wanted = [
+        (OPACITY, has(COLOR)),
+        (NORMAL, options.mip_roughness && has(ROUGHNESS) && options.has_tangent_normals()),
+    ];
     let is_wanted = |&index: &usize| wanted.contains(&(&stored[index].name, true));
-    available(stored, options).indices().filter(is_wanted).collect()
-}
-
-/// A node for each of the model's maps that the `chosen` pictures need. The model and the options must be valid.
-pub(super) fn nodes(
-    model: &Model,
-    chosen: &[Content],
-    options: &RenderOptions,
-    cpu: Cpu,
-) -> Result<Vec<Option<Arc<Node>>>> {
-    check_options(model, options)?;
-    let (stored, slots) =
-        (model.all_maps(), Vec::from_iter(chosen.iter().flat_map(|own| own.slots.clone())));
-    let guides = guides(&stored, &slots, options);
-    let is_needed = |index: usize| {
-        guides.contains(&index) || slots.iter().any(|slot| slot.map() == Some(index))
-    };
-    let needed =
-        (0..stored.len()).filter(|&index| is_needed(index)).map(|index| stored[index].clone());
-    let mut nodes =
-        method_of(model).nodes(model, &Vec::from_iter(needed), options, cpu)?.into_iter();
-    Ok((0..stored.len()).map(|index| is_needed(index).then(|| nodes.next()).flatten()).collect())
+    available(stored, options)
+        .indices()
+        .filter(is_wanted)
+        .chain(stored.iter().position(|map| map.name == COVER))
+        .collect()
 }

@@ -11,8 +11,8 @@ mod graph;
 mod identity;
 mod kernel;
 mod maps;
+mod nodes;
 mod operator;
-
 mod range;
 mod renderer;
 mod shown;
@@ -22,6 +22,7 @@ pub(crate) use crate::settings::{Backend, Budget, Green, NormalMap, Region, Rend
 pub(crate) use content::{Content, Slot};
 pub(crate) use cuda::Limits;
 pub use cuda::{CudaInfo, Device, keep_devices_open};
+pub(crate) use domain::mesh::{PADDING_COVER, Surface};
 pub(crate) use identity::Identity;
 pub(crate) use operator::LUMINANCE;
 pub(crate) use range::Extent;

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::source::method_of;
-use crate::model::map::{HEIGHT, with_outputs};
+use crate::model::map::{HEIGHT, POSITION, with_outputs};
 use crate::model::{Depth, Model};
 
 /// Noise overshoots black and white a little, and loses nothing that matters by being clipped there.
@@ -16,6 +16,7 @@ const MUCH: f32 = 0.03;
 pub(crate) struct Extent {
     /// Empty for a plain picture.
     pub(crate) name: String,
+    /// Among the model's. A mesh's positions have none.
     outputs: Range<usize>,
     /// The least and the greatest, over all of its outputs, so that normalising keeps hues.
     pub(crate) range: [f32; 2],
@@ -90,10 +91,27 @@ impl Model {
 }
 
 impl Extent {
+    /// Of a mesh with these least and greatest coordinates.
+    pub(super) fn of_positions(bounds: [[f64; 3]; 2]) -> Self {
+        let range =
+            bounds.as_flattened().iter().fold([f32::MAX, f32::MIN], |[least, most], &own| {
+                [least.min(own as f32), most.max(own as f32)]
+            });
+        let overflows = range[0] < 0.0 || range[1] > 1.0;
+        Self {
+            name: POSITION.into(),
+            outputs: 0..0,
+            range,
+            clipped: 0.0,
+            overflows,
+            is_float: true,
+        }
+    }
+
     /// A material's colour, roughness and the like mean something as they are, so they are left
     /// alone unless they do not fit. A flat picture has no range to map.
     pub(crate) fn is_normalised(&self) -> bool {
-        (["", HEIGHT].contains(&&self.name[..]) || self.clipped > MUCH)
+        (["", HEIGHT].contains(&&self.name[..]) || self.outputs.is_empty() || self.clipped > MUCH)
             && self.range[1] - self.range[0] > 1e-30
     }
 

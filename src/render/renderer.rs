@@ -7,12 +7,13 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use parking_lot::Mutex;
 
 use super::cuda::{Gpus, Timing};
-use super::graph::{Graph, Input, Node};
+use super::graph::{Graph, Input};
 use super::identity::Identity;
-use super::operator::{inverse, luminance, normals, pack};
-use super::{Backend, NormalMap, Region, RenderOptions, Slot, maps};
+use super::nodes::Nodes;
+use super::operator::{inverse, luminance, pack};
+use super::{Backend, NormalMap, Region, RenderOptions, Slot};
 use crate::error::{Error, Result};
-use crate::model::map::Relief;
+use crate::model::map::{COVER, Relief};
 use crate::model::{Depth, Map, Model};
 use crate::noise::colour::Quantise;
 use crate::simd::Cpu;
@@ -32,8 +33,7 @@ impl Sample for f32 {}
 /// Work runs on rayon's current thread pool.
 pub struct Renderer {
     pub(crate) identity: Identity,
-    /// One for each of the model's maps that is needed.
-    nodes: Vec<Option<Arc<Node>>>,
+    nodes: Nodes,
     cpu: Cpu,
     /// Unless the back end is the CPU or the reference. There may be none that can be used.
     gpus: Option<Gpus>,
@@ -48,7 +48,7 @@ pub struct Renderer {
 #[derive(Clone, PartialEq)]
 pub(crate) struct Selection {
     pub(crate) slots: Vec<Slot>,
-    /// The normals of their luminance, in their place.
+    /// The normals of their luminance, in their place. A mesh's cover stays after them.
     pub(crate) normal_map: Option<NormalMap>,
     /// It is never half floats.
     pub(crate) depth: Depth,
@@ -66,10 +66,9 @@ impl Renderer {
     /// For a valid model whose identity is known.
     pub(crate) fn with_identity(model: &Model, identity: Identity) -> Result<Self> {
         let (options, cpu) = (&identity.options, Cpu::choose(identity.options.isa)?);
-        let nodes = maps::nodes(model, &identity.contents, options, cpu)?;
+        let nodes = Nodes::new(model, &identity, cpu)?;
         let has_gpus = matches!(options.backend, Backend::Auto | Backend::Cuda);
-        let floats: Vec<_> =
-            nodes.iter().flatten().map(|node| (node.clone(), Depth::F32)).collect();
+        let floats: Vec<_> = nodes.all().map(|node| (node.clone(), Depth::F32)).collect();
         let gpus =
             has_gpus.then(|| Gpus::new(Graph::new(&floats, cpu, options), options)).transpose()?;
         let (graphs, warnings, is_cancelled) = Default::default();
@@ -118,7 +117,11 @@ impl Renderer {
     }
 
     pub(crate) fn all_maps(&self, depth: Depth) -> Selection {
-        let slots = self.identity.contents.iter().flat_map(|own| own.slots.clone()).collect();
+        let mut slots =
+            Vec::from_iter(self.identity.contents.iter().flat_map(|own| own.slots.clone()));
+        if !depth.is_float() {
+            self.identity.fit_to_integers(&mut slots);
+        }
         Selection { slots, normal_map: None, depth }
     }
 
@@ -132,17 +135,29 @@ impl Renderer {
         let input = |slot: &Slot| match *slot {
             Slot::Constant(value) => Input::Constant(value),
             Slot::Of { map, output, is_inverted } => {
-                let node = self.nodes[map].as_ref().expect("every map of a selection has a node");
+                let node =
+                    self.nodes.maps[map].as_ref().expect("every map of a selection has a node");
                 if is_inverted { inverse(node.output(output)) } else { node.output(output) }
             }
         };
         let result = |Selection { slots, normal_map, depth }: &Selection| {
-            let picture = pack(slots.iter().map(input).collect());
             let of_luminance = |NormalMap { strength, green }| {
                 let relief = Relief { gain: strength, tilt: [0.0; 2] };
-                normals(&luminance(&picture), relief, options.scale, green)
+                let is_cover = |slot: &&Slot| {
+                    slot.map().is_some_and(|map| self.identity.stored_maps[map].name == COVER)
+                };
+                let (cover, shown): (Vec<&Slot>, _) = slots.iter().partition(is_cover);
+                let normals = self.nodes.normals(
+                    &luminance(&pack(shown.into_iter().map(input).collect())),
+                    relief,
+                    green,
+                );
+                pack(normals.as_inputs().chain(cover.into_iter().map(input)).collect())
             };
-            (normal_map.map_or(picture.clone(), of_luminance), *depth)
+            (
+                normal_map.map_or_else(|| pack(slots.iter().map(input).collect()), of_luminance),
+                *depth,
+            )
         };
         let results: Vec<_> = selections.iter().map(result).collect();
         let graph = Arc::new(Graph::new(&results, self.cpu, options));

@@ -2,12 +2,15 @@
 
 use std::path::PathBuf;
 
+use super::names::{UDIM, has_extension, has_map, is_texture_name};
+use super::on_mesh::OnMesh;
 use super::values::{Looping, Numbers, Period, Size};
 use super::{
-    AnalyzeOptions, Animation, BakeOptions, Engine, Green, NormalMap, PhotoOptions, Region,
-    RenderOptions,
+    AnalyzeOptions, Animation, BakeOptions, Engine, Green, NormalMap, NormalSpace, PhotoOptions,
+    Region, RenderOptions,
 };
 use crate::error::{Error, Result};
+use crate::mesh::Mesh;
 use crate::model::Method;
 
 /// What a front end has been asked for. All but what has been [set](Self::set) is the default.
@@ -20,7 +23,8 @@ pub struct Settings {
     pub(crate) flips: Option<[bool; 2]>,
     /// All but the method and the flips.
     pub(crate) analysis: AnalyzeOptions,
-    pub(crate) size: Size,
+    /// `None` is the default.
+    pub(crate) size: Option<Size>,
     pub(crate) origin: [i64; 3],
     pub(crate) seeds: Numbers,
     pub(crate) tileable: bool,
@@ -35,6 +39,7 @@ pub struct Settings {
     pub(crate) mip_roughness: Option<bool>,
     /// All but what follows from the fields above.
     pub(crate) texture: RenderOptions,
+    pub(crate) on_mesh: OnMesh,
     /// How files are stored.
     pub storage: BakeOptions,
     pub(crate) udims: Option<Numbers>,
@@ -54,7 +59,7 @@ impl Default for Settings {
             method: None,
             flips: None,
             analysis: AnalyzeOptions::default(),
-            size: ([2048; 2], None),
+            size: None,
             origin: [0; 3],
             seeds: Numbers::one(0),
             tileable: false,
@@ -67,6 +72,7 @@ impl Default for Settings {
             mip_coverage: None,
             mip_roughness: None,
             texture: RenderOptions::default(),
+            on_mesh: OnMesh::default(),
             storage: BakeOptions::default(),
             udims: None,
             normal_strength: None,
@@ -85,9 +91,40 @@ impl Settings {
         AnalyzeOptions { method, flips, ..self.analysis.clone() }
     }
 
+    /// The size that was given, or else that of a position map, or the default.
+    pub(crate) fn size(&self) -> Size {
+        let of_map = self.on_mesh.mesh.as_ref().and_then(Mesh::map_size);
+        self.size.unwrap_or((of_map.unwrap_or([2048; 2]), None))
+    }
+
+    fn writes(&self, extension: &str) -> bool {
+        self.output.as_deref().is_some_and(|name| has_extension(name, extension))
+    }
+
+    pub(crate) fn is_on_vertices(&self) -> bool {
+        self.on_mesh.is_on_vertices || self.writes("ply")
+    }
+
+    /// The tiles that were given, or else those of the mesh, if a name has a place for them.
+    pub(crate) fn tiles(&self) -> Option<Numbers> {
+        let has_place = || {
+            [&self.output, &self.normal_map]
+                .into_iter()
+                .flatten()
+                .any(|own| own.to_string_lossy().contains(UDIM))
+        };
+        let of_mesh = self.on_mesh.mesh.as_ref().filter(|_| has_place());
+        self.udims.clone().or(of_mesh.map(|mesh| Numbers::of(mesh.udims())))
+    }
+
     /// The region that the size and the origin give, and whether it is of a solid.
     pub(crate) fn region(&self) -> Result<(Region, bool)> {
-        let (([width, height], depth), [x, y, z]) = (self.size, self.origin);
+        let (([width, height], depth), [x, y, z]) = (self.size(), self.origin);
+        if let Some(vertices) =
+            self.on_mesh.mesh.as_ref().filter(|_| self.is_on_vertices()).and_then(Mesh::vertices)
+        {
+            return Ok((Region::new(vertices.size()[0], vertices.size()[1]), depth.is_some()));
+        }
         let region = Region::block(width, height, depth.unwrap_or(1)).at(x, y).at_z(z);
         region.validate()?;
         if depth.is_none() && z != 0 {
@@ -113,13 +150,20 @@ impl Settings {
             Some(Period::Sides((sides, depth))) => (Some(sides), depth),
             None => (None, None),
         };
-        let own =
-            RenderOptions { seed, solid, animation, period, z_period, ..self.texture.clone() };
-        let mut own = self.engine.into_iter().fold(own, RenderOptions::for_engine);
+        let mesh = self.on_mesh.options(region.size, self.tiles().as_ref(), self.is_on_vertices());
+        let own = RenderOptions {
+            seed,
+            solid,
+            animation,
+            period,
+            z_period,
+            mesh,
+            ..self.texture.clone()
+        };
+        let engine = self.engine.or(self.writes("glb").then_some(Engine::Gltf));
+        let mut own = engine.into_iter().fold(own, RenderOptions::for_engine);
         // One file, or one array, that is asked to hold a pack holds nothing else.
-        let has_map =
-            self.output.as_ref().is_some_and(|name| name.to_string_lossy().contains("<MAP>"));
-        if !has_map && own.maps.is_empty() {
+        if !self.output.as_deref().is_some_and(has_map) && own.maps.is_empty() {
             own.maps = own.packs.iter().map(|pack| pack.name.clone()).collect();
         }
         RenderOptions {
@@ -146,7 +190,7 @@ impl Settings {
     /// Whether it asks for more than one texture's picture, or one material's maps.
     pub fn has_several_outputs(&self) -> bool {
         [Some(&self.seeds), self.frames.as_ref()].into_iter().flatten().any(|own| own.count() > 1)
-            || self.udims.is_some()
+            || self.tiles().is_some()
             || self.normal_map.is_some()
             || self.mtlx.is_some()
     }
@@ -161,9 +205,8 @@ impl Settings {
         let for_animations = "it is for animations; add --frames, as in 1-24";
         let wraps = "it wraps each file at its own size; give a period alone";
         let for_levels = "it is for mip levels; add --mipmaps";
-        let extension = self.output.as_ref().and_then(|name| name.extension());
         let has_levels =
-            self.storage.mipmaps || extension.is_some_and(|own| own.eq_ignore_ascii_case("tx"));
+            self.storage.mipmaps || self.output.as_deref().is_some_and(is_texture_name);
         Err(match (&self.frames, self.speed, self.looping, self.normal_strength) {
             (None, Some(speed), ..) => Error::option("speed", speed, for_animations),
             (None, _, Looping::OverFrames | Looping::After(_), _) => {
@@ -182,6 +225,13 @@ impl Settings {
             }
             _ if self.mip_roughness == Some(true) && !has_levels => {
                 Error::option("mip-roughness", "on", for_levels)
+            }
+            _ if self.on_mesh.normal_space == Some(NormalSpace::Object) && self.mtlx.is_some() => {
+                Error::option(
+                    "normal-space",
+                    "object",
+                    "a MaterialX document needs tangent space; leave one of the two out",
+                )
             }
             _ if self.tileable && self.udims.is_some() => {
                 Error::option("tileable", "with udims", wraps)

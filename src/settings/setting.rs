@@ -40,6 +40,8 @@ pub enum Group {
     Fitting,
     /// Which samples are rendered.
     Texture,
+    /// How they are put onto a mesh.
+    Mesh,
     /// Which files are written, and how.
     Files,
     /// What happens to a file that is in the way. This and the next two belong to a node, and not to a job.
@@ -63,6 +65,8 @@ pub enum Syntax {
     Optional(&'static str),
     /// Text, which may be given several times.
     Repeated,
+    /// A file to read, which is kept in this field.
+    Input(fn(&mut Settings) -> &mut Option<PathBuf>),
     /// A file to write, which is kept in this field.
     Output(fn(&mut Settings) -> &mut Option<PathBuf>),
 }
@@ -84,6 +88,7 @@ impl Group {
             Self::Photos => "Photos",
             Self::Fitting => "Analysis",
             Self::Texture => "Texture",
+            Self::Mesh => "Meshes",
             Self::Files | Self::Overwriting => "Files",
             Self::Machine | Self::Threads => "Machine (all give the same bits)",
         }
@@ -91,7 +96,7 @@ impl Group {
 
     /// Whether a job file has it.
     pub fn is_of_job(self) -> bool {
-        matches!(self, Self::Photos | Self::Fitting | Self::Texture | Self::Files)
+        matches!(self, Self::Photos | Self::Fitting | Self::Texture | Self::Mesh | Self::Files)
     }
 }
 
@@ -121,7 +126,9 @@ impl Setting {
     /// Gives it a value, as text. The error is the remedy.
     pub fn apply(&self, settings: &mut Settings, value: &OsStr) -> Result<(), String> {
         match (self.syntax, value.to_str()) {
-            (Syntax::Output(field), _) => put(field(settings), Ok::<PathBuf, &str>(value.into())),
+            (Syntax::Input(field) | Syntax::Output(field), _) => {
+                put(field(settings), Ok::<PathBuf, &str>(value.into()))
+            }
             (Syntax::Sides, Some(text)) => (self.set)(settings, &text.replace(',', "x")),
             (_, Some(text)) => (self.set)(settings, text),
             (_, None) => Err("give it as UTF-8 text".into()),

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::region::check_sides;
-use super::{Engine, Green, Pack};
+use super::{Engine, Green, MeshOptions, NormalSpace, Pack};
 use crate::error::{Error, Result};
 use crate::simd::Isa;
 
@@ -33,6 +33,8 @@ pub struct RenderOptions {
     pub z_period: Option<u32>,
     /// Let the texture evolve from frame to frame.
     pub animation: Option<Animation>,
+    /// Bake onto a mesh. It has the maps `position` and `world_normal` too, on request.
+    pub mesh: Option<MeshOptions>,
     /// The maps of a material to render, in this order. `orm` packs occlusion, roughness and
     /// metalness. Empty means all of them, less the normal map in a solid or an animation.
     pub maps: Vec<String>,
@@ -72,6 +74,7 @@ impl Default for RenderOptions {
             solid: false,
             z_period: None,
             animation: None,
+            mesh: None,
             maps: Vec::new(),
             packs: Vec::new(),
             engine: None,
@@ -135,6 +138,11 @@ impl RenderOptions {
         Self { engine, normal_green, mip_coverage: true, mip_roughness: true, ..self }
     }
 
+    /// False if its normal maps are in a mesh's space, where they point every way.
+    pub(crate) fn has_tangent_normals(&self) -> bool {
+        self.mesh.as_ref().is_none_or(|own| own.normal_space == NormalSpace::Tangent)
+    }
+
     /// Along x, y, z and time.
     pub(crate) fn periods(&self) -> [Option<u32>; 4] {
         let [x, y] = [0, 1].map(|axis| self.period.map(|period| period[axis]));
@@ -166,6 +174,21 @@ impl RenderOptions {
                 return Err(Error::option("speed", speed, "use a number from 0.001 to 2"));
             }
             check_sides("loop", period.as_slice())?;
+        }
+        match &self.mesh {
+            Some(_) if self.solid => {
+                return Err(Error::option(
+                    "size",
+                    "of a volume",
+                    "a mesh's maps are flat; give a size as in 4096",
+                ));
+            }
+            Some(_) if self.period.is_some() => {
+                let remedy =
+                    "a bake onto a mesh has no seams as it is; leave out --seamless and --period";
+                return Err(Error::option("period", "with a mesh", remedy));
+            }
+            mesh => mesh.as_ref().map_or(Ok(()), MeshOptions::validate)?,
         }
         if let Some(depth) = self.z_period.filter(|_| !self.solid || self.period.is_none()) {
             let remedy = match self.solid {

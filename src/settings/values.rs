@@ -99,6 +99,11 @@ impl Numbers {
         Self(vec![(number..=number, 1)])
     }
 
+    /// They must be in order, and there must be one.
+    pub(crate) fn of(numbers: Vec<u32>) -> Self {
+        Self(numbers.into_iter().map(|number| (number.into()..=number.into(), 1)).collect())
+    }
+
     fn parse(text: &str) -> Option<Self> {
         let range = |part: &str| {
             let (ends, step) = part.split_once(['x', ':']).unwrap_or((part, "1"));

@@ -168,6 +168,8 @@ def read_model(data: bytes) -> Model:
                 case 7:
                     for its_map, join in zip(maps, numbers("I"), strict=True):
                         its_map.join = int(join)
+                case 8:
+                    take("I")  # The photo's width matters only on a mesh.
                 case _:
                     raise ValueError("materials of noise are not supported")
         if model.patches and pngs:

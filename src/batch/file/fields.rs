@@ -171,7 +171,7 @@ impl<'a> Fields<'a> {
             };
             for item in items {
                 let text = match setting.syntax {
-                    Syntax::Output(_) | Syntax::Repeated => item.text()?,
+                    Syntax::Input(_) | Syntax::Output(_) | Syntax::Repeated => item.text()?,
                     _ => item.as_argument()?,
                 };
                 setting.apply(to, text.as_ref()).map_err(|remedy| item.invalid(&text, remedy))?;

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use crate::batch::models::NamedModel;
 use crate::batch::outputs::Output;
+use crate::mesh::Mesh;
 
 /// A job file, with its models opened and its outputs checked.
 pub(crate) struct JobFile {
@@ -15,5 +16,7 @@ pub(crate) struct JobFile {
     pub(super) folder: PathBuf,
     /// Those of each job.
     pub(super) sources: Vec<Vec<Arc<NamedModel>>>,
+    /// Of each job.
+    pub(super) meshes: Vec<Option<Mesh>>,
     pub(super) is_snapshot: bool,
 }

@@ -15,9 +15,9 @@ use super::clash::first_clash;
 use super::job::{Job, MAX_TASKS, NamedRegion};
 
 use super::models::{NamedModel, Store, Writing};
-use super::text;
 use crate::error::{Error, Result};
-use crate::settings::{self, PhotoOptions, RenderOptions, Setting, Settings, values};
+use crate::input::text;
+use crate::settings::{self, Group, PhotoOptions, RenderOptions, Setting, Settings, values};
 
 pub(crate) use fields::listed;
 use fields::{Field, Fields, Problem};
@@ -71,7 +71,7 @@ fn parse(
     let snapshot =
         document.get("snapshot").map(|field| Snapshot::read(field, own_folder)).transpose()?;
     let folder = snapshot.as_ref().map_or(own_folder, |snapshot| &snapshot.folder);
-    let entries = entries(document, folder, engine)?;
+    let entries = entries(document, folder, snapshot.as_ref(), engine)?;
     let sources = match &snapshot {
         Some(snapshot) => snapshot.sources(entries.len())?,
         None => open_sources(&entries, folder, store, progress)?,
@@ -100,6 +100,7 @@ fn parse(
         text: text.into(),
         folder: folder.into(),
         sources,
+        meshes: entries.iter().map(|entry| entry.job.settings.on_mesh.mesh.clone()).collect(),
         is_snapshot: snapshot.is_some(),
     })
 }
@@ -152,10 +153,11 @@ fn open_sources(
 impl Entry<'_> {
     /// The paths that seem to hold a shell's variable.
     fn variables(&self) -> Vec<Problem> {
-        let paths = ["output", "normal-map", "mtlx", "model", "map", "exclude"]
-            .into_iter()
-            .filter_map(|key| self.fields.get(key))
-            .flat_map(Field::items);
+        let paths =
+            ["output", "normal-map", "mtlx", "model", "map", "exclude", "mesh", "positions"]
+                .into_iter()
+                .filter_map(|key| self.fields.get(key))
+                .flat_map(Field::items);
         paths
             .filter_map(|field| Some(field.problem(text::variable_in(&field.text().ok()?)?)))
             .collect()
@@ -180,6 +182,7 @@ impl Entry<'_> {
 fn entries<'a>(
     document: Fields<'a>,
     folder: &Path,
+    snapshot: Option<&Snapshot>,
     engine: &RenderOptions,
 ) -> fields::Result<Vec<Entry<'a>>> {
     let defaults = document.get("defaults").map(|field| field.table(&job_keys())).transpose()?;
@@ -187,14 +190,22 @@ fn entries<'a>(
     if tables.is_empty() {
         return Err(document.missing("job", "start each job with a line [[job]]"));
     }
-    let (mut entries, mut tasks) = (Vec::new(), 0u64);
+    let (mut entries, mut tasks) = (Vec::<Entry>::new(), 0u64);
     for table in tables {
         let own = table.table(&job_keys())?;
         let for_normals = own.get("normal-strength");
         let mut alone = Settings::default();
         own.apply(of_job(), &mut alone)?;
         let own_fitting = alone.for_photos().next().and_then(|(setting, _)| own.get(setting.name));
+        let for_meshes = of_job()
+            .filter(|setting| setting.group == Group::Mesh)
+            .find_map(|setting| own.get(setting.name));
         let fields = own.over(defaults.as_ref());
+        if let Some(field) =
+            for_meshes.filter(|_| fields.get("mesh").or(fields.get("positions")).is_none())
+        {
+            return Err(field.problem("it is for a mesh; name one with mesh"));
+        }
         if let Some(field) = for_normals.filter(|_| fields.get("normal-map").is_none()) {
             return Err(field.problem("it is for a normal map; name one with normal_map"));
         }
@@ -204,36 +215,76 @@ fn entries<'a>(
                 fields.missing("model", "name a model, a photo or a preset, or a list of them")
             );
         }
-        let entry = Entry { job: job(&fields, folder, engine)?, fields, own_fitting, models };
+        let mut settings = settings(&fields, folder, engine)?;
+        let copy = snapshot.map(|own| own.mesh(entries.len())).transpose()?.flatten();
+        open_mesh(&mut settings, folder, copy, &entries).map_err(|error| {
+            fields.blame(if fields.get("mesh").is_some() { "mesh" } else { "positions" }, error)
+        })?;
+        let parts = fields.parsed("parts", values::shard_count)?;
+        let job = Job::of_regions(folder, regions(&fields, &settings)?, settings, parts);
+        let entry = Entry { job, fields, own_fitting, models };
         tasks = entry.add_tasks(tasks, entry.models.len())?;
         entries.push(entry);
     }
     Ok(entries)
 }
 
-fn job(fields: &Fields, folder: &Path, engine: &RenderOptions) -> fields::Result<Job> {
+/// Reads a job's mesh, or takes that of an earlier job. A snapshot has a copy of its file, and its hash.
+fn open_mesh(
+    settings: &mut Settings,
+    folder: &Path,
+    copy: Option<(PathBuf, String)>,
+    earlier: &[Entry],
+) -> Result<()> {
+    let own = &mut settings.on_mesh;
+    own.check()?;
+    if let Some((copy, _)) = &copy {
+        own.file.iter_mut().chain(&mut own.positions).for_each(|path| path.clone_from(copy));
+    }
+    let mut others = earlier.iter().map(|entry| &entry.job.settings.on_mesh);
+    match others.find(|other| {
+        (&other.file, &other.positions, &other.parts) == (&own.file, &own.positions, &own.parts)
+    }) {
+        Some(other) => own.mesh.clone_from(&other.mesh),
+        None => settings.open_mesh(folder)?,
+    }
+    match copy.zip(settings.on_mesh.mesh.as_ref()).filter(|(copy, mesh)| copy.1 != mesh.hash()) {
+        Some(((path, _), _)) => Err(Error::file(
+            &path,
+            "the mesh has changed since the jobs were submitted; run `graincast farm` again",
+        )),
+        None => Ok(()),
+    }
+}
+
+fn settings(fields: &Fields, folder: &Path, engine: &RenderOptions) -> fields::Result<Settings> {
     let mut settings = Settings { texture: engine.clone(), ..Settings::default() };
     fields.apply(of_job(), &mut settings)?;
     if settings.output.is_none() && settings.normal_map.is_none() {
         return Err(fields.missing("output", "name the file to write, as in \"out/<MODEL>.exr\""));
     }
-    // The defaults may have a strength for the other jobs' normal maps.
+    // The defaults may have a strength for the other jobs' normal maps, and settings for their meshes.
     settings.normal_strength.take_if(|_| settings.normal_map.is_none());
+    if !settings.on_mesh.is_asked_for() {
+        settings.on_mesh = Default::default();
+    }
     let PhotoOptions { maps, exclude, .. } = &mut settings.reading;
     maps.iter_mut()
         .map(|map| &mut map.1)
         .chain(exclude)
         .for_each(|path| *path = folder.join(&path));
-    let parts = fields.parsed("parts", values::shard_count)?;
-    Ok(Job { folder: folder.into(), regions: regions(fields)?, settings, parts })
+    Ok(settings)
 }
 
-fn regions(job: &Fields) -> fields::Result<Vec<NamedRegion>> {
+fn regions(job: &Fields, settings: &Settings) -> fields::Result<Vec<NamedRegion>> {
     let region = |fields: &Fields, number: usize| {
-        fields
-            .get("size")
-            .ok_or_else(|| fields.missing("size", "give it as in 4096 or [4096, 2048]"))?;
-        let mut own = Settings::default();
+        if fields.get("size").is_none()
+            && settings.on_mesh.positions.is_none()
+            && !settings.is_on_vertices()
+        {
+            return Err(fields.missing("size", "give it as in 4096 or [4096, 2048]"));
+        }
+        let mut own = settings.clone();
         fields.apply(["size", "origin"].into_iter().filter_map(settings::find), &mut own)?;
         let name = fields.get("name").map_or(Ok(number.to_string()), |name| name.text())?;
         NamedRegion::new(name, &own).map_err(|error| fields.blame("output", error))

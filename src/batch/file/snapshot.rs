@@ -1,7 +1,7 @@
 //! A job file frozen for a farm, so that no later edit changes work that has been submitted.
 //!
 //! It is the job file's own text with a `[snapshot]` table after it. That table says where the job
-//! file lay, and lists each job's models as copies that are named by their hashes.
+//! file lay, and lists each job's models and its mesh as copies that are named by their hashes.
 
 use std::collections::{BTreeMap, HashMap};
 use std::path::{Path, PathBuf};
@@ -12,8 +12,9 @@ use sha2::{Digest, Sha256};
 use super::JobFile;
 use super::fields::{self, Field};
 use crate::batch::models::NamedModel;
-use crate::disk::resolve;
+use crate::disk::{Staged, folder_of, resolve};
 use crate::error::{Error, Result};
+use crate::mesh::Mesh;
 use crate::settings::Settings;
 
 pub(super) struct Snapshot<'a> {
@@ -23,15 +24,29 @@ pub(super) struct Snapshot<'a> {
     own_folder: &'a Path,
     /// A list for each job.
     models: Field<'a>,
+    /// A table for each job, if any has a mesh.
+    meshes: Option<Field<'a>>,
 }
 
 impl<'a> Snapshot<'a> {
     pub(super) fn read(field: Field<'a>, own_folder: &'a Path) -> fields::Result<Self> {
-        let table = field.table(&["folder", "models"])?;
+        let table = field.table(&["folder", "models", "meshes"])?;
         let required =
             |key| table.get(key).ok_or_else(|| table.missing(key, "run `graincast farm` again"));
         let folder = resolve(&own_folder.join(required("folder")?.text()?));
-        Ok(Self { folder, own_folder, models: required("models")? })
+        Ok(Self { folder, own_folder, models: required("models")?, meshes: table.get("meshes") })
+    }
+
+    /// The copy of a job's mesh, if it has one, and its hash.
+    pub(super) fn mesh(&self, job: usize) -> fields::Result<Option<(PathBuf, String)>> {
+        let Some(item) = self.meshes.and_then(|list| list.items().get(job).copied()) else {
+            return Ok(None);
+        };
+        let table = item.table(&["file", "hash"])?;
+        let (Some(file), Some(hash)) = (table.get("file"), table.get("hash")) else {
+            return Ok(None);
+        };
+        Ok(Some((resolve(self.own_folder).join(file.text()?), hash.text()?)))
     }
 
     pub(super) fn sources(&self, jobs: usize) -> fields::Result<Vec<Vec<Arc<NamedModel>>>> {
@@ -75,15 +90,67 @@ fn quoted(text: &str) -> String {
     serde_json::Value::from(text).to_string()
 }
 
+/// What a snapshot keeps a copy of.
+pub(crate) enum Kept<'a> {
+    Model(&'a NamedModel),
+    File(&'a Path),
+}
+
+impl Kept<'_> {
+    /// Its copy, to be published at `path`.
+    pub(crate) fn stage(&self, path: &Path) -> Result<Staged> {
+        match self {
+            Self::Model(own) => own.model()?.stage(path).inspect(|_| own.unload()),
+            Self::File(file) => {
+                std::fs::create_dir_all(folder_of(path)).map_err(Error::writing(path))?;
+                let (mut original, staged) = (crate::disk::open(file)?, Staged::create(path)?);
+                std::io::copy(&mut original, &mut staged.file()).map_err(Error::writing(path))?;
+                Ok(staged)
+            }
+        }
+    }
+}
+
+/// Lists a mesh's files for a folder that is named by their content, and returns its item in the snapshot.
+fn keep_mesh<'a>(mesh: &'a Mesh, kept: &mut BTreeMap<PathBuf, Kept<'a>>) -> Result<String> {
+    let (files, mut hasher) = (
+        Vec::from_iter(
+            mesh.files()
+                .iter()
+                .map(|own| resolve(folder_of(own)).join(own.file_name().unwrap_or_default())),
+        ),
+        Sha256::new(),
+    );
+    for file in &files {
+        std::io::copy(&mut crate::disk::open(file)?, &mut hasher).map_err(Error::reading(file))?;
+    }
+    // A glTF's buffers keep their places beside it.
+    let common = files[0]
+        .ancestors()
+        .skip(1)
+        .find(|own| files.iter().all(|file| file.starts_with(own)))
+        .unwrap_or(Path::new(""));
+    let folder = PathBuf::from(format!("mesh-{:.16}", format!("{:x}", hasher.finalize())));
+    let names = Vec::from_iter(
+        files.iter().map(|file| folder.join(file.strip_prefix(common).unwrap_or(file))),
+    );
+    let name = names[0].to_str().filter(|own| !own.contains(char::is_control)).map(quoted);
+    let name = name.ok_or_else(|| {
+        Error::file(&files[0], "the name is not plain UTF-8 text; rename the file")
+    })?;
+    kept.extend(names.into_iter().zip(mesh.files().iter().map(|own| Kept::File(own))));
+    Ok(format!("{{ file = {name}, hash = {} }}", quoted(mesh.hash())))
+}
+
 impl JobFile {
-    /// The name and the text of a snapshot that lies in `folder`, and its models by their names there.
+    /// The name and the text of a snapshot that lies in `folder`, and the files to put beside it by their names there.
     ///
     /// A name follows from the content, so a later snapshot leaves the files of an earlier one alone.
     pub(crate) fn snapshot(
         &self,
         path: &Path,
         folder: &Path,
-    ) -> Result<([String; 2], BTreeMap<String, &NamedModel>)> {
+    ) -> Result<([String; 2], BTreeMap<PathBuf, Kept<'_>>)> {
         if self.is_snapshot {
             return Err(Error::usage(path, "this is a farm's snapshot; name the job file itself"));
         }
@@ -115,7 +182,7 @@ impl JobFile {
                     }
                     Some(_) => {
                         let file = format!("model-{}.grain", &source.identity.hash()[..16]);
-                        models.insert(file.clone(), &**source);
+                        models.insert(PathBuf::from(&file), Kept::Model(source));
                         file
                     }
                 };
@@ -128,6 +195,12 @@ impl JobFile {
             text += &format!("    [{}],\n", items.join(", "));
         }
         text += "]\n";
+        if self.meshes.iter().any(Option::is_some) {
+            let items = self.meshes.iter().map(|mesh| {
+                mesh.as_ref().map_or(Ok("{}".into()), |own| keep_mesh(own, &mut models))
+            });
+            text += &format!("meshes = [{}]\n", items.collect::<Result<Vec<String>>>()?.join(", "));
+        }
         let name = format!("jobs-{:.16}.toml", format!("{:x}", Sha256::digest(&text)));
         Ok(([name, text], models))
     }

@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
 
-use crate::batch::text;
 use crate::cli::console;
+use crate::input::text;
 use crate::{Error, Result};
 
 fn read(path: &Path) -> Result<Value> {

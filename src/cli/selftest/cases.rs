@@ -138,7 +138,8 @@ pub(super) fn all() -> Result<Vec<Case>> {
             }));
         }
     }
-    for (kind, model) in dice.other_components() {
+    let others = dice.other_components();
+    for (kind, model) in others.clone() {
         let views = [
             (1.0, false, 0),
             (0.6, true, 0),
@@ -170,6 +171,8 @@ pub(super) fn all() -> Result<Vec<Case>> {
     }
     cases.extend(super::grading::all(&colour));
     cases.extend(super::patches::all()?);
+    let gabor = Model { is_stratified: true, ..Dice(2026).model() };
+    cases.extend(super::meshes::all(&[&[("Gabor noise", gabor)], &others[..]].concat())?);
     for number in 0..16 {
         cases.push(Case::new(format!("random model {number}"), &dice.model(), |c| {
             (c.options.seed, c.options.scale) =

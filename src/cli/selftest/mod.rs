@@ -3,6 +3,7 @@
 mod case;
 mod cases;
 mod grading;
+mod meshes;
 mod patches;
 
 use super::options::Threads;

@@ -6,7 +6,7 @@ use crate::model::{Raster, Rules};
 use crate::{Backend, Depth, Encoding, Green, Map, Model, Region, RenderOptions, Renderer, Result};
 
 /// Patches of a render of a preset, which is the same on every machine.
-fn model(outputs: usize, depth: Depth, change: impl FnOnce(&mut Rules)) -> Result<Model> {
+pub(super) fn model(outputs: usize, depth: Depth, change: impl FnOnce(&mut Rules)) -> Result<Model> {
     let options =
         RenderOptions { backend: Backend::Cpu, period: Some([96, 80]), ..Default::default() };
     let samples =
@@ -20,6 +20,14 @@ fn model(outputs: usize, depth: Depth, change: impl FnOnce(&mut Rules)) -> Resul
     })
 }
 
+pub(super) fn normals() -> Result<Model> {
+    Ok(Model {
+        encoding: Encoding::Raw,
+        maps: vec![Map::new(NORMAL, 3, Encoding::Raw, Depth::U8)],
+        ..model(3, Depth::U8, |rules| rules.flips = [true; 2])?
+    })
+}
+
 pub(super) fn all() -> Result<Vec<Case>> {
     let mut cases = Vec::new();
     for (outputs, depth) in [(3, Depth::U8), (1, Depth::U16), (3, Depth::F32)] {
@@ -30,11 +38,7 @@ pub(super) fn all() -> Result<Vec<Case>> {
             cases.push(Case::new(name, &model, |c| (c.depth, c.options.scale) = (depth, scale)));
         }
     }
-    let normals = Model {
-        encoding: Encoding::Raw,
-        maps: vec![Map::new(NORMAL, 3, Encoding::Raw, Depth::U8)],
-        ..model(3, Depth::U8, |rules| rules.flips = [true; 2])?
-    };
+    let normals = normals()?;
     for (scale, green) in [(1.0, Green::Up), (0.7, Green::Down)] {
         cases.push(Case::new(format!("patches of normals, scale {scale}"), &normals, |c| {
             (c.options.scale, c.options.normal_green) = (scale, green)

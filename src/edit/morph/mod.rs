@@ -88,6 +88,7 @@ impl Model {
             channels,
             is_stratified: a.is_stratified || b.is_stratified,
             keeps_impulses: a.keeps_impulses || b.keeps_impulses,
+            stated_width: a.stated_width,
             ..a
         };
         model.add_credit(&b.credit);

@@ -24,7 +24,7 @@ use super::normals;
 use crate::analysis::prepare::borders;
 use crate::disk::open;
 use crate::error::{Error, Result};
-use crate::model::Encoding;
+use crate::model::{Depth, Encoding};
 use crate::photo::Photo;
 use crate::settings::{Alpha, PhotoOptions};
 use colour::{Conversion, Profile};
@@ -106,6 +106,22 @@ fn decode(input: &mut dyn Seekable) -> Result<Decoded> {
     }));
     IS_DECODING.set(false);
     decoded.unwrap_or_else(|_| Err(damaged("its parts do not agree")))
+}
+
+/// The size of a picture of full floats, and its pixels as they are stored. A transparent pixel has zeros.
+pub(super) fn read_vectors(path: &Path) -> Result<([usize; 2], Vec<[f32; 3]>)> {
+    let Decoded { size, pixels, is_grey, depth, .. } = decode(&mut BufReader::new(open(path)?))?;
+    if is_grey || depth != Depth::F32 {
+        let problem =
+            "positions need three channels of 32-bit floats; bake them to an EXR of that depth";
+        return Err(Error::file(path, problem));
+    }
+    Photo::check_memory(size, size_of::<[f32; 3]>())?;
+    let vector = |index: usize| match pixels(index % size[0], index / size[0]) {
+        [x, y, z, alpha] if alpha > 0.5 => [x, y, z],
+        _ => [0.0; 3],
+    };
+    Ok((size, (0..size[0] * size[1]).into_par_iter().map(vector).collect()))
 }
 
 fn read(input: &mut dyn Seekable, options: &PhotoOptions, role: Role) -> Result<Photo> {

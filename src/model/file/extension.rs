@@ -1,6 +1,8 @@
 //! What later versions add to version 1's payload: a list of extensions, and then the bulk data that
 //! they name. A model is written in the earliest version that has all of its extensions.
 
+use std::num::NonZeroU32;
+
 use serde::{Deserialize, Serialize};
 
 use super::stored::{DepthForm, EncodingForm, Stored};
@@ -29,6 +31,7 @@ pub(super) enum Extension {
     /// For each map, whether it is a normal map under a name of the user's own.
     FurtherNormals(Vec<bool>),
     Joins(Vec<Join>),
+    PhotoWidth(NonZeroU32),
 }
 
 fn order(extension: &Extension) -> u32 {
@@ -41,6 +44,7 @@ fn order(extension: &Extension) -> u32 {
         Extension::KeepsImpulses => 5,
         Extension::FurtherNormals(_) => 6,
         Extension::Joins(_) => 7,
+        Extension::PhotoWidth(_) => 8,
     }
 }
 
@@ -86,6 +90,7 @@ pub(super) fn store(model: &Model) -> (Vec<Extension>, Vec<&Blob>) {
     extensions.extend(normals.contains(&true).then_some(Extension::FurtherNormals(normals)));
     let joins = model.patches.iter().map(|patches| patches.joins.clone());
     extensions.extend(joins.filter(|joins| !joins.is_empty()).map(Extension::Joins));
+    extensions.extend(model.stated_width.map(Extension::PhotoWidth));
     (extensions, files)
 }
 
@@ -125,6 +130,7 @@ pub(super) fn restore(
             }
             Extension::Grading(grading) => model.grading = *grading,
             Extension::Stratified => model.is_stratified = true,
+            Extension::PhotoWidth(width) => model.stated_width = Some(width),
             Extension::KeepsImpulses => model.keeps_impulses = true,
             Extension::FurtherNormals(all)
                 if all.len() != model.maps.len() || !all.contains(&true) =>
@@ -150,6 +156,7 @@ pub(super) fn restore(
                         depth: Depth::restore(depth),
                         relief,
                         is_further_normal: false,
+                        is_of_mesh: false,
                     };
                 model.maps = maps.into_iter().map(restore).collect();
             }

@@ -23,6 +23,8 @@ pub(crate) enum Format {
     Tga,
     WebP,
     Ktx2,
+    Glb,
+    Ply,
 }
 
 impl Format {
@@ -34,6 +36,8 @@ impl Format {
             Some("nrrd") => Ok(Self::Nrrd),
             Some("dds") => Ok(Self::Dds),
             Some("ktx2") => Ok(Self::Ktx2),
+            Some("glb") => Ok(Self::Glb),
+            Some("ply") => Ok(Self::Ply),
             Some("zarr") => Ok(Self::Zarr),
             Some("exr") => Ok(Self::Exr),
             Some("tif" | "tiff" | "tx") => Ok(Self::Tiff),
@@ -42,7 +46,7 @@ impl Format {
             Some("webp") => Ok(Self::WebP),
             _ => Err(Error::usage(
                 path,
-                "unknown output format; end the name in .exr, .tif, .png, .jpg, .webp, .tga, .npy, .vdb, .nrrd, .zarr, .dds or .ktx2",
+                "unknown output format; end the name in .exr, .tif, .png, .jpg, .webp, .tga, .npy, .vdb, .nrrd, .zarr, .dds or .ktx2, or with a mesh .glb or .ply",
             )),
         }
     }
@@ -61,6 +65,8 @@ impl Format {
             Self::Tga => "tga",
             Self::WebP => "webp",
             Self::Ktx2 => "ktx2",
+            Self::Glb => "glb",
+            Self::Ply => "ply",
         }
     }
 
@@ -70,6 +76,11 @@ impl Format {
 
     pub(crate) fn holds_volumes(self) -> bool {
         self.is_array() || self.is_for_gpus() || self == Self::Vdb
+    }
+
+    /// Whether it holds the mesh too.
+    pub(crate) fn holds_mesh(self) -> bool {
+        matches!(self, Self::Glb | Self::Ply)
     }
 
     /// Whether it holds pixels as a GPU does.
@@ -90,19 +101,19 @@ impl Format {
 
     /// Whether a renderer can take it as a texture.
     pub(crate) fn is_picture(self) -> bool {
-        !self.is_array() && self != Self::Vdb
+        !self.is_array() && self != Self::Vdb && !self.holds_mesh()
     }
 
     /// Whether it holds only 8-bit pictures, which every reader takes as sRGB.
     fn is_for_display(self) -> bool {
-        matches!(self, Self::Jpeg | Self::Tga | Self::WebP)
+        matches!(self, Self::Jpeg | Self::Tga | Self::WebP) || self.holds_mesh()
     }
 
     /// The compression asked for, unless the format has only one.
     pub(crate) fn compression(self, asked: Compression) -> Compression {
         match self {
             Self::Dds | Self::Ktx2 if asked == Compression::Bc => asked,
-            Self::Npy | Self::Dds | Self::Ktx2 | Self::Tga => Compression::None,
+            Self::Npy | Self::Dds | Self::Ktx2 | Self::Tga | Self::Ply => Compression::None,
             Self::WebP => Compression::Fast,
             _ => asked,
         }
@@ -127,9 +138,10 @@ impl Format {
         let refuse = |depth: Depth, remedy| Err(Error::option("depth", depth.name(), remedy));
         match (self, asked) {
             (_, None | Some(Depth::U8)) if self.is_for_display() => Ok(Depth::U8),
-            (_, Some(depth)) if self.is_for_display() => {
-                refuse(depth, "JPEG, TGA and WebP hold 8 bits; use 8, or write .png, .tif or .exr")
-            }
+            (_, Some(depth)) if self.is_for_display() => refuse(
+                depth,
+                "JPEG, TGA, WebP, GLB and PLY hold 8 bits; use 8, or write .png, .tif or .exr",
+            ),
             (Self::Png, Some(depth)) if depth.is_float() => {
                 refuse(depth, "PNG holds no floats; use 8 or 16, or write .exr, .tif or .npy")
             }
@@ -163,9 +175,4 @@ impl Format {
             _ => model,
         }
     }
-}
-
-/// Whether the name ends in `.tx`, which promises renderers a texture with mip levels.
-pub(crate) fn is_texture_name(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("tx"))
 }

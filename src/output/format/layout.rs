@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::Format;
 use crate::model::map::NORMAL;
 use crate::model::{Depth, Encoding};
-use crate::settings::Compression;
+use crate::settings::{Compression, MeshOptions};
 
 /// What a writer will be given, and how it stores that. Part files hold it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -44,6 +44,9 @@ pub(crate) struct Notes {
     /// Only version 3 of a part file has it.
     #[serde(skip)]
     pub(crate) meaning: Meaning,
+    /// For a format that holds it. No part file has it.
+    #[serde(skip)]
+    pub(crate) mesh: Option<MeshOptions>,
 }
 
 /// What a file's outputs mean, where its layout and its layers do not say enough.
@@ -71,6 +74,8 @@ pub(crate) enum Purpose {
     FurtherNormal,
     /// A constant 1.
     One,
+    /// A guide that is 1 on a mesh's islands, less in their padding, and 0 beyond.
+    Cover,
 }
 
 /// One map in a file.

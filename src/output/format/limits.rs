@@ -1,7 +1,7 @@
 //! What each format can hold, and the memory that its writer needs.
 
 use super::vdb::tree::LEAF;
-use super::{Format, Layout, Notes, PixelFormat, dds, jpeg, tga, tiled, webp};
+use super::{Format, Layout, Notes, PixelFormat, dds, jpeg, mesh, tga, tiled, webp};
 use crate::settings::Compression;
 
 impl Layout {
@@ -19,6 +19,7 @@ impl Layout {
         };
         Some(match format {
             // Each remedy has all that is needed, so that none leads to another refusal.
+            _ if format.holds_mesh() => return mesh::problem(self, notes),
             _ if notes.layers.len() > 1 && self.slices.is_some() => {
                 "no one file holds a volume of several maps; put <MAP> in the name or choose one with --maps, and write .vdb, .nrrd, .zarr, .dds or .npy".into()
             }
@@ -56,6 +57,7 @@ impl Layout {
                     * tiled::TILE.min(self.size[1] as usize)
                     * (2 + usize::from(self.mipmaps))) as u64
             }
+            Format::Glb | Format::Ply => self.raw_bytes(),
             Format::Vdb => self.line_bytes() * u64::from(self.lines()).min(LEAF as u64),
             // A slice, as it comes and as floats.
             _ if self.mipmaps && self.slices.is_some() => {

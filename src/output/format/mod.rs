@@ -12,6 +12,7 @@ mod jpeg;
 mod kind;
 mod layout;
 mod limits;
+mod mesh;
 mod mipmap;
 mod npy;
 mod nrrd;
@@ -34,8 +35,9 @@ use std::path::Path;
 use crate::disk::RECIPE_START;
 use gpu::{GpuWriter, dds, ktx};
 pub(crate) use gpu::{Packing, PixelFormat, block_variant};
-pub(crate) use kind::{Format, is_texture_name};
+pub(crate) use kind::Format;
 pub(crate) use layout::{Layout, Meaning, Notes, Purpose, StoredMap};
+pub(super) use mesh::gltf_slot;
 use mipmap::Pyramid;
 use scan::RECIPE_REACH;
 pub(crate) use sink::{Sink, WriteAndSeek};
@@ -71,6 +73,8 @@ pub(super) fn writer(
         Format::Jpeg => Box::new(jpeg::JpegWriter::new(sink, layout, recipe)?),
         Format::Tga => Box::new(tga::TgaWriter::new(sink, layout, recipe)?),
         Format::WebP => Box::new(webp::WebPWriter::new(sink, folder, layout, recipe)?),
+        Format::Glb => Box::new(mesh::GlbWriter::new(sink, layout, notes)?),
+        Format::Ply => Box::new(mesh::PlyWriter::new(sink, layout, notes)),
         Format::Zarr => return Err(io::Error::other("a Zarr store is a folder, not one file")),
     })
 }
@@ -92,6 +96,7 @@ pub(super) fn recipe(file: &mut File) -> Option<String> {
         dds::recipe,
         ktx::recipe,
         jpeg::recipe,
+        mesh::recipe,
     ];
     let found = (by_start.iter().find_map(|recipe| recipe(&start)))
         .or_else(|| webp::recipe(&start, &end))

@@ -8,9 +8,10 @@ use super::finder::is_part_name;
 use super::header::{Header, open};
 use crate::disk::Staged;
 use crate::error::{Error, Result};
-use crate::output::format::{Format, Writer, is_texture_name};
+use crate::output::format::{Format, Writer};
 use crate::output::publish::assembled_recipe;
 use crate::output::{Policy, estimate, stage};
+use crate::settings::names::is_texture_name;
 use crate::settings::{Shard, recipe_difference};
 
 /// About how much is read at a time.

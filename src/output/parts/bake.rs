@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use super::header::Header;
 use crate::disk::Staged;
 use crate::disk::space::Need;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::output::format::{Sink, Writer};
 use crate::output::{Policy, Target, stage};
 use crate::render::Renderer;
@@ -33,6 +33,12 @@ impl Renderer {
         policy: Policy,
         progress: &(dyn Fn(f64) + Sync),
     ) -> Result<Vec<Staged>> {
+        if targets[0].layout.format.holds_mesh() {
+            return Err(Error::usage(
+                &targets[0].path,
+                "such a file is not made in parts; leave out --shard and parts",
+            ));
+        }
         let of_several = targets.iter().filter(|_| targets.len() > 1);
         let maps: Vec<String> =
             of_several.map(|own| self.identity.maps[own.maps.start].name.clone()).collect();

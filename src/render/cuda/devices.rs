@@ -6,8 +6,8 @@ use super::job::Job;
 use super::{built, library, team};
 use crate::error::Result;
 use crate::model::{Depth, Model};
-use crate::render::graph::Graph;
-use crate::render::{RenderOptions, maps};
+use crate::render::graph::{Graph, Node};
+use crate::render::{RenderOptions, method_of};
 use crate::simd::Cpu;
 
 /// What this build and this machine offer for CUDA.
@@ -47,9 +47,10 @@ impl CudaInfo {
     pub fn detect() -> Result<Self> {
         let (model, cpu) = (Model::preset("rock")?, Cpu::fastest());
         let options = RenderOptions::default();
-        let nodes =
-            maps::nodes(&model, &maps::chosen(&model.all_maps(), &options)?, &options, cpu)?;
-        let floats = Vec::from_iter(nodes.into_iter().flatten().map(|noise| (noise, Depth::F32)));
+        let sources = method_of(&model).sources(&model, &model.all_maps(), &options, cpu)?;
+        let floats = Vec::from_iter(
+            sources.into_iter().map(|noise| (Node::Source(noise).into(), Depth::F32)),
+        );
         let job = Job::new(&Graph::new(&floats, cpu, &options).into())?;
         let examine = |number: usize| {
             let mut device = Device { number, ..Device::default() };

@@ -1,4 +1,5 @@
 //! Domains: the sets of places at which a renderer evaluates its graph.
 
 mod grid;
+pub(crate) mod mesh;
 mod points;

@@ -25,6 +25,10 @@ impl Renderer {
             let remedy = "keep each coordinate within 2^60 of zero";
             return Err(Error::option("point", format_args!("{point:?}"), remedy));
         }
+        if let Some(own) = &self.identity.options.mesh {
+            let remedy = "points are in the texture's own space; leave the mesh out";
+            return Err(Error::option("mesh", own.mesh.files()[0].display(), remedy));
+        }
         Region::new(1, 1).at_frame(frame).validate()?;
         let positions = points.par_iter().map(|point| {
             let [x, y, z] = point.map(|at| (at * f64::from(TICKS)).round() as i128);

@@ -23,6 +23,11 @@ pub(crate) const MAX_TAPS: u32 = 12;
 /// Along each coordinate of a colour table.
 pub(crate) const TABLE_NODES: u32 = 16;
 
+/// Of a texel that shows no surface.
+pub(crate) const NO_LEVEL: u32 = 1 << 16;
+/// The anchors of a mesh's points lie so many ticks before 0 along each axis.
+pub(crate) const POINTS_CORNER: u32 = 3 << 28;
+
 /// Declares structs for Rust, and records the same fields for C++.
 macro_rules! shared_structs {
     ($($(#[$doc:meta])* struct $name:ident { $($(#[$note:meta])* $field:ident: $rust:ty = $cpp:literal,)* })*) => {
@@ -234,6 +239,86 @@ shared_structs! {
         /// This launch adds the impulses numbered `pass` modulo `passes`.
         pass: u32 = "u32",
         passes: u32 = "u32",
+    }
+
+    /// `noise::point::Kernel`.
+    struct Kernel {
+        frequency: [f32; 3] = "Array<float, 3>",
+        size: f32 = "float",
+        squares: [f32; 3] = "Array<float, 3>",
+        time_step: u32 = "u32",
+    }
+
+    /// Where a texel lies in the noise of its level.
+    struct Place {
+        ticks: [i32; 3] = "Array<i32, 3>",
+        level: u32 = "u32",
+    }
+
+    /// A piece of a mesh's texels, and one level of their noise.
+    struct Points {
+        kernels: u64 = "const Kernel*",
+        /// Where each band's start.
+        first_kernels: u64 = "const u32*",
+        background: u64 = "const float*",
+        places: u64 = "const Place*",
+        /// Nine for each texel, or null for a solid.
+        frames: u64 = "const float*",
+        level: u32 = "u32",
+        sample_bytes: u32 = "u32",
+    }
+
+    /// Where one projection has a texel.
+    struct Lookup {
+        /// The first of the 4 x 4 pixels around it, and how far it is past the second.
+        first: [i32; 2] = "Array<i32, 2>",
+        fraction: [f32; 2] = "Array<float, 2>",
+        /// Its place among all of a piece's lookups, which are in the texels' order.
+        number: u32 = "u32",
+    }
+
+    /// One output of a projected texture.
+    struct Output {
+        least: f32 = "float",
+        most: f32 = "float",
+        mean: f32 = "float",
+        /// What a unit above the mean adds to a projection's height at a seam.
+        guide: f32 = "float",
+        /// Whether it takes one projection's value at a seam.
+        is_cut: u32 = "u32",
+    }
+
+    /// A rendered window of one flat source, and the lookups in it.
+    struct Page {
+        lookups: u64 = "const Lookup*",
+        outputs: u64 = "const Output*",
+        pixels: u64 = "const float*",
+        /// This source's first, among those of all lookups.
+        values: u64 = "float*",
+        origin: [i32; 2] = "Array<i32, 2>",
+        /// Where the projection's right and its bottom point.
+        axes: [f32; 6] = "Array<float, 6>",
+        count: u32 = "u32",
+        width: u32 = "u32",
+        /// The outputs of this source, and of all.
+        own: u32 = "u32",
+        stride: u32 = "u32",
+        is_stepped: u32 = "u32",
+        is_normal: u32 = "u32",
+    }
+
+    /// A piece's texels, each with the values of its projections.
+    struct Seams {
+        /// Each texel's first lookup, and the end of the last's.
+        starts: u64 = "const u32*",
+        leads: u64 = "const float*",
+        outputs: u64 = "const Output*",
+        values: u64 = "const float*",
+        samples: u64 = "void*",
+        count: u32 = "u32",
+        stride: u32 = "u32",
+        sample_bytes: u32 = "u32",
+        padding: u32 = "u32",
     }
 
     /// What the kernel `gather` reads: two tables of seeds, and an alias table of 64 Gaussians.

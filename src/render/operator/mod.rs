@@ -5,11 +5,15 @@
 //! written once here, over runs of planar values that the compiler vectorises, and once in
 //! `kernels/operators`, under the same name.
 
+mod bump;
+mod gradient;
 mod inverse;
 mod luminance;
 mod normals;
 mod pack;
 
+pub(crate) use bump::bump;
+pub(crate) use gradient::gradient;
 pub(crate) use inverse::inverse;
 pub(crate) use luminance::{LUMINANCE, luminance};
 pub(crate) use normals::normals;

@@ -3,9 +3,10 @@
 use std::sync::Arc;
 
 use crate::error::Result;
-use crate::model::{Map, Method, Model};
+use crate::model::{Join, Map, Method, Model};
 use crate::render::RenderOptions;
-use crate::render::graph::Node;
+use crate::render::domain::mesh::Surface;
+use crate::render::graph::{Node, Source};
 use crate::simd::Cpu;
 
 /// Something that not every method can do.
@@ -20,6 +21,14 @@ pub(crate) enum Ability {
     Shader,
     /// It can be morphed.
     Spectrum,
+}
+
+/// What a source on a mesh needs beside its model.
+pub(crate) struct Onto<'a> {
+    pub(crate) surface: &'a Arc<Surface>,
+    /// The outputs of texels that show no surface.
+    pub(crate) background: Vec<f32>,
+    pub(crate) cpu: Cpu,
 }
 
 /// One kind of model, and how it becomes sources.
@@ -39,14 +48,31 @@ pub(crate) trait Declaration: Sync {
         Ok(())
     }
 
-    /// A node for each of some stored `maps`, as it is rendered. The options have been checked.
-    fn nodes(
+    /// Sources whose outputs, one after another, are those of some stored `maps`. The options have been checked.
+    fn sources(
         &self,
         model: &Model,
         maps: &[Map],
         options: &RenderOptions,
         cpu: Cpu,
-    ) -> Result<Vec<Arc<Node>>>;
+    ) -> Result<Vec<Arc<dyn Source>>>;
+
+    /// One source of the same outputs on a mesh, if the method can be evaluated there, as a solid if the
+    /// options say so. Otherwise its flat sources are projected.
+    fn on_mesh(
+        &self,
+        _model: &Model,
+        _maps: &[Map],
+        _options: &RenderOptions,
+        _onto: Onto,
+    ) -> Result<Option<Arc<Node>>> {
+        Ok(None)
+    }
+
+    /// How the stored map at this index passes across a seam.
+    fn join(&self, _model: &Model, _map: usize) -> Join {
+        Join::Blended
+    }
 
     /// The least and the greatest value of each output.
     fn ranges(&self, model: &Model) -> Vec<[f32; 2]>;

@@ -6,13 +6,14 @@
 mod declaration;
 pub(crate) mod noise;
 pub(crate) mod patches;
+pub(crate) mod projected;
 
-pub(crate) use declaration::Ability;
-use declaration::Declaration;
+pub(crate) use declaration::{Ability, Declaration, Onto};
 
 use super::{Budget, RenderOptions};
 use crate::error::{Error, Result};
 use crate::model::Model;
+use crate::settings::Mapping;
 
 /// The first that renders a model is its method.
 static METHODS: &[&dyn Declaration] = &[&patches::Quilt, &noise::Noise];
@@ -45,7 +46,9 @@ pub(crate) fn require(model: &Model, ability: Ability) -> Result<(), String> {
 
 /// Refuses options that are valid, but not for this model. It is far quicker than making a renderer.
 pub(crate) fn check_options(model: &Model, options: &RenderOptions) -> Result<()> {
+    let is_carved = options.mesh.as_ref().is_some_and(|own| own.mapping == Some(Mapping::Solid));
     let asked = [
+        (is_carved, Ability::Depth, "mapping", "solid".into()),
         (options.solid, Ability::Depth, "size", "of a volume".into()),
         (options.animation.is_some(), Ability::Time, "frames", "of an animation".into()),
         (options.budget != Budget::Auto, Ability::Kernels, "budget", options.budget.to_string()),

@@ -13,7 +13,7 @@ pub(super) static SETTINGS: &[Setting] = &[
         syntax: Syntax::Output(|to| &mut to.output),
         value: "OUT",
         default: "NAME-texture.png, or the like, in the current folder",
-        help: "The file to write: .exr, .tif, .tx, .png, .jpg, .webp, .tga, .npy, .vdb, .nrrd, .zarr, .dds or .ktx2. #### or %04d numbers the frames, or else a volume's slices; with both, add <SLICE>. For a material, <MAP> gives a file for each map",
+        help: "The file to write: .exr, .tif, .tx, .png, .jpg, .webp, .tga, .npy, .vdb, .nrrd, .zarr, .dds or .ktx2, or with a mesh .glb or .ply. #### or %04d numbers the frames, or else a volume's slices; with both, add <SLICE>. For a material, <MAP> gives a file for each map",
         example: "other.png",
         ..Setting::of(Files, "output", Nothing)
     },
@@ -90,7 +90,8 @@ pub(super) static SETTINGS: &[Setting] = &[
     Setting {
         aliases: &["udim"],
         value: "1001-1024[,...]",
-        help: "Write these tiles of one continuous field, each of --size; put <UDIM> in the name",
+        default: "none, or a mesh's own",
+        help: "Write these tiles of one continuous field, or of a mesh, each of --size; put <UDIM> in the name",
         example: "1002",
         set: |to, text| put(&mut to.udims, values::udims(text)),
         ..Setting::of(Files, "udims", Nothing)

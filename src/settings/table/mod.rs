@@ -4,18 +4,19 @@
 //! fixed. A new row must leave both as they are while it has its default.
 
 mod files;
+mod mesh;
 mod photos;
 mod texture;
 
 use std::ffi::OsStr;
 
 use super::setting::Effect;
-use super::{BakeOptions, Recipe, RenderOptions, Setting, Settings, VoxelGrid};
+use super::{BakeOptions, MeshOptions, Recipe, RenderOptions, Setting, Settings, VoxelGrid};
 use crate::error::{Error, Result};
 
 /// Every setting.
 pub fn all() -> impl Iterator<Item = &'static Setting> + Clone {
-    [photos::SETTINGS, texture::SETTINGS, files::SETTINGS].into_iter().flatten()
+    [photos::SETTINGS, texture::SETTINGS, mesh::SETTINGS, files::SETTINGS].into_iter().flatten()
 }
 
 /// The setting of this name, key or alias.
@@ -53,6 +54,7 @@ impl Recipe<'_> {
             solid: _,
             z_period: _,
             animation: _,
+            mesh,
             maps: _,
             packs: _,
             engine: _,
@@ -65,6 +67,19 @@ impl Recipe<'_> {
             devices: _,
             isa: _,
         } = self.texture;
+        if let Some(mesh) = mesh {
+            let MeshOptions {
+                mesh: _,
+                uv_size: _,
+                uv_wrap: _,
+                mapping: _,
+                width: _,
+                up: _,
+                padding: _,
+                normal_space: _,
+                texels: _,
+            } = mesh;
+        }
         let BakeOptions {
             depth: _,
             compression: _,

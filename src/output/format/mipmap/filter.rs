@@ -9,6 +9,7 @@ use std::borrow::Cow;
 use rayon::prelude::*;
 
 use super::coverage::CUT;
+use super::islands;
 use crate::model::Encoding;
 use crate::noise::normal::unit;
 use crate::noise::transfer::{linear_to_srgb, srgb_to_linear};
@@ -32,6 +33,8 @@ pub(super) struct Filter {
     pub(super) cut_out: Option<[usize; 2]>,
     /// and the three parts of a normal whose length is exactly 1.
     spread: Option<[usize; 2]>,
+    /// The place of a mesh's cover.
+    pub(super) cover: Option<usize>,
 }
 
 impl Filter {
@@ -47,6 +50,7 @@ impl Filter {
             weight: add(Purpose::Opacity, meaning.purposes.contains(&Purpose::Colour), 1),
             cut_out: add(Purpose::Opacity, meaning.keeps_coverage, 1),
             spread: add(Purpose::Normal, meaning.grows_roughness, 3),
+            cover: meaning.purposes.iter().position(|&own| own == Purpose::Cover),
             layout,
             stored: layout.stored(notes).outputs,
             purposes: meaning.purposes.clone(),
@@ -77,7 +81,7 @@ impl Filter {
         if self.layout.encoding == Encoding::Srgb {
             samples::map_some(&mut values, outputs, 0..self.stored.min(3), srgb_to_linear);
         }
-        if self.floats == outputs {
+        if self.floats == outputs && self.cover.is_none() {
             return values;
         }
         let mut wide = vec![0.0; values.len() / outputs * self.floats];
@@ -95,6 +99,7 @@ impl Filter {
                 let exact = unit([own[normal], own[normal + 1], own[normal + 2]], 1.0);
                 pixel[at..at + 3].copy_from_slice(&exact.map(|part| 2.0 * part - 1.0));
             }
+            self.cover.iter().for_each(|&cover| islands::weigh(pixel, cover));
         }
         wide
     }

@@ -5,6 +5,7 @@
 
 mod coverage;
 mod filter;
+mod islands;
 mod reducer;
 
 use std::io;
@@ -15,6 +16,7 @@ use super::pieces::Pieces;
 use super::{Layout, LevelWriter, Notes, Writer};
 use coverage::Coverage;
 use filter::Filter;
+use islands::Islands;
 use reducer::Reducer;
 
 /// The rows of an image that are reduced at a time. It is fixed, so a file does not depend on how its rows arrive.
@@ -37,6 +39,7 @@ struct Level {
     plane: Reducer,
     /// Of a volume. It takes each slice as a row of one pixel.
     depth: Option<Reducer>,
+    islands: Option<Islands>,
     coverage: Option<Coverage>,
 }
 
@@ -60,6 +63,9 @@ impl<W: LevelWriter> Pyramid<W> {
             Level {
                 plane: Reducer::new(sizes[index - 1], floats),
                 depth: layout.slices.map(|_| Reducer::new(slices, width * height * floats)),
+                islands: filter
+                    .cover
+                    .map(|at| Islands::new(at, floats, height * layout.slices_of(index))),
                 coverage: filter
                     .cut_out
                     .map(|at| Coverage::new(at, floats, height * layout.slices_of(index))),
@@ -80,8 +86,10 @@ impl<W: LevelWriter> Pyramid<W> {
                     .reduce(band.par_chunks(self.layout.row_bytes()).map(|row| filter.load(row))),
                 _ => level.reduce(rows.into_par_iter()),
             };
-            let covered = level.coverage.as_mut().map(|coverage| coverage.push(rows.clone()));
-            writer.write_level(index, &filter.store(covered.as_ref().unwrap_or(&rows)))?;
+            let plain = level.islands.as_mut().map(|islands| islands.push(&rows));
+            let plain = plain.as_ref().unwrap_or(&rows);
+            let covered = level.coverage.as_mut().map(|coverage| coverage.push(plain.clone()));
+            writer.write_level(index, &filter.store(covered.as_ref().unwrap_or(plain)))?;
         }
         Ok(())
     }

@@ -2,11 +2,12 @@
 //!
 //! A [plan](plan) resolves a model and options into tables. [`reference`] evaluates those by the
 //! definitions of `src/noise`, [`cpu`] and [`cuda`] do so fast, and [`shader`] writes them as source
-//! code. All of a material's maps mix the same channels, so one source has the outputs of all.
+//! code. [`on_mesh`] evaluates them at a mesh's texels. All of a material's maps mix the same channels, so one source has the outputs of all.
 
 mod cpu;
 mod cuda;
 mod factors;
+mod on_mesh;
 pub(crate) mod plan;
 pub(crate) mod population;
 mod range;
@@ -15,17 +16,16 @@ pub(crate) mod shader;
 
 use std::sync::Arc;
 
-use super::declaration::{Ability, Declaration};
+use super::declaration::{Ability, Declaration, Onto};
 use crate::error::Result;
-use crate::model::map::{outputs_of, with_outputs};
-use crate::model::{Map, Method, Model};
-use crate::noise::impulse::BandPlan;
+use crate::model::{Component, Map, Method, Model};
+use crate::render::domain::mesh::OnTexels;
 use crate::render::graph::{Node, Position, Source, Window, with_rows};
 use crate::render::kernel::Program;
-use crate::render::operator::{normals, pack};
 use crate::render::{Budget, RenderOptions};
 use crate::simd::Cpu;
 use cpu::PreparedNoise;
+use on_mesh::NoiseOnMesh;
 use plan::{ChannelPlan, Plan};
 
 pub(super) struct Noise;
@@ -51,25 +51,32 @@ impl Declaration for Noise {
         plan::check_tiling(model, options)
     }
 
-    fn nodes(
+    fn sources(
         &self,
         model: &Model,
         maps: &[Map],
         options: &RenderOptions,
         cpu: Cpu,
-    ) -> Result<Vec<Arc<Node>>> {
-        let (mut plan, all) = (Plan::new(model, options)?, model.all_maps());
-        let kept = maps.iter().filter_map(|map| outputs_of(&all, &map.name)).flatten();
-        plan.keep_outputs(&kept.collect::<Vec<_>>());
-        let noise = Node::source(PreparedNoise::new(plan, cpu));
-        // The normal map is stored as a height.
-        let nodes = with_outputs(maps).map(|(map, own)| match map.is_normal() {
-            true => {
-                normals(&noise.output(own.start), map.relief, options.scale, options.normal_green)
-            }
-            false => pack(own.map(|output| noise.output(output)).collect()),
-        });
-        Ok(nodes.collect())
+    ) -> Result<Vec<Arc<dyn Source>>> {
+        let mut plan = Plan::new(model, options)?;
+        plan.keep_outputs(&model.outputs_of(maps));
+        Ok(vec![Arc::new(PreparedNoise::new(plan, cpu))])
+    }
+
+    /// Only kernels can be laid in a tangent plane.
+    fn on_mesh(
+        &self,
+        model: &Model,
+        maps: &[Map],
+        options: &RenderOptions,
+        onto: Onto,
+    ) -> Result<Option<Arc<Node>>> {
+        let mut components = model.channels.iter().flat_map(|channel| &channel.components);
+        if !options.solid && !components.all(|own| matches!(own, Component::Gabor(_))) {
+            return Ok(None);
+        }
+        let noise = NoiseOnMesh::new(model, &model.outputs_of(maps), options, onto)?;
+        Ok(Some(OnTexels::node(noise)))
     }
 
     fn ranges(&self, model: &Model) -> Vec<[f32; 2]> {
@@ -122,13 +129,6 @@ impl Source for PreparedNoise {
     }
 
     fn kernels_per_pixel(&self) -> f64 {
-        let overlap = |band: &BandPlan| {
-            let axes = band.all_axes().into_iter().flatten();
-            axes.fold(f64::from(band.mean), |count, axis| {
-                count * 2.0 * f64::from(axis.radius) / axis.grid.pitch()
-            })
-        };
-        let bands = self.plan.channels.iter().flat_map(|channel| &channel.bands);
-        bands.map(overlap).fold(0.0, |sum, count| sum + count)
+        self.plan.kernels_per_pixel()
     }
 }

@@ -30,9 +30,11 @@ use std::sync::Arc;
 
 use super::declaration::{Ability, Declaration};
 use crate::error::Result;
-use crate::model::{Depth, Grade, Map, Method, Model, Patches, Picture, Raster, Samples, Summary};
+use crate::model::{
+    Depth, Grade, Join, Map, Method, Model, Patches, Picture, Raster, Samples, Summary,
+};
 use crate::noise::table::limit;
-use crate::render::graph::{Node, Position, Source, Window, with_rows};
+use crate::render::graph::{Position, Source, Window, with_rows};
 use crate::render::kernel::Program;
 use crate::render::{Region, RenderOptions};
 use crate::simd::Cpu;
@@ -61,13 +63,13 @@ impl Declaration for Quilt {
         &[]
     }
 
-    fn nodes(
+    fn sources(
         &self,
         model: &Model,
         maps: &[Map],
         options: &RenderOptions,
         cpu: Cpu,
-    ) -> Result<Vec<Arc<Node>>> {
+    ) -> Result<Vec<Arc<dyn Source>>> {
         let mut model = model.clone();
         if options.normalize {
             model.normalise();
@@ -81,7 +83,16 @@ impl Declaration for Quilt {
         }
         design.exemplars.retain(|exemplar| exemplar.is_drawn);
         let painters = design.painters(scales, options.period, seed, options.normal_green)?;
-        Ok(painters.into_iter().map(Node::source).collect())
+        Ok(painters.into_iter().map(|painter| Arc::new(painter) as _).collect())
+    }
+
+    fn join(&self, model: &Model, map: usize) -> Join {
+        model
+            .patches
+            .as_ref()
+            .and_then(|patches| patches.joins.get(map))
+            .copied()
+            .unwrap_or_default()
     }
 
     fn ranges(&self, model: &Model) -> Vec<[f32; 2]> {

@@ -360,15 +360,20 @@ pub(super) fn reject_distant<S: Simd>(
     s.if_less(s.splat((first - radius) as u32), ticks, order, never)
 }
 
+/// `word`, from the seed's low half with the index added, and its high half.
+#[inline(always)]
+pub(super) fn hashed<S: Simd>(s: S, x: S::V, high: S::V) -> S::V {
+    let x = s.xor(s.mul(s.xor(x, s.shr(x, 16)), s.splat(WORD_FACTORS[0])), high);
+    let x = s.mul(s.xor(x, s.shr(x, 15)), s.splat(WORD_FACTORS[1]));
+    s.xor(x, s.shr(x, 15))
+}
+
 /// `BandPlan::word`, for a vector of a cell's impulses from `index` on.
 #[inline(always)]
 pub(super) fn words<S: Simd>(s: S, band: &BandPlan, seed: u64, index: u32) -> S::V {
     let first = (seed as u32).wrapping_add((COUNT_WORDS + index).wrapping_mul(WORD_STEP));
     let x = s.add(s.splat(first), s.mul(s.load(&LANE_NUMBERS), s.splat(WORD_STEP)));
-    let high = s.splat((seed >> 32) as u32);
-    let x = s.xor(s.mul(s.xor(x, s.shr(x, 16)), s.splat(WORD_FACTORS[0])), high);
-    let x = s.mul(s.xor(x, s.shr(x, 15)), s.splat(WORD_FACTORS[1]));
-    let bits = s.xor(x, s.shr(x, 15));
+    let bits = hashed(s, x, s.splat((seed >> 32) as u32));
     if !band.is_stratified {
         return bits;
     }

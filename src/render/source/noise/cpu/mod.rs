@@ -9,6 +9,7 @@ mod fields;
 mod finish;
 mod impulses;
 mod narrow;
+pub(super) mod on_mesh;
 mod points;
 mod slab;
 mod splat;

@@ -34,7 +34,7 @@ pub(super) struct NoiseProgram {
     /// With offsets into `bytes` for addresses.
     header: abi::Plan,
     /// The bands in the kernels' order.
-    order: Vec<BandIndex>,
+    pub(super) order: Vec<BandIndex>,
     /// About how many instructions the threads of the costliest channel's block run, in all.
     tile_work: f64,
     /// The kernels that set the sums, in order, and whether they can share impulses among passes.
@@ -113,6 +113,19 @@ impl NoiseProgram {
         Self { noise, bytes, header, order, tile_work, kernels }
     }
 
+    /// The plan, with its constants at this address.
+    pub(super) fn plan_at(&self, constants: u64) -> abi::Plan {
+        let mut plan = self.header;
+        // The addresses come first.
+        relocate(
+            &mut plan,
+            0,
+            std::mem::offset_of!(abi::Plan, periods) / size_of::<u64>(),
+            constants,
+        );
+        plan
+    }
+
     fn launches(
         &self,
         region: Region,
@@ -120,14 +133,8 @@ impl NoiseProgram {
         buffers: Buffers,
         passes: u32,
     ) -> Vec<Launch> {
-        let (mut plan, [width, height], depth) = (self.header, region.size, region.depth);
-        // The addresses come first.
-        relocate(
-            &mut plan,
-            0,
-            std::mem::offset_of!(abi::Plan, periods) / size_of::<u64>(),
-            buffers.constants,
-        );
+        let (plan, [width, height], depth) =
+            (self.plan_at(buffers.constants), region.size, region.depth);
         let Buffers { tables: anchors, sums, samples, lists, .. } = buffers;
         let corner =
             [0, 1].map(|axis| wrapped(centre(region.origin[axis]), self.noise.plan.periods[axis]));
@@ -173,7 +180,7 @@ impl NoiseProgram {
         launches
     }
 
-    fn anchors(&self, piece: Region) -> Vec<[abi::Anchor; 4]> {
+    pub(super) fn anchors(&self, piece: Region) -> Vec<[abi::Anchor; 4]> {
         let plan = &self.noise.plan;
         let anchor = |&(channel, place): &BandIndex, axis: usize| {
             let Some(along) = plan.channels[channel].bands[place].all_axes()[axis] else {

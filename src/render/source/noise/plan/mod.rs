@@ -30,6 +30,19 @@ pub(crate) use weave::seed_shift;
 impl Plan {
     /// Both arguments must be valid. Only a pattern that cannot tile is an error.
     pub(crate) fn new(model: &Model, options: &RenderOptions) -> Result<Self> {
+        Self::with_drafts(model, options, |_| ())
+    }
+
+    /// A flat texture's kernels, with impulses throughout space. Each has an envelope along the normal
+    /// too, and no wave there, so any plane that they are laid in has the flat texture's spectrum.
+    pub(crate) fn for_surfaces(model: &Model, options: &RenderOptions) -> Result<Self> {
+        Self::with_drafts(model, options, |draft| {
+            draft.spans[2] = draft.spans[0];
+            draft.mean = Draft::deepened(draft.mean, &[None, None, draft.spans[2], None]);
+        })
+    }
+
+    fn with_drafts(model: &Model, options: &RenderOptions, change: fn(&mut Draft)) -> Result<Self> {
         let mut model = model.clone();
         model.name_streams();
         if options.solid {
@@ -48,6 +61,7 @@ impl Plan {
                 model.keeps_impulses,
             );
         }
+        drafts.iter_mut().flatten().for_each(change);
         // After the budgets, which go by each map's contrast, so that the impulses stay as they are.
         if options.normalize {
             model.normalise();

@@ -9,7 +9,7 @@ use crate::noise::pattern::Motif;
 use crate::noise::table::{Shift, Table, limit};
 use crate::noise::wavelet::Octave;
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Plan {
     pub(crate) mean: Vec<f32>,
     pub(crate) channels: Vec<ChannelPlan>,
@@ -20,7 +20,7 @@ pub(crate) struct Plan {
     pub(crate) periods: [Option<u32>; 2],
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct ChannelPlan {
     pub(crate) bands: Vec<BandPlan>,
     pub(crate) tones: Vec<Tone>,
@@ -36,7 +36,7 @@ pub(crate) struct ChannelPlan {
 }
 
 /// A colour table, for the first three outputs.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct TablePlan {
     pub(crate) lookup: Box<Table>,
     /// For each output, what a unit of each coordinate adds to it.
@@ -100,6 +100,18 @@ impl Plan {
             endings: (0..model.outputs()).map(ending).collect(),
             periods: [None; 2],
         }
+    }
+
+    /// How many Gabor kernels overlap a point, on average.
+    pub(crate) fn kernels_per_pixel(&self) -> f64 {
+        let overlap = |band: &BandPlan| {
+            let axes = band.all_axes().into_iter().flatten();
+            axes.fold(f64::from(band.mean), |count, axis| {
+                count * 2.0 * f64::from(axis.radius) / axis.grid.pitch()
+            })
+        };
+        let bands = self.channels.iter().flat_map(|channel| &channel.bands);
+        bands.map(overlap).fold(0.0, |sum, count| sum + count)
     }
 
     /// The outputs before their endings, given a function for each channel's value.

@@ -21,7 +21,7 @@ pub(crate) fn read(path: &Path) -> Result<String> {
 }
 
 /// The error is the line of the first bad character.
-pub(super) fn decode(bytes: &[u8]) -> std::result::Result<String, usize> {
+pub(crate) fn decode(bytes: &[u8]) -> std::result::Result<String, usize> {
     let line_after = |text: &str| text.matches('\n').count() + 1;
     // With no mark, the first character tells: in a job file it is ASCII.
     let unit: Option<fn([u8; 2]) -> u16> = match bytes {
