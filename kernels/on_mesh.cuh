@@ -3,12 +3,28 @@
 #include "fields.cuh"
 #include "point.cuh"
 
-// The sum of a band's kernels. `at` counts in ticks from the piece's corner.
-DEVICE u32 band_sum(const Plan& plan, const Piece& piece, const Points& points, u32 number, const i32 (&at)[4],
-                    const float (&frame)[9]) {
+// One of each thread's values that its outer loops need. They lie in shared memory, since registers would spill.
+template <class T> struct Held {
+    volatile T items[THREADS];
+    DEVICE operator T() const { return items[threadIdx.x]; }
+    DEVICE void operator=(T value) { items[threadIdx.x] = value; }
+};
+
+struct Walk {
+    // In ticks from the piece's corner.
+    Held<i32> at[4];
+    // The cells that reach there.
+    Held<u32> first[3], last[4];
+};
+
+// The sum of a band's kernels.
+DEVICE u32 band_sum(const Plan& plan, const Piece& piece, const Points& points, u32 number, Walk& walk, const float (&frame)[9]) {
+    Held<i32>(&at)[4] = walk.at;
+    Held<u32>(&first)[3] = walk.first, (&last)[4] = walk.last;
     const Band& band = plan.bands[number];
     const Anchor* anchors = piece.anchors + 4 * number;
-    u32 first[4] = {}, last[4] = {}, sum = 0;
+    u32 first_time = 0, sum = 0;
+    last[3] = 0;
 #pragma unroll
     for (int axis = 0; axis < 4; axis++) {
         i32 reach = band.axes[axis].radius;
@@ -17,7 +33,9 @@ DEVICE u32 band_sum(const Plan& plan, const Piece& piece, const Points& points, 
             float spread = fabsf(frame[axis % 3]) + fabsf(frame[3 + axis % 3]) + fabsf(frame[6 + axis % 3]);
             reach = __float2int_rz(float(reach) * spread * 1.001f) + 1;
         }
-        first[axis] = last_starting_by(band.axes[axis], anchors[axis], at[axis] - reach);
+        u32 own = last_starting_by(band.axes[axis], anchors[axis], at[axis] - reach);
+        if (axis < 3) first[axis] = own;
+        else first_time = own;
         last[axis] = last_starting_by(band.axes[axis], anchors[axis], at[axis] + reach);
     }
     // Adds a cell's term to a seed, and returns the ticks from its corner.
@@ -29,7 +47,7 @@ DEVICE u32 band_sum(const Plan& plan, const Piece& piece, const Points& points, 
         return at[axis] - anchors[axis].corner - i32((anchors[axis].remainder + cell * band.axes[axis].ticks) >> 32);
     };
 #pragma unroll 1
-    for (u32 t = first[3]; t <= last[3]; t++) {
+    for (u32 t = first_time; t <= last[3]; t++) {
 #pragma unroll 1
         for (u32 z = first[2]; z <= last[2]; z++) {
             u64 slab = band.key;
@@ -71,6 +89,9 @@ DEVICE float octave_value(const Plan& plan, const Piece& piece, const Octave& oc
     const Mark* marks = reinterpret_cast<const Mark*>(piece.anchors + octave.marks);
     u32 times = octave.rulers[3].ticks ? 3 : 1, deeps = times * (octave.rulers[2].ticks ? 3 : 1);
     Reach across = reach(octave.rulers[0], marks[0], at.x), down = reach(octave.rulers[1], marks[1], at.y);
+    __shared__ Held<float> weights[6];
+    weights[0] = across.weights.x, weights[1] = across.weights.y, weights[2] = across.weights.z;
+    weights[3] = down.weights.x, weights[4] = down.weights.y, weights[5] = down.weights.z;
     Tap columns[3], rows[3];
 #pragma unroll
     for (int i = 0; i < 3; i++) {
@@ -87,8 +108,8 @@ DEVICE float octave_value(const Plan& plan, const Piece& piece, const Octave& oc
             sums[i] += weight * columns[i % 3].join(rows[i / 3]).join(more).coefficient(plan.tiles + octave.tile, octave.tile_mask);
         }
     }
-    auto line = [&](int row) { return blend(across.weights, {sums[3 * row], sums[3 * row + 1], sums[3 * row + 2]}); };
-    return blend(down.weights, {line(0), line(1), line(2)});
+    auto line = [&](int row) { return blend({weights[0], weights[1], weights[2]}, {sums[3 * row], sums[3 * row + 1], sums[3 * row + 2]}); };
+    return blend({weights[3], weights[4], weights[5]}, {line(0), line(1), line(2)});
 }
 
 // The sum of a channel's cosines, and of its wavelet noise or its pattern.

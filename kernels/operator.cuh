@@ -22,7 +22,7 @@ struct Pixel {
 // Declares an operator's kernel. Its body follows, and has `pixel` and `parameters`.
 #define OPERATOR(name)                                                                      \
     DEVICE void apply_##name(const Pixel& pixel, const float* parameters);                  \
-    extern "C" __global__ void __launch_bounds__(THREADS) name(Operation work) {            \
+    extern "C" __global__ void __launch_bounds__(THREADS, 4) name(Operation work) {         \
         u32 x = blockIdx.x * THREADS + threadIdx.x;                                         \
         if (x < work.width) apply_##name({work, x}, work.parameters);                       \
     }                                                                                       \

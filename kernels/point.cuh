@@ -20,6 +20,7 @@ DEVICE float2 phase_and_size(const Band& band, const Kernel& kernel, u32 bits, i
 DEVICE i32 value(const Kernel& kernel, float2 phase_and_size, float3 offset) {
     auto bump = [&](u32 axis, float along) { return fmaxf(kernel.squares[axis] - along * along, 0.0f); };
     float root = (bump(0, offset.x) * bump(1, offset.y)) * (bump(2, offset.z) * phase_and_size.y);
+    if (root < kernel.cut) return 0;
     float turns = (kernel.frequency[0] * offset.x + kernel.frequency[1] * offset.y) + (kernel.frequency[2] * offset.z + phase_and_size.x);
     float rest = turns - ((turns + 12582912.0f) - 12582912.0f), square = rest * rest;
     return __float2int_rz((root * root) * (root * (0.99857f + square * (-19.553f + square * (61.107f + square * -59.579f)))));

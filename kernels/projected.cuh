@@ -5,7 +5,7 @@
 
 namespace projected {
 
-constexpr float MOST_HEIGHT = 1.5f, FEATHER = 0.25f, LEAST_RISE = 0.05f;
+constexpr float MOST_HEIGHT = 1.5f, FEATHER = 0.2f, LEAST_RISE = 0.05f;
 
 DEVICE float4 weights(float t, bool is_stepped) {
     if (is_stepped) return {0.0f, t < 0.5f ? 1.0f : 0.0f, t < 0.5f ? 0.0f : 1.0f, 0.0f};
@@ -29,7 +29,7 @@ DEVICE float score(const Seams& seams, u32 lookup) {
 } // namespace projected
 
 // A thread per lookup.
-extern "C" __global__ void __launch_bounds__(THREADS) read_page(Page page) {
+extern "C" __global__ void __launch_bounds__(THREADS, 4) read_page(Page page) {
     using namespace projected;
     u32 index = blockIdx.x * THREADS + threadIdx.x;
     if (index >= page.count) return;

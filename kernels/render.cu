@@ -1,5 +1,5 @@
 // The kernels of a render: `splat` sums each channel's impulses, `fields` adds all that is not Gabor
-// noise, and `finish` makes samples. Patches have two of their own, in patches.cuh, and meshes have two
+// noise, and `finish` makes samples. Patches have two of their own, in patches.cuh, and meshes have three
 // at the end of this file and two in projected.cuh.
 //
 // One kernel for all would hold three colours of a patch in registers, and halve the occupancy.
@@ -192,25 +192,34 @@ extern "C" __global__ void __launch_bounds__(THREADS) finish_32f(Plan plan, Piec
     finish<float>(plan, piece);
 }
 
-// A thread per texel and channel. It sets the sums of the texels of one level.
-extern "C" __global__ void __launch_bounds__(THREADS) sum_points(Plan plan, Piece piece, Points points) {
+// This and the next have a thread per texel and channel, and work on the texels of one level.
+extern "C" __global__ void __launch_bounds__(THREADS, MIN_BLOCKS) sum_points(Plan plan, Piece piece, Points points) {
     u32 x = blockIdx.x * THREADS + threadIdx.x, texel = blockIdx.y * piece.width + x;
     if (x >= piece.width || points.places[texel].level != points.level) return;
-    const Place& place = points.places[texel];
-    const i32 at[4] = {place.ticks[0] + POINTS_CORNER, place.ticks[1] + POINTS_CORNER, place.ticks[2] + POINTS_CORNER, TICKS / 2};
+    __shared__ Walk walk;
+#pragma unroll
+    for (int axis = 0; axis < 4; axis++) walk.at[axis] = axis < 3 ? points.places[texel].ticks[axis] + POINTS_CORNER : TICKS / 2;
     float frame[9] = {};
 #pragma unroll
     for (int i = 0; i < 9; i++) frame[i] = points.frames ? points.frames[9 * texel + i] : 0.0f;
-    u32 sum = fields_sum(plan, piece, plan.fields[blockIdx.z], {u32(at[0] - TICKS / 2), u32(at[1] - TICKS / 2), u32(at[2] - TICKS / 2)});
+    u32 sum = 0;
 #pragma unroll 1
-    for (u32 band = plan.channels[blockIdx.z].first; band < plan.channels[blockIdx.z].end; band++) {
-        sum += band_sum(plan, piece, points, band, at, frame);
+    for (u32 band = plan.channels[blockIdx.z].first; band < plan.channels[opaque(blockIdx.z)].end; band++) {
+        sum += band_sum(plan, piece, points, band, walk, frame);
     }
-    *sums_at(piece, blockIdx.z, x, blockIdx.y) = sum;
+    *sums_at(piece, opaque(blockIdx.z), opaque(blockIdx.x) * THREADS + opaque(threadIdx.x), opaque(blockIdx.y)) = sum;
+}
+
+extern "C" __global__ void __launch_bounds__(THREADS, MIN_BLOCKS) add_fields_at_points(Plan plan, Piece piece, Points points) {
+    u32 x = blockIdx.x * THREADS + threadIdx.x, texel = blockIdx.y * piece.width + x;
+    if (x >= piece.width || points.places[texel].level != points.level) return;
+    auto from_mark = [&](int axis) { return u32(points.places[texel].ticks[axis] + POINTS_CORNER - TICKS / 2); };
+    u32 sum = fields_sum(plan, piece, plan.fields[blockIdx.z], {from_mark(0), from_mark(1), from_mark(2)});
+    *sums_at(piece, opaque(blockIdx.z), opaque(blockIdx.x) * THREADS + opaque(threadIdx.x), opaque(blockIdx.y)) += sum;
 }
 
 // A thread per texel. The first level's launch also fills the texels that show no surface.
-extern "C" __global__ void __launch_bounds__(THREADS) finish_points(Plan plan, Piece piece, Points points) {
+extern "C" __global__ void __launch_bounds__(THREADS, MIN_BLOCKS) finish_points(Plan plan, Piece piece, Points points) {
     u32 x = blockIdx.x * THREADS + threadIdx.x, texel = blockIdx.y * piece.width + x;
     if (x >= piece.width) return;
     u32 level = points.places[texel].level;

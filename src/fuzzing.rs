@@ -7,7 +7,10 @@ use crate::model::MAGIC;
 use crate::output::Policy;
 use crate::output::parts::{self, Assembly};
 use crate::settings::{self, Settings, values};
-use crate::{Animation, Backend, Budget, Edit, Mapping, Mesh, MeshOptions, Model, Region, RenderOptions, Renderer};
+use crate::{
+    Animation, Backend, Budget, Edit, Mapping, Mesh, MeshOptions, Model, Region, RenderOptions,
+    Renderer,
+};
 
 /// The header that models and parts share, with a right checksum.
 fn sealed(magic: [u8; 8], version: u32, payload: &[u8]) -> Vec<u8> {
@@ -118,15 +121,28 @@ pub fn mesh(bytes: &[u8]) {
         [b'{', ..] | [b'g', b'l', b'T', b'F', ..] => "a.gltf",
         _ => "a.obj",
     };
-    let triangles = crate::input::mesh::decode(name.as_ref(), bytes, &[], &mut |_| Err("no file".into()));
-    let Ok(mesh) = triangles.and_then(|own| Mesh::of_triangles(own, vec![name.into()])) else { return };
-    let (model, dice) = (Model::from_bytes(include_bytes!("../tests/released/v2/material.grain")).unwrap(), crc32fast::hash(bytes));
+    let triangles =
+        crate::input::mesh::decode(name.as_ref(), bytes, &[], &mut |_| Err("no file".into()));
+    let Ok(mesh) = triangles.and_then(|own| Mesh::of_triangles(own, vec![name.into()])) else {
+        return;
+    };
+    let (model, dice) = (
+        Model::from_bytes(include_bytes!("../tests/released/v2/material.grain")).unwrap(),
+        crc32fast::hash(bytes),
+    );
     let model = if dice & 1 == 0 { model } else { Model::preset("paper").unwrap().grey() };
     let mapping = (dice & 2 == 0).then_some(Mapping::Surface);
-    let own = MeshOptions { padding: 1, mapping, uv_wrap: dice & 12 != 0, ..MeshOptions::new(&mesh, [4, 3]) };
+    let own = MeshOptions {
+        padding: 1,
+        mapping,
+        uv_wrap: dice & 12 != 0,
+        ..MeshOptions::new(&mesh, [4, 3])
+    };
     let [cpu, reference] = [Backend::Cpu, Backend::Reference].map(|backend| {
         let options = RenderOptions { backend, mesh: Some(own.clone()), ..Default::default() };
-        Renderer::new(&model, &options).ok().map(|own| own.render::<f32>(Region::new(2, 2).at(1, 1)).unwrap())
+        Renderer::new(&model, &options)
+            .ok()
+            .map(|own| own.render::<f32>(Region::new(2, 2).at(1, 1)).unwrap())
     });
     assert!(cpu == reference && cpu.iter().flatten().all(|value| value.is_finite()));
 }

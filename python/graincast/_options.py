@@ -58,6 +58,16 @@ class Options(TypedDict, total=False):
     device: Value
     isa: Value
     threads: Value
+    mesh: Value
+    mesh_part: Value
+    positions: Value
+    mapping: Value
+    width: Value
+    up: Value
+    padding: Value
+    normal_space: Value
+    uv_size: Value
+    uv_wrap: Value
 
 
 class BakeOptions(Options, total=False):

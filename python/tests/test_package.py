@@ -34,6 +34,17 @@ class Package(unittest.TestCase):
         words = [sys.executable, "-m", "graincast", *line.split()]
         return subprocess.run(words, cwd=self.folder, check=True, capture_output=True, text=True).stdout
 
+    def test_a_mesh_is_baked_as_the_command_bakes_it(self):
+        box = ROOT / "tests/released/meshes/box.obj"
+        shutil.copy(box, self.folder)
+        self.command("render preset:granite --mesh box.obj --mesh-part lid --width 9 --size 16 -o a.<UDIM>.npy")
+        options = {"mesh": box, "mesh_part": "lid", "width": 9}
+        self.model.bake(self.folder / "b.<UDIM>.npy", 16, **options)
+        for pixels in self.model.render(16, **options), np.load(self.folder / "b.1001.npy"):
+            np.testing.assert_array_equal(pixels, np.load(self.folder / "a.1001.npy"))
+        with self.assertRaisesRegex(ValueError, "choose among"):
+            self.model.render(16, mesh=box, mesh_part=["lid", "foot"])
+
     def test_renders_have_the_commands_bits(self):
         for flags, size, options in [
             ("--size 40x30 --seed 7 --origin -9,5", (40, 30), {"seed": 7, "origin": (-9, 5)}),

@@ -11,7 +11,14 @@ use super::math::ROUNDING_SHIFT;
 pub(crate) const TICK: f32 = 1.0 / 1024.0;
 /// Of the even powers in a cosine of turns, within 0.0015 for up to half a turn.
 pub(crate) const COS_TERMS: [f32; 4] = [0.99857, -19.553, 61.107, -59.579];
-const TURN: f32 = 4_294_967_296.0;
+pub(crate) const TURN: f32 = 4_294_967_296.0;
+
+/// A kernel with a radius of up to so many ticks ends where the cube root of its envelope is `CUT`. That halves the
+/// impulses that reach a surface, and changes the noise by 2% of its deviation. In wider kernels the step would show in normals.
+const NARROW: i32 = 6 * super::TICKS;
+const CUT: f64 = 0.25;
+/// In radii, how far such a kernel reaches along an axis, and in any direction.
+pub(crate) const CUT_REACHES: [f32; 2] = [0.867, 1.054];
 
 /// One Gaussian's kernels.
 #[derive(Clone, Copy, Default, bytemuck::Pod, bytemuck::Zeroable)]
@@ -23,11 +30,17 @@ pub(crate) struct Kernel {
     pub(crate) size: f32,
     /// Of its radii, across and along z.
     pub(crate) squares: [f32; 3],
+    /// The least cube root that counts.
+    pub(crate) cut: f32,
     /// 2^-32 turns for each tick of time.
     pub(crate) time_step: u32,
 }
 
 impl BandPlan {
+    pub(crate) fn is_cut(&self) -> bool {
+        self.axes[0].radius <= NARROW
+    }
+
     /// One for each Gaussian of a band that has a z axis.
     pub(crate) fn kernels(&self) -> Vec<Kernel> {
         let axes = self.all_axes();
@@ -48,6 +61,7 @@ impl BandPlan {
                 frequency: [turns(0), -turns(1), turns(2)],
                 size,
                 squares,
+                cut: if self.is_cut() { (CUT * peak) as f32 } else { 0.0 },
                 time_step: wave(3).0,
             }
         };
@@ -76,6 +90,9 @@ impl Kernel {
     pub(crate) fn value(&self, [phase, size]: [f32; 2], [x, y, z]: [f32; 3]) -> i32 {
         let bump = |axis: usize, offset: f32| (self.squares[axis] - offset * offset).max(0.0);
         let root = (bump(0, x) * bump(1, y)) * (bump(2, z) * size);
+        if root < self.cut {
+            return 0;
+        }
         let turns =
             (self.frequency[0] * x + self.frequency[1] * y) + (self.frequency[2] * z + phase);
         let rest = turns - ((turns + ROUNDING_SHIFT) - ROUNDING_SHIFT);

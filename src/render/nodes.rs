@@ -58,7 +58,7 @@ impl Nodes {
         let surface = options
             .mesh
             .as_ref()
-            .map(|own| Arc::new(Surface::new(own, model.photo_width(), options.scale)));
+            .map(|own| Arc::new(Surface::new(own, model.photo_width(), options.scale, cpu)));
         let (maps, inputs, relief) = match &surface {
             None => {
                 let sources = method_of(model).sources(model, &drawn(None), options, cpu)?;

@@ -24,7 +24,7 @@ fn hex(bytes: &[u8]) -> String {
 /// Renders every line of both lists of hashes, with the options that `command` adds.
 pub fn hold(folder: &Folder, command: impl Fn(&str) -> Command) {
     for [hash, model, options] in entries(include_str!("../released/files.txt")) {
-        let own = Folder::new();
+        let (own, options) = (Folder::new(), options.replace("meshes/", &path("meshes/")));
         succeed(command(&format!("render {options}")).arg(path(model)).current_dir(own.path("")));
         let bytes: Vec<u8> = own.names().iter().flat_map(|name| own.read(name)).collect();
         assert_eq!(hex(&bytes), hash, "{model} {options}");

@@ -22,6 +22,8 @@ fn job_for(setting: &Setting) -> Keys {
         ("maps" | "normal-green" | "pack" | "for", _) => {
             &[("model", "material.grain"), ("output", "<MAP>.png")]
         }
+        ("mesh" | "positions", _) => &[],
+        (_, Group::Mesh) => &[("mesh", "box.obj")],
         ("speed" | "loop", _) => &[("frames", "1")],
         ("udims", _) => &[("udims", "1001"), ("output", "<UDIM>.png")],
         ("mipmaps" | "output-colorspace", _) => &[("output", "a.exr")],
@@ -45,10 +47,14 @@ fn with_sources() -> Folder {
     folder.run("render preset:sand -o photo.png --size 44");
     let corner = |x, y| image::Luma([if x < 9 && y < 9 { 255u8 } else { 0 }]);
     image::GrayImage::from_fn(44, 44, corner).save(folder.path("mask.png")).unwrap();
-    for (version, name) in [("v2", "material.grain"), ("v3", "cut-out.grain")] {
+    for (version, name) in
+        [("v2", "material.grain"), ("v3", "cut-out.grain"), ("meshes", "box.obj")]
+    {
         std::fs::copy(format!("{ROOT}/tests/released/{version}/{name}"), folder.path(name))
             .unwrap();
     }
+    folder.write("other.obj", crate::support::meshes::SQUARE);
+    folder.run("render preset:sand --mesh other.obj --maps position -o positions.exr --size 8");
     folder
 }
 
@@ -115,9 +121,11 @@ fn the_editor_takes_every_setting_of_a_job() {
     };
     let listed = answer(&editor, "settings")["settings"].clone();
     // A page sends a material's maps under their own names, and may not name this machine's files.
-    for setting in all()
-        .filter(|setting| setting.group.is_of_job() && !["map", "exclude"].contains(&setting.name))
-    {
+    for setting in all().filter(|setting| {
+        setting.group.is_of_job()
+            && setting.group != Group::Mesh
+            && !["map", "exclude"].contains(&setting.name)
+    }) {
         assert!(listed.as_array().unwrap().iter().any(|row| row["key"] == setting.key()));
         let mut keys = with_example(setting);
         let (status, said) = match keys.remove("model").unwrap() {
@@ -146,6 +154,7 @@ fn the_editor_takes_every_setting_of_a_job() {
         ("mtlx", "/a.mtlx"),
         ("map", "height=photo.png"),
         ("exclude", "mask.png"),
+        ("mesh", "box.obj"),
         ("sise", "8"),
     ] {
         let export = json!({"size": [8, 8], "format": "png", "seamless": false, "scale": 1, "seed": 0, "settings": {key: value}});
@@ -232,7 +241,7 @@ fn pythons_types_list_the_table() {
         (
             "Options(TypedDict",
             "render` and `sample",
-            fields(&[Group::Texture, Group::Machine, Group::Threads]),
+            fields(&[Group::Texture, Group::Mesh, Group::Machine, Group::Threads]),
         ),
         ("BakeOptions(Options", "bake", fields(&[Group::Files, Group::Overwriting])),
     ];

@@ -3,7 +3,10 @@
 use super::case::Case;
 use super::patches;
 use crate::model::map::{NORMAL, Relief, WORLD_NORMAL};
-use crate::{Animation, Depth, Encoding, Map, Mapping, Mesh, MeshOptions, Model, NormalSpace, Region, Result, Up};
+use crate::{
+    Animation, Depth, Encoding, Map, Mapping, Mesh, MeshOptions, Model, NormalSpace, Region,
+    Result, Up,
+};
 
 /// `noises` are models of every kind of component. The first is Gabor noise.
 pub(super) fn all(noises: &[(&str, Model)]) -> Result<Vec<Case>> {
@@ -22,17 +25,28 @@ pub(super) fn all(noises: &[(&str, Model)]) -> Result<Vec<Case>> {
     }
     let gabor = &noises[0].1;
     add("an animated solid", gabor, &|case, mesh| {
-        (case.options.animation, case.region, case.depth) = (Some(Animation::default()), Region::new(9, 4).at(3, 20).at_frame(-3), Depth::U8);
+        (case.options.animation, case.region, case.depth) =
+            (Some(Animation::default()), Region::new(9, 4).at(3, 20).at_frame(-3), Depth::U8);
         (mesh.width, mesh.up) = (Some(900.0), Up::Z);
     });
     let relief = Relief { gain: 5.0, tilt: [0.0; 2] };
-    let heights = Model { maps: vec![Map { relief, ..Map::new(NORMAL, 1, Encoding::Raw, Depth::U8) }], ..gabor.grey() };
-    add("normals of kernels", &heights, &|case, mesh| (case.region, mesh.mapping) = (Region::new(6, 3).at(9, 20), Some(Mapping::Surface)));
-    add("projected noise", &noises[1].1, &|case, mesh| (case.region, mesh.mapping) = (Region::new(3, 2).at(5, 21), Some(Mapping::Surface)));
+    let heights = Model {
+        maps: vec![Map { relief, ..Map::new(NORMAL, 1, Encoding::Raw, Depth::U8) }],
+        ..gabor.grey()
+    };
+    add("normals of kernels", &heights, &|case, mesh| {
+        (case.region, mesh.mapping) = (Region::new(6, 3).at(9, 20), Some(Mapping::Surface))
+    });
+    add("projected noise", &noises[1].1, &|case, mesh| {
+        (case.region, mesh.mapping) = (Region::new(3, 2).at(5, 21), Some(Mapping::Surface))
+    });
     let (colour, normals) = (patches::model(3, Depth::U8, |_| ())?, patches::normals()?);
-    add("patches", &colour, &|case, _| (case.region, case.depth) = (Region::new(13, 3).at(6, 19), Depth::U16));
+    add("patches", &colour, &|case, _| {
+        (case.region, case.depth) = (Region::new(13, 3).at(6, 19), Depth::U16)
+    });
     add("normals of patches", &normals, &|case, mesh| {
-        (case.region, case.options.maps) = (Region::new(13, 2).at(9, 20), [NORMAL, WORLD_NORMAL].map(String::from).into());
+        (case.region, case.options.maps) =
+            (Region::new(13, 2).at(9, 20), [NORMAL, WORLD_NORMAL].map(String::from).into());
         (mesh.up, mesh.normal_space) = (Up::Uv, NormalSpace::Object);
     });
     Ok(cases)

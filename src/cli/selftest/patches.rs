@@ -6,7 +6,11 @@ use crate::model::{Raster, Rules};
 use crate::{Backend, Depth, Encoding, Green, Map, Model, Region, RenderOptions, Renderer, Result};
 
 /// Patches of a render of a preset, which is the same on every machine.
-pub(super) fn model(outputs: usize, depth: Depth, change: impl FnOnce(&mut Rules)) -> Result<Model> {
+pub(super) fn model(
+    outputs: usize,
+    depth: Depth,
+    change: impl FnOnce(&mut Rules),
+) -> Result<Model> {
     let options =
         RenderOptions { backend: Backend::Cpu, period: Some([96, 80]), ..Default::default() };
     let samples =

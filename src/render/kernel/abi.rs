@@ -246,6 +246,7 @@ shared_structs! {
         frequency: [f32; 3] = "Array<float, 3>",
         size: f32 = "float",
         squares: [f32; 3] = "Array<float, 3>",
+        cut: f32 = "float",
         time_step: u32 = "u32",
     }
 

@@ -57,6 +57,23 @@ pub(crate) trait Declaration: Sync {
         cpu: Cpu,
     ) -> Result<Vec<Arc<dyn Source>>>;
 
+    /// The same at each of some scales, for a mesh. They may share their work.
+    fn sources_at(
+        &self,
+        scales: &[f64],
+        model: &Model,
+        maps: &[Map],
+        options: &RenderOptions,
+        cpu: Cpu,
+    ) -> Result<Vec<Vec<Arc<dyn Source>>>> {
+        scales
+            .iter()
+            .map(|&scale| {
+                self.sources(model, maps, &RenderOptions { scale, ..options.clone() }, cpu)
+            })
+            .collect()
+    }
+
     /// One source of the same outputs on a mesh, if the method can be evaluated there, as a solid if the
     /// options say so. Otherwise its flat sources are projected.
     fn on_mesh(

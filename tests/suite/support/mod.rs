@@ -2,6 +2,7 @@
 
 pub mod driver;
 pub mod editor;
+pub mod meshes;
 pub mod models;
 pub mod photos;
 pub mod rig;

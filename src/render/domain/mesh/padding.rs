@@ -4,6 +4,7 @@ use crate::mesh::{BESIDE, NO_OWNER, Owner};
 
 /// The owners of a rectangle, from those of one that has `padding` more texels on each side. Of texels that
 /// are equally near, the leftmost counts, and then the upper.
+#[inline(always)]
 pub(super) fn padded(all: &[Owner], [width, height]: [usize; 2], padding: usize) -> Vec<Owner> {
     let stride = width + 2 * padding;
     let rows = || all.chunks(stride).skip(padding).take(height).map(|row| &row[padding..][..width]);
@@ -39,11 +40,15 @@ pub(super) fn padded(all: &[Owner], [width, height]: [usize; 2], padding: usize)
         for ((square, &up), &down) in squares.iter_mut().zip(above).zip(&gaps) {
             *square = up.min(down).wrapping_pow(2) << SHIFT;
         }
+        // Only the texels from the first that has no owner to the last are searched.
+        let start = own.iter().position(|&own| own == NO_OWNER).unwrap_or(0);
+        let end = own.iter().rposition(|&own| own == NO_OWNER).unwrap_or(0) + 1;
         keys.fill(i32::MAX);
         for offset in 0..=2 * padding {
             let more = (offset as i32 - padding as i32).pow(2) << SHIFT | offset as i32;
-            keys.iter_mut()
-                .zip(&squares[offset..])
+            keys[start..end]
+                .iter_mut()
+                .zip(&squares[start + offset..])
                 .for_each(|(key, square)| *key = square.wrapping_add(more).min(*key));
         }
         for (x, (owner, key)) in own.iter_mut().zip(&keys).enumerate() {

@@ -3,10 +3,13 @@
 use std::sync::Arc;
 
 use super::padding::padded;
-use crate::mesh::{BESIDE, Facet, NO_OWNER, Rectangle, Shape, TexelLayout, UvLayout, Vector, View};
+use crate::mesh::{
+    BESIDE, Facet, NO_OWNER, Owner, Rectangle, Shape, TexelLayout, UvLayout, Vector, View,
+};
 use crate::noise::math::ease;
 use crate::render::Region;
 use crate::settings::{MeshOptions, Texels, Up};
+use crate::simd::Cpu;
 
 /// A preview's camera, along the mesh's right, top and front.
 const TOWARD_CAMERA: [f64; 3] = [0.72, 0.36, 0.6];
@@ -21,6 +24,7 @@ pub(crate) struct Surface {
     pub(crate) density: f64,
     /// The mesh's right, top and front.
     pub(crate) axes: [Vector; 3],
+    cpu: Cpu,
 }
 
 /// A texel that shows some of the surface.
@@ -44,24 +48,30 @@ impl Texel<'_> {
         self.facet.uv.at(self.weights)
     }
 
+    /// Between the corners' normals, and so a little short of a unit vector.
+    #[inline(always)]
+    pub(crate) fn blended_normal(&self) -> Vector {
+        self.facet.normal.at(self.inner)
+    }
+
     /// A unit vector.
     #[inline(always)]
     pub(crate) fn normal(&self) -> Vector {
-        self.facet.normal.at(self.inner).unit().unwrap_or(Vector::Z)
+        self.blended_normal().unit().unwrap_or(Vector::Z)
     }
 
     /// MikkTSpace's tangent, bitangent and normal, which are not made unit vectors.
     #[inline(always)]
     pub(crate) fn tangent_space(&self) -> [Vector; 3] {
-        let [tangent, normal] =
-            [&self.facet.tangent, &self.facet.normal].map(|own| own.at(self.inner));
+        let (tangent, normal) =
+            (self.facet.tangent.at(self.inner), self.facet.normal.at(self.inner));
         [tangent, normal.cross(tangent) * self.facet.sign, normal]
     }
 }
 
 impl Surface {
     /// The options must be valid, and have a width.
-    pub(crate) fn new(options: &MeshOptions, photo_width: u32, scale: f64) -> Self {
+    pub(crate) fn new(options: &MeshOptions, photo_width: u32, scale: f64, cpu: Cpu) -> Self {
         let (axes, MeshOptions { mesh, uv_size: size, .. }) = (options.up.axes(), options);
         let layout: Arc<dyn TexelLayout> = match (mesh.shape(), options.texels) {
             (Shape::Positions(map), _) => map.clone(),
@@ -79,7 +89,7 @@ impl Surface {
             },
         };
         let density = f64::from(photo_width) / (options.width.unwrap_or(1.0) * scale);
-        Self { options: options.clone(), layout, density, axes }
+        Self { options: options.clone(), layout, density, axes, cpu }
     }
 
     /// A preview's right and top, and the way to its camera.
@@ -111,7 +121,7 @@ impl Surface {
             (vec![NO_OWNER; wide.pixels() as usize], region.size.map(|side| side as usize));
         self.layout.claim(&window, &mut all);
         let (mut current, mut facet) = (NO_OWNER, Facet::default());
-        for (y, row) in padded(&all, size, padding as usize).chunks(size[0]).enumerate() {
+        for (y, row) in self.padded(&all, size, padding as usize).chunks(size[0]).enumerate() {
             for (x, &owner) in row.iter().enumerate().filter(|own| *own.1 != NO_OWNER) {
                 if owner & !BESIDE != current {
                     current = owner & !BESIDE;
@@ -125,6 +135,13 @@ impl Surface {
                 visit(y * size[0] + x, Texel { facet: &facet, weights, inner, is_padding });
             }
         }
+    }
+
+    fn padded(&self, all: &[Owner], size: [usize; 2], padding: usize) -> Vec<Owner> {
+        self.cpu.vectorise(
+            #[inline(always)]
+            || padded(all, size, padding),
+        )
     }
 
     pub(crate) fn follows_uvs(&self) -> bool {
@@ -148,7 +165,7 @@ impl Surface {
 /// Weights of a point of the triangle, near the point with these.
 #[inline(always)]
 fn within([first, second]: [f64; 2]) -> [f64; 2] {
-    let [own, first, second] = [1.0 - first - second, first, second].map(|weight| weight.max(0.0));
+    let [own, first, second] = [(1.0 - first - second).max(0.0), first.max(0.0), second.max(0.0)];
     let share = 1.0 / (own + first + second);
     [first * share, second * share]
 }

@@ -18,7 +18,9 @@ use crate::model::{BINS, Depth, Grade, Memo, Picture, Raster, Rules, Samples};
 use crate::render::{Green, Region};
 
 /// Cells narrower than this many output pixels cost too much.
-const MIN_CELL: f64 = 12.0;
+pub(super) const MIN_CELL: f64 = 12.0;
+/// On a mesh more is spent, since the texels around may be larger, and still show the very pebbles.
+pub(super) const MIN_CELL_ON_MESH: f64 = 3.0;
 /// The tile's side, in cells and in its own pixels.
 const CELLS: u32 = 24;
 const SIDE: u32 = 384;
@@ -26,9 +28,9 @@ const SIDE: u32 = 384;
 const ROWS: usize = 96;
 
 /// A small cell of a small photo costs no more than it does at scale 1, so the scale counts too.
-pub(super) fn is_far(rules: &Rules, scales: [f64; 2]) -> bool {
+pub(super) fn is_far(rules: &Rules, scales: [f64; 2], least: f64) -> bool {
     let cell: f64 = (0..2).map(|axis| f64::from(rules.pitch[axis]) * scales[axis]).product();
-    cell < MIN_CELL * MIN_CELL && scales[0] * scales[1] < 0.25
+    cell < least * least && scales[0] * scales[1] < 0.25
 }
 
 /// The design whose photo is a tile of this one. `scales` become those of the new photo.
@@ -91,7 +93,7 @@ pub(super) fn from_afar(design: &Design, scales: &mut [f64; 2], seed: u64) -> Re
             ..painter.exemplar
         })
     };
-    let painters = design.painters(own_scales, Some([SIDE; 2]), seed, Green::Up)?;
+    let painters = design.painters(own_scales, Some([SIDE; 2]), (seed, &mut None), Green::Up)?;
     let exemplars = painters.into_iter().map(exemplar).collect::<Result<Vec<_>>>()?;
     let guide =
         Guide::new(&Guide::nodes(&exemplars, &far_rules, cpu)?, [SIDE as usize; 2], &far_rules);

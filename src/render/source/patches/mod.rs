@@ -70,20 +70,18 @@ impl Declaration for Quilt {
         options: &RenderOptions,
         cpu: Cpu,
     ) -> Result<Vec<Arc<dyn Source>>> {
-        let mut model = model.clone();
-        if options.normalize {
-            model.normalise();
-        }
-        let Some(patches) = &model.patches else { return Ok(Vec::new()) };
-        let (mut design, mut scales, mut seed) =
-            (design(&model, patches, maps, cpu)?, [options.scale; 2], options.seed);
-        while far::is_far(&design.rules, scales) {
-            design = far::from_afar(&design, &mut scales, seed)?;
-            seed = seed.wrapping_add(1);
-        }
-        design.exemplars.retain(|exemplar| exemplar.is_drawn);
-        let painters = design.painters(scales, options.period, seed, options.normal_green)?;
-        Ok(painters.into_iter().map(|painter| Arc::new(painter) as _).collect())
+        Ok(painters(&[options.scale], far::MIN_CELL, model, maps, options, cpu)?.concat())
+    }
+
+    fn sources_at(
+        &self,
+        scales: &[f64],
+        model: &Model,
+        maps: &[Map],
+        options: &RenderOptions,
+        cpu: Cpu,
+    ) -> Result<Vec<Vec<Arc<dyn Source>>>> {
+        painters(scales, far::MIN_CELL_ON_MESH, model, maps, options, cpu)
     }
 
     fn join(&self, model: &Model, map: usize) -> Join {
@@ -115,6 +113,37 @@ impl Declaration for Quilt {
     fn cost(&self, _: &Model, _: &RenderOptions) -> u64 {
         4
     }
+}
+
+/// For each scale, a source for each map. They are baked from afar where a cell has under `least_cell` pixels.
+fn painters(
+    scales: &[f64],
+    least_cell: f64,
+    model: &Model,
+    maps: &[Map],
+    options: &RenderOptions,
+    cpu: Cpu,
+) -> Result<Vec<Vec<Arc<dyn Source>>>> {
+    let mut model = model.clone();
+    if options.normalize {
+        model.normalise();
+    }
+    let Some(patches) = &model.patches else { return Ok(Vec::new()) };
+    let mut near_layout = None;
+    let at_scale = |&scale: &f64| {
+        let (mut design, mut scales, mut seed) =
+            (design(&model, patches, maps, cpu)?, [scale; 2], options.seed);
+        while far::is_far(&design.rules, scales, least_cell) {
+            design = far::from_afar(&design, &mut scales, seed)?;
+            seed = seed.wrapping_add(1);
+        }
+        design.exemplars.retain(|exemplar| exemplar.is_drawn);
+        let layout = if seed == options.seed { &mut near_layout } else { &mut None };
+        let painters =
+            design.painters(scales, options.period, (seed, layout), options.normal_green)?;
+        Ok(painters.into_iter().map(|painter| Arc::new(painter) as _).collect())
+    };
+    scales.iter().map(at_scale).collect()
 }
 
 fn design(model: &Model, patches: &Patches, drawn: &[Map], cpu: Cpu) -> Result<Design> {

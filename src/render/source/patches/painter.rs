@@ -49,12 +49,12 @@ impl Design {
         self.exemplars[0].picture.size
     }
 
-    /// A painter for each exemplar. They share one layout, and nothing is read or laid out yet.
+    /// A painter for each exemplar. They share one layout, which is made unless it is given, and nothing is read or laid out yet.
     pub(super) fn painters(
         &self,
         scales: [f64; 2],
         period: Option<[u32; 2]>,
-        seed: u64,
+        (seed, layout): (u64, &mut Option<Arc<Layout>>),
         green: Green,
     ) -> Result<Vec<Painter>> {
         let (rules, size) = (&self.rules, self.size());
@@ -62,8 +62,9 @@ impl Design {
             View::new(rules, size, axis, scales[axis], period.map(|period| period[axis]))
         });
         let (levels, periods) = (views.map(|view| view.level), views.map(|view| view.period()));
-        let layout =
-            Arc::new(Layout::new(self.guide.clone(), size, rules, periods, seed, self.cpu));
+        let layout = layout.get_or_insert_with(|| {
+            Layout::new(self.guide.clone(), size, rules, periods, seed, self.cpu).into()
+        });
         let painter = |exemplar @ &Exemplar { index, content, join, ref grades, .. }: &Exemplar| {
             let atlas = (self.prepared).get((index, content, grades.len(), levels), || {
                 Ok(Atlas::new(exemplar, rules, levels))

@@ -5,7 +5,8 @@ use std::sync::Arc;
 use bytemuck::{Zeroable, bytes_of};
 
 use super::lookups::Lookups;
-use super::sources::{Part, Projected};
+use super::sources::Projected;
+use super::values::Part;
 use crate::error::Result;
 use crate::render::Region;
 use crate::render::kernel::abi::{self, THREADS};

@@ -9,10 +9,10 @@ use crate::render::kernel::abi::Lookup;
 
 /// A projection's lead is this times how much nearer it is to the normal than the nearest, in cosines.
 /// So it is never above 0, and it counts in deviations of the height.
-const STEEPNESS: f64 = 45.0;
+const STEEPNESS: f64 = 60.0;
 /// A height counts up to so many deviations from its mean, and projections within `FEATHER` of the best are blended.
 pub(super) const MOST_HEIGHT: f32 = 1.5;
-pub(super) const FEATHER: f32 = 0.25;
+pub(super) const FEATHER: f32 = 0.2;
 /// One with less lead cannot show.
 const LEAST_LEAD: f64 = -(2.0 * MOST_HEIGHT + FEATHER) as f64;
 /// The projections that may show are found again when the normal has moved this far.
@@ -23,7 +23,9 @@ const NEAR: f64 = 0.906;
 /// Projections show parts of the texture that are this many pixels apart, side by side, so courses stay level from one to the next.
 const SPACING: f64 = 65_536.0;
 /// With the 3 more pixels that the filter reads, any source can fill a page at once.
-const PAGE: [i32; 2] = [240, 112];
+const PAGE: [u32; 2] = [240, 112];
+/// Pixels lie within this of 0.
+const MOST: i32 = 1 << 29;
 
 #[derive(Clone, Copy)]
 pub(super) struct Projection {
@@ -98,12 +100,32 @@ impl Page {
 }
 
 /// Those of a region's texels. Most have one, and near a seam two or three.
-#[derive(Default)]
 pub(super) struct Lookups {
     /// Each texel's first, and the end of the last's.
     pub(super) starts: Vec<u32>,
     pub(super) leads: Vec<f32>,
     pub(super) pages: Vec<Page>,
+}
+
+/// A projection that the latest texels may show.
+struct Near {
+    number: usize,
+    own: Projection,
+    facing: f64,
+    /// The level, column and row of the last page that it read, and that page's number.
+    page: ([u32; 3], usize),
+}
+
+/// The first of the four pixels around a place in pixels, plus `MOST`, and how far the place is past the second.
+#[inline(always)]
+fn locate(pixels: f64) -> (u32, f32) {
+    let at = pixels + (f64::from(MOST) - 1.5);
+    // Unlike a cast, this is two instructions. It rounds to a whole number, which the low bits then hold.
+    const SHIFT: f64 = (1u64 << 52) as f64;
+    let at = if at > 1.0 { at } else { 1.0 };
+    let at = if at < f64::from(2 * MOST) { at } else { f64::from(2 * MOST) };
+    let shifted = (at - 0.5) + SHIFT;
+    (shifted.to_bits() as u32, (at - (shifted - SHIFT)) as f32)
 }
 
 impl Lookups {
@@ -114,70 +136,84 @@ impl Lookups {
         region: Region,
     ) -> Self {
         let count = region.pixels() as usize;
-        let mut all = Self {
-            starts: Vec::with_capacity(count + 1),
-            leads: Vec::with_capacity(2 * count),
-            pages: Vec::new(),
-        };
-        let (scales, uv_length) = (levels.scales(), surface.options.mesh.uv_length());
-        let (mut numbers, mut latest) =
-            (HashMap::new(), vec![([i32::MAX; 3], 0); projections.len()]);
-        let (mut judged, mut near) = (Vector::default(), Vec::new());
-        let (mut footprint, mut level) = (f64::NAN, 0);
+        let (mut starts, mut leads, mut pages) =
+            (vec![0; count + 1], Vec::with_capacity(2 * count), Vec::new());
+        let (scales, uv_length, follows_uvs) =
+            (levels.scales(), surface.options.mesh.uv_length(), surface.follows_uvs());
+        let (mut numbers, mut judged, mut near) = (HashMap::new(), Vector([2.0; 3]), Vec::new());
+        let (mut footprint, mut level, mut scale) = (f64::NAN, 0, 0.0);
         surface.each(region, false, |index, texel| {
-            all.starts.resize(index + 1, all.leads.len() as u32);
             if texel.facet.footprint != footprint {
                 (footprint, level) = (texel.facet.footprint, levels.of(texel.facet.footprint));
+                scale = scales[level];
             }
-            let (position, normal) = match surface.follows_uvs() {
-                true => ((texel.uv() - Vector::Y) * uv_length, Vector::Z),
-                false => (texel.position(), texel.normal()),
+            let (position, normal) = match follows_uvs {
+                true => ((texel.uv() - Vector::Y) * (uv_length * surface.density), Vector::Z),
+                false => (texel.position() * surface.density, texel.blended_normal()),
             };
-            let facing = |&projection: &usize| projections[projection].direction.dot(normal);
             if (normal - judged).dot(normal - judged) > DRIFT * DRIFT {
-                let least = (0..projections.len()).map(|own| facing(&own)).fold(-1.0, f64::max)
-                    + LEAST_LEAD / STEEPNESS
-                    - 2.01 * DRIFT;
-                (judged, near) =
-                    (normal, (0..projections.len()).filter(|own| facing(own) > least).collect());
+                judged = normal;
+                find_near(projections, normal, &mut near);
             }
-            let best =
-                near.iter().map(facing).fold(-1.0, |best, own| if own > best { own } else { best });
-            for (&projection, lead) in near
-                .iter()
-                .map(|own| (own, (facing(own) - best) * STEEPNESS))
-                .filter(|own| own.1 > LEAST_LEAD)
+            let mut best = -1.0;
+            for own in &mut near {
+                own.facing = own.own.direction.dot(normal);
+                best = if own.facing > best { own.facing } else { best };
+            }
+            for Near { number, own: Projection { axes: [right, down], shift, .. }, facing, page } in
+                &mut near
             {
-                let Projection { axes: [right, down], shift, .. } = projections[projection];
-                let along = |pixels: f64| {
-                    // The sum is positive, so the cast rounds down.
-                    const MOST: i32 = 1 << 29;
-                    let at = (pixels * scales[level] - 0.5).clamp(-f64::from(MOST), MOST.into());
-                    let whole = (at + f64::from(MOST)) as i32 - MOST;
-                    (whole - 1, (at - f64::from(whole)) as f32)
-                };
-                let (x, y) = (
-                    along(position.dot(right) * surface.density + shift),
-                    along(position.dot(down) * surface.density),
-                );
-                let key = [x.0.div_euclid(PAGE[0]), y.0.div_euclid(PAGE[1]), level as i32];
-                if latest[projection].0 != key {
-                    let number = *numbers.entry((projection, key)).or_insert_with(|| {
-                        all.pages.push(Page { level, projection, lookups: Vec::new() });
-                        all.pages.len() - 1
-                    });
-                    latest[projection] = (key, number);
+                let lead = (*facing - best) * STEEPNESS;
+                if lead <= LEAST_LEAD {
+                    continue;
                 }
-                let lookup = Lookup {
-                    first: [x.0, y.0],
+                let (x, y) = (
+                    locate((position.dot(*right) + *shift) * scale),
+                    locate(position.dot(*down) * scale),
+                );
+                let key = [level as u32, x.0 / PAGE[0], y.0 / PAGE[1]];
+                if page.0[0] != key[0] || page.0[1] != key[1] || page.0[2] != key[2] {
+                    let known = numbers.entry((*number, key)).or_insert_with(|| {
+                        pages.push(Page {
+                            level,
+                            projection: *number,
+                            lookups: Vec::with_capacity(256),
+                        });
+                        pages.len() - 1
+                    });
+                    *page = (key, *known);
+                }
+                let first = [x.0 as i32 - MOST, y.0 as i32 - MOST];
+                pages[page.1].lookups.push(Lookup {
+                    first,
                     fraction: [x.1, y.1],
-                    number: all.leads.len() as u32,
-                };
-                all.pages[latest[projection].1].lookups.push(lookup);
-                all.leads.push(lead as f32);
+                    number: leads.len() as u32,
+                });
+                leads.push(lead as f32);
             }
+            starts[index + 1] = leads.len() as u32;
         });
-        all.starts.resize(count + 1, all.leads.len() as u32);
-        all
+        let mut end = 0;
+        for start in &mut starts {
+            end = end.max(*start);
+            *start = end;
+        }
+        Self { starts, leads, pages }
     }
+}
+
+/// Lists the projections that may show where the normal is within `DRIFT` of this one.
+#[inline(never)]
+fn find_near(projections: &[Projection], normal: Vector, near: &mut Vec<Near>) {
+    let all = || {
+        projections.iter().enumerate().map(|(number, &own)| Near {
+            number,
+            own,
+            facing: own.direction.dot(normal),
+            page: ([u32::MAX; 3], 0),
+        })
+    };
+    let best = all().fold(-1.0, |best, own| if own.facing > best { own.facing } else { best });
+    near.clear();
+    near.extend(all().filter(|own| own.facing > best + LEAST_LEAD / STEEPNESS - 2.01 * DRIFT));
 }

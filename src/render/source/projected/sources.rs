@@ -3,20 +3,19 @@
 use std::sync::Arc;
 
 use super::lookups::{Lookups, Page, Projection, projections};
-use super::values::{gradient, join, weighted, weights};
+use super::values::{Part, Reading, join_all};
 use crate::error::Result;
 use crate::mesh::Vector;
 use crate::model::map::{HEIGHT, with_outputs};
 use crate::model::{Join, Map, Model};
 use crate::noise::centre;
-use crate::noise::table::limit;
 use crate::render::domain::mesh::{Levels, Surface};
 use crate::render::graph::{Source, Window};
 use crate::render::kernel::abi::Output;
 use crate::render::operator::LUMINANCE;
 use crate::render::source::declaration::{Declaration, Onto};
 use crate::render::{Region, RenderOptions};
-use crate::simd::Cpu;
+use crate::simd::{Cpu, MAX_LANES};
 
 pub(crate) struct Projected {
     surface: Arc<Surface>,
@@ -27,16 +26,6 @@ pub(crate) struct Projected {
     pub(super) parts: Vec<Part>,
     pub(super) outputs: Vec<Output>,
     cpu: Cpu,
-}
-
-/// The outputs of one source.
-#[derive(Clone, Copy)]
-pub(super) struct Part {
-    pub(super) first: usize,
-    pub(super) count: usize,
-    pub(super) is_stepped: bool,
-    /// Its three outputs become a gradient.
-    pub(super) is_normal: bool,
 }
 
 /// The place among a model's maps of the one that steers seams: the height, or else the first that is not a normal map.
@@ -57,9 +46,7 @@ impl Projected {
     ) -> Result<Self> {
         let (levels, all, ranges) =
             (Levels::finer(surface)?, model.all_maps(), method.ranges(graded));
-        let of_scale =
-            |scale| method.sources(model, maps, &RenderOptions { scale, ..options.clone() }, cpu);
-        let sources = levels.scales().into_iter().map(of_scale).collect::<Result<Vec<_>>>()?;
+        let sources = method.sources_at(&levels.scales(), model, maps, options, cpu)?;
         let (numbers, mut outputs, mut whole_maps) =
             (model.outputs_of(maps), Vec::new(), Vec::new());
         for (map, own) in with_outputs(maps) {
@@ -129,95 +116,35 @@ impl Projected {
         for page in &pages {
             let window = page.region(region.frame);
             for (source, &part) in self.sources[page.level].iter().zip(&self.parts) {
-                // The filter reads whole vectors of 16 floats.
+                // The filter reads whole vectors.
                 let length = window.pixels() as usize * part.count;
-                pixels.resize(pixels.len().max(length + 16), 0.0);
+                pixels.resize(pixels.len().max(length + MAX_LANES), 0.0);
                 match by_reference {
                     true => define(&**source, window, &mut pixels[..length])?,
                     false => source.fill(Window::of_floats(window, &mut pixels[..length]))?,
                 }
-                self.cpu.vectorise(
-                    #[inline(always)]
-                    || match part.count {
-                        1 => self.read::<4>(
-                            page,
-                            window,
-                            &pixels,
-                            Part { count: 1, ..part },
-                            &mut values,
-                        ),
-                        3 => self.read::<16>(
-                            page,
-                            window,
-                            &pixels,
-                            Part { count: 3, ..part },
-                            &mut values,
-                        ),
-                        _ => self.read::<0>(page, window, &pixels, part, &mut values),
-                    },
-                );
+                let (axes, outputs) = (self.axes(page), &self.outputs[..]);
+                self.cpu.run(Reading {
+                    lookups: &page.lookups,
+                    window,
+                    pixels: &pixels,
+                    part,
+                    axes,
+                    outputs,
+                    values: &mut values,
+                });
             }
         }
-        let mut texels =
-            Vec::from_iter(self.outputs.iter().map(|output| output.mean)).repeat(starts.len() - 1);
-        for (texel, ends) in texels.chunks_exact_mut(stride).zip(starts.windows(2)) {
-            let (first, end) = (ends[0] as usize, ends[1] as usize);
-            match end - first {
-                0 => {}
-                1 => texel
-                    .iter_mut()
-                    .zip(&values[first * stride..])
-                    .for_each(|(to, from)| *to = *from),
-                _ => join(
-                    &self.outputs,
-                    &leads[first..end],
-                    &values[first * stride..end * stride],
-                    texel,
-                ),
-            }
-        }
+        let mut texels = vec![0.0; (starts.len() - 1) * stride];
+        self.cpu.vectorise(
+            #[inline(always)]
+            || match stride {
+                1 => join_all(&self.outputs[..1], &starts, &leads, &values, &mut texels),
+                3 => join_all(&self.outputs[..3], &starts, &leads, &values, &mut texels),
+                _ => join_all(&self.outputs, &starts, &leads, &values, &mut texels),
+            },
+        );
         Ok(texels)
-    }
-
-    /// Sets a part's values for a page's lookups. `RUN` floats hold four pixels, unless it is 0.
-    #[inline(always)]
-    fn read<const RUN: usize>(
-        &self,
-        page: &Page,
-        window: Region,
-        pixels: &[f32],
-        Part { first, count, is_stepped, is_normal }: Part,
-        values: &mut [f32],
-    ) {
-        let (row, axes, outputs) =
-            (window.width() as usize * count, self.axes(page), &self.outputs[first..][..count]);
-        for lookup in &page.lookups {
-            let [x, y] =
-                [0, 1].map(|axis| (i64::from(lookup.first[axis]) - window.origin[axis]) as usize);
-            let (pixels, across, down) = (
-                &pixels[y * row + x * count..],
-                weights(lookup.fraction[0], is_stepped),
-                weights(lookup.fraction[1], is_stepped),
-            );
-            let (rows, mut columns) = ([0, 1, 2, 3].map(|y| &pixels[y * row..][..RUN]), [0.0; RUN]);
-            for (at, column) in columns.iter_mut().enumerate() {
-                *column = weighted(down, |y| rows[y][at]);
-            }
-            let own = &mut values[lookup.number as usize * self.outputs.len() + first..][..count];
-            for (index, (value, output)) in own.iter_mut().zip(outputs).enumerate() {
-                let column = |x: usize| {
-                    if RUN > 0 {
-                        columns[x * count + index]
-                    } else {
-                        weighted(down, |y| pixels[y * row + x * count + index])
-                    }
-                };
-                *value = limit(weighted(across, column), [output.least, output.most]);
-            }
-            if is_normal {
-                gradient(own, axes);
-            }
-        }
     }
 }
 

@@ -194,6 +194,7 @@ fn float(operation: &[&str], rounding: Rounding) -> Option<Function> {
         ["mul", "rn"] => lanes!(|a: f32, b: f32| a * b),
         ["div", "rn"] => lanes!(|a: f32, b: f32| a / b),
         ["fma", "rn"] => lanes!(|a: f32, b: f32, c: f32| a.mul_add(b, c)),
+        ["rcp", "rn"] => lanes!(|a: f32| 1.0 / a),
         ["sqrt", "rn"] => lanes!(|a: f32| a.sqrt()),
         ["neg"] => lanes!(|a: f32| -a),
         ["abs"] => lanes!(|a: f32| a.abs()),

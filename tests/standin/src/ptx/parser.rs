@@ -229,7 +229,10 @@ impl Parser {
         let (space, element) = match kind {
             ["param", element @ ..] => (Space::Parameter, element),
             ["global", "nc", element @ ..] | ["global", element @ ..] => (Space::Global, element),
-            ["shared", element @ ..] => (Space::Shared, element),
+            // Every access here reaches memory, as a volatile one must.
+            ["volatile", "shared", element @ ..] | ["shared", element @ ..] => {
+                (Space::Shared, element)
+            }
             _ => return Ok(None),
         };
         let ((&[element], 1) | (&["v2", element], 2) | (&["v4", element], 4)) =

@@ -1,10 +1,10 @@
-//! Noise on a mesh, on a device. The host sends each texel's place, and each level has two launches.
+//! Noise on a mesh, on a device. The host sends each texel's place, and each level has its own launches.
 
 use std::sync::Arc;
 
 use bytemuck::{Zeroable, bytes_of};
 
-use super::NoiseOnMesh;
+use super::points::NoiseOnMesh;
 use crate::noise::TICKS;
 use crate::render::Region;
 use crate::render::kernel::abi::{self, POINTS_CORNER, THREADS, TILE};
@@ -28,11 +28,15 @@ impl PointsProgram {
         let background = append(&mut bytes, &noise.background);
         for (own, level) in noise.plans.iter().zip(0..) {
             let program = NoiseProgram::new(PreparedNoise::new(own.plan.clone(), noise.cpu).into());
-            let (mut kernels, mut firsts) = (Vec::new(), Vec::new());
-            for &(channel, band) in &program.order {
-                firsts.push(kernels.len() as u32);
-                kernels.extend_from_slice(&own.kernels[channel][band]);
+            let (mut kernels, mut starts) = (Vec::new(), Vec::new());
+            for channel in &own.kernels {
+                starts.push(kernels.len());
+                kernels.extend_from_slice(&channel.all);
             }
+            let first = |&(channel, band): &(usize, usize)| {
+                (starts[channel] + own.kernels[channel].bands[band].0) as u32
+            };
+            let firsts = Vec::from_iter(program.order.iter().map(first));
             let start = append(&mut bytes, program.constants());
             let (kernels, first_kernels) =
                 (append(&mut bytes, &kernels), append(&mut bytes, &firsts));
@@ -95,6 +99,12 @@ impl Program for PointsProgram {
                     depth: 1,
                     ..Zeroable::zeroed()
                 };
+                let has_fields = self.noise.plans[level]
+                    .plan
+                    .channels
+                    .iter()
+                    .any(|channel| channel.has_fields());
+                let fields = if has_fields { plan.channel_count } else { 0 };
                 let launch = move |(kernel, depth)| Launch {
                     kernel,
                     blocks: [width.div_ceil(THREADS), height, depth],
@@ -104,10 +114,14 @@ impl Program for PointsProgram {
                         bytes_of(&points).into(),
                     ],
                 };
-                [(c"sum_points", plan.channel_count), (c"finish_points", 1)]
-                    .into_iter()
-                    .filter(|own| own.1 > 0)
-                    .map(launch)
+                [
+                    (c"sum_points", plan.channel_count),
+                    (c"add_fields_at_points", fields),
+                    (c"finish_points", 1),
+                ]
+                .into_iter()
+                .filter(|own| own.1 > 0)
+                .map(launch)
             };
             used.iter().flat_map(of_level).collect()
         };

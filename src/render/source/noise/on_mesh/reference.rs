@@ -4,7 +4,7 @@ use crate::noise::colour::shape;
 use crate::noise::impulse::BandPlan;
 use crate::noise::point::{Kernel, TICK, turned};
 use crate::noise::seed::cell_seed;
-use crate::render::source::noise::cpu::on_mesh::{Frame, Level};
+use crate::render::source::noise::cpu::on_mesh::{Frame, Kernels, Level};
 use crate::render::source::noise::reference::fields_sum;
 
 /// The outputs at a place in ticks.
@@ -17,11 +17,12 @@ pub(super) fn outputs(
     let ([x, y, z], mut outputs) = (at.map(i128::from), plan.mean.clone());
     let value = |index: usize| {
         let channel = &plan.channels[index];
+        let Kernels { all, bands } = &kernels[index];
         let sums = channel
             .bands
             .iter()
-            .zip(&kernels[index])
-            .map(|(band, own)| band_sum(band, own, [x, y, z, time], frame));
+            .zip(bands)
+            .map(|(band, own)| band_sum(band, &all[own.0..], [x, y, z, time], frame));
         shape(
             &channel.curve,
             sums.fold(fields_sum(channel, plan.periods, [x, y], [z, time]), i32::wrapping_add),

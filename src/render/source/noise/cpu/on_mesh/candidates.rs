@@ -1,10 +1,14 @@
 //! The impulses that may reach a box of texels, from all the bands of a channel.
 
-use super::cluster::{Bounds, Cluster, dot};
+use super::boxes::{Boxes, corners};
+use super::cluster::{Cluster, dot};
 use crate::noise::count::COUNT_WORDS;
+use crate::noise::factor::PHASES;
 use crate::noise::grid::SITE_BITS;
-use crate::noise::impulse::{Axis, BandPlan, HALVES, HALVES_FACTOR, MORE_FACTOR, deep_site_shift};
-use crate::noise::point::{Kernel, TICK};
+use crate::noise::impulse::{
+    Axis, BandPlan, DRAW_SHIFT, HALVES, HALVES_FACTOR, MORE_FACTOR, PHASE_SHIFT, deep_site_shift,
+};
+use crate::noise::point::{CUT_REACHES, Kernel, TICK, TURN};
 use crate::noise::seed::{WORD_STEP, axis_key, cell_seed};
 use crate::render::source::noise::cpu::impulses::{LANE_NUMBERS, count_all, hashed};
 use crate::simd::{MAX_LANES, Simd};
@@ -12,25 +16,25 @@ use crate::simd::{MAX_LANES, Simd};
 /// What is added to a reach, for the rounding of floats.
 const SLACK: f32 = 2.0 * TICK;
 
-/// All that is needed to evaluate one impulse's kernel.
-#[derive(Clone, Copy)]
-pub(super) struct Impulse {
-    /// From the cluster's origin.
-    pub(super) at: [f32; 3],
-    pub(super) phase: f32,
-    /// With the impulse's own size.
-    pub(super) kernel: Kernel,
+/// A channel's kernels, for lanes to look up.
+pub(in crate::render) struct Kernels {
+    pub(in crate::render) all: Vec<Kernel>,
+    /// For each band, where its kernels start, and its alias table repeated to fill a vector.
+    pub(in crate::render) bands: Vec<(usize, Vec<u32>)>,
 }
 
-/// The columns of a list, after x, y and z: the greater radius across, the radius along z, and the impulse's number.
-const ACROSS: usize = 3;
-const ALONG: usize = 4;
-const NUMBER: usize = 5;
-
-#[derive(Default)]
-pub(super) struct Candidates {
-    columns: [Vec<u32>; 6],
-    length: usize,
+impl Kernels {
+    pub(super) fn new(bands: &[BandPlan]) -> Self {
+        let mut own = Self { all: Vec::new(), bands: Vec::new() };
+        for band @ BandPlan { alias, .. } in bands {
+            own.bands.push((
+                own.all.len(),
+                alias.entries.repeat((MAX_LANES / alias.entries.len()).max(1)),
+            ));
+            own.all.extend(band.kernels());
+        }
+        own
+    }
 }
 
 /// The cells of one band that lie near a cluster.
@@ -74,14 +78,14 @@ fn reject<S: Simd>(s: S, order: S::V, at: S::V, middle: f32, reach: S::V) -> S::
 }
 
 impl Cells {
-    /// `reaches` are in ticks.
+    /// Kernels reach so many ticks along each axis, and those within `thickness` of the slab's middle count.
     #[inline(always)]
     fn find(
         &mut self,
         band: &BandPlan,
         axes: [&Axis; 3],
         cluster: &Cluster,
-        reaches: [i32; 3],
+        (reaches, thickness): ([i32; 3], f32),
         time: i128,
     ) {
         for (axis, line) in self.lines.iter_mut().enumerate() {
@@ -94,14 +98,8 @@ impl Cells {
             );
         }
         let halves = axes.map(|axis| 0.5 * axis.grid.sites[axis.grid.sites.len() - 1] as f32);
-        let (normal, [middle, half]) = (cluster.normal.map(|part| part * TICK), cluster.slab);
-        let reach = half
-            + SLACK
-            + 1.001
-                * dot(
-                    normal.map(f32::abs),
-                    [0, 1, 2].map(|axis| halves[axis] + reaches[axis] as f32),
-                );
+        let (normal, [middle, _]) = (cluster.normal.map(|part| part * TICK), cluster.slab);
+        let reach = thickness + SLACK + 1.001 * dot(normal.map(f32::abs), halves);
         let (times, middle) = (
             band.deep[1].as_ref().map(|axis| axis.cells_near(3, time, 0)),
             middle - dot(normal, halves),
@@ -145,45 +143,53 @@ impl Cells {
     }
 }
 
+/// The impulses of a channel that may reach a cluster.
+#[derive(Default)]
+pub(super) struct Candidates {
+    /// X, y and z from the cluster's origin, the phase, and the kernel's number. At first the last two are
+    /// the ticks of time since the cell began, and the word.
+    pub(super) columns: [Vec<u32>; 5],
+    /// In an animation each has a kernel of its own.
+    pub(super) timed: Vec<Kernel>,
+    cells: Cells,
+}
+
 impl Candidates {
-    pub(super) fn clear(&mut self) {
-        self.length = 0;
-    }
-
-    #[inline(always)]
-    pub(super) fn numbers(&self) -> &[u32] {
-        &self.columns[NUMBER][..self.length]
-    }
-
-    #[inline(always)]
-    pub(super) fn reserve(&mut self, length: usize) {
-        if self.columns[0].len() < length + MAX_LANES {
-            self.columns.iter_mut().for_each(|column| column.resize(2 * length + MAX_LANES, 0));
-        }
-    }
-
-    /// Adds a band's impulses that may reach a cluster, to this list and to `impulses`. Each lane takes a cell.
+    /// Adds a band's, and their boxes. Each lane takes a cell.
     #[inline(always)]
     pub(super) fn generate<S: Simd>(
         &mut self,
         s: S,
-        (band, kernels): (&BandPlan, &[Kernel]),
+        (band, kernels, number): (&BandPlan, &Kernels, usize),
         cluster: &Cluster,
         time: i128,
-        cells: &mut Cells,
-        impulses: &mut Vec<Impulse>,
+        boxes: &mut Boxes,
     ) {
+        let cells = &mut self.cells;
         let [Some(x), Some(y), Some(z), _] = band.all_axes() else { return };
         let (axes, across) = ([x, y, z], x.radius.max(y.radius));
         let radii = [across, across, z.radius];
-        let reaches = [0, 1, 2].map(|axis| (radii[axis] as f32 * cluster.spread[axis]) as i32 + 2);
-        cells.find(band, axes, cluster, reaches, time);
-        self.reserve(self.length + cells.counts.iter().sum::<u32>() as usize);
-        let ([middle, half], reaches) =
-            (cluster.boxes[cluster.boxes.len() - 1][0], reaches.map(|ticks| ticks as f32 * TICK));
-        let thickness =
-            cluster.slab[1] + SLACK + 1.001 * dot(cluster.normal.map(f32::abs), reaches);
-        let (first, mut length) = (self.length, self.length);
+        let ([along_axis, anywhere], normal) =
+            (if band.is_cut() { CUT_REACHES } else { [1.0, 2.0] }, cluster.normal.map(f32::abs));
+        let reaches = [0, 1, 2].map(|axis| {
+            (radii[axis] as f32 * (along_axis * cluster.spread[axis]).min(anywhere)) as i32 + 2
+        });
+        // How far a kernel reaches across the slab, by its box and by the ellipsoid around it.
+        let slanted = [0, 1, 2].map(|axis| normal[axis] * radii[axis] as f32);
+        let thickness = dot(normal, reaches.map(|ticks| ticks as f32))
+            .min(anywhere * dot(slanted, slanted).sqrt());
+        let thickness = cluster.slab[1] + SLACK + 1.001 * TICK * thickness;
+        cells.find(band, axes, cluster, (reaches, thickness), time);
+        let (first, mut length) = (boxes.length, boxes.length);
+        let most = first + cells.counts.iter().sum::<u32>() as usize + MAX_LANES;
+        self.columns
+            .iter_mut()
+            .filter(|column| column.len() < most)
+            .for_each(|column| column.resize(2 * most, 0));
+        let (half, reaches) = (
+            cluster.extent.map(|ticks| 0.5 * TICK * ticks as f32),
+            reaches.map(|ticks| ticks as f32 * TICK),
+        );
         for start in (0..cells.counts.len()).step_by(S::LANES) {
             let (mut cell, counts) = ([s.splat(0); 6], &cells.counts[start..][..S::LANES]);
             for (value, column) in cell.iter_mut().zip(&cells.columns) {
@@ -223,7 +229,7 @@ impl Candidates {
                         s,
                         order,
                         at[axis],
-                        middle[axis],
+                        half[axis],
                         s.splat_float(half[axis] + reaches[axis]),
                     );
                     height = s.add_floats(
@@ -232,77 +238,56 @@ impl Candidates {
                     );
                 }
                 order = reject(s, order, height, cluster.slab[0], s.splat_float(thickness));
-                // Two columns hold the word and the time for now.
                 let (values, kept) =
-                    s.keep_below(order, s.load(counts), [at[0], at[1], at[2], bits, cell[5]]);
+                    s.keep_below(order, s.load(counts), [at[0], at[1], at[2], cell[5], bits]);
                 for (value, column) in values.into_iter().zip(&mut self.columns) {
                     s.store(value, &mut column[length..]);
                 }
                 length += kept;
             }
         }
-        let [x, y, z, words, times, numbers] =
-            self.columns.each_mut().map(|column| &mut column[first..length]);
-        impulses.extend((0..length - first).map(|index| {
-            let (kernel, at) = (
-                kernels[band.gaussian(words[index])],
-                [x[index], y[index], z[index]].map(f32::from_bits),
-            );
-            let [phase, size] = band.phase_and_size(&kernel, words[index], times[index] as i32);
-            Impulse { at, phase, kernel: Kernel { size, ..kernel } }
-        }));
-        words.fill((radii[0] as f32 * TICK).to_bits());
-        times.fill((radii[2] as f32 * TICK).to_bits());
-        numbers.iter_mut().zip(first as u32..).for_each(|(number, own)| *number = own);
-        self.length = length;
-    }
-
-    /// Takes those of another list that reach a box. A leaf needs only their numbers.
-    #[inline(always)]
-    pub(super) fn filter<S: Simd, const IS_LEAF: bool>(
-        &mut self,
-        s: S,
-        from: &Self,
-        [middle, half]: Bounds,
-        spread: [f32; 3],
-    ) {
-        self.reserve(from.length);
-        let (room, lanes, mut length) = (from.length + MAX_LANES, s.load(&LANE_NUMBERS), 0);
-        let (sources, targets) = (
-            from.columns.each_ref().map(|own| &own[..room]),
-            self.columns.each_mut().map(|own| &mut own[..room]),
-        );
-        for start in (0..from.length).step_by(S::LANES) {
-            let (mut values, mut order) = ([lanes; 6], lanes);
-            for column in 0..6 {
-                values[column] = s.load(&sources[column][start..]);
-            }
+        boxes.reserve(length);
+        boxes.length = length;
+        let (half, (first_kernel, alias)) =
+            ([0, 1, 2].map(|axis| reaches[axis] * cluster.steps[axis]), &kernels.bands[number]);
+        let [x, y, z, phases, words] = &mut self.columns;
+        for start in (first..length).step_by(S::LANES) {
+            let mut middle = [s.load(&x[start..]), s.load(&y[start..]), s.load(&z[start..])];
             for axis in 0..3 {
-                let reach = s.mul_floats(
-                    values[if axis < 2 { ACROSS } else { ALONG }],
-                    s.splat_float(spread[axis]),
-                );
-                order = reject(
-                    s,
-                    order,
-                    values[axis],
-                    middle[axis],
-                    s.add_floats(reach, s.splat_float(half[axis] + SLACK)),
-                );
+                middle[axis] = s.mul_floats(middle[axis], s.splat_float(cluster.steps[axis]));
             }
-            let bound = s.splat((from.length - start) as u32);
-            if IS_LEAF {
-                let ([numbers], kept) = s.keep_below(order, bound, [values[NUMBER]]);
-                s.store(numbers, &mut targets[NUMBER][length..]);
-                length += kept;
-            } else {
-                let (values, kept) = s.keep_below(order, bound, values);
-                for column in 0..6 {
-                    s.store(values[column], &mut targets[column][length..]);
-                }
-                length += kept;
+            let ([least, most], numbers) =
+                (corners(s, middle, half), s.add(s.splat(start as u32), s.load(&LANE_NUMBERS)));
+            for (value, column) in [least, most, numbers].into_iter().zip(&mut boxes.columns) {
+                s.store(value, &mut column[start..]);
+            }
+            if band.deep[1].is_none() {
+                let (bits, slots) =
+                    (s.load(&words[start..]), s.splat(band.alias.entries.len() as u32 - 1));
+                let draw = s.shr(bits, DRAW_SHIFT);
+                let entry = s.lookup(alias, draw);
+                let gaussian = s.and(s.if_less(s.or(draw, slots), entry, draw, entry), slots);
+                s.store(s.add(gaussian, s.splat(*first_kernel as u32)), &mut words[start..]);
+                // The two bits of the phases add a quarter and a half of a turn.
+                let angle = s.add(
+                    s.shl(s.shr(bits, PHASE_SHIFT), 30),
+                    s.splat(PHASES[0][0].wrapping_add(band.axes[0].phase)),
+                );
+                s.store(
+                    s.mul_floats(s.to_floats(angle), s.splat_float(1.0 / TURN)),
+                    &mut phases[start..],
+                );
             }
         }
-        self.length = length;
+        for (word, phase) in words[first..length]
+            .iter_mut()
+            .zip(&mut phases[first..])
+            .take_while(|_| band.deep[1].is_some())
+        {
+            let kernel = kernels.all[first_kernel + band.gaussian(*word)];
+            let [turns, size] = band.phase_and_size(&kernel, *word, *phase as i32);
+            (*word, *phase) = (self.timed.len() as u32, turns.to_bits());
+            self.timed.push(Kernel { size, ..kernel });
+        }
     }
 }

@@ -1,5 +1,6 @@
 //! Texels that lie together on a mesh, with a tree of boxes around them.
 
+use super::boxes::{Bounds, STEPS};
 use crate::noise::point::TICK;
 use crate::render::kernel::abi::Place;
 use crate::simd::MAX_LANES;
@@ -9,9 +10,6 @@ pub(in crate::render) type Frame = [[f32; 3]; 3];
 
 /// Each box holds so many of the next smaller.
 pub(super) const BRANCHES: usize = 4;
-
-/// Its middle, and half its sides.
-pub(super) type Bounds = [[f32; 3]; 2];
 
 #[derive(Default)]
 pub(super) struct Cluster {
@@ -29,7 +27,9 @@ pub(super) struct Cluster {
     /// A direction in which they are thin. Then their middle along it, and half their thickness.
     pub(super) normal: [f32; 3],
     pub(super) slab: [f32; 2],
-    /// From the boxes of the leaves, up to the box of all.
+    /// The steps of a box in a kernel's unit, along each axis.
+    pub(super) steps: [f32; 3],
+    /// From the boxes of the leaves, up to but without the box of all.
     pub(super) boxes: Vec<Vec<Bounds>>,
 }
 
@@ -38,11 +38,6 @@ fn ends(values: impl Iterator<Item = f32>) -> [f32; 2] {
     values.fold([f32::MAX, f32::MIN], |[least, most], own| {
         [if own < least { own } else { least }, if own > most { own } else { most }]
     })
-}
-
-#[inline(always)]
-fn bounds(ends: [[f32; 2]; 3]) -> Bounds {
-    [ends.map(|[least, most]| 0.5 * (most + least)), ends.map(|[least, most]| 0.5 * (most - least))]
 }
 
 #[inline(always)]
@@ -81,25 +76,21 @@ impl Cluster {
             self.spread = [0, 1, 2].map(|axis| 1.001 * spread(axis));
         }
         self.find_slab();
-        let leaves = (0..count.div_ceil(leaf)).map(|at| {
-            bounds(
-                self.coordinates
-                    .each_ref()
-                    .map(|own| ends(own[at * leaf..][..leaf].iter().copied())),
-            )
-        });
-        self.boxes = vec![leaves.collect()];
-        while let Some(last) = self.boxes.last().filter(|last| last.len() > 1) {
-            let along = |some: &[Bounds], axis: usize| {
-                ends(some.iter().flat_map(|[middle, half]| {
-                    [middle[axis] - half[axis], middle[axis] + half[axis]]
-                }))
-            };
-            self.boxes.push(
-                last.chunks(BRANCHES)
-                    .map(|some| bounds([0, 1, 2].map(|axis| along(some, axis))))
-                    .collect(),
-            );
+        self.steps = self.extent.map(|ticks| STEPS / ((ticks + 1) as f32 * TICK));
+        let along = |axis: usize, at: usize| {
+            ends(self.coordinates[axis][at * leaf..][..leaf].iter().copied())
+                .map(|end| end * self.steps[axis])
+        };
+        let mut boxes = Vec::from_iter(
+            (0..count.div_ceil(leaf)).map(|at| [along(0, at), along(1, at), along(2, at)]),
+        );
+        self.boxes.clear();
+        while boxes.len() > 1 {
+            self.boxes.push(boxes.iter().map(|&own| Bounds::new(own)).collect());
+            boxes = boxes
+                .chunks(BRANCHES)
+                .map(|some| [0, 1, 2].map(|axis| ends(some.iter().flat_map(|own| own[axis]))))
+                .collect();
         }
     }
 

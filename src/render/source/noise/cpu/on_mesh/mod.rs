@@ -4,6 +4,7 @@
 //! block of texels falls into a few [clusters](cluster), whose impulses are generated once. Those of all
 //! bands go down a tree of boxes in one list, since a solid has dozens of bands with a few impulses each.
 
+mod boxes;
 mod candidates;
 mod cluster;
 mod sums;
@@ -11,35 +12,34 @@ mod sums;
 use super::finish::Finish;
 use super::tile::{TILE, TILE_AREA};
 use crate::noise::TICKS;
-use crate::noise::point::Kernel;
 use crate::render::Region;
 use crate::render::kernel::abi::{NO_LEVEL, Place};
 use crate::render::source::noise::plan::Plan;
 use crate::render::source::noise::reference::fields_sum;
 use crate::simd::{Cpu, Job, Simd};
+pub(in crate::render) use candidates::Kernels;
 use cluster::Cluster;
 pub(in crate::render) use cluster::Frame;
 use sums::{Lists, leaf};
 
 /// The width and height of a block.
-const BLOCK: usize = 32;
+const BLOCK: usize = 16;
 /// A cluster's texels lie within so many ticks of its first, along each axis.
 const CLUSTER_REACH: u32 = 3 * BLOCK as u32 * TICKS as u32;
 
 /// The noise at one scale.
 pub(in crate::render) struct Level {
     pub(in crate::render) plan: Plan,
-    /// For each band of each channel.
-    pub(in crate::render) kernels: Vec<Vec<Vec<Kernel>>>,
+    /// For each channel.
+    pub(in crate::render) kernels: Vec<Kernels>,
 }
 
 impl Level {
     pub(in crate::render) fn new(plan: Plan) -> Self {
-        let kernels = plan
-            .channels
-            .iter()
-            .map(|channel| channel.bands.iter().map(|band| band.kernels()).collect());
-        Self { kernels: kernels.collect(), plan }
+        Self {
+            kernels: plan.channels.iter().map(|channel| Kernels::new(&channel.bands)).collect(),
+            plan,
+        }
     }
 }
 

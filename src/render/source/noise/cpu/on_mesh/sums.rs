@@ -1,6 +1,7 @@
 //! Adds up one channel's kernels at a cluster's texels, with a texel in each lane.
 
-use super::candidates::{Candidates, Cells, Impulse};
+use super::boxes::Boxes;
+use super::candidates::{Candidates, Kernels};
 use super::cluster::{BRANCHES, Cluster};
 use crate::noise::impulse::BandPlan;
 use crate::noise::math::ROUNDING_SHIFT;
@@ -12,12 +13,20 @@ pub(super) const fn leaf<S: Simd>() -> usize {
     if S::LANES > 8 { S::LANES } else { 8 }
 }
 
+/// The impulses that are evaluated side by side.
+const TOGETHER: usize = 4;
+
 #[derive(Default)]
 pub(super) struct Lists {
-    cells: Cells,
-    impulses: Vec<Impulse>,
+    candidates: Candidates,
     /// One for each size of box.
-    levels: Vec<Candidates>,
+    levels: Vec<Boxes>,
+}
+
+struct Impulses<'a> {
+    /// As [`Candidates`] has them.
+    columns: [&'a [u32]; 5],
+    kernels: &'a [Kernel],
 }
 
 impl Lists {
@@ -27,23 +36,29 @@ impl Lists {
         &mut self,
         s: S,
         bands: &[BandPlan],
-        kernels: &[Vec<Kernel>],
+        kernels: &Kernels,
         cluster: &Cluster,
         time: i128,
         sums: &mut [u32],
     ) {
-        let (Self { cells, impulses, levels }, top) = (self, cluster.boxes.len() - 1);
-        levels.resize_with(levels.len().max(top + 1), Candidates::default);
-        impulses.clear();
-        levels[top].clear();
+        let (Self { candidates, levels }, top) = (self, cluster.boxes.len());
+        levels.resize_with(levels.len().max(top + 1), Boxes::default);
+        candidates.timed.clear();
+        levels[top].length = 0;
         levels[top].reserve(0);
-        for (band, kernels) in bands.iter().zip(kernels) {
+        for (number, band) in bands.iter().enumerate() {
             s.enable(
                 #[inline(always)]
-                || levels[top].generate(s, (band, kernels), cluster, time, cells, impulses),
+                || candidates.generate(s, (band, kernels, number), cluster, time, &mut levels[top]),
             );
         }
-        for number in 0..cluster.boxes[0].len() {
+        levels[top].close();
+        let (columns, kernels) = (
+            candidates.columns.each_ref(),
+            if candidates.timed.is_empty() { &kernels.all } else { &candidates.timed },
+        );
+        let impulses = Impulses { columns: columns.map(|own| &own[..levels[top].length]), kernels };
+        for number in 0..cluster.texels.len().div_ceil(leaf::<S>()) {
             // Each box that starts with this leaf takes its list from its parent's.
             for level in (0..top).rev().filter(|&level| number % BRANCHES.pow(level as u32) == 0) {
                 let (bounds, [own, parent, ..]) = (
@@ -55,8 +70,8 @@ impl Lists {
                 s.enable(
                     #[inline(always)]
                     || match level {
-                        0 => own.filter::<S, true>(s, parent, bounds, cluster.spread),
-                        _ => own.filter::<S, false>(s, parent, bounds, cluster.spread),
+                        0 => own.filter::<S, true>(s, parent, bounds),
+                        _ => own.filter::<S, false>(s, parent, bounds),
                     },
                 );
             }
@@ -66,11 +81,11 @@ impl Lists {
                     #[inline(always)]
                     || match cluster.frames[0].is_empty() {
                         true => s.store(
-                            at_texels::<S, false>(s, cluster, start, impulses, numbers),
+                            at_texels::<S, false>(s, cluster, start, &impulses, numbers),
                             sums,
                         ),
                         false => s.store(
-                            at_texels::<S, true>(s, cluster, start, impulses, numbers),
+                            at_texels::<S, true>(s, cluster, start, &impulses, numbers),
                             sums,
                         ),
                     },
@@ -86,7 +101,7 @@ fn at_texels<S: Simd, const TURNS: bool>(
     s: S,
     cluster: &Cluster,
     start: usize,
-    impulses: &[Impulse],
+    impulses: &Impulses,
     numbers: &[u32],
 ) -> S::V {
     let (mut at, mut frame, mut sums) = ([s.splat(0); 3], [s.splat(0); 9], s.splat(0));
@@ -96,10 +111,33 @@ fn at_texels<S: Simd, const TURNS: bool>(
     for (value, own) in frame.iter_mut().zip(&cluster.frames).filter(|_| TURNS) {
         *value = s.load_floats(&own[start..]);
     }
-    for impulse in numbers.iter().map(|&number| &impulses[number as usize]) {
-        let mut offset = at;
+    let (groups, rest) = numbers.as_chunks::<TOGETHER>();
+    for &group in groups {
+        sums = add::<S, TURNS, TOGETHER>(s, sums, (at, &frame), impulses, group);
+    }
+    for &number in rest {
+        sums = add::<S, TURNS, 1>(s, sums, (at, &frame), impulses, [number]);
+    }
+    sums
+}
+
+/// Adds `Kernel::value` of some impulses. Each step is done for all of them before the next, since one
+/// kernel is a long chain of operations, and the processor does not look far enough ahead to overlap two.
+#[inline(always)]
+fn add<S: Simd, const TURNS: bool, const N: usize>(
+    s: S,
+    mut sums: S::V,
+    (at, frame): ([S::V; 3], &[S::V; 9]),
+    all: &Impulses,
+    numbers: [u32; N],
+) -> S::V {
+    let (mut roots, mut waves) = ([sums; N], [sums; N]);
+    for index in 0..N {
+        let column =
+            |column: usize| all.columns[column][..all.columns[0].len()][numbers[index] as usize];
+        let (kernel, mut offset) = (&all.kernels[column(4) as usize], at);
         for axis in 0..3 {
-            offset[axis] = s.sub_floats(at[axis], s.splat_float(impulse.at[axis]));
+            offset[axis] = s.sub_floats(at[axis], s.splat(column(axis)));
         }
         if TURNS {
             let [x, y, z] = offset;
@@ -110,34 +148,38 @@ fn at_texels<S: Simd, const TURNS: bool>(
                 );
             }
         }
-        sums = s.add(sums, value(s, impulse, offset));
+        let (mut bumps, mut parts) = (offset, offset);
+        for axis in 0..3 {
+            let square = s.mul_floats(offset[axis], offset[axis]);
+            bumps[axis] = s.sub_floats(s.splat_float(kernel.squares[axis]), square);
+            parts[axis] = s.mul_floats(s.splat_float(kernel.frequency[axis]), offset[axis]);
+        }
+        // The cut takes the place of the third bump's limit.
+        let across =
+            s.mul_floats(s.max_floats(bumps[0], s.splat(0)), s.max_floats(bumps[1], s.splat(0)));
+        let root = s.mul_floats(across, s.mul_floats(bumps[2], s.splat_float(kernel.size)));
+        roots[index] = s.and(root, s.is_at_most(s.splat_float(kernel.cut), root));
+        waves[index] = s.add_floats(
+            s.add_floats(parts[0], parts[1]),
+            s.add_floats(parts[2], s.splat(column(3))),
+        );
+    }
+    let (shift, mut cosines) = (s.splat_float(ROUNDING_SHIFT), [s.splat_float(COS_TERMS[3]); N]);
+    for wave in &mut waves {
+        let rest = s.sub_floats(*wave, s.sub_floats(s.add_floats(*wave, shift), shift));
+        *wave = s.mul_floats(rest, rest);
+    }
+    for term in [COS_TERMS[2], COS_TERMS[1], COS_TERMS[0]] {
+        for index in 0..N {
+            cosines[index] =
+                s.add_floats(s.splat_float(term), s.mul_floats(waves[index], cosines[index]));
+        }
+    }
+    for (root, cosine) in roots.into_iter().zip(cosines) {
+        sums = s.add(
+            sums,
+            s.truncate(s.mul_floats(s.mul_floats(root, root), s.mul_floats(root, cosine))),
+        );
     }
     sums
-}
-
-/// `Kernel::value`.
-#[inline(always)]
-fn value<S: Simd>(s: S, Impulse { phase, kernel, .. }: &Impulse, offset: [S::V; 3]) -> S::V {
-    let (mut bumps, mut parts) = (offset, offset);
-    for axis in 0..3 {
-        let square = s.mul_floats(offset[axis], offset[axis]);
-        bumps[axis] =
-            s.max_floats(s.sub_floats(s.splat_float(kernel.squares[axis]), square), s.splat(0));
-        parts[axis] = s.mul_floats(s.splat_float(kernel.frequency[axis]), offset[axis]);
-    }
-    let root = s.mul_floats(
-        s.mul_floats(bumps[0], bumps[1]),
-        s.mul_floats(bumps[2], s.splat_float(kernel.size)),
-    );
-    let turns = s.add_floats(
-        s.add_floats(parts[0], parts[1]),
-        s.add_floats(parts[2], s.splat_float(*phase)),
-    );
-    let shift = s.splat_float(ROUNDING_SHIFT);
-    let rest = s.sub_floats(turns, s.sub_floats(s.add_floats(turns, shift), shift));
-    let (square, mut cosine) = (s.mul_floats(rest, rest), s.splat_float(COS_TERMS[3]));
-    for term in [COS_TERMS[2], COS_TERMS[1], COS_TERMS[0]] {
-        cosine = s.add_floats(s.splat_float(term), s.mul_floats(square, cosine));
-    }
-    s.truncate(s.mul_floats(s.mul_floats(root, root), s.mul_floats(root, cosine)))
 }
