@@ -22,6 +22,7 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 SIDE = 2048
 ISLANDS = 5
+SEEDS = 12
 
 
 def knot(path: Path, around: int = 48, tiles: int = 1) -> None:
@@ -78,21 +79,22 @@ def likeness(mesh: Path, models: list[str], work: Path) -> None:
 
     positions, normals = (bake(models[0], "--mesh", mesh, "--maps", name, "--padding", 0) for name in ("position", "world_normal"))
     covered, (here, there) = normals.any(-1), seams(mesh)
-    # A texel that is wider than a pixel of the photo is meant to have less contrast, so only the finer half is judged.
+    # A texel that is wider than a pixel of the photo is meant to have less contrast, so the widest third is not judged.
     steps = np.hypot(*(np.linalg.norm(np.roll(positions, 1, axis) - positions, axis=-1) for axis in (0, 1)))
-    judged = covered & (steps < np.median(steps[covered]))
+    judged = covered & (steps < np.percentile(steps[covered], 67))
     facings = np.rint(normals[judged] / np.abs(normals[judged]).max(-1, keepdims=True)) @ [1, 3, 9]
     for model in models:
-        flat = bake(model).mean(-1).std()
+        flat = np.std([bake(model, "--seed", seed).mean(-1) for seed in range(3)])
         for mapping in ("surface", "solid"):
             try:
-                values = bake(model, "--mesh", mesh, "--mapping", mapping).mean(-1)
+                bakes = [bake(model, "--mesh", mesh, "--mapping", mapping, "--seed", seed).mean(-1) for seed in range(SEEDS)]
             except subprocess.CalledProcessError:
                 continue
+            values, pooled = bakes[0], np.stack([own[judged] for own in bakes], -1)
             beside = np.concatenate([(np.roll(values, 1, axis) - values)[covered] for axis in (0, 1)])
             seam = (bilinear(values, here) - bilinear(values, there)).std() / beside.std()
-            own = [values[judged][facings == facing] for facing in np.unique(facings)]
-            contrasts = [some.std() / flat for some in own if len(some) > 10_000]
+            own = [pooled[facings == facing] for facing in np.unique(facings)]
+            contrasts = [some.std() / flat for some in own if len(some) > 25_000]
             print(f"{model}, {mapping}: seam {seam:.2f}; contrast {min(contrasts):.3f} to {max(contrasts):.3f} in {len(contrasts)} facings")
 
 

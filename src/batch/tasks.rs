@@ -75,9 +75,11 @@ fn cost_per_line(output: &Output) -> u64 {
     let model = &output.source.outline;
     let further_axes =
         u32::from(output.options.solid) + u32::from(output.options.animation.is_some());
+    let on_mesh = if output.options.mesh.is_some() { 16 } else { 1 };
     output.first().lines(0..1).pixels()
         * 3u64.pow(further_axes)
-        * (8 * output.targets.len() as u64 + method_of(model).cost(model, &output.options))
+        * (8 * output.targets.len() as u64
+            + on_mesh * method_of(model).cost(model, &output.options))
 }
 
 /// How many parts each output has, when the work goes to `shards`. 1 means that it stays whole.

@@ -6,11 +6,8 @@ use rayon::prelude::*;
 use super::triangles::{Corner, Triangles};
 use super::vector::Vector;
 
-/// The cosines of 75 degrees, from which an edge is hard, and of half that.
+/// The cosine of 75 degrees, from which an edge is hard.
 const CREASE: f64 = 0.2588;
-const HALF_CREASE: f64 = 0.7934;
-/// Where more faces than this meet at a hard vertex, each keeps its own normal.
-const MAX_FAN: usize = 64;
 
 impl Triangles {
     /// A corner with no normal takes the mean of the faces around its place, weighted by their angles
@@ -31,19 +28,39 @@ impl Triangles {
         lacking.par_sort_by_key(|&index| place(index));
         let of_fan = |fan: &[u32]| {
             let faces = Vec::from_iter(fan.iter().map(|&index| self.face_at(index as usize)));
-            let mean = |counts: &dyn Fn(Vector) -> bool| {
-                let counted = faces.iter().filter(|face| counts(face.0));
-                counted.fold(Vector::default(), |sum, &(face, angle)| sum + face * angle).unit()
+            // Faces that meet at a soft edge have one group, which is known by its first face.
+            let mut groups = Vec::from_iter(0..fan.len());
+            let first = |groups: &[usize], face: usize| {
+                std::iter::successors(Some(face), |&own| {
+                    Some(groups[own]).filter(|&next| next != own)
+                })
+                .last()
+                .unwrap_or(face)
             };
-            match mean(&|_| true) {
-                Some(mean) if faces.iter().all(|face| face.0.dot(mean) > HALF_CREASE) => {
-                    vec![mean.floats()]
+            let far_ends = |(face, &index): (usize, &u32)| {
+                [1, 2].map(|step| (place(index - index % 3 + (index + step) % 3), face))
+            };
+            let mut edges = Vec::from_iter(fan.iter().enumerate().flat_map(far_ends));
+            edges.sort_unstable();
+            for pair in edges.windows(2).filter(|pair| {
+                pair[0].0 == pair[1].0 && faces[pair[0].1].0.dot(faces[pair[1].1].0) > CREASE
+            }) {
+                let [a, b] = [pair[0].1, pair[1].1].map(|face| first(&groups, face));
+                for face in [a, b, pair[0].1, pair[1].1] {
+                    groups[face] = a.min(b);
                 }
-                _ if faces.len() > MAX_FAN => faces.iter().map(|face| face.0.floats()).collect(),
-                _ => (faces.iter())
-                    .map(|&(own, _)| mean(&|face| face.dot(own) > CREASE).unwrap_or(own).floats())
-                    .collect(),
             }
+            let mut sums = vec![Vector::default(); fan.len()];
+            for (face, &(normal, angle)) in faces.iter().enumerate() {
+                groups[face] = groups[groups[face]];
+                sums[groups[face]] = sums[groups[face]] + normal * angle;
+            }
+            let count = if groups.iter().all(|&group| group == 0) { 1 } else { fan.len() };
+            Vec::from_iter(
+                groups[..count]
+                    .iter()
+                    .map(|&group| sums[group].unit().unwrap_or(faces[group].0).floats()),
+            )
         };
         let fans: Vec<_> = lacking
             .par_chunk_by(|&a, &b| place(a) == place(b))

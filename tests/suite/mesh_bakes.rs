@@ -9,7 +9,7 @@ use crate::support::signal::{correlation, variance};
 use crate::support::{ROOT, options, render};
 
 fn blobs() -> Model {
-    planted(&[(3, 0.6, [0.06, 0.02]), (3, 0.3, [-0.03, 0.09]), (2, 0.1, [0.1, 0.1])])
+    planted(&[(3, 0.3, [0.06, 0.02]), (2, 0.4, [-0.03, 0.06]), (2, 0.3, [0.08, 0.04])])
 }
 
 fn quilt() -> Model {

@@ -1,10 +1,12 @@
 //! Meshes as other programs write them, damaged ones, and those that we write.
 
-use graincast::{Mesh, Model};
+use graincast::{Mapping, Mesh, MeshOptions, Model, Region, Renderer};
+use rand::{Rng, SeedableRng};
 use serde_json::{Value, json};
 
 use crate::support::meshes::{SQUARE, bake, ball, of_text, with_ball};
-use crate::support::{Folder, ROOT};
+use crate::support::models::planted;
+use crate::support::{Folder, ROOT, options};
 
 fn surface(mesh: &Mesh) -> Vec<f32> {
     bake(&Model::new(vec![0.5], Vec::new()), mesh, 16, &["position", "world_normal"], |own| {
@@ -159,6 +161,41 @@ fn damage_gets_the_file_the_place_and_the_cause() {
 }
 
 #[test]
+fn no_change_to_a_file_makes_a_bake_panic() {
+    let (mut random, folder, model) =
+        (rand::rngs::StdRng::seed_from_u64(29), Folder::new(), planted(&[(2, 1.0, [0.1, 0.0])]));
+    let rounds = std::env::var("GRAINCAST_CHANGES").map_or(50, |own| own.parse().unwrap());
+    let words: [&[u8]; 8] =
+        [b"1e38", b"-1e-40", b"-", b"65535", b"4294967296", b"\n", b"0", b"1e-9"];
+    let mut baked = 0;
+    for name in ["box.obj", "roof.ply", "strip.gltf"].iter().cycle().take(3 * rounds) {
+        let mut bytes = std::fs::read(format!("{ROOT}/tests/released/meshes/{name}")).unwrap();
+        for _ in 0..random.random_range(1..4) {
+            let digits = Vec::from_iter((0..bytes.len()).filter(|&at| bytes[at].is_ascii_digit()));
+            let at = digits[random.random_range(0..digits.len())];
+            bytes.splice(at..=at, words[random.random_range(0..words.len())].iter().copied());
+        }
+        folder.write(name, bytes);
+        let Ok(mesh) = Mesh::open(folder.path(name)) else { continue };
+        let mut own = MeshOptions::new(&mesh, [6, 5]);
+        (own.padding, own.uv_wrap, own.mapping) =
+            (1, random.random(), random.random_bool(0.5).then_some(Mapping::Surface));
+        let Ok(renderer) = Renderer::new(&model, &options(|all| all.mesh = Some(own))) else {
+            continue;
+        };
+        baked += 1;
+        assert!(
+            renderer
+                .render::<f32>(Region::new(6, 5))
+                .unwrap()
+                .iter()
+                .all(|value| value.is_finite())
+        );
+    }
+    assert!(baked > rounds / 3);
+}
+
+#[test]
 fn parts_are_chosen_by_name() {
     let folder = with_ball();
     let parts = |names: &[&str]| {
@@ -240,11 +277,8 @@ fn a_mesh_with_no_uvs_gets_the_solids_colour_at_each_vertex() {
     let points = Vec::from_iter(vertices.iter().map(|own| {
         [0, 4, 8].map(|at| 4.0 * f64::from(f32::from_le_bytes(own[at..at + 4].try_into().unwrap())))
     }));
-    let solid = graincast::Renderer::new(
-        &Model::preset("rock").unwrap(),
-        &crate::support::options(|all| all.solid = true),
-    )
-    .unwrap();
+    let solid =
+        Renderer::new(&Model::preset("rock").unwrap(), &options(|all| all.solid = true)).unwrap();
     let pairs =
         vertices.iter().flat_map(|own| &own[24..]).zip(solid.sample_points(&points, 0).unwrap());
     assert!(

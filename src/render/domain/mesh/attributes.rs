@@ -18,6 +18,8 @@ use crate::settings::NormalSpace;
 pub(crate) const PADDING_COVER: f32 = 0.25;
 /// A neighbouring texel lies elsewhere if it is off its expected place by more than this share of a step.
 const MOST_OFF: f64 = 0.75;
+/// Along a side that is shorter than the footprint by more than this, slopes are damped. They would be mostly rounding.
+const MOST_STRETCH: f64 = 4.0;
 
 /// Away from the islands all are 0, but for a flat normal.
 #[derive(Clone, Copy)]
@@ -64,25 +66,27 @@ impl Attributes {
         let (wide, width) = (region.padded(1), region.width() as usize);
         let mut known = vec![None; wide.pixels() as usize];
         self.0.each(wide, false, |index, texel| {
-            known[index] = Some((texel.position(), texel.facet.steps))
+            known[index] = Some((texel.position(), texel.facet.steps, texel.facet.footprint))
         });
         let of_texel = |index: usize| {
             let place = (index / width + 1) * (width + 2) + index % width + 1;
-            let (position, steps @ [right, down]) = known[place]?;
+            let (position, steps @ [right, down], footprint) = known[place]?;
             let area = right.cross(down);
             let per_pixel =
                 Some(1.0 / (area.dot(area) * self.0.density)).filter(|own| own.is_finite())?;
             let along = |axis: usize| {
                 let (step, by) = (steps[axis], [1, width + 2][axis]);
                 let is_beside = |other: usize, sign: f64| {
-                    let off = known[other].map(|own: (Vector, _)| own.0 - position - step * sign);
+                    let off =
+                        known[other].map(|own: (Vector, _, _)| own.0 - position - step * sign);
                     f64::from(
                         off.is_some_and(|off| off.dot(off) < MOST_OFF * MOST_OFF * step.dot(step)),
                     )
                 };
                 let (before, after) = (is_beside(place - by, -1.0), is_beside(place + by, 1.0));
-                let dual = [down.cross(area), area.cross(right)][axis]
-                    * (per_pixel / (before + after).max(1.0));
+                let dual = [down.cross(area), area.cross(right)][axis] * per_pixel;
+                let gain = dual.length() * self.0.density * footprint / MOST_STRETCH;
+                let dual = dual * (1.0 / ((before + after).max(1.0) * gain.max(1.0)));
                 [(dual * -before).floats(), (dual * after).floats()]
             };
             Some([along(0), along(1)])

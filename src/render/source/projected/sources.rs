@@ -17,6 +17,9 @@ use crate::render::source::declaration::{Declaration, Onto};
 use crate::render::{Region, RenderOptions};
 use crate::simd::{Cpu, MAX_LANES};
 
+/// Brightness counts for less than height, since a seam that it steers is brighter than the rest.
+const BRIGHTNESS_WEIGHT: f32 = 0.5;
+
 pub(crate) struct Projected {
     surface: Arc<Surface>,
     levels: Levels,
@@ -60,6 +63,7 @@ impl Projected {
             };
             let deviation: f32 =
                 shares.iter().zip(&deviations[own.clone()]).map(|(share, own)| share * own).sum();
+            let weight = if map.name == HEIGHT { 1.0 } else { BRIGHTNESS_WEIGHT };
             let is_guide = index == guide(&all) && !is_normal && deviation > 1e-20;
             outputs.extend(own.clone().zip(shares).map(|(output, share)| {
                 let ([least, most], mean) = if is_normal {
@@ -72,7 +76,7 @@ impl Projected {
                     least,
                     most,
                     mean,
-                    guide: if is_guide { share / deviation } else { 0.0 },
+                    guide: if is_guide { weight * share / deviation } else { 0.0 },
                     is_cut,
                 }
             }));

@@ -253,8 +253,8 @@ impl Candidates {
         let [x, y, z, phases, words] = &mut self.columns;
         for start in (first..length).step_by(S::LANES) {
             let mut middle = [s.load(&x[start..]), s.load(&y[start..]), s.load(&z[start..])];
-            for axis in 0..3 {
-                middle[axis] = s.mul_floats(middle[axis], s.splat_float(cluster.steps[axis]));
+            for (at, steps) in middle.iter_mut().zip(cluster.steps) {
+                *at = s.mul_floats(*at, s.splat_float(steps));
             }
             let ([least, most], numbers) =
                 (corners(s, middle, half), s.add(s.splat(start as u32), s.load(&LANE_NUMBERS)));

@@ -24,6 +24,8 @@ use sums::{Lists, leaf};
 
 /// The width and height of a block.
 const BLOCK: usize = 16;
+/// So many texels in Z-order are a rectangle. One that a cluster has only in part is filled with repeats, so no vector straddles two.
+const RUN: usize = 8;
 /// A cluster's texels lie within so many ticks of its first, along each axis.
 const CLUSTER_REACH: u32 = 3 * BLOCK as u32 * TICKS as u32;
 
@@ -74,19 +76,27 @@ impl Workspace {
             (0..height).step_by(BLOCK).flat_map(|y| (0..width).step_by(BLOCK).map(move |x| (y, x)))
         {
             let in_z_order =
-                (0..BLOCK * BLOCK).map(|at| (start + even_bits(at), top + even_bits(at >> 1)));
-            let texels =
-                in_z_order.filter(|&(x, y)| x < width && y < height).map(|(x, y)| y * width + x);
-            left.extend(texels.filter(|&texel| places[texel].level != NO_LEVEL));
-            while let Some(first) = left.first().map(|&texel| places[texel]) {
+                (0..BLOCK * BLOCK).map(|at| (at, start + even_bits(at), top + even_bits(at >> 1)));
+            let texels = in_z_order
+                .filter(|&(_, x, y)| x < width && y < height)
+                .map(|(at, x, y)| (at / RUN, y * width + x));
+            left.extend(texels.filter(|own| places[own.1].level != NO_LEVEL));
+            while let Some(first) = left.first().map(|own| places[own.1]) {
                 let is_near = |own: Place| {
                     own.level == first.level
                         && (0..3).all(|axis| {
                             own.ticks[axis].abs_diff(first.ticks[axis]) <= CLUSTER_REACH
                         })
                 };
-                self.cluster.texels.clear();
-                self.cluster.texels.extend(left.extract_if(.., |texel| is_near(places[*texel])));
+                let (texels, mut last) = (&mut self.cluster.texels, (0, 0));
+                texels.clear();
+                for own @ (run, texel) in left.extract_if(.., |own| is_near(places[own.1])) {
+                    if run != last.0 {
+                        texels.resize(texels.len().next_multiple_of(RUN), last.1);
+                    }
+                    texels.push(texel);
+                    last = own;
+                }
                 let level = &levels[first.level as usize];
                 cpu.run(Sums { workspace: self, level, places, frames, time });
                 self.finish(cpu, &level.plan, values);
