@@ -2,7 +2,8 @@
 //!
 //!     cargo run --release --example bake_mesh -- MODEL.grain MESH.obj [SIDE] [WIDTH]
 //!
-//! A solid is also compared with `sample_points` at the baked positions. The model must be of a 256 pixel photo for that.
+//! With a width, a solid of a 256 pixel photo is also compared with `sample_points` at the baked positions.
+//! They differ where texels are wider than the photo's pixels, since those are filtered.
 
 use std::time::Instant;
 

@@ -99,7 +99,8 @@ def likeness(mesh: Path, models: list[str], work: Path) -> None:
 
 
 def growth(model: str, work: Path) -> None:
-    for around, tiles in [(70, 1), (224, 1), (708, 1), (100, 1), (100, 10), (100, 100)]:
+    # The largest come last, since a child starts with this process's own peak of memory.
+    for around, tiles in [(100, 1), (100, 10), (100, 100), (224, 1), (708, 1)]:
         knot(work / "a.obj", around, tiles)
         words = [graincast_binary, "render", model, "--mesh", work / "a.obj", "--size", 1024, "--width", 1, "-o", work / "<UDIM>.npy", "-q"]
         start = time.perf_counter()

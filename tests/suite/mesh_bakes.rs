@@ -112,18 +112,26 @@ fn every_facing_has_the_flat_contrast_and_no_seam_shows() {
     const SIDE: usize = 384;
     let (mesh, texels) = (round_ball(), covered(&round_ball(), SIDE as u32));
     for (model, mapping, width) in ways() {
-        let values = bake(&model, &mesh, SIDE as u32, &[], |own| {
-            (own.mapping, own.width) = (Some(mapping), Some(width))
+        // Each width shows other parts of the texture.
+        let bakes = [1.0, 1.04, 1.08, 1.12, 1.16, 1.2].map(|more| {
+            bake(&model, &mesh, SIDE as u32, &[], |own| {
+                (own.mapping, own.width) = (Some(mapping), Some(more * width))
+            })
         });
+        let values = &bakes[0];
         let flat = variance(&render(&model, &options(|_| ()), Region::new(256, 256))).sqrt();
         // Along an axis, near an edge between two, and near a corner between three.
         for facing in [0.92..1.0, 0.72..0.92, 0.0..0.72] {
             let faces = |own: &&(usize, [f32; 3])| {
                 facing.contains(&own.1.iter().fold(0.0f32, |most, part| most.max(part.abs())))
             };
-            let contrast =
-                variance(&Vec::from_iter(texels.iter().filter(faces).map(|own| values[own.0])))
-                    .sqrt();
+            let contrast = variance(&Vec::from_iter(
+                texels
+                    .iter()
+                    .filter(faces)
+                    .flat_map(|own| bakes.iter().map(|values| values[own.0])),
+            ))
+            .sqrt();
             assert!(
                 (contrast / flat - 1.0).abs() < 0.07,
                 "{mapping:?} {width} {facing:?}: {contrast} for {flat}"
@@ -138,7 +146,7 @@ fn every_facing_has_the_flat_contrast_and_no_seam_shows() {
         let mut across = Vec::new();
         for (a, b) in all.iter().flat_map(|a| all.iter().map(move |b| (a, b))) {
             if a.0 < b.0 && (0..3).all(|axis| (a.1[axis] - b.1[axis]).abs() < 1e-9) {
-                across.push((bilinear(&values, SIDE, a.2) - bilinear(&values, SIDE, b.2)) as f32);
+                across.push((bilinear(values, SIDE, a.2) - bilinear(values, SIDE, b.2)) as f32);
             }
         }
         let beside = Vec::from_iter(texels.iter().map(|own| values[own.0] - values[own.0 + 1]));
