@@ -59,7 +59,8 @@ def compare(mesh: Path, model: str, work: Path) -> None:
     bpy.ops.wm.obj_import(filepath=str(mesh), forward_axis="Y", up_axis="Z")
     bpy.ops.object.shade_smooth()
     material = bpy.data.materials.new("material")
-    material.use_nodes = True
+    # Cycles would bend the steepest normals toward the face's.
+    material.use_nodes, material.cycles.use_bump_map_correction = True, False
     bpy.context.object.data.materials.append(material)
     nodes, link = material.node_tree.nodes, material.node_tree.links.new
 
