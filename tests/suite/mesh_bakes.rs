@@ -1,6 +1,6 @@
 //! What a texture looks like on a mesh: its place, its contrast, its seams, its filter and its normals.
 
-use graincast::{Mapping, Mesh, Model, NormalSpace, Region, Renderer, Up};
+use graincast::{Mapping, Mesh, MeshOptions, Model, NormalSpace, Region, Renderer, Up};
 
 use crate::support::meshes::{SQUARE, SQUARES, bake, ball, of_text, on_ball, uv_of};
 use crate::support::models::{planted, wavelets};
@@ -112,11 +112,12 @@ fn every_facing_has_the_flat_contrast_and_no_seam_shows() {
     const SIDE: usize = 384;
     let (mesh, texels) = (round_ball(), covered(&round_ball(), SIDE as u32));
     for (model, mapping, width) in ways() {
-        // Each width shows other parts of the texture.
-        let bakes = [1.0, 1.04, 1.08, 1.12, 1.16, 1.2].map(|more| {
-            bake(&model, &mesh, SIDE as u32, &[], |own| {
-                (own.mapping, own.width) = (Some(mapping), Some(more * width))
-            })
+        let mut own = MeshOptions::new(&mesh, [SIDE as u32; 2]);
+        (own.mapping, own.width) = (Some(mapping), Some(width));
+        // A facing is a narrow strip, which holds few features of any one seed.
+        let bakes = [0, 1, 2, 3, 4, 5].map(|seed| {
+            let on_mesh = options(|all| (all.mesh, all.seed) = (Some(own.clone()), seed));
+            render(&model, &on_mesh, Region::new(SIDE as u32, SIDE as u32))
         });
         let values = &bakes[0];
         let flat = variance(&render(&model, &options(|_| ()), Region::new(256, 256))).sqrt();
@@ -265,8 +266,7 @@ fn a_map_has_the_same_bits_with_any_others_and_in_any_crop() {
     );
     assert!(all.as_chunks::<6>().0.iter().flat_map(|own| &own[3..]).eq(&alone));
     let on_mesh = options(|all| {
-        (all.mesh, all.maps) =
-            (Some(graincast::MeshOptions::new(&mesh, [300; 2])), vec!["color".into()])
+        (all.mesh, all.maps) = (Some(MeshOptions::new(&mesh, [300; 2])), vec!["color".into()])
     });
     let crop = render(&model, &on_mesh, Region::new(200, 9).at(77, 121));
     assert!(
