@@ -12,6 +12,7 @@
 #include "operator.cuh"
 #include "patches.cuh"
 #include "projected.cuh"
+#include "solid.cuh"
 #include "table.cuh"
 #include "wide.cuh"
 

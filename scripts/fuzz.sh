@@ -5,11 +5,11 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 seconds=${1:-600}
 parsers=("${@:2}")
-[[ ${#parsers[@]} -gt 0 ]] || parsers=(model tiles job part mark texture mesh argument)
+[[ ${#parsers[@]} -gt 0 ]] || parsers=(model tiles job part mark texture sample mesh argument)
 work=$PWD/target/fuzz
 graincast=$PWD/target/release/graincast
 GRAINCAST_CUDA_ARCHS=none cargo fuzz build --fuzz-dir .fuzz --target-dir "$work/build" --sanitizer none --codegen-units 16
-mkdir -p "$work"/{model,tiles,job,part,mark,texture,mesh,argument,scratch}
+mkdir -p "$work"/{model,tiles,job,part,mark,texture,sample,mesh,argument,scratch}
 cd "$work/scratch"
 
 "$graincast" render preset:sand -o photo.png --size 16 --quiet
@@ -53,6 +53,7 @@ printf '%s\n' '[[job]]' 'model = "preset:sand"' 'output = "<REGION>.vdb"' 'thres
 printf '%s\n' '[[job]]' 'model = "ph*.png"' 'output = "<MODEL>.tx"' 'size = 8' 'method = "wavelet"' 'crop = [0, 0, 16, 16]' >../job/photos
 printf '%s\n' '[[job]]' 'model = "a"' 'output = "<MODEL>.jpg"' 'size = 8' '[snapshot]' 'folder = "."' \
     'models = [[{ name = "a", file = "m.grain" }]]' >../job/snapshot
+for name in a.npy a.nrrd a.tif; do "$graincast" render preset:sand -o ../sample/$name --size 16x16x16 --depth 8 --quiet; done
 cp ../../../tests/released/meshes/* ../mesh
 for name in a.glb a.ply; do "$graincast" render preset:sand --mesh ../mesh/box.obj -o ../mesh/$name --size 4 --quiet; done
 for value in 64x32x8 -5,7,9 1-8,12 1001-1024 3/8 1e3 auto a=1-color.g,0.5; do printf %s $value >"../argument/${value//\//_}"; done

@@ -114,6 +114,14 @@ pub fn texture(bytes: &[u8]) {
     }
 }
 
+/// A `.npy` or NRRD file, or a TIFF stack, which is read as a 3D sample.
+pub fn sample(bytes: &[u8]) {
+    if [&b"\x93NUMPY"[..], b"NRRD", b"II", b"MM"].iter().any(|magic| bytes.starts_with(magic)) {
+        let photo = crate::Photo::from_bytes(bytes, &Default::default());
+        drop(photo.ok().and_then(|own| own.sample).map(|own| own.read()));
+    }
+}
+
 /// A mesh's file, whose first bytes say its format. If it can be read, some of it is baked on two back ends.
 pub fn mesh(bytes: &[u8]) {
     let name = match bytes {

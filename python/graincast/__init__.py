@@ -12,6 +12,7 @@ file that cannot be read or written raises OSError. What the command would warn 
 
 from __future__ import annotations
 
+import io
 import os
 import warnings
 from collections.abc import Callable, Sequence
@@ -157,21 +158,25 @@ def _as_floats(array: NDArray[Any]) -> NDArray[np.float32]:
 
 def analyze(
     source: str | os.PathLike[str] | NDArray[Any],
-    method: Literal["auto", "patches", "gabor", "wavelet", "ellipse", "library"] = "auto",
+    method: Literal["auto", "patches", "solid", "gabor", "wavelet", "ellipse", "library"] = "auto",
     **options: Unpack[AnalyzeOptions],
 ) -> Model:
-    """Make a model of a photo, of a material's folder or zip, or of an array of pixels.
+    """Make a model of a photo, of a material's folder or zip, of a 3D sample, or of an array.
 
     An array has the shape (height, width) or (height, width, channels). Integers are taken as sRGB and floats as
     linear, unless `colorspace` says otherwise, and alpha as a cut-out. The other ways to read a photo are for files.
+    A 3D sample has the shape (depth, height, width) or (depth, height, width, channels).
     """
     settings, _ = _settings.read(_settings.ANALYZE, options, method=method)
     if isinstance(source, (str, os.PathLike)):
         native, messages = _native.analyze_path(os.fspath(source), settings)
     elif for_files := _settings.for_files(options):
         raise ValueError(f"{for_files[0]} is for files; slice the array, or save it as a picture first")
+    elif (array := np.asarray(source)).ndim in (3, 4) and min(array.shape[:3]) > 4:
+        npy = io.BytesIO()
+        np.save(npy, array, allow_pickle=False)
+        native, messages = _native.analyze_sample(npy.getvalue(), settings)
     else:
-        array = np.asarray(source)
         floats, size = _as_floats(array).tobytes(), array.shape[1::-1]
         native, messages = _native.analyze_array(floats, size, _DEPTHS[array.dtype.name], settings)
     _warn(messages)

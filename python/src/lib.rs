@@ -171,6 +171,13 @@ fn analyze_path(py: Python, path: PathBuf, settings: &Settings) -> PyResult<(Mod
     analysed(py, settings, move || Photo::open_with(path, &reading))
 }
 
+/// `npy` is the content of a `.npy` file.
+#[pyfunction]
+fn analyze_sample(py: Python, npy: Vec<u8>, settings: &Settings) -> PyResult<(Model, Vec<String>)> {
+    let reading = settings.0.reading.clone();
+    analysed(py, settings, move || Photo::from_bytes(&npy, &reading))
+}
+
 /// `floats` has rows of pixels, from 0 to 1 for integers. `depth` is that of the array that they came from.
 #[pyfunction]
 fn analyze_array(
@@ -209,5 +216,6 @@ fn _native(module: &Bound<PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(settings::table, module)?)?;
     module.add_function(wrap_pyfunction!(analyze_path, module)?)?;
     module.add_function(wrap_pyfunction!(analyze_array, module)?)?;
+    module.add_function(wrap_pyfunction!(analyze_sample, module)?)?;
     module.add_function(wrap_pyfunction!(run, module)?)
 }

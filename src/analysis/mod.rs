@@ -1,7 +1,7 @@
 //! Photo in, model out. The result does not depend on the thread count.
 //!
 //! `prepare` takes an exemplar from the photo, and `choice` judges whether noise would keep its look.
-//! Each method has a folder: `gabor`, `wavelet`, `ellipse`, `library` and `patches`. The first three fit
+//! Each method has a folder: `gabor`, `wavelet`, `ellipse`, `library`, `patches` and `solid`. The first three fit
 //! one `channel` at a time, and `noise` makes a model of those, with `weave`, `grading` and `lift`.
 
 mod channel;
@@ -18,6 +18,7 @@ mod patches;
 pub(crate) mod prepare;
 mod progress;
 mod report;
+mod solid;
 mod wavelet;
 mod weave;
 
@@ -26,8 +27,8 @@ use std::sync::atomic::AtomicBool;
 use crate::error::{Error, Result};
 use crate::model::map::{COLOR, HEIGHT};
 use crate::model::{Encoding, Method};
-use crate::photo::Photo;
-use crate::settings::AnalyzeOptions;
+use crate::photo::{Photo, Voxels};
+use crate::settings::{AnalyzeOptions, Solid};
 pub use channel::colour::Dependence;
 use choice::{Verdict, has_steps};
 pub(crate) use noise::groups::{regroup, settle_groups};
@@ -63,6 +64,12 @@ pub fn analyze_until_cancelled(
     let progress = Progress { report: &progress, is_cancelled };
     options.validate()?;
     progress.check()?;
+    if let Some(sample) =
+        photo.sample.as_ref().filter(|_| matches!(options.method, Method::Solid | Method::Auto))
+    {
+        return of_sample(&*sample.read()?, options, progress);
+    }
+    let unused = photo.sample.as_ref().map(|own| own.warning());
     let trimmed = borders::trimmed(photo);
     let photo = trimmed.as_ref().unwrap_or(photo);
     if !photo.maps.is_empty() && options.sides.iter().any(Option::is_some) {
@@ -90,10 +97,11 @@ pub fn analyze_until_cancelled(
     progress.check()?;
 
     let chosen = (options.method == Method::Auto)
-        .then(|| AnalyzeOptions { method: verdict.method(), ..options.clone() });
+        .then(|| AnalyzeOptions { method: verdict.method(options), ..options.clone() });
     let options = chosen.as_ref().unwrap_or(options);
     let mut analysis = match options.method {
         Method::Patches => of_patches(photo, options, progress)?,
+        Method::Solid => solid::of_photo(photo, options, progress)?,
         _ if photo.maps.is_empty() => of_picture(photo, options, true, progress)?,
         _ => {
             let mut analysis = material::fit(photo, options, progress)?;
@@ -103,7 +111,8 @@ pub fn analyze_until_cancelled(
             analysis
         }
     };
-    (analysis.shapes, analysis.choice) = (verdict.score, chosen.as_ref().map(|_| verdict.choice()));
+    (analysis.shapes, analysis.choice) =
+        (verdict.score, chosen.as_ref().map(|own| verdict.choice(own.method)));
     (analysis.model.encoding, analysis.model.depth) = (photo.encoding, photo.depth);
     let model = &mut analysis.model;
     let is_srgb = model.maps.iter().any(|map| map.encoding == Encoding::Srgb)
@@ -112,12 +121,24 @@ pub fn analyze_until_cancelled(
     model.is_stratified = model.gaussian_count() > 0;
     model.keeps_impulses = model.is_stratified;
     model.set_photo_width(photo.width());
-    let has_warning =
-        verdict.has_shapes && !matches!(options.method, Method::Patches | Method::Library);
-    analysis
-        .warnings
-        .splice(0..0, photo.warnings.iter().cloned().chain(has_warning.then(|| verdict.warning())));
+    let has_warning = verdict.has_shapes
+        && !matches!(options.method, Method::Patches | Method::Solid | Method::Library);
+    analysis.warnings.splice(
+        0..0,
+        photo.warnings.iter().cloned().chain(unused).chain(has_warning.then(|| verdict.warning())),
+    );
     analysis.loses_shapes |= has_warning;
+    analysis.model.validate()?;
+    Ok(analysis)
+}
+
+fn of_sample(voxels: &Voxels, options: &AnalyzeOptions, progress: Progress) -> Result<Analysis> {
+    if options.solid != Solid::Auto || options.sides.iter().any(Option::is_some) {
+        return Err(Error::Photo("a 3D sample shows what lies behind its slices; leave out --solid, and any photos of sides".into()));
+    }
+    let mut analysis = solid::of_sample(voxels, progress)?;
+    analysis.choice =
+        (options.method == Method::Auto).then(|| "solid, since this is a 3D sample".into());
     analysis.model.validate()?;
     Ok(analysis)
 }

@@ -26,10 +26,13 @@ pub struct Analysis {
     /// How much of the photo's look lies in shapes that noise would lose. It is about 0 for sand,
     /// and above 0.065 [`Method::Auto`](crate::Method::Auto) chooses patches.
     pub shapes: f64,
+    /// For [`Method::Solid`](crate::Method::Solid), how much the shapes on a render's cuts differ from the
+    /// photo's, on the same scale.
+    pub cut_error: Option<f64>,
     /// What [`Method::Auto`](crate::Method::Auto) chose, and why, in words for a person. Other methods have none.
     pub choice: Option<String>,
     /// The solid that [`Solid::Auto`] chose, or that was asked for. It is `None` if photos of sides
-    /// gave it, or the model has no Gaussians.
+    /// gave it, or the model has neither Gaussians nor a grown block.
     pub solid: Option<Solid>,
     /// The library's best of each pattern, the nearest first. Other methods have none.
     pub candidates: Vec<Candidate>,
@@ -78,6 +81,7 @@ impl Analysis {
             dependence: Dependence { rgb: 0.0, pca: 0.0, ajd: 0.0 },
             gaussianity: gaussianity(&exemplar.detail),
             shapes: 0.0,
+            cut_error: None,
             choice: None,
             solid: None,
             candidates: Vec::new(),

@@ -8,10 +8,11 @@ use sha2::{Digest, Sha256};
 use crate::analysis::analyze_with_progress;
 use crate::disk::sweep;
 use crate::error::{Error, Result};
-use crate::input::material_files;
-use crate::model::{Model, Preset};
+use crate::input::{further_files, slice_pattern};
+use crate::model::{Method, Model, Preset};
 use crate::photo::Photo;
 use crate::render::{Identity, Renderer};
+use crate::settings::names::has_extension;
 use crate::settings::{RenderOptions, Settings};
 
 /// A model of a job. A batch may have many, so it holds the bulk data of only the one that it is working on.
@@ -30,7 +31,7 @@ pub(crate) struct NamedModel {
     pub(crate) identity: Identity,
     /// Which file was taken as which map, and what `--method auto` chose, if the photo has just been analysed.
     pub(crate) remarks: Vec<String>,
-    /// The files of a material's maps.
+    /// The files of a material's maps, or a sample's slices.
     pub(crate) maps: Vec<PathBuf>,
     pub(crate) warnings: Vec<String>,
 }
@@ -55,8 +56,14 @@ fn preset_name(source: &Path) -> Option<&str> {
     source.to_str()?.strip_prefix("preset:")
 }
 
-/// A file's name without its extension, or a folder's whole name.
+/// A file's name without its extension, or a folder's whole name. That of numbered slices has no number.
 fn own_name(path: &Path) -> String {
+    if let Some([before, _]) = slice_pattern(path) {
+        return Some(before.trim_end_matches(['.', '_', '-', ' ']))
+            .filter(|own| !own.is_empty())
+            .unwrap_or("slices")
+            .into();
+    }
     let folder = path.is_dir().then(|| crate::disk::resolve(path));
     folder
         .as_deref()
@@ -110,7 +117,7 @@ impl NamedModel {
         let is_model = path.extension().is_some_and(|e| e.eq_ignore_ascii_case("grain"))
             || Model::is_model_file(&path);
         let is_photo = !is_model && preset_name(given).is_none();
-        let maps = if is_photo { material_files(&path, &fitting.reading) } else { Vec::new() };
+        let maps = if is_photo { further_files(&path, &fitting.reading) } else { Vec::new() };
         let (model, model_file) = if preset_name(given).is_some() {
             (load_model(given)?, None)
         } else if Preset::all().iter().any(|preset| given == Path::new(preset.name()))
@@ -122,7 +129,9 @@ impl NamedModel {
             ));
         } else if is_model {
             (Model::open(&path)?, Some(path.clone()))
-        } else if let Some(store) = store.filter(|_| path.is_file() || path.is_dir()) {
+        } else if let Some(store) =
+            store.filter(|_| path.is_file() || path.is_dir() || slice_pattern(&path).is_some())
+        {
             store.model(&path, &maps, fitting, analyse)?
         } else {
             (analyse()?, None)
@@ -132,7 +141,7 @@ impl NamedModel {
             preset_name(given).is_none().then_some(path),
             model_file.filter(|file| file.is_file()),
         );
-        let model_file = model_file.filter(|_| model.patches.is_some());
+        let model_file = model_file.filter(|_| model.has_bulk_data());
         Ok(Self { path, is_photo, model_file, maps, remarks, warnings, ..Self::new(name, model)? })
     }
 
@@ -220,7 +229,12 @@ impl Store {
             std::io::copy(&mut crate::disk::open(file)?, &mut hasher)
                 .map_err(Error::reading(file))?;
         }
-        let key: String = fitting.for_photos().map(|(_, part)| format!("-{part}")).collect();
+        let mut key: String = fitting.for_photos().map(|(_, part)| format!("-{part}")).collect();
+        let is_material = !maps.is_empty() || has_extension(photo, "zip");
+        if fitting.is_for_volume() && fitting.method.map_or(is_material, |own| own == Method::Auto)
+        {
+            key += "-volume";
+        }
         let path = self.folder.join(format!("{:x}{key}.grain", hasher.finalize()));
         if self.writing != Writing::Never {
             sweep(&self.folder);

@@ -13,7 +13,7 @@ use crate::model::MAX_CREDIT_BYTES;
 
 #[derive(clap::Args)]
 pub(super) struct Analyze {
-    /// A PNG, JPEG, TIFF, EXR, HDR, WebP, BMP or TGA picture of at least 16x16 pixels, or a folder or zip of a material's maps
+    /// A PNG, JPEG, TIFF, EXR, HDR, WebP, BMP or TGA picture of at least 16x16 pixels, a folder or zip of a material's maps, or a 3D sample: a TIFF stack, .npy, NRRD, or slices in a folder or named with ####
     photo: PathBuf,
     /// Photos of the same material's xz and yz planes, with z downward, for volumes
     #[arg(value_name = "XZ_PHOTO [YZ_PHOTO]", num_args = 0..=2, conflicts_with = "solid")]

@@ -6,7 +6,7 @@ use indicatif::HumanBytes;
 use serde_json::json;
 
 use super::console;
-use super::info::{parameters, patches_as_text};
+use super::info::{blocks_as_text, parameters, patches_as_text};
 use crate::batch::farm::quote;
 use crate::{Analysis, Channel, Method, Solid};
 
@@ -24,6 +24,21 @@ fn likeness(analysis: &Analysis) -> String {
     }
     if analysis.model.patches.is_some() {
         return "it is made of pieces of the photo, so it keeps the photo's shapes".into();
+    }
+    if let Some(error) = analysis.cut_error {
+        let verdict =
+            [(0.08, "very close to"), (0.25, "close to"), (0.45, "visibly different from")]
+                .into_iter()
+                .find(|own| error <= own.0);
+        let source = if analysis.model.blocks.iter().any(|own| own.traits.is_sample) {
+            "sample"
+        } else {
+            "photo"
+        };
+        return format!(
+            "its cuts are {} the {source}'s (their shapes differ by {error:.2})",
+            verdict.map_or("far from", |own| own.1)
+        );
     }
     let error = analysis.spectrum_error_db();
     let verdict = [(0.7, "very close to"), (1.5, "close to"), (3.0, "visibly different from")]
@@ -46,6 +61,9 @@ pub(super) fn as_text(analysis: &Analysis, path: &Path, bytes: usize, is_verbose
     rows.extend(
         model.patches.iter().map(patches_as_text).map(|[(name, value), _]| (name.into(), value)),
     );
+    rows.extend(
+        model.blocks.iter().flat_map(blocks_as_text).map(|(name, value)| (name.into(), value)),
+    );
     if is_verbose {
         rows.extend(figures(analysis));
     }
@@ -57,7 +75,12 @@ pub(super) fn as_text(analysis: &Analysis, path: &Path, bytes: usize, is_verbose
     };
     rows.push((
         "Next".into(),
-        console::plain(&format!("graincast render {word} --size 4k --seamless")),
+        console::plain(&match model.blocks {
+            Some(_) => format!(
+                "graincast render {word} --size 256x256x256 -o block.nrrd --preview block.png"
+            ),
+            None => format!("graincast render {word} --size 4k --seamless"),
+        }),
     ));
     as_lines(&rows)
 }
@@ -84,6 +107,7 @@ pub(super) fn as_json(
         "j": {"rgb": j.rgb, "pca": j.pca, "ajd": j.ajd},
         "gaussianity": analysis.gaussianity,
         "shapes": analysis.shapes,
+        "cut_error": analysis.cut_error,
         "candidates": analysis.candidates.iter().map(candidate).collect::<Vec<_>>(),
         "remarks": remarks,
         "warnings": analysis.warnings,
@@ -100,6 +124,9 @@ fn figures(analysis: &Analysis) -> Vec<(String, String)> {
         return vec![(name.into(), value)];
     }
     match model.method() {
+        Method::Solid => {
+            return analysis.solid.iter().map(|own| ("Solid".into(), own.name().into())).collect();
+        }
         Method::Library => rows.extend(analysis.candidates.iter().zip(1..).map(|(found, rank)| {
             let (pattern, distance) = (&found.pattern, found.distance);
             let verdict = if found.fits { "fits" } else { "does not fit" };

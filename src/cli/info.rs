@@ -8,6 +8,7 @@ use serde_json::{Value, json};
 use super::console;
 use crate::batch::models::load_model;
 use crate::editor::describe;
+use crate::model::Blocks;
 use crate::output::recipe_of;
 use crate::render::Extent;
 use crate::settings::values::FLIPS;
@@ -77,6 +78,12 @@ fn as_json(model: &Model, bytes: usize, hash: &str) -> Value {
         })
     };
     let patches = |patches: &Patches| json!({"photo_size": patches.photo_size(), "patch_size": patches.patch_size(), "flips": patches.flips(), "tiles": patches.rules.wraps, "regularity": patches.regularity()});
+    let solid = |Blocks { all, traits, .. }: &Blocks| {
+        let blocks = Vec::from_iter(
+            all.iter().map(|own| json!({"size": own.shape.size, "step": own.shape.step})),
+        );
+        json!({"blocks": blocks, "symmetries": traits.symmetries.len(), "labels": traits.labels.len(), "voxel_size": traits.voxel_size})
+    };
     json!({
         "format_version": model.format_version(),
         "bytes": bytes,
@@ -90,7 +97,8 @@ fn as_json(model: &Model, bytes: usize, hash: &str) -> Value {
         "credit": model.credit,
         "method": model.method().name(),
         "maps": model.maps.iter().map(|map| json!({"name": map.name, "outputs": map.outputs, "colorspace": map.encoding.name(), "depth": map.depth.name()})).collect::<Vec<_>>(),
-        "contains_photo": model.patches.is_some(),
+        "contains_photo": model.patches.is_some() || model.blocks.iter().any(|own| own.traits.is_sample),
+        "solid": model.blocks.as_ref().map(solid),
         "patches": model.patches.as_ref().map(patches),
         "gaussians": model.gaussian_count(),
         "cosines": model.cosine_count(),
@@ -123,6 +131,32 @@ pub(super) fn patches_as_text(patches: &Patches) -> [(&'static str, String); 2] 
             ),
         ),
     ]
+}
+
+/// The same, for a solid with shapes.
+pub(super) fn blocks_as_text(Blocks { all, traits, .. }: &Blocks) -> Vec<(&'static str, String)> {
+    let ([width, height, depth], step) = (all[0].shape.size, all[0].shape.step);
+    let pixels = if step > 1 { format!(" of {step} pixels") } else { String::new() };
+    let rows = [
+        Some((
+            "Block",
+            format!(
+                "{width}x{height}x{depth} voxels{pixels}, laid in {} of the cube's 48 orientations",
+                traits.symmetries.len()
+            ),
+        )),
+        traits.is_sample.then(|| {
+            (
+                "Sample",
+                "the model contains the sample itself, so share it only as you would the sample"
+                    .into(),
+            )
+        }),
+        (!traits.labels.is_empty())
+            .then(|| ("Labels", format!("{}, which are never blended", traits.labels.len()))),
+        traits.voxel_size.map(|size| ("Voxel size", size.to_string())),
+    ];
+    rows.into_iter().flatten().collect()
 }
 
 pub(super) fn groups_as_text(model: &Model) -> Vec<String> {
@@ -174,6 +208,13 @@ fn as_text(model: &Model, bytes: usize, hash: &str) -> String {
     if let Some(patches) = &model.patches {
         lines.extend(patches_as_text(patches).map(|(name, value)| format!("{name:<11}{value}")));
     }
+    lines.extend(
+        model
+            .blocks
+            .iter()
+            .flat_map(blocks_as_text)
+            .map(|(name, value)| format!("{name:<11}{value}")),
+    );
     if !model.credit.is_empty() {
         lines.push(format!("Credit     {}", console::plain(&model.credit)));
     }

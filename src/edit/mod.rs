@@ -116,7 +116,7 @@ impl Edit {
         let (method, has_groups) = (model.method(), !model.groups.is_empty());
         let (applies, takes_groups) = match self {
             Self::Rotate(_) => (has_groups || method == Method::Library, true),
-            Self::Scale(_) => (method != Method::Patches, true),
+            Self::Scale(_) => (!model.has_bulk_data(), true),
             Self::Gain(_) => (true, true),
             Self::Translate(_)
             | Self::Bandwidth(_)

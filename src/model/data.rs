@@ -5,12 +5,12 @@ use std::num::NonZeroU32;
 use super::limits::MAX_CREDIT_BYTES;
 use super::map::outputs_of;
 use super::{
-    BINS, CANDIDATES, Channel, Depth, Encoding, Grading, Group, Map, Method, Patches, Picture,
-    Raster, Rules,
+    BINS, Blocks, CANDIDATES, Channel, Depth, Encoding, Grade, Grading, Group, Map, Method,
+    Patches, Picture, Raster, Rules,
 };
 use crate::error::Result;
 
-/// An endless texture: noise in a few kilobytes, or patches of a photo.
+/// An endless texture: noise in a few kilobytes, patches of a photo, or a solid with shapes.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Model {
@@ -30,6 +30,8 @@ pub struct Model {
     pub patches: Option<Patches>,
     /// A material's maps, which take the outputs in turn. A plain picture has none.
     pub maps: Vec<Map>,
+    /// What a solid with shapes is made of. `mean` then only describes it.
+    pub(crate) blocks: Option<Blocks>,
     pub(crate) grading: Grading,
     /// Whether impulses are spread evenly over the cells of a band, and over their quarters. Fewer are
     /// then needed.
@@ -56,6 +58,7 @@ impl Model {
             credit: String::new(),
             patches: None,
             maps: Vec::new(),
+            blocks: None,
             grading: Grading::default(),
             is_stratified: false,
             keeps_impulses: false,
@@ -110,7 +113,26 @@ impl Model {
         if let Some(Patches { pictures, summary, prepared, .. }) = &mut outline.patches {
             (*pictures, *summary, *prepared) = Default::default();
         }
+        if let Some(Blocks { all, prepared, .. }) = &mut outline.blocks {
+            (*all, *prepared) = Default::default();
+        }
         outline
+    }
+
+    /// Whether it holds pixels or voxels, and not noise.
+    pub(crate) fn has_bulk_data(&self) -> bool {
+        self.patches.is_some() || self.blocks.is_some()
+    }
+
+    /// What is done to each output of those.
+    fn grades_mut(&mut self) -> Option<&mut Vec<Grade>> {
+        let of_blocks = self.blocks.as_mut().map(|blocks| &mut blocks.traits.grades);
+        self.patches.as_mut().map(|patches| &mut patches.outputs).or(of_blocks)
+    }
+
+    /// The side of a voxel of the 3D sample that it was made from, in the sample's own unit, if that stated one.
+    pub fn voxel_size(&self) -> Option<f64> {
+        self.blocks.as_ref()?.traits.voxel_size
     }
 
     /// Its maps. A plain picture is one map, which has no name.
@@ -131,8 +153,8 @@ impl Model {
     /// the same to its mean.
     pub(crate) fn regrade(&mut self, output: usize, gain: f32, offset: f32) {
         self.channels.iter_mut().for_each(|channel| channel.colour[output] *= gain);
-        if let Some(Patches { outputs, .. }) = &mut self.patches {
-            outputs[output] = outputs[output].then(gain, offset);
+        if let Some(grades) = self.grades_mut() {
+            grades[output] = grades[output].then(gain, offset);
         }
     }
 
@@ -141,6 +163,8 @@ impl Model {
         let any = |has: fn(&Channel) -> bool| self.channels.iter().any(has);
         if self.patches.is_some() {
             Method::Patches
+        } else if self.blocks.is_some() {
+            Method::Solid
         } else if any(|channel| channel.pattern().is_some()) {
             Method::Library
         } else if any(|channel| channel.wavelets().next().is_some()) {
@@ -161,9 +185,7 @@ impl Model {
         }
         let colours = self.channels.iter_mut().map(|channel| &mut channel.colour);
         colours.chain([&mut self.mean]).for_each(|values| values.resize(outputs, values[0]));
-        self.patches
-            .iter_mut()
-            .for_each(|patches| patches.outputs.resize(outputs, patches.outputs[0]));
+        self.grades_mut().into_iter().for_each(|grades| grades.resize(outputs, grades[0]));
     }
 
     /// Credits another model's photo too, if there is room.
@@ -180,6 +202,10 @@ impl Model {
         if let Some(patches) = &self.patches {
             let [width, height] = patches.photo_size();
             return format!("pieces of a {width}x{height} photo");
+        }
+        if let Some(first) = self.blocks.iter().flat_map(|blocks| &blocks.all).next() {
+            let [width, height, depth] = first.shape.size;
+            return format!("pieces of a block of {width}x{height}x{depth} voxels");
         }
         let all = |count: fn(&Channel) -> usize| self.channels.iter().map(count).sum::<usize>();
         let counts = [

@@ -14,12 +14,14 @@ pub enum Method {
     Library,
     /// Pieces of the photo itself, which keep its shapes. The model contains the photo.
     Patches,
-    /// Gabor noise if that is faithful to the photo, and otherwise patches. No model has it as its own.
+    /// Gabor noise if that is faithful to the photo, and otherwise patches, or for a volume a solid. No model has it as its own.
     Auto,
+    /// Pieces of a block of voxels, which keep shapes in 3D. The block is grown from photos, or is a 3D sample.
+    Solid,
 }
 
 impl Method {
-    /// `gabor`, `wavelet`, `ellipse`, `library`, `patches` or `auto`.
+    /// `gabor`, `wavelet`, `ellipse`, `library`, `patches`, `solid` or `auto`.
     pub fn name(self) -> &'static str {
         match self {
             Self::Gabor => "gabor",
@@ -27,6 +29,7 @@ impl Method {
             Self::Ellipse => "ellipse",
             Self::Library => "library",
             Self::Patches => "patches",
+            Self::Solid => "solid",
             Self::Auto => "auto",
         }
     }

@@ -1,11 +1,12 @@
 //! The model: what analysis learns from a photo, and all that a render needs.
 //!
-//! A model's outputs are divided among its [maps](map), and come from [noise](noise) or from
-//! [patches](patches) of the photo itself. Whatever passes [validation](validate) renders in bounded
+//! A model's outputs are divided among its [maps](map), and come from [noise](noise), from
+//! [patches](patches) of the photo itself, or from the blocks of a [solid](solid). Whatever passes [validation](validate) renders in bounded
 //! time. A photo is bulk data: the [file](file) holds it in tiles, which are read as they are needed.
 
 mod blob;
 mod data;
+mod field;
 mod file;
 mod limits;
 pub(crate) mod map;
@@ -16,9 +17,11 @@ mod patches;
 mod presets;
 mod raster;
 mod sample;
+mod solid;
 mod validate;
 
 pub use data::Model;
+pub(crate) use field::Field;
 pub(crate) use file::{MAGIC, max_bytes, stored};
 pub(crate) use limits::{MAX_AMPLITUDES, MAX_CHANNELS, MAX_CREDIT_BYTES, MAX_LEVEL};
 pub use map::Map;
@@ -41,3 +44,6 @@ pub(crate) use patches::{Grade, Join, Summary};
 pub use presets::Preset;
 pub(crate) use raster::{Raster, Samples, Texel, with_samples};
 pub use sample::{Depth, Encoding};
+pub(crate) use solid::{
+    Anchor, Block, BlockShape, Blocks, MAX_LABELS, SYMMETRIES, Traits, symmetry,
+};

@@ -28,16 +28,18 @@ fn check_model(model: &Model) -> Check {
     )?;
     map::check(&model.maps, model.outputs(), model.patches.is_some())?;
 
-    if let Some(patches) = &model.patches {
-        count(
-            "channels and groups beside its patches",
-            model.channels.len() + model.groups.len(),
-            0..=0,
-        )?;
+    if model.has_bulk_data() {
+        let noise = model.channels.len() + model.groups.len();
+        count("channels and groups beside its patches", noise, 0..=0)?;
         if model.grading != Grading::default() {
             return Err("it has both patches and the grading of noise".into());
         }
-        patches.check(&model.all_maps())?;
+    }
+    match (&model.patches, &model.blocks) {
+        (Some(_), Some(_)) => return Err("it has both flat patches and blocks".into()),
+        (Some(patches), _) => patches.check(&model.all_maps())?,
+        (_, Some(blocks)) => blocks.check(&model.all_maps())?,
+        _ => {}
     }
     count("bytes of credit", model.credit.len(), 0..=MAX_CREDIT_BYTES)?;
     magnitudes("mean", &model.mean, MAX_VALUE)?;

@@ -55,6 +55,15 @@ pub(crate) fn ease(x: f64) -> f64 {
 const LN_TERMS: [f32; 7] =
     [1.000001, -0.50001144, 0.33314675, -0.2490829, 0.2049176, -0.18680751, 0.11931054];
 
+/// The weight of a sample at this distance, in Catmull-Rom interpolation.
+pub(crate) fn catmull_rom(distance: f64) -> f64 {
+    match distance.abs() {
+        x if x < 1.0 => 1.0 + x * x * (1.5 * x - 2.5),
+        x if x < 2.0 => 2.0 + x * (x * (2.5 - 0.5 * x) - 4.0),
+        _ => 0.0,
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

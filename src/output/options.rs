@@ -8,11 +8,21 @@ use crate::model::Depth;
 use crate::settings::{BakeOptions, Compression, NormalMap, Primaries, VoxelGrid};
 
 impl VoxelGrid {
+    /// With the size of a model's own voxels, unless another has been asked for.
+    pub(super) fn resolved(&self, format: Format, size: Option<f64>) -> Result<Self> {
+        let size = size
+            .filter(|_| self.voxel_size == 1.0 && !self.is_size_given && format.has_voxel_size());
+        let own = Self { voxel_size: size.unwrap_or(self.voxel_size), ..self.clone() };
+        own.validate(format).map(|()| own)
+    }
+
     fn validate(&self, format: Format) -> Result<()> {
         let is_plain = |name: &str| {
             (1..=64).contains(&name.len())
                 && name.chars().all(|c| c.is_ascii_alphanumeric() || "_.".contains(c))
         };
+        // OpenVDB refuses a transform whose volume is next to nothing.
+        let least = if format == Format::Vdb { 1e-4 } else { 1e-15 };
         match (&self.name, self.threshold) {
             (Some(name), _) if !is_plain(name) => {
                 Err(Error::option("grid-name", name, "use up to 64 ASCII letters, digits, _ and ."))
@@ -31,11 +41,10 @@ impl VoxelGrid {
             (_, Some(level)) if format != Format::Vdb => {
                 Err(Error::option("threshold", level, "only VDB is sparse; write .vdb"))
             }
-            // OpenVDB refuses a transform whose volume is next to nothing.
-            _ if !(1e-4..=1e6).contains(&self.voxel_size) => Err(Error::option(
+            _ if !(least..=1e6).contains(&self.voxel_size) => Err(Error::option(
                 "voxel-size",
                 self.voxel_size,
-                "use a number from 0.0001 to 1000000",
+                format!("use a number from {least} to 1000000"),
             )),
             _ => Ok(()),
         }

@@ -182,7 +182,10 @@ impl Target {
             })
             .map(layer)
             .collect();
-        let VoxelGrid { name, voxel_size, threshold } = options.grid.clone();
+        let grid = options
+            .grid
+            .resolved(format, texture.voxel_size.map(|size| size / texture.options.scale))?;
+        let VoxelGrid { name, voxel_size, threshold, .. } = grid.clone();
         let grid_name = name.unwrap_or(if outputs == 1 { "density" } else { "Cd" }.into());
         let notes = Notes {
             recipe: String::new(),
@@ -224,8 +227,7 @@ impl Target {
             primaries: if notes.meaning.is_acescg { options.primaries } else { Primaries::Rec709 },
             grid: VoxelGrid {
                 name: (format == Format::Vdb).then(|| notes.grid_name.clone()),
-                voxel_size,
-                threshold,
+                ..grid
             },
             ..*options
         };

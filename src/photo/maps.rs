@@ -16,10 +16,14 @@ impl Photo {
         &self.remarks
     }
 
-    /// What the command uses unless it is told otherwise: [`Method::Auto`] for a material, and
-    /// [`Method::Gabor`] for one picture.
+    /// What the command uses unless it is told otherwise: [`Method::Auto`] for a material or a 3D
+    /// sample, and [`Method::Gabor`] for one picture or a TIFF stack.
     pub fn default_method(&self) -> Method {
-        if self.maps.len() > 1 { Method::Auto } else { Method::Gabor }
+        if self.maps.len() > 1 || self.sample.as_ref().is_some_and(|own| !own.is_stack) {
+            Method::Auto
+        } else {
+            Method::Gabor
+        }
     }
 
     /// Joins named pictures of one size. A pixel counts if it does in all of them.

@@ -5,6 +5,7 @@
 
 mod maps;
 mod plane;
+mod sample;
 mod statistics;
 
 use std::borrow::Cow;
@@ -15,6 +16,7 @@ use crate::error::{Error, Result};
 use crate::model::{Depth, Encoding, Map};
 pub(crate) use plane::Plane;
 use plane::{fill_masked, runs};
+pub(crate) use sample::{MAX_VOXELS, Sample, Voxels};
 use statistics::block_means;
 pub(crate) use statistics::{moments, range, shrink, standardised};
 
@@ -25,10 +27,10 @@ const MIN_VISIBLE: usize = 32;
 /// 16,384 pixels square.
 const MAX_PIXELS: u64 = 1 << 28;
 /// Squares and sums of values up to this stay far within `f64`, and models within their limits.
-const MAX_VALUE: f32 = 1e9;
+pub(crate) const MAX_VALUE: f32 = 1e9;
 
 /// A picture to analyse: grey or RGB, with white at 1, and perhaps with some pixels masked. It may
-/// also be a material, with several aligned [maps](Self::maps).
+/// also be a material, with several aligned [maps](Self::maps), or a slice that stands for a 3D sample.
 #[derive(Clone, PartialEq)]
 pub struct Photo {
     pub(crate) size: [usize; 2],
@@ -45,6 +47,8 @@ pub struct Photo {
     pub(crate) remarks: Vec<String>,
     /// Whether its edges have been chosen, so that no border is looked for.
     pub(crate) is_cropped: bool,
+    /// The 3D sample that it is a slice of.
+    pub(crate) sample: Option<Sample>,
 }
 
 impl Photo {
@@ -107,6 +111,7 @@ impl Photo {
             maps: Vec::new(),
             remarks: Vec::new(),
             is_cropped: false,
+            sample: None,
         })
     }
 
@@ -124,6 +129,7 @@ impl Photo {
             warnings: Vec::new(),
             maps: self.maps.clone(),
             remarks: Vec::new(),
+            sample: None,
             ..*self
         }
     }

@@ -21,6 +21,8 @@ pub(crate) struct Identity {
     pub(crate) extents: Vec<Extent>,
     /// Where the options do not do all that they say.
     pub(crate) caveats: Vec<String>,
+    /// At a scale of 1, if the model has one.
+    pub(crate) voxel_size: Option<f64>,
     photo_width: u32,
     has_depth: bool,
     /// The width of the kernels that hold the middle of the model's variance, in the photo's pixels.
@@ -37,6 +39,7 @@ impl Identity {
             contents: Vec::new(),
             extents: model.extents(),
             caveats: Vec::new(),
+            voxel_size: model.voxel_size(),
             photo_width: model.photo_width(),
             has_depth: require(model, Ability::Depth).is_ok(),
             usual_width: model.usual_kernel_width(),

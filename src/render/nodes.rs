@@ -185,13 +185,13 @@ fn on_mesh(
         };
         model.outputs_of(maps).into_iter().map(of_output).unzip()
     };
-    if let Some(node) = method.on_mesh(
+    if let Some(nodes) = method.on_mesh(
         model,
         &maps,
         options,
         Onto { surface, background: moments(&maps).0, cpu },
     )? {
-        return Ok((maps, node.as_inputs().collect()));
+        return Ok((maps, nodes.iter().flat_map(Node::as_inputs).collect()));
     }
     let (background, deviations) = moments(&guided);
     let projected = Projected::new(

@@ -37,6 +37,8 @@ pub struct AnalyzeOptions {
     /// Whether patches may be mirrored left to right, and top to bottom. That gives more variety,
     /// where the material has no direction and no shadows.
     pub flips: [bool; 2],
+    /// Whether a volume will be baked, so that [`Method::Auto`] takes a solid where it would take patches.
+    pub is_for_volume: bool,
 }
 
 impl Default for AnalyzeOptions {
@@ -53,6 +55,7 @@ impl Default for AnalyzeOptions {
             sides: [None, None],
             patch_size: None,
             flips: [false; 2],
+            is_for_volume: false,
         }
     }
 }
@@ -120,7 +123,9 @@ impl AnalyzeOptions {
         // `auto` takes the options of both, and uses those of the method that it chooses.
         let is_gabor = matches!(self.method, Method::Gabor | Method::Auto);
         let has_gaussians = is_gabor || self.method == Method::Ellipse;
-        let has_channels = !matches!(self.method, Method::Library | Method::Patches);
+        let has_channels =
+            !matches!(self.method, Method::Library | Method::Patches | Method::Solid);
+        let has_depth = has_gaussians || self.method == Method::Solid;
         let for_patches =
             [("--patch-size", self.patch_size.is_some()), ("--flips", self.flips != [false; 2])];
         if let Some((what, _)) = for_patches
@@ -136,8 +141,8 @@ impl AnalyzeOptions {
             ("--cosines", !self.cosines && !has_gaussians),
             ("--histogram", !self.histogram && !has_channels),
             ("--colour-table", !self.colour_table && !has_channels),
-            ("--solid", self.solid != Solid::Auto && !has_gaussians),
-            ("photos of sides", self.sides.iter().any(Option::is_some) && !has_gaussians),
+            ("--solid", self.solid != Solid::Auto && !has_depth),
+            ("photos of sides", self.sides.iter().any(Option::is_some) && !has_depth),
             ("--decorrelate", self.decorrelate.is_some() && !has_channels),
         ];
         match idle.iter().find(|(_, is_idle)| *is_idle) {

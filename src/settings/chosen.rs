@@ -6,8 +6,8 @@ use super::names::{UDIM, has_extension, has_map, is_texture_name};
 use super::on_mesh::OnMesh;
 use super::values::{Looping, Numbers, Period, Size};
 use super::{
-    AnalyzeOptions, Animation, BakeOptions, Engine, Green, NormalMap, NormalSpace, PhotoOptions,
-    Region, RenderOptions,
+    AnalyzeOptions, Animation, BakeOptions, Engine, Green, Mapping, NormalMap, NormalSpace,
+    PhotoOptions, Region, RenderOptions,
 };
 use crate::error::{Error, Result};
 use crate::mesh::Mesh;
@@ -88,7 +88,19 @@ impl Settings {
     /// `usual` is the method, unless one has been chosen.
     pub fn analysis(&self, usual: Method) -> AnalyzeOptions {
         let (method, flips) = (self.method.unwrap_or(usual), self.flips.unwrap_or_default());
-        AnalyzeOptions { method, flips, ..self.analysis.clone() }
+        AnalyzeOptions {
+            method,
+            flips,
+            is_for_volume: self.is_for_volume(),
+            ..self.analysis.clone()
+        }
+    }
+
+    /// Whether a size with a depth, `--mapping solid` or `--solid` asks for a texture in 3D.
+    pub(crate) fn is_for_volume(&self) -> bool {
+        self.analysis.is_for_volume
+            || self.size().1.is_some()
+            || self.on_mesh.mapping == Some(Mapping::Solid)
     }
 
     /// The size that was given, or else that of a position map, or the default.

@@ -42,14 +42,16 @@ pub struct VoxelGrid {
     /// A VDB grid's name: up to 64 ASCII letters, digits, `_` and `.`. `None` is `density` for
     /// grey and `Cd` for colour.
     pub name: Option<String>,
-    /// A voxel's side, in the scene's units.
+    /// A voxel's side, in the scene's units. If it is left at 1, a model of a 3D sample has [its own](crate::Model::voxel_size).
     pub voxel_size: f64,
+    /// Whether a size of 1 was asked for.
+    pub(crate) is_size_given: bool,
     /// In a VDB, voxels with no stored value above this are empty.
     pub threshold: Option<f32>,
 }
 
 impl Default for VoxelGrid {
     fn default() -> Self {
-        Self { name: None, voxel_size: 1.0, threshold: None }
+        Self { name: None, voxel_size: 1.0, is_size_given: false, threshold: None }
     }
 }

@@ -27,6 +27,7 @@ pub(crate) const METHODS: &[(&str, Method)] = &[
     ("ellipse", Method::Ellipse),
     ("library", Method::Library),
     ("patches", Method::Patches),
+    ("solid", Method::Solid),
     ("auto", Method::Auto),
 ];
 pub(crate) const ENCODINGS: &[(&str, Encoding)] =

@@ -14,7 +14,7 @@ use super::weave::{self, is_all_cosines};
 use crate::error::Result;
 use crate::model::{Channel, Method};
 use crate::photo::Photo;
-use crate::settings::Decorrelation;
+use crate::settings::{AnalyzeOptions, Decorrelation, Solid};
 use gaussianity::{FAR_FROM_GAUSSIAN, gaussianity};
 use shapes::{SHAPED, shapes};
 
@@ -47,8 +47,15 @@ impl Verdict {
         Self { score: self.score.max(other.score), has_shapes: self.has_shapes || other.has_shapes }
     }
 
-    pub(crate) fn method(self) -> Method {
-        if self.has_shapes { Method::Patches } else { Method::Gabor }
+    pub(crate) fn method(self, options: &AnalyzeOptions) -> Method {
+        let has_depth = options.is_for_volume
+            || options.solid != Solid::Auto
+            || options.sides.iter().any(Option::is_some);
+        match (self.has_shapes, has_depth) {
+            (true, true) => Method::Solid,
+            (true, false) => Method::Patches,
+            (false, _) => Method::Gabor,
+        }
     }
 
     fn evidence(self) -> String {
@@ -59,19 +66,19 @@ impl Verdict {
         }
     }
 
-    pub(crate) fn choice(self) -> String {
+    pub(crate) fn choice(self, method: Method) -> String {
         let reason = if self.has_shapes {
             "the photo has shapes that noise would lose"
         } else {
             "noise is faithful to the photo"
         };
-        format!("{}, since {reason} ({})", self.method().name(), self.evidence())
+        format!("{}, since {reason} ({})", method.name(), self.evidence())
     }
 
     pub(crate) fn warning(self) -> String {
         format!(
             "the photo is far from Gaussian ({}): renders will keep its colours and grain but not its edges and shapes; \
-             use --method auto or --method patches to keep them",
+             use --method auto or --method patches to keep them, or for a volume --method solid",
             self.evidence()
         )
     }

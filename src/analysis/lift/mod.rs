@@ -15,12 +15,14 @@ use crate::noise::band::spectral_variance;
 use crate::settings::Solid;
 use fit::{Cut, TurnedGaussian};
 pub(super) use spectrum::Spectrum;
-use spectrum::level_profile;
+use spectrum::{OCTAVES, level_profile};
 
 /// Above this a photo has a grain. Parallel lines score 1, and noise with no direction 0.
-const DIRECTIONAL: f64 = 0.27;
+pub(super) const DIRECTIONAL: f64 = 0.27;
+/// Photos of sides show one isotropic material if none is more directional than this.
+pub(super) const FAINT: f64 = 0.15;
 /// A grain within this many radians of an axis is taken to lie along it.
-const SNAP: f64 = 0.17;
+pub(super) const SNAP: f64 = 0.17;
 
 const X: [f64; 2] = [1.0, 0.0];
 const Y: [f64; 2] = [0.0, 1.0];
@@ -44,8 +46,13 @@ pub(super) fn lift(
     sides: &[[Option<Spectrum>; 2]],
 ) -> Option<Solid> {
     let (strength, across) = direction(model);
+    let has_sides = sides.iter().flatten().any(Option::is_some);
+    // Sides say nothing of oblique cuts, which would be left streaked.
+    let is_isotropic = strength < FAINT
+        && sides.iter().take(1).flatten().flatten().all(|side| side.directionality() < FAINT);
     let solid = match solid {
-        _ if sides.iter().flatten().any(Option::is_some) => Solid::Auto,
+        _ if has_sides && is_isotropic => Solid::Isotropic,
+        _ if has_sides => Solid::Auto,
         Solid::Auto if strength > DIRECTIONAL => Solid::Grain,
         Solid::Auto => Solid::Isotropic,
         chosen => chosen,
@@ -63,7 +70,7 @@ pub(super) fn lift(
         .par_iter_mut()
         .zip(sides)
         .for_each(|(channel, sides)| lift_channel(channel, solid, turn, sides));
-    (solid != Solid::Auto).then_some(solid)
+    (!has_sides).then_some(solid)
 }
 
 /// Takes about so many bytes out of a model's file, by leaving out the lifts that matter least.
@@ -140,7 +147,6 @@ fn lift_channel(channel: &mut Channel, solid: Solid, turn: f64, sides: &[Option<
 /// It is the mean over octaves of the structure tensor's coherence, so no one scale decides it.
 fn direction(model: &Model) -> (f64, f64) {
     let mut mean = [0.0; 2];
-    const OCTAVES: [f64; 4] = [0.04, 0.08, 0.16, 0.32];
     for scale in OCTAVES {
         let (mut sums, mut total) = ([0.0; 2], f64::MIN_POSITIVE);
         for band in model.channels.iter().take(1).flat_map(Channel::bands) {

@@ -9,6 +9,9 @@ pub(super) const BINS: usize = 64;
 /// How much wider the outer bins are than the inner, as an exponent.
 const STRETCH: f64 = 3.2;
 
+/// The frequencies at which a direction is judged.
+pub(super) const OCTAVES: [f64; 4] = [0.04, 0.08, 0.16, 0.32];
+
 pub(super) type Profile = [f32; BINS];
 
 pub(super) static EDGES: LazyLock<[f64; BINS + 1]> = LazyLock::new(|| {
@@ -54,6 +57,22 @@ impl Spectrum {
             std::array::from_fn(|j| (self.0[i][j] + self.0[BINS - 1 - i][BINS - 1 - j]) / 2.0)
         };
         Self((0..BINS).map(row).collect())
+    }
+
+    /// The mean over octaves of its structure tensor's coherence. Parallel lines score 1.
+    pub(super) fn directionality(&self) -> f64 {
+        let (middle, mut mean) = (|bin: usize| (EDGES[bin] + EDGES[bin + 1]) / 2.0, [0.0; 2]);
+        for scale in OCTAVES {
+            let (mut sums, mut total) = ([0.0; 2], f64::MIN_POSITIVE);
+            for (bin, &power) in self.0.as_flattened().iter().enumerate() {
+                let [x, y] = [bin / BINS, bin % BINS].map(middle);
+                let power = f64::from(power) * (-(x * x + y * y) / (scale * scale)).exp();
+                sums = [sums[0] + power * (x * x - y * y), sums[1] + power * 2.0 * x * y];
+                total += power * (x * x + y * y);
+            }
+            mean = [0, 1].map(|i| mean[i] + sums[i] / total / OCTAVES.len() as f64);
+        }
+        mean[0].hypot(mean[1])
     }
 
     /// The sum over the first axis, weighted by `first`.

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use glob::{MatchOptions, Pattern};
 
 use crate::disk::resolve;
-use crate::input::material_files;
+use crate::input::further_files;
 use crate::output::recipe_of;
 
 /// As in a shell, `*` passes neither a slash nor the dot of a hidden file.
@@ -47,7 +47,7 @@ pub(super) fn expand(
                 && recipe_of(path).is_some()
     };
     let is_material =
-        |path: &Path| path.is_dir() && !material_files(path, &Default::default()).is_empty();
+        |path: &Path| path.is_dir() && !further_files(path, &Default::default()).is_empty();
     let mut paths = Vec::new();
     for path in found {
         let path = path.map_err(|cause| {

@@ -124,7 +124,15 @@ fn open_sources(
             {
                 let key = (
                     name,
-                    format!("{:?}", (parts, &settings.reading.maps, &settings.reading.exclude)),
+                    format!(
+                        "{:?}",
+                        (
+                            parts,
+                            settings.is_for_volume(),
+                            &settings.reading.maps,
+                            &settings.reading.exclude
+                        )
+                    ),
                 );
                 if !opened.contains_key(&key) {
                     let source = NamedModel::open(&key.0, folder, settings, Some(store), progress);

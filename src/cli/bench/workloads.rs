@@ -23,8 +23,25 @@ pub(super) struct Workload {
     pub(super) region: Region,
 }
 
-/// Those of noise, and then one of patches. With a model of noise, they are cut from a render of it.
+fn kind(model: &Model) -> &'static str {
+    if model.outputs() == 1 { "grey" } else { "colour" }
+}
+
+/// A solid with shapes has one. Otherwise, those of noise, and then one of patches. With a model of noise, they are cut from a render of it.
 pub(super) fn all(model: &Model, load: Load) -> Result<Vec<Workload>> {
+    if model.blocks.is_some() {
+        let [side, depth] = [[24, 2], [512, 64], [2048, 64]][load as usize];
+        let (name, options) = (
+            format!("3D {}, solid", kind(model)),
+            RenderOptions { solid: true, ..Default::default() },
+        );
+        return Ok(vec![Workload {
+            name,
+            model: model.clone(),
+            options,
+            region: Region::block(side, side, depth),
+        }]);
+    }
     let (mut workloads, model) = match model.patches {
         Some(_) => (Vec::new(), model.clone()),
         None if ![1, 3].contains(&model.outputs()) || !model.maps.is_empty() => {
@@ -40,7 +57,7 @@ pub(super) fn all(model: &Model, load: Load) -> Result<Vec<Workload>> {
         Load::Medium => Region::new(4096, 4096),
         Load::Large => Region::new(16_384, 16_384),
     };
-    let name = format!("2D {}, patches", if model.outputs() == 1 { "grey" } else { "colour" });
+    let name = format!("2D {}, patches", kind(&model));
     workloads.push(Workload { name, model, options: RenderOptions::default(), region });
     Ok(workloads)
 }

@@ -1,7 +1,7 @@
 //! The self-test's cases on a mesh.
 
 use super::case::Case;
-use super::patches;
+use super::{patches, solids};
 use crate::model::map::{NORMAL, Relief, WORLD_NORMAL};
 use crate::{
     Animation, Depth, Encoding, Map, Mapping, Mesh, MeshOptions, Model, NormalSpace, Region,
@@ -22,6 +22,9 @@ pub(super) fn all(noises: &[(&str, Model)]) -> Result<Vec<Case>> {
     };
     for (name, model) in noises {
         add(&format!("a solid of {name}"), model, &|_, _| ());
+    }
+    for (name, model) in solids::models()? {
+        add(&format!("a solid of {name}"), &model, &|_, mesh| mesh.width = Some(20.0));
     }
     let gabor = &noises[0].1;
     add("an animated solid", gabor, &|case, mesh| {

@@ -5,6 +5,7 @@ mod cases;
 mod grading;
 mod meshes;
 mod patches;
+mod solids;
 
 use super::options::Threads;
 use super::{console, devices};

@@ -14,6 +14,7 @@ use nalgebra::DVector;
 use crate::error::{Error, Result};
 use crate::model::{Channel, Component, Curve, Group, Knot, Method, Model, Wavelet};
 use crate::render::fix_budgets;
+use crate::render::method_of;
 use interpolation::{lerp, slerp};
 
 /// The stream that a wavelet band passes through on its way to its own negative.
@@ -104,8 +105,11 @@ fn alike(models: [&Model; 2]) -> Result<[Model; 2]> {
     models.iter().try_for_each(|model| model.validate())?;
     let [a, b] = models.map(|model| model.method());
     let has_noise = models.iter().all(|model| !model.channels.is_empty());
-    if [a, b].contains(&Method::Patches) {
-        return refuse("a model of patches, since only noise has a spectrum to blend; analyse both photos with --method gabor".into());
+    if let Some(model) = models.iter().find(|model| model.has_bulk_data()) {
+        let name = method_of(model).name();
+        return refuse(format!(
+            "a model of {name}, since only noise has a spectrum to blend; analyse both photos with --method gabor"
+        ));
     }
     if models.iter().any(|model| !model.maps.is_empty()) {
         return refuse(

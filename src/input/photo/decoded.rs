@@ -9,12 +9,12 @@ use crate::error::{Error, Result};
 use crate::model::Depth;
 use crate::photo::{MIN_SIDE, Photo};
 
-pub(super) trait Seekable: BufRead + Seek + Send {}
+pub(crate) trait Seekable: BufRead + Seek + Send {}
 
 impl<T: BufRead + Seek + Send> Seekable for T {}
 
 /// Red, green, blue and alpha, by column and row. Grey has the first three equal.
-pub(super) type Pixels = Box<dyn Fn(usize, usize) -> [f32; 4] + Sync>;
+pub(crate) type Pixels = Box<dyn Fn(usize, usize) -> [f32; 4] + Sync>;
 
 /// A decoded picture, as it is stored.
 pub(super) struct Decoded {
@@ -29,7 +29,26 @@ pub(super) struct Decoded {
     pub(super) marks: Marks,
 }
 
+/// A picture that is one slice of a 3D sample. Its numbers are as they are stored.
+pub(crate) struct Slice {
+    pub(crate) size: [usize; 2],
+    pub(crate) outputs: usize,
+    /// With none, they are integers that stand for themselves.
+    pub(crate) depth: Option<Depth>,
+    pub(crate) pixels: Pixels,
+}
+
 impl Decoded {
+    pub(super) fn slice(self, has_integers: bool) -> Slice {
+        let Self { size, pixels, is_grey, depth, .. } = self;
+        Slice {
+            size,
+            outputs: if is_grey { 1 } else { 3 },
+            depth: (!has_integers).then_some(depth),
+            pixels,
+        }
+    }
+
     /// Undoes the curve of floats that are not light.
     pub(super) fn linearised(self) -> Self {
         let Profile::Named(Some(space)) = self.profile else { return self };

@@ -7,15 +7,14 @@ mod decoded;
 mod exclusion;
 mod exr;
 mod gpu;
+mod guard;
 mod interop;
 mod no_data;
 mod refusal;
 mod sniff;
 mod tiff;
 
-use std::cell::Cell;
-use std::io::{BufReader, Cursor};
-use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::io::{BufReader, Cursor, Seek};
 use std::path::Path;
 
 use rayon::prelude::*;
@@ -28,12 +27,15 @@ use crate::model::{Depth, Encoding};
 use crate::photo::Photo;
 use crate::settings::{Alpha, PhotoOptions};
 use colour::{Conversion, Profile};
+use decoded::Decoded;
 pub(super) use decoded::area;
-use decoded::{Decoded, Seekable};
+pub(super) use decoded::{Seekable, Slice};
 pub(super) use exclusion::Exclusion;
+pub(crate) use guard::is_decoding;
 use refusal::damaged;
 pub(super) use refusal::whole_map;
 use sniff::Kind;
+pub(super) use tiff::Stack;
 
 /// The largest photo, as four uncompressed floats to a pixel, with room to spare.
 const MAX_FILE_BYTES: u64 = 5 << 30;
@@ -84,28 +86,30 @@ impl Exclusion {
     }
 }
 
-thread_local! {
-    static IS_DECODING: Cell<bool> = const { Cell::new(false) };
-}
-
-/// Whether a panic on this thread is a decoder's, which will become an error.
-pub(crate) fn is_decoding() -> bool {
-    IS_DECODING.get()
-}
-
-/// Some damage makes a decoder fail an assertion.
 fn decode(input: &mut dyn Seekable) -> Result<Decoded> {
     let kind = sniff::kind(input.fill_buf().map_err(damaged)?)?;
-    IS_DECODING.set(true);
-    let decoded = catch_unwind(AssertUnwindSafe(|| match kind {
+    guard::guarded(|| match kind {
         Kind::Tiff => tiff::read(input),
         Kind::Exr => exr::read(input),
         Kind::Dds => gpu::read(input, true),
         Kind::Ktx2 => gpu::read(input, false),
         Kind::Common(format) => common::read(input, format),
-    }));
-    IS_DECODING.set(false);
-    decoded.unwrap_or_else(|_| Err(damaged("its parts do not agree")))
+    })
+}
+
+impl Slice {
+    pub(super) fn open(path: &Path) -> Result<Self> {
+        let mut input = BufReader::new(open(path)?);
+        match Stack::of_first_page(&mut input) {
+            Some(stack) => stack.page(&mut input, 0),
+            None => input
+                .rewind()
+                .map_err(damaged)
+                .and_then(|()| decode(&mut input))
+                .map(|own| own.slice(false)),
+        }
+        .map_err(|error| Error::file(path, error))
+    }
 }
 
 /// The size of a picture of full floats, and its pixels as they are stored. A transparent pixel has zeros.

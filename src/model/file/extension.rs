@@ -6,7 +6,7 @@ use std::num::NonZeroU32;
 use serde::{Deserialize, Serialize};
 
 use super::stored::{DepthForm, EncodingForm, Stored};
-use super::tiled::{self, Bulk, TiledPatches};
+use super::tiled::{self, Bulk, TiledBlocks, TiledPatches};
 use crate::error::Result;
 use crate::model::blob::Blob;
 use crate::model::limits::damaged;
@@ -32,6 +32,7 @@ pub(super) enum Extension {
     FurtherNormals(Vec<bool>),
     Joins(Vec<Join>),
     PhotoWidth(NonZeroU32),
+    Blocks(TiledBlocks),
 }
 
 fn order(extension: &Extension) -> u32 {
@@ -45,6 +46,7 @@ fn order(extension: &Extension) -> u32 {
         Extension::FurtherNormals(_) => 6,
         Extension::Joins(_) => 7,
         Extension::PhotoWidth(_) => 8,
+        Extension::Blocks(_) => 9,
     }
 }
 
@@ -91,6 +93,9 @@ pub(super) fn store(model: &Model) -> (Vec<Extension>, Vec<&Blob>) {
     let joins = model.patches.iter().map(|patches| patches.joins.clone());
     extensions.extend(joins.filter(|joins| !joins.is_empty()).map(Extension::Joins));
     extensions.extend(model.stated_width.map(Extension::PhotoWidth));
+    extensions.extend(
+        model.blocks.as_ref().map(|own| Extension::Blocks(tiled::store_blocks(own, &mut files))),
+    );
     (extensions, files)
 }
 
@@ -129,6 +134,7 @@ pub(super) fn restore(
                 return Err(damaged("its grading is empty"));
             }
             Extension::Grading(grading) => model.grading = *grading,
+            Extension::Blocks(form) => model.blocks = Some(tiled::restore_blocks(form, bulk)?),
             Extension::Stratified => model.is_stratified = true,
             Extension::PhotoWidth(width) => model.stated_width = Some(width),
             Extension::KeepsImpulses => model.keeps_impulses = true,

@@ -11,7 +11,9 @@ use super::stored::{DepthForm, Stored};
 use crate::error::{Error, Result};
 use crate::model::blob::{Blob, Hash, OpenFile};
 use crate::model::limits::damaged;
-use crate::model::{Depth, Grade, Memo, Patches, Picture, Rules, Summary};
+use crate::model::{
+    Block, BlockShape, Blocks, Depth, Grade, Memo, Patches, Picture, Rules, Summary, Traits,
+};
 
 /// The one layout that this build has. `docs/patches-definition.md` defines it.
 const QUILT: &str = "quilt";
@@ -27,6 +29,13 @@ pub(super) struct TiledPatches {
     pictures: Vec<TiledPicture>,
     /// The guide, and the low bands.
     summary: Option<(TiledPicture, Vec<TiledPicture>)>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct TiledBlocks {
+    traits: Traits,
+    /// Each one's shape, pictures and anchors.
+    blocks: Vec<(BlockShape, Vec<TiledPicture>, Option<TiledPicture>)>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -85,16 +94,39 @@ impl Bulk<'_> {
 }
 
 /// Adds the tiles to `files`.
-pub(super) fn store<'a>(patches: &'a Patches, files: &mut Vec<&'a Blob>) -> TiledPatches {
-    let mut form = |picture: &'a Arc<Picture>| {
-        files.extend(picture.pngs());
-        TiledPicture {
-            size: picture.size.map(|side| side as u32),
-            outputs: picture.outputs as u8,
-            depth: picture.depth.store(),
-            tiles: picture.pngs().map(|png| (png.len() as u32, png.hash())).collect(),
-        }
+fn store_picture<'a>(picture: &'a Picture, files: &mut Vec<&'a Blob>) -> TiledPicture {
+    files.extend(picture.pngs());
+    TiledPicture {
+        size: picture.size.map(|side| side as u32),
+        outputs: picture.outputs as u8,
+        depth: picture.depth.store(),
+        tiles: picture.pngs().map(|png| (png.len() as u32, png.hash())).collect(),
+    }
+}
+
+pub(super) fn store_blocks<'a>(blocks: &'a Blocks, files: &mut Vec<&'a Blob>) -> TiledBlocks {
+    let mut form = |picture: &'a Arc<Picture>| store_picture(picture, files);
+    let block = |own: &'a Block| {
+        (
+            own.shape.clone(),
+            own.pictures.iter().map(&mut form).collect(),
+            own.anchors.as_ref().map(&mut form),
+        )
     };
+    TiledBlocks { traits: blocks.traits.clone(), blocks: blocks.all.iter().map(block).collect() }
+}
+
+pub(super) fn restore_blocks(form: TiledBlocks, bulk: &mut Bulk) -> Result<Blocks> {
+    let block = |(shape, pictures, anchors): (_, _, Option<_>)| {
+        let pictures = bulk.pictures(pictures)?;
+        Ok(Block { shape, pictures, anchors: anchors.map(|own| bulk.picture(own)).transpose()? })
+    };
+    let all = form.blocks.into_iter().map(block).collect::<Result<_>>()?;
+    Ok(Blocks { all, traits: form.traits, prepared: Memo::default() })
+}
+
+pub(super) fn store<'a>(patches: &'a Patches, files: &mut Vec<&'a Blob>) -> TiledPatches {
+    let mut form = |picture: &'a Arc<Picture>| store_picture(picture, files);
     TiledPatches {
         layout: QUILT.into(),
         rules: patches.rules.clone(),

@@ -12,6 +12,7 @@ use serde::{Deserialize, Serialize};
 use super::limits::{Check, MAX_VALUE, count, magnitudes};
 use super::{Depth, Map, Memo};
 use crate::error::Result;
+use crate::noise::table::limit;
 use picture::Picture;
 use rules::Rules;
 
@@ -68,6 +69,25 @@ pub(crate) struct Grade {
 }
 
 impl Grade {
+    pub(super) fn check(&self) -> Check {
+        let Self { gain, offset, range: [least, most] } = *self;
+        magnitudes("grade", &[gain, offset, least, most], MAX_VALUE)?;
+        if least > most { Err("an output's range is empty".into()) } else { Ok(()) }
+    }
+
+    #[inline(always)]
+    pub(crate) fn apply(&self, value: f32) -> f32 {
+        limit(value * self.gain + self.offset, self.range)
+    }
+
+    /// Some outputs' values, once they are graded. A tinted grey photo has three outputs of one plane.
+    pub(crate) fn apply_all(grades: &[Self], planes: &[Vec<f32>]) -> Vec<Vec<f32>> {
+        let graded = |(values, grade): (&Vec<f32>, &Self)| {
+            values.iter().map(|&value| grade.apply(value)).collect()
+        };
+        planes.iter().cycle().zip(grades).map(graded).collect()
+    }
+
     /// This grade, followed by a gain that is not negative and an offset.
     pub(crate) fn then(self, gain: f32, offset: f32) -> Self {
         let change = |value: f32| value * gain + offset;
@@ -162,12 +182,7 @@ impl Patches {
         }
         count("features", rules.features.len(), own..=own)?;
         magnitudes("feature", rules.features.as_flattened(), MAX_VALUE)?;
-        for &Grade { gain, offset, range: [least, most] } in &self.outputs {
-            magnitudes("grade", &[gain, offset, least, most], MAX_VALUE)?;
-            if least > most {
-                return Err("an output's range is empty".into());
-            }
-        }
+        self.outputs.iter().try_for_each(Grade::check)?;
         rules.check(size)?;
         let Some(Summary { guide, low_bands }) = &self.summary else { return Ok(()) };
         let shape = |picture: &Arc<Picture>| (picture.size, picture.outputs, picture.depth);

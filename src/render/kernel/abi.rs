@@ -289,6 +289,73 @@ shared_structs! {
         is_cut: u32 = "u32",
     }
 
+    /// A place along one axis of a block's cells.
+    struct CellSpot {
+        cell: u64 = "u64",
+        /// From the cell's start, in 65,536ths of a voxel.
+        within: u32 = "u32",
+        /// On a mesh, the texel's level.
+        level: u32 = "u32",
+    }
+
+    /// One axis of a block's cells. A count of 0 is endless. All lengths are in voxels.
+    struct CellAxis {
+        count: u32 = "u32",
+        length: u32 = "u32",
+        /// The length of the last cell of a period.
+        last: u32 = "u32",
+        reach: u32 = "u32",
+    }
+
+    /// Some voxels of a block, in bricks.
+    struct Bricks {
+        values: u64 = "u64",
+        /// Each axis's part of an address, for each place from -1 on.
+        addresses: [u64; 3] = "Array<u64, 3>",
+        size: [u32; 3] = "Array<u32, 3>",
+        padding: u32 = "u32",
+    }
+
+    /// One block of one map, ready to fill space.
+    struct Filling {
+        /// With none, it has only the block's size.
+        anchors: Bricks = "Bricks",
+        symmetries: u64 = "const u32*",
+        key: u64 = "u64",
+        axes: [CellAxis; 3] = "Array<CellAxis, 3>",
+        gains: [f32; 4] = "Array<float, 4>",
+        offsets: [f32; 4] = "Array<float, 4>",
+        symmetry_count: u32 = "u32",
+        /// The numbers in a voxel: 1 or 4.
+        lanes: u32 = "u32",
+        has_anchors: u32 = "u32",
+        padding: u32 = "u32",
+    }
+
+    /// A piece of a solid with shapes, for one block.
+    struct SolidPiece {
+        /// Of each column, then each row, then each slice. On a mesh, three for each texel.
+        spots: u64 = "const CellSpot*",
+        /// One for each level. Their addresses are offsets from `constants`.
+        levels: u64 = "const Bricks*",
+        constants: u64 = "const u8*",
+        /// The sums of the blocks so far.
+        sums: u64 = "float*",
+        samples: u64 = "void*",
+        labels: u64 = "const float*",
+        /// For each output: its gain, its offset, its least and greatest values, and its background.
+        grades: [f32; 15] = "Array<float, 15>",
+        width: u32 = "u32",
+        height: u32 = "u32",
+        outputs: u32 = "u32",
+        sample_bytes: u32 = "u32",
+        label_count: u32 = "u32",
+        is_on_mesh: u32 = "u32",
+        is_first: u32 = "u32",
+        lanes: u32 = "u32",
+        padding: u32 = "u32",
+    }
+
     /// A rendered window of one flat source, and the lookups in it.
     struct Page {
         lookups: u64 = "const Lookup*",

@@ -74,7 +74,7 @@ pub(crate) trait Declaration: Sync {
             .collect()
     }
 
-    /// One source of the same outputs on a mesh, if the method can be evaluated there, as a solid if the
+    /// Sources of the same outputs on a mesh, if the method can be evaluated there, as a solid if the
     /// options say so. Otherwise its flat sources are projected.
     fn on_mesh(
         &self,
@@ -82,7 +82,7 @@ pub(crate) trait Declaration: Sync {
         _maps: &[Map],
         _options: &RenderOptions,
         _onto: Onto,
-    ) -> Result<Option<Arc<Node>>> {
+    ) -> Result<Option<Vec<Arc<Node>>>> {
         Ok(None)
     }
 

@@ -7,6 +7,7 @@ mod declaration;
 pub(crate) mod noise;
 pub(crate) mod patches;
 pub(crate) mod projected;
+mod solid;
 
 pub(crate) use declaration::{Ability, Declaration, Onto};
 
@@ -16,7 +17,7 @@ use crate::model::Model;
 use crate::settings::Mapping;
 
 /// The first that renders a model is its method.
-static METHODS: &[&dyn Declaration] = &[&patches::Quilt, &noise::Noise];
+static METHODS: &[&dyn Declaration] = &[&patches::Quilt, &solid::Shapes, &noise::Noise];
 
 pub(crate) fn method_of(model: &Model) -> &'static dyn Declaration {
     *METHODS.iter().find(|method| method.renders(model)).unwrap_or(&METHODS[METHODS.len() - 1])
@@ -32,7 +33,7 @@ pub(crate) fn require(model: &Model, ability: Ability) -> Result<(), String> {
     let names = able().map(|method| method.name()).collect::<Vec<_>>().join(" or ");
     let methods = able().map(|method| format!("--method {}", method.method().name()));
     let (cause, otherwise) = match ability {
-        Ability::Depth => (format!("is flat, and only {names} fills a volume"), ""),
+        Ability::Depth => ("is flat, and cannot fill a volume".into(), ""),
         Ability::Time => (format!("is still, and only {names} evolves"), ""),
         Ability::Kernels => ("has no kernels".into(), ""),
         Ability::Shader => {

@@ -98,10 +98,13 @@ pub(super) static SETTINGS: &[Setting] = &[
     },
     Setting {
         value: "S",
-        default: "1",
+        default: "1, or that of a 3D sample",
         help: "A voxel's side in the scene's units, for VDB, NRRD and Zarr",
         example: "0.5",
-        set: |to, text| put(&mut to.storage.grid.voxel_size, values::number(text)),
+        set: |to, text| {
+            to.storage.grid.is_size_given = true;
+            put(&mut to.storage.grid.voxel_size, values::number(text))
+        },
         ..Setting::of(
             Files,
             "voxel-size",

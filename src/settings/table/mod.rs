@@ -89,7 +89,7 @@ impl Recipe<'_> {
             grid,
             no_backup: _,
         } = self.storage;
-        let VoxelGrid { name: _, voxel_size: _, threshold: _ } = grid;
+        let VoxelGrid { name: _, voxel_size: _, is_size_given: _, threshold: _ } = grid;
 
         let word = |setting: &'static Setting| match setting.effect {
             Effect::Bytes(value) => Some((setting.name, value(self)?)),

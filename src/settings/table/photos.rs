@@ -13,8 +13,8 @@ pub(super) static SETTINGS: &[Setting] = &[
     Setting {
         value: "METHOD",
         choices: || names(METHODS),
-        default: "gabor, or auto for a material",
-        help: "auto takes Gabor noise where that is faithful, and otherwise patches of the photo, which keep its shapes; wavelet noise is the fastest noise, ellipses the simplest, and the library has bricks and clouds",
+        default: "gabor, or auto for a material, numbered slices, .npy or NRRD",
+        help: "auto takes Gabor noise where that is faithful, and otherwise patches of the photo, which keep its shapes; solid keeps them in a volume, and takes 3D samples; wavelet noise is the fastest noise, ellipses the simplest, and the library has bricks and clouds",
         example: "wavelet",
         set: |to, text| put(&mut to.method, choose(METHODS)(text)),
         ..Setting::of(Photos, "method", Model(|own| own.method.map(|method| method.name().into())))
@@ -219,7 +219,10 @@ pub(super) static SETTINGS: &[Setting] = &[
         default: "auto",
         help: "What a volume has behind the photo; auto is grain for a directional photo",
         example: "layers",
-        set: |to, text| put(&mut to.analysis.solid, choose(SOLIDS)(text)),
+        set: |to, text| {
+            to.analysis.is_for_volume = true;
+            put(&mut to.analysis.solid, choose(SOLIDS)(text))
+        },
         ..Setting::of(
             Fitting,
             "solid",

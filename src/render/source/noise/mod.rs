@@ -70,13 +70,13 @@ impl Declaration for Noise {
         maps: &[Map],
         options: &RenderOptions,
         onto: Onto,
-    ) -> Result<Option<Arc<Node>>> {
+    ) -> Result<Option<Vec<Arc<Node>>>> {
         let mut components = model.channels.iter().flat_map(|channel| &channel.components);
         if !options.solid && !components.all(|own| matches!(own, Component::Gabor(_))) {
             return Ok(None);
         }
         let noise = NoiseOnMesh::new(model, &model.outputs_of(maps), options, onto)?;
-        Ok(Some(OnTexels::node(noise)))
+        Ok(Some(vec![OnTexels::node(noise)]))
     }
 
     fn ranges(&self, model: &Model) -> Vec<[f32; 2]> {

@@ -33,7 +33,6 @@ use crate::error::Result;
 use crate::model::{
     Depth, Grade, Join, Map, Method, Model, Patches, Picture, Raster, Samples, Summary,
 };
-use crate::noise::table::limit;
 use crate::render::graph::{Position, Source, Window, with_rows};
 use crate::render::kernel::Program;
 use crate::render::{Region, RenderOptions};
@@ -98,16 +97,7 @@ impl Declaration for Quilt {
     }
 
     fn typical_values(&self, model: &Model) -> Vec<Vec<f32>> {
-        let graded = |(values, grade): (&Vec<f32>, &Grade)| {
-            values
-                .iter()
-                .map(|value| limit(value * grade.gain + grade.offset, grade.range))
-                .collect()
-        };
-        // A tinted grey photo has three outputs of one plane, hence the cycle.
-        let pairs =
-            model.patches.iter().flat_map(|own| own.typical.iter().cycle().zip(&own.outputs));
-        pairs.map(graded).collect()
+        model.patches.iter().flat_map(|own| Grade::apply_all(&own.outputs, &own.typical)).collect()
     }
 
     fn cost(&self, _: &Model, _: &RenderOptions) -> u64 {

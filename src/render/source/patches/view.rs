@@ -8,6 +8,7 @@ use std::ops::Range;
 
 use super::waves::closing_period;
 use crate::model::Rules;
+use crate::noise::math::catmull_rom;
 use crate::noise::{TICKS, centre};
 
 /// A mip level leaves fewer texels than this to a pixel, and at least half as many.
@@ -121,13 +122,5 @@ impl View {
             (first..first + i64::from(count)).map(|pixel| self.taps(centre(pixel))).collect();
         let texels = taps[0].first..taps[taps.len() - 1].first + self.tap_count() as i64;
         (taps, texels)
-    }
-}
-
-fn catmull_rom(distance: f64) -> f64 {
-    match distance.abs() {
-        x if x < 1.0 => 1.0 + x * x * (1.5 * x - 2.5),
-        x if x < 2.0 => 2.0 + x * (x * (2.5 - 0.5 * x) - 4.0),
-        _ => 0.0,
     }
 }
