@@ -68,9 +68,9 @@ DEVICE i32 score(const Filling& filling, const Patch& patch, u32 corner) {
 #pragma unroll
     for (int axis = 0; axis < 3; axis++) {
         i32 voxel = place(filling, patch, axis, (patch.at[axis] & -ONE) + ((corner >> axis & 1) << BITS)) >> BITS;
-        address += reinterpret_cast<const u32*>(pick(filling.anchors.addresses, patch.axis(axis)))[voxel + 1];
+        address += __ldg(reinterpret_cast<const u32*>(pick(filling.anchors.addresses, patch.axis(axis))) + (voxel + 1));
     }
-    u32 anchor = reinterpret_cast<const u32*>(filling.anchors.values)[address];
+    u32 anchor = __ldg(reinterpret_cast<const u32*>(filling.anchors.values) + address);
     i32 depth = 1 << 30, bonus = anchor >> 24 << 3;
 #pragma unroll
     for (int axis = 0; axis < 3; axis++) {
@@ -90,7 +90,8 @@ DEVICE float corner_share(const i32 (&fractions)[3], u32 corner) {
 DEVICE float fade(const Filling& filling, const Patch& patch) {
     auto along = [&](int axis) {
         i32 depth = min(patch.at[axis], (patch.length[axis] << BITS) - patch.at[axis]), reach = filling.axes[axis].reach << BITS;
-        return depth >= reach ? 1.0f : float(depth + reach) / float(2 * reach);
+        float t = float(depth + reach) / float(2 * reach);
+        return depth >= reach ? 1.0f : t * t * t * (10.0f + t * (6.0f * t - 15.0f));
     };
     return sqrtf(along(0) * (along(1) * along(2)));
 }

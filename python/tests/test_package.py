@@ -34,6 +34,12 @@ class Package(unittest.TestCase):
         words = [sys.executable, "-m", "graincast", *line.split()]
         return subprocess.run(words, cwd=self.folder, check=True, capture_output=True, text=True).stdout
 
+    def test_an_array_of_three_axes_is_a_sample_that_keeps_its_labels(self):
+        labels = np.random.default_rng(1).choice([2, 7, 300], (5, 6, 7)).astype("u2").repeat(4, 0).repeat(4, 1).repeat(4, 2)
+        model = graincast.analyze(labels)
+        self.assertEqual(model.method, "solid")
+        self.assertEqual(set(model.render((30, 30, 30), dtype="uint16").flat), {2, 7, 300})
+
     def test_a_mesh_is_baked_as_the_command_bakes_it(self):
         box = ROOT / "tests/released/meshes/box.obj"
         shutil.copy(box, self.folder)

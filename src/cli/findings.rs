@@ -26,10 +26,9 @@ fn likeness(analysis: &Analysis) -> String {
         return "it is made of pieces of the photo, so it keeps the photo's shapes".into();
     }
     if let Some(error) = analysis.cut_error {
-        let verdict =
-            [(0.08, "very close to"), (0.25, "close to"), (0.45, "visibly different from")]
-                .into_iter()
-                .find(|own| error <= own.0);
+        let verdict = [(0.09, "close to"), (0.3, "visibly different from")]
+            .into_iter()
+            .find(|own| error <= own.0);
         let source = if analysis.model.blocks.iter().any(|own| own.traits.is_sample) {
             "sample"
         } else {

@@ -19,7 +19,7 @@ impl Photo {
     /// What the command uses unless it is told otherwise: [`Method::Auto`] for a material or a 3D
     /// sample, and [`Method::Gabor`] for one picture or a TIFF stack.
     pub fn default_method(&self) -> Method {
-        if self.maps.len() > 1 || self.sample.as_ref().is_some_and(|own| !own.is_stack) {
+        if self.maps.len() > 1 || self.sample.as_ref().is_some_and(|own| !own.is_stack()) {
             Method::Auto
         } else {
             Method::Gabor

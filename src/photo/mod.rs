@@ -150,6 +150,15 @@ impl Photo {
         visible >= MIN_VISIBLE
     }
 
+    /// The middle slice of a 3D sample.
+    pub(crate) fn of_slice(voxels: &Voxels) -> Result<Self> {
+        let [width, height, _] = voxels.outputs[0].size;
+        let planes = voxels.outputs.iter().map(|own| own.middle([width, height, 1]).values);
+        let photo =
+            Self::from_planes([width, height], planes.collect(), vec![true; width * height])?;
+        Ok(photo.with_encoding(voxels.encoding).with_depth(voxels.depth))
+    }
+
     /// The samples, as [`new`](Self::new) takes them. Masked pixels are NaN.
     pub fn samples(&self) -> Vec<f32> {
         let pixel = |at: usize| {

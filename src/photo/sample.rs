@@ -3,7 +3,6 @@
 use std::panic::RefUnwindSafe;
 use std::sync::Arc;
 
-use super::Photo;
 use crate::error::Result;
 use crate::model::{Depth, Encoding, Field};
 
@@ -23,34 +22,21 @@ pub(crate) struct Voxels {
 #[derive(Clone)]
 pub(crate) struct Sample {
     slices: usize,
-    /// Whether the photo is the first page of a stack, and not the middle slice.
-    pub(super) is_stack: bool,
+    is_stack: bool,
     read: Arc<dyn Fn() -> Result<Arc<Voxels>> + Send + Sync + RefUnwindSafe>,
 }
 
-impl Voxels {
-    /// The middle one.
-    pub(crate) fn slice(&self) -> Result<Photo> {
-        let [width, height, _] = self.outputs[0].size;
-        let planes = self.outputs.iter().map(|own| own.middle([width, height, 1]).values).collect();
-        let photo = Photo::from_planes([width, height], planes, vec![true; width * height])?;
-        Ok(photo.with_encoding(self.encoding).with_depth(self.depth))
-    }
-
-    pub(crate) fn into_photo(self) -> Result<Photo> {
-        let (slice, slices, voxels) = (self.slice()?, self.outputs[0].size[2], Arc::new(self));
-        Ok(Photo {
-            sample: Some(Sample {
-                slices,
-                is_stack: false,
-                read: Arc::new(move || Ok(voxels.clone())),
-            }),
-            ..slice
-        })
-    }
-}
-
 impl Sample {
+    pub(crate) fn new(voxels: Voxels) -> Self {
+        let (slices, voxels) = (voxels.outputs[0].size[2], Arc::new(voxels));
+        Self { slices, is_stack: false, read: Arc::new(move || Ok(voxels.clone())) }
+    }
+
+    /// Whether the photo is the first page of a stack, and not the middle slice.
+    pub(crate) fn is_stack(&self) -> bool {
+        self.is_stack
+    }
+
     /// The other pages are read only if they are wanted.
     pub(crate) fn of_stack(
         slices: usize,

@@ -1,7 +1,7 @@
 """Usage: python -m second_renderer LIST
 
 Each line of LIST has the arguments of one `graincast render`, with one frame at most and a .npy for its output.
-Write a negative origin as --origin=-5,3. A material must be of patches, and --maps must name one of its stored maps.
+Write a negative origin as --origin=-5,3. A material must not be of noise, and --maps must name one of its stored maps.
 """
 
 import argparse
@@ -15,6 +15,7 @@ from .model import read_model
 from .patches.render import render_map
 from .patches.summary import summarise
 from .render import quantise, render
+from .solids.render import render_solid
 from .view import View
 
 GREENS = {"up": 1, "opengl": 1, "down": -1, "directx": -1}
@@ -64,6 +65,8 @@ def main() -> None:
         model, view = read_model(args.model.read_bytes()), view_of(args)
         if model.patches:
             samples = render_map(model.patches, summarise(model.patches), view, args.maps, GREENS[args.normal_green])
+        elif model.solid:
+            samples = render_solid(model.solid, view, args.maps)
         else:
             samples = render(model, view)
         np.save(args.output, quantise(samples, args.depth))

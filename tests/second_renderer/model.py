@@ -11,6 +11,7 @@ from .arithmetic import F32, total
 from .patches.model import Map, Patches, read_maps, read_patches, read_pictures
 from .patches.tiles import Listed, read_tiled, read_tiles
 from .reader import Reader
+from .solids.model import Solid, read_solid, read_voxels
 
 
 @dataclass
@@ -90,6 +91,7 @@ class Model:
     is_stratified: bool = False
     keeps_impulses: bool = False
     patches: Patches | None = None
+    solid: Solid | None = None
 
 
 def variance(parts: Iterable[Any]) -> float:
@@ -170,6 +172,9 @@ def read_model(data: bytes) -> Model:
                         its_map.join = int(join)
                 case 8:
                     take("I")  # The photo's width matters only on a mesh.
+                case 9:
+                    model.solid = read_solid(reader, maps)
+                    read_voxels(reader, model.solid)
                 case _:
                     raise ValueError("materials of noise are not supported")
         if model.patches and pngs:

@@ -203,7 +203,7 @@ fn a_cancelled_analysis_stops_at_its_next_step() {
     use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
     let photo = grey(96, &red_noise(96, 96, 4));
-    for method in [graincast::Method::Gabor, graincast::Method::Ellipse] {
+    for method in [graincast::Method::Gabor, graincast::Method::Ellipse, graincast::Method::Solid] {
         let (mut options, is_cancelled, steps) =
             (AnalyzeOptions::default(), AtomicBool::new(false), AtomicUsize::new(0));
         options.method = method;

@@ -51,11 +51,13 @@ mod released;
 mod reruns;
 #[cfg(target_os = "linux")]
 mod resources;
+mod samples;
 mod scale;
 mod second_renderer;
 mod settings;
 mod shaders;
 mod shards;
+mod solids;
 mod spectra;
 mod statistics;
 mod stepped_maps;

@@ -1,6 +1,6 @@
 //! `tests/second_renderer` is written in Python from the docs alone, and must give our bits.
 
-use graincast::Model;
+use graincast::{Method, Model};
 
 use crate::support::{Folder, ROOT, python, succeed};
 
@@ -26,8 +26,9 @@ fn it_gives_the_same_bits_for_noise() {
         .into_iter()
         .flat_map(|version| std::fs::read_dir(format!("{ROOT}/tests/released/{version}")).unwrap());
     let is_plain_noise = |entry: &std::fs::DirEntry| {
-        Model::load(entry.path())
-            .is_ok_and(|model| model.patches.is_none() && model.maps.is_empty())
+        Model::load(entry.path()).is_ok_and(|model| {
+            !matches!(model.method(), Method::Patches | Method::Solid) && model.maps.is_empty()
+        })
     };
     for entry in entries.map(Result::unwrap).filter(is_plain_noise) {
         folder.write(entry.file_name().to_str().unwrap(), std::fs::read(entry.path()).unwrap());
@@ -80,6 +81,22 @@ fn it_gives_the_same_bits_for_patches() {
     ] {
         cases.push(format!("{model}.grain --size 70x50 --depth 32f {look}"));
     }
+    hold_released(&cases);
+}
+
+#[test]
+fn it_gives_the_same_bits_for_solids_with_shapes() {
+    let cases = [
+        "solid.grain --maps color --size 22x7x5 --origin=-5,1099511627776,-3",
+        "solid.grain --maps color --size 12x9x4 --scale 0.37 --seed 9 --period 30x9x11",
+        "solid.grain --maps height --size 40x9 --scale 1.7 --seed 3",
+        "sample.grain --size 30x9x6 --origin=-70,4,-1099511627776",
+        "sample.grain --size 20x9x4 --scale 0.6 --period 70x21x3",
+    ];
+    hold_released(&cases.map(|case| format!("v3/{case} --depth 32f")));
+}
+
+fn hold_released(cases: &[String]) {
     let folder = Folder::new();
     succeed(
         std::process::Command::new("cp")
@@ -87,5 +104,5 @@ fn it_gives_the_same_bits_for_patches() {
             .arg(format!("{ROOT}/tests/released/."))
             .arg(folder.path("")),
     );
-    hold(&folder, &cases);
+    hold(&folder, cases);
 }

@@ -120,6 +120,20 @@ fn photos_of_the_sides_decide_what_lies_along_z() {
 }
 
 #[test]
+fn three_photos_of_an_isotropic_material_leave_no_streaks_on_oblique_cuts() {
+    let photo = |seed: u64| {
+        let power = |[x, y]: [f64; 2]| 1.0 / (1.0 + 60.0 * (x * x + y * y)).powi(2);
+        Photo::new(128, 128, &filtered_noise(128, 128, seed, power)).unwrap()
+    };
+    let noise = solid_of(&photo(1), |o| o.sides = [2, 3].map(|seed| Some(photo(seed)))).1;
+    for (flat, oblique) in [([3, 0, 0], [1, 2, 2]), ([0, 3, 0], [2, 1, 2]), ([5, 0, 0], [3, 3, 3])]
+    {
+        let [flat, oblique] = [flat, oblique].map(|by| moved(&noise, by));
+        assert!((flat - oblique).abs() < 0.08, "{flat} {oblique}");
+    }
+}
+
+#[test]
 fn frames_change_smoothly_at_constant_contrast_without_drifting() {
     let model = planted(&[(2, 0.5, [0.2, 0.0]), (3, 0.5, [0.05, 0.05])]);
     for solid in [false, true] {

@@ -114,8 +114,10 @@ pub(super) fn depths_of_labels(labels: &Field) -> Field {
     depths
 }
 
-/// Whether a picture has flat parts between steep edges. In Gaussian noise the steepest slopes are 2.4 times the usual ones.
+/// Whether a picture has flat parts between sharp edges. In Gaussian noise the steepest slopes are 2.4 times the usual
+/// ones. A blur leaves the slope of a soft edge, and divides that of a step by 1.8.
 pub(super) fn are_sharp(features: &[Field]) -> bool {
-    let slopes = slopes(features);
-    quantile(&slopes.values, 0.98) > 3.2 * quantile(&slopes.values, 0.5)
+    let blurred = slopes(&Vec::from_iter(features.iter().map(|own| own.blurred(2)))).values;
+    let slopes = slopes(features).values;
+    quantile(&slopes, 0.98) > (3.2 * quantile(&slopes, 0.5)).max(1.55 * quantile(&blurred, 0.98))
 }

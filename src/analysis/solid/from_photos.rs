@@ -28,8 +28,8 @@ const PARTS: [usize; 2] = [512, 256];
 const MAX_STEP: usize = 64;
 /// A difference counts as grain up to about this many times the usual one between neighbours.
 const GRAIN: f32 = 1.5;
-/// The reach of a fade between patches of shapes that have no sharp edges, and between those of grain.
-const FADES: [u32; 2] = [8, 2];
+/// The least reach of a fade between patches of shapes that have no sharp edges, and between those of grain.
+const FADES: [u32; 2] = [12, 3];
 /// For each voxel of the first block: the votes and their spare copy, and then each output a few times.
 const VOXEL_BYTES: [usize; 2] = [128, 16];
 
@@ -52,12 +52,12 @@ pub(super) fn fields(photo: &Photo, step: usize, side: usize) -> Vec<Field> {
 fn step(photo: &Photo, shortest: usize) -> usize {
     let [least, most] =
         [1024, 256].map(|side| (1usize << (shortest / side).max(1).ilog2()).min(MAX_STEP));
-    let luma = &fields(
-        &photo.like(photo.size, photo.planes[..photo.first_outputs()].into(), None),
-        least,
-        1024,
-    )[photo.first_outputs() / 2];
-    (least * correlation_length(luma) / 2).clamp(least, most)
+    let length =
+        |map: &Photo| correlation_length(&fields(map, least, 1024)[map.first_outputs() / 2]);
+    let first = photo.like(photo.size, photo.planes[..photo.first_outputs()].into(), None);
+    // A height's hills would show the cells, were they nearly as large.
+    let hills = photo.map(HEIGHT).map_or(0, |height| length(&height) / 8);
+    (least * hills.max(length(&first) / 2)).clamp(least, most)
 }
 
 /// The photo without its normal maps, and how the model holds each map. Normals follow from the height.
@@ -231,7 +231,11 @@ pub(super) fn fit(
         maps.iter().any(|own| own.coding == Coding::Stepped) || are_sharp(&shapes[0][..matched]);
     let regions =
         has_regions.then(|| anchors(&depths(&grown[..matched]), None, shape.reach as usize));
-    shape.reach = if has_regions { shape.reach } else { shape.reach.min(FADES[0]) };
+    if !has_regions {
+        // A fade that is shorter than the shapes would show as a straight edge.
+        let length = shapes[0][..matched].iter().map(correlation_length).max().unwrap_or(0);
+        shape.reach = (4 * length as u32).max(FADES[0]).min(shape.pitch / 4);
+    }
     let symmetries = if structure == Structure::Isotropic {
         (0..SYMMETRIES).collect()
     } else {
@@ -277,13 +281,20 @@ pub(super) fn fit(
     }
 
     let mean = |field: usize| moments(&pixels.planes[field]).0 as f32;
-    let grade = |(field, coding): (usize, Coding)| {
-        let offset = if coding == Coding::Smooth { mean(field) } else { 0.0 };
-        Grade { gain: 1.0, offset, range: range(&pixels.planes[field]) }
-    };
+    let grades = maps.iter().flat_map(|Stored { map, fields, coding }| {
+        fields.clone().map(|field| {
+            let (offset, [least, most]) = (
+                if *coding == Coding::Smooth { mean(field) } else { 0.0 },
+                range(&pixels.planes[field]),
+            );
+            // Normals would be flat where their height met a limit.
+            let room = if map.is_normal() { most - least } else { 0.0 };
+            Grade { gain: 1.0, offset, range: [least - room, most + room] }
+        })
+    });
     let traits = Traits {
         symmetries,
-        grades: each_output().map(grade).collect(),
+        grades: grades.collect(),
         are_stepped: maps.iter().map(|own| own.coding == Coding::Stepped).collect(),
         labels: Vec::new(),
         typical,

@@ -81,12 +81,11 @@ pub(super) fn fit(voxels: &Voxels, analysis: &mut Analysis, progress: Progress) 
             "its voxels are {x} by {y} by {z}, so the model has them as cubes of {voxel_size}"
         ));
     }
-    let slice = Voxels {
+    let slice = Photo::of_slice(&Voxels {
         outputs: outputs.iter().map(|own| own.middle([MAX_VOXELS, MAX_VOXELS, 1])).collect(),
         warnings: Vec::new(),
         ..*voxels
-    }
-    .slice()?;
+    })?;
     let (labels, values) = match found {
         Some((labels, values)) => (cubic(&labels, spacing, true), values),
         None => {

@@ -45,7 +45,7 @@ pub(super) fn of_photo(
 }
 
 pub(super) fn of_sample(voxels: &Voxels, progress: Progress) -> Result<Analysis> {
-    let mut analysis = Analysis::new(&Exemplar::new(&voxels.slice()?)?, false);
+    let mut analysis = Analysis::new(&Exemplar::new(&Photo::of_slice(voxels)?)?, false);
     let slice = from_sample::fit(voxels, &mut analysis, progress)?;
     analysis.cut_error = Some(cut_error(&analysis.model, &[slice])?);
     analysis.model.set_photo_width(voxels.outputs[0].size[0] as u32);

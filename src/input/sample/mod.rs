@@ -12,9 +12,14 @@ use std::path::{Path, PathBuf};
 
 use super::photo::{Seekable, Stack};
 use crate::error::Result;
-use crate::photo::{MIN_SIDE, Photo, Sample};
+use crate::photo::{MIN_SIDE, Photo, Sample, Voxels};
 use crate::settings::PhotoOptions;
 pub(crate) use slices::pattern;
+
+fn into_photo(voxels: Voxels) -> Result<Photo> {
+    let slice = Photo::of_slice(&voxels)?;
+    Ok(Photo { sample: Some(Sample::new(voxels)), ..slice })
+}
 
 pub(super) fn is_array(start: &[u8]) -> bool {
     start.starts_with(npy::MAGIC) || start.starts_with(nrrd::MAGIC)
@@ -30,8 +35,8 @@ pub(super) fn read_array(
         npy::read(input, options)
     } else {
         nrrd::read(input, options)
-    }?
-    .into_photo()
+    }
+    .and_then(into_photo)
 }
 
 /// The slices that a folder has, or a name with `####` stands for.
@@ -40,7 +45,7 @@ pub(super) fn files(path: &Path) -> Vec<PathBuf> {
 }
 
 pub(super) fn read_files(path: &Path, options: &PhotoOptions) -> Result<Photo> {
-    slices::read_files(&slices::files(path), options)?.into_photo()
+    slices::read_files(&slices::files(path), options).and_then(into_photo)
 }
 
 /// Gives the first page of a TIFF its `stack`. `open` opens the file again.

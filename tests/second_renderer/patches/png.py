@@ -1,4 +1,4 @@
-"""Grey and RGB PNGs of 8 and 16 bits. Pillow would drop the low bytes of 16-bit RGB."""
+"""Grey, RGB and RGBA PNGs of 8 and 16 bits. Pillow would drop the low bytes of 16-bit RGB."""
 
 import struct
 import zlib
@@ -25,8 +25,8 @@ def unfilter(kinds: Array, filtered: Array) -> Array:
 def decode(png: bytes) -> Array:
     """Return rows, columns and outputs."""
     width, height, bits, colour, interlaced = struct.unpack_from(">IIBB2x?", png, 16)
-    if bits not in (8, 16) or colour not in (0, 2) or interlaced:
-        raise ValueError("not a plain grey or RGB PNG")
+    if bits not in (8, 16) or colour not in (0, 2, 6) or interlaced:
+        raise ValueError("not a plain grey, RGB or RGBA PNG")
     at, parts = 8, []
     while at < len(png):
         length, kind = struct.unpack_from(">I4s", png, at)

@@ -134,7 +134,9 @@ impl CellAxis {
     pub(super) fn share(&self, side: Side) -> f32 {
         let (depth, reach) =
             (side.at.min((side.length << BITS) - side.at), (self.reach as i32) << BITS);
-        if depth >= reach { 1.0 } else { (depth + reach) as f32 / (2 * reach) as f32 }
+        let t = (depth + reach) as f32 / (2 * reach) as f32;
+        // Its root starts level, or normals would show a crease.
+        if depth >= reach { 1.0 } else { t * t * t * (10.0 + t * (6.0 * t - 15.0)) }
     }
 }
 

@@ -1,0 +1,1 @@
+"""Solids with shapes, from docs/solids-definition.md."""
