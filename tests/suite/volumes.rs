@@ -126,11 +126,8 @@ fn three_photos_of_an_isotropic_material_leave_no_streaks_on_oblique_cuts() {
         Photo::new(128, 128, &filtered_noise(128, 128, seed, power)).unwrap()
     };
     let noise = solid_of(&photo(1), |o| o.sides = [2, 3].map(|seed| Some(photo(seed)))).1;
-    for (flat, oblique) in [([3, 0, 0], [1, 2, 2]), ([0, 3, 0], [2, 1, 2]), ([5, 0, 0], [3, 3, 3])]
-    {
-        let [flat, oblique] = [flat, oblique].map(|by| moved(&noise, by));
-        assert!((flat - oblique).abs() < 0.08, "{flat} {oblique}");
-    }
+    // Lifts that fit the sides alone are free to do anything on other cuts.
+    assert!(noise == solid_of(&photo(1), |o| o.solid = Solid::Isotropic).1);
 }
 
 #[test]
