@@ -28,6 +28,8 @@ pub(super) struct Scratch {
     patches: Vec<Patch>,
     /// Each patch's weight at each sample.
     weights: Vec<f32>,
+    /// One patch's, along a run on the grid.
+    codes: Vec<u16>,
     /// The voxels along the run whose patch is wanted, from its first. Then each one's anchor, best score and patch.
     voxels: Vec<i32>,
     anchors: Vec<u32>,
@@ -190,15 +192,19 @@ impl Scratch {
             }
             if is_on_grid {
                 let walk = Walk::new(patch, patch.sides[0].at + run.offsets[start], filling.size);
+                // Reads miss the cache, and in a loop of their own many are under way at once.
+                self.codes.resize(self.codes.len().max(N * sums.len()), 0);
+                let found = self.codes.as_chunks_mut::<N>().0;
                 walk.each(
                     codes,
                     around[0].0[1] + around[1].0[1],
                     end - start,
                     #[inline(always)]
-                    |at, own| {
-                        filling.add(&mut sums[at], weights[at], floats(own));
-                    },
+                    |at, own| found[at] = own,
                 );
+                for ((sum, &weight), &own) in sums.iter_mut().zip(weights).zip(&*found) {
+                    filling.add(sum, weight, floats(own));
+                }
             } else {
                 let walk = Walk::new(patch, patch.sides[0].at, filling.size);
                 interpolate(

@@ -229,8 +229,11 @@ impl<const N: usize> Filling<N> {
     /// Adds a patch's interpolated codes to a sum.
     #[inline(always)]
     pub(super) fn add(&self, sum: &mut [f32; N], weight: f32, codes: [f32; N]) {
+        // Through a copy, since lanes that might overlap the gains would be taken one at a time.
+        let mut own = *sum;
         for lane in 0..N {
-            sum[lane] += weight * (codes[lane] * self.gains[lane] + self.offsets[lane]);
+            own[lane] += weight * (codes[lane] * self.gains[lane] + self.offsets[lane]);
         }
+        *sum = own;
     }
 }
