@@ -1,4 +1,4 @@
-// The twin of src/render/source/patches/reference.rs. The host makes the layout, so what is left for a
+// The twin of reference.rs and quilt/reference.rs in src/render/source/patches. The host makes the layout, so what is left for a
 // sample is a gather and a blend. Each kernel has a thread per sample, and a row of blocks per row.
 #pragma once
 #include "colour.cuh"
@@ -40,22 +40,22 @@ template <class Patch> DEVICE float blend(float share, Patch patch) {
     return share <= 0.0f ? earlier : share >= 1.0f ? later : lerp(earlier, later, share);
 }
 
-DEVICE float texel(const Patchwork& work, Line column, Line row, u32 output) {
-    const Block& block = work.blocks[row.block * work.block_columns + column.block];
+DEVICE float texel(const Patchwork& work, const Quilt& quilt, Line column, Line row, u32 output) {
+    const Block& block = quilt.blocks[row.block * quilt.block_columns + column.block];
     u32 x = column.texel, y = row.texel, outputs = work.outputs;
     Node across = node_at(x, block.size[0]), down = node_at(y, block.size[1]);
     const Grade& grade = work.grades[output];
     auto patch = [&](u32 number) {
         u64 index = u64(block.corners[2 * number + 1] + y) * work.atlas_width + (block.corners[2 * number] + x);
-        const float* above = work.floats + block.corrections +
+        const float* above = quilt.floats + block.corrections +
                              (((number * NODES + down.index) * NODES + across.index) * outputs + output);
         const float* below = above + NODES * outputs;
         float correction = lerp(lerp(above[0], above[outputs], across.share),
                                 lerp(below[0], below[outputs], across.share), down.share);
         return read(work, index * outputs + output) * grade.gain + correction;
     };
-    float right = share(x, work.floats[block.seams[0] + y], work.sharpness[0]);
-    float lower = share(y, work.floats[block.seams[1] + x], work.sharpness[1]);
+    float right = share(x, quilt.floats[block.seams[0] + y], quilt.sharpness[0]);
+    float lower = share(y, quilt.floats[block.seams[1] + x], quilt.sharpness[1]);
     auto pair = [&](u32 below) { return blend(right, [&](u32 next) { return patch(2 * below + next); }); };
     return limit(blend(lower, pair), grade);
 }
@@ -69,19 +69,22 @@ template <class Output> DEVICE float finished(float green, u32 output, Output bl
     return is_normal ? unit(last, green, output) : last.z;
 }
 
-} // namespace patches
-
-extern "C" __global__ void __launch_bounds__(THREADS) blend_patches(Patchwork work) {
-    u32 index = blockIdx.x * THREADS + threadIdx.x, x = index / work.outputs;
-    if (x >= work.texel_width) return;
-    Line column = work.columns[x], row = work.rows[blockIdx.y];
+// Stores this thread's sample of a row of texels, from a function that gives each output of its texel.
+template <class Output> DEVICE void draw(const Patchwork& work, u32 index, Output output) {
     // Texels that will be filtered are made unit vectors after that.
-    float green = work.light ? 0.0f : work.green;
-    float value = patches::finished(green, index % work.outputs,
-                                    [&](u32 output) { return patches::texel(work, column, row, output); });
+    float value = finished(work.light ? 0.0f : work.green, index % work.outputs, output);
     index += blockIdx.y * work.texel_width * work.outputs;
     if (work.light) work.light[index] = work.is_srgb ? srgb_to_linear(value) : value;
     else store(work.samples, work.sample_bytes, index, value);
+}
+
+} // namespace patches
+
+extern "C" __global__ void __launch_bounds__(THREADS) blend_patches(Patchwork work, Quilt quilt) {
+    u32 index = blockIdx.x * THREADS + threadIdx.x, x = index / work.outputs;
+    if (x >= work.texel_width) return;
+    Line column = quilt.columns[x], row = quilt.rows[blockIdx.y];
+    patches::draw(work, index, [&](u32 output) { return patches::texel(work, quilt, column, row, output); });
 }
 
 extern "C" __global__ void __launch_bounds__(THREADS) resample_patches(Patchwork work) {

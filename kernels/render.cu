@@ -1,6 +1,6 @@
 // The kernels of a render: `splat` sums each channel's impulses, `fields` adds all that is not Gabor
-// noise, and `finish` makes samples. Patches have two of their own, in patches.cuh, and meshes have three
-// at the end of this file and two in projected.cuh.
+// noise, and `finish` makes samples. Patches, stones and solids have their own in their headers, and meshes have
+// three at the end of this file and two in projected.cuh.
 //
 // One kernel for all would hold three colours of a patch in registers, and halve the occupancy.
 #include "colour.cuh"
@@ -13,6 +13,7 @@
 #include "patches.cuh"
 #include "projected.cuh"
 #include "solid.cuh"
+#include "stones.cuh"
 #include "table.cuh"
 #include "wide.cuh"
 

@@ -1,7 +1,7 @@
 //! Photo in, model out. The result does not depend on the thread count.
 //!
 //! `prepare` takes an exemplar from the photo, and `choice` judges whether noise would keep its look.
-//! Each method has a folder: `gabor`, `wavelet`, `ellipse`, `library`, `patches` and `solid`. The first three fit
+//! Each method has a folder: `gabor`, `wavelet`, `ellipse`, `library`, `patches`, which has stones too, and `solid`. The first three fit
 //! one `channel` at a time, and `noise` makes a model of those, with `weave`, `grading` and `lift`.
 
 mod channel;
@@ -96,11 +96,17 @@ pub fn analyze_until_cancelled(
     let verdict = Verdict { has_shapes: verdict.has_shapes || has_steps(photo), ..verdict };
     progress.check()?;
 
+    let asked = options;
     let chosen = (options.method == Method::Auto)
         .then(|| AnalyzeOptions { method: verdict.method(options), ..options.clone() });
-    let options = chosen.as_ref().unwrap_or(options);
+    let (options, mut stones) = (chosen.as_ref().unwrap_or(options), None);
     let mut analysis = match options.method {
-        Method::Patches => of_patches(photo, options, progress)?,
+        Method::Patches | Method::Stones => {
+            let exemplar = Exemplar::new(photo)?;
+            let mut analysis = Analysis::new(&exemplar, true);
+            stones = patches::fit(&exemplar, asked, &mut analysis, progress)?;
+            analysis
+        }
         Method::Solid => solid::of_photo(photo, options, progress)?,
         _ if photo.maps.is_empty() => of_picture(photo, options, true, progress)?,
         _ => {
@@ -112,7 +118,7 @@ pub fn analyze_until_cancelled(
         }
     };
     (analysis.shapes, analysis.choice) =
-        (verdict.score, chosen.as_ref().map(|own| verdict.choice(own.method)));
+        (verdict.score, chosen.as_ref().map(|own| verdict.choice(own.method, stones)));
     (analysis.model.encoding, analysis.model.depth) = (photo.encoding, photo.depth);
     let model = &mut analysis.model;
     let is_srgb = model.maps.iter().any(|map| map.encoding == Encoding::Srgb)
@@ -122,7 +128,10 @@ pub fn analyze_until_cancelled(
     model.keeps_impulses = model.is_stratified;
     model.set_photo_width(photo.width());
     let has_warning = verdict.has_shapes
-        && !matches!(options.method, Method::Patches | Method::Solid | Method::Library);
+        && !matches!(
+            options.method,
+            Method::Patches | Method::Stones | Method::Solid | Method::Library
+        );
     analysis.warnings.splice(
         0..0,
         photo.warnings.iter().cloned().chain(unused).chain(has_warning.then(|| verdict.warning())),
@@ -140,12 +149,5 @@ fn of_sample(voxels: &Voxels, options: &AnalyzeOptions, progress: Progress) -> R
     analysis.choice =
         (options.method == Method::Auto).then(|| "solid, since this is a 3D sample".into());
     analysis.model.validate()?;
-    Ok(analysis)
-}
-
-fn of_patches(photo: &Photo, options: &AnalyzeOptions, progress: Progress) -> Result<Analysis> {
-    let exemplar = Exemplar::new(photo)?;
-    let mut analysis = Analysis::new(&exemplar, true);
-    patches::fit(&exemplar, options, &mut analysis.model, &mut analysis.warnings, progress)?;
     Ok(analysis)
 }

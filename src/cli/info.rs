@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use super::console;
 use crate::batch::models::load_model;
 use crate::editor::describe;
-use crate::model::Blocks;
+use crate::model::{Blocks, Stones};
 use crate::output::recipe_of;
 use crate::render::Extent;
 use crate::settings::values::FLIPS;
@@ -78,6 +78,7 @@ fn as_json(model: &Model, bytes: usize, hash: &str) -> Value {
         })
     };
     let patches = |patches: &Patches| json!({"photo_size": patches.photo_size(), "patch_size": patches.patch_size(), "flips": patches.flips(), "tiles": patches.rules.wraps, "regularity": patches.regularity()});
+    let stones = |Stones { paving, .. }: &Stones| json!({"count": paving.stone_count(), "arrangement": paving.arrangement.name(), "upright": paving.is_upright, "pieces": paving.common});
     let solid = |Blocks { all, traits, .. }: &Blocks| {
         let blocks = Vec::from_iter(
             all.iter().map(|own| json!({"size": own.shape.size, "step": own.shape.step})),
@@ -98,6 +99,7 @@ fn as_json(model: &Model, bytes: usize, hash: &str) -> Value {
         "method": model.method().name(),
         "maps": model.maps.iter().map(|map| json!({"name": map.name, "outputs": map.outputs, "colorspace": map.encoding.name(), "depth": map.depth.name()})).collect::<Vec<_>>(),
         "contains_photo": model.patches.is_some() || model.blocks.iter().any(|own| own.traits.is_sample),
+        "stones": model.patches.iter().flat_map(|own| &own.stones).next().map(stones),
         "solid": model.blocks.as_ref().map(solid),
         "patches": model.patches.as_ref().map(patches),
         "gaussians": model.gaussian_count(),
@@ -123,13 +125,24 @@ pub(super) fn patches_as_text(patches: &Patches) -> [(&'static str, String); 2] 
                 "the model contains the photo itself ({width}x{height}), so share it only as you would the photo"
             ),
         ),
-        (
-            "Patches",
-            format!(
-                "{across}x{down} pixels apart; regularity: {}; flips: {flips}",
-                patches.regularity()
+        match patches.stones.as_ref().map(|own| &own.paving) {
+            Some(paving) => (
+                "Stones",
+                format!(
+                    "{} in {}, laid as {} pieces; flips: {flips}",
+                    paving.stone_count(),
+                    paving.describe(),
+                    paving.common
+                ),
             ),
-        ),
+            None => (
+                "Patches",
+                format!(
+                    "{across}x{down} pixels apart; regularity: {}; flips: {flips}",
+                    patches.regularity()
+                ),
+            ),
+        },
     ]
 }
 

@@ -3,10 +3,10 @@
 use std::num::NonZeroU32;
 
 use super::limits::MAX_CREDIT_BYTES;
-use super::map::outputs_of;
+use super::map::{ID, outputs_of};
 use super::{
-    BINS, Blocks, CANDIDATES, Channel, Depth, Encoding, Grade, Grading, Group, Map, Method,
-    Patches, Picture, Raster, Rules,
+    BINS, Blocks, CANDIDATES, Channel, Depth, Encoding, Grade, Grading, Group, Join, Map, Method,
+    Patches, Picture, Raster, Rules, Stones,
 };
 use crate::error::Result;
 
@@ -110,7 +110,8 @@ impl Model {
     /// The same without its bulk data. It tells which options a render takes, and cannot be rendered.
     pub(crate) fn outline(&self) -> Self {
         let mut outline = self.clone();
-        if let Some(Patches { pictures, summary, prepared, .. }) = &mut outline.patches {
+        if let Some(Patches { pictures, summary, stones, prepared, .. }) = &mut outline.patches {
+            stones.iter_mut().for_each(Stones::shed);
             (*pictures, *summary, *prepared) = Default::default();
         }
         if let Some(Blocks { all, prepared, .. }) = &mut outline.blocks {
@@ -143,6 +144,28 @@ impl Model {
         }
     }
 
+    /// The same with one more map, which has its stones' IDs, unless it has no stones or that name is taken. It is only for rendering.
+    pub(crate) fn with_ids(&self) -> Self {
+        let (mut model, maps) = (self.clone(), self.all_maps());
+        if let Some(Patches { stones: Some(stones), pictures, outputs, joins, typical, .. }) =
+            &mut model.patches
+            && maps.iter().all(|map| !map.name.eq_ignore_ascii_case(ID))
+        {
+            pictures.push(stones.labels.clone());
+            outputs.push(Grade { gain: 1.0, offset: 0.0, range: [0.0, 1.0] });
+            joins.resize(maps.len(), Join::Blended);
+            joins.push(Join::Stepped);
+            // A tinted grey photo has one list for its three outputs.
+            typical.resize(self.outputs(), typical[0].clone());
+            typical.push(vec![0.0]);
+            model.mean.push(0.0);
+            model.maps =
+                [maps, vec![Map { is_id: true, ..Map::new(ID, 1, Encoding::Raw, Depth::F32) }]]
+                    .concat();
+        }
+        model
+    }
+
     /// The numbers of some maps' outputs.
     pub(crate) fn outputs_of(&self, maps: &[Map]) -> Vec<usize> {
         let all = self.all_maps();
@@ -161,8 +184,8 @@ impl Model {
     /// The method whose parts the model has.
     pub fn method(&self) -> Method {
         let any = |has: fn(&Channel) -> bool| self.channels.iter().any(has);
-        if self.patches.is_some() {
-            Method::Patches
+        if let Some(patches) = &self.patches {
+            if patches.stones.is_some() { Method::Stones } else { Method::Patches }
         } else if self.blocks.is_some() {
             Method::Solid
         } else if any(|channel| channel.pattern().is_some()) {

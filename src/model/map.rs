@@ -15,6 +15,8 @@ pub(crate) const OPACITY: &str = "opacity";
 pub(crate) const EMISSION: &str = "emission";
 /// Occlusion, roughness and metalness in one picture. It is rendered on request, and never stored.
 pub(crate) const ORM: &str = "orm";
+/// A model of stones has this on request.
+pub(crate) const ID: &str = "id";
 /// A bake onto a mesh has these two on request.
 pub(crate) const POSITION: &str = "position";
 pub(crate) const WORLD_NORMAL: &str = "world_normal";
@@ -48,6 +50,8 @@ pub struct Map {
     pub(crate) is_further_normal: bool,
     /// Whether it shows the mesh of a bake, and not the model.
     pub(crate) is_of_mesh: bool,
+    /// Whether it tells the model's stones apart. It is rendered on request, and never stored.
+    pub(crate) is_id: bool,
 }
 
 /// How the height that stands for a normal map becomes its slopes.
@@ -62,7 +66,16 @@ pub(crate) struct Relief {
 impl Map {
     pub(crate) fn new(name: &str, outputs: usize, encoding: Encoding, depth: Depth) -> Self {
         let (name, relief) = (name.into(), Relief::default());
-        Self { name, outputs, encoding, depth, relief, is_further_normal: false, is_of_mesh: false }
+        Self {
+            name,
+            outputs,
+            encoding,
+            depth,
+            relief,
+            is_further_normal: false,
+            is_of_mesh: false,
+            is_id: false,
+        }
     }
 
     /// False for the one map of a plain picture.

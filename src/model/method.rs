@@ -14,14 +14,16 @@ pub enum Method {
     Library,
     /// Pieces of the photo itself, which keep its shapes. The model contains the photo.
     Patches,
-    /// Gabor noise if that is faithful to the photo, and otherwise patches, or for a volume a solid. No model has it as its own.
+    /// Gabor noise if that is faithful to the photo, and otherwise stones or patches, or for a volume a solid. No model has it as its own.
     Auto,
     /// Pieces of a block of voxels, which keep shapes in 3D. The block is grown from photos, or is a 3D sample.
     Solid,
+    /// Pieces of the photo that are cut along its joints, so that bricks, planks and pebbles stay whole. The model contains the photo.
+    Stones,
 }
 
 impl Method {
-    /// `gabor`, `wavelet`, `ellipse`, `library`, `patches`, `solid` or `auto`.
+    /// `gabor`, `wavelet`, `ellipse`, `library`, `patches`, `stones`, `solid` or `auto`.
     pub fn name(self) -> &'static str {
         match self {
             Self::Gabor => "gabor",
@@ -29,6 +31,7 @@ impl Method {
             Self::Ellipse => "ellipse",
             Self::Library => "library",
             Self::Patches => "patches",
+            Self::Stones => "stones",
             Self::Solid => "solid",
             Self::Auto => "auto",
         }

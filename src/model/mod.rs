@@ -40,6 +40,9 @@ pub use patches::Patches;
 pub(crate) use patches::picture::{PADDING, Picture, Pixels, TILE};
 pub(crate) use patches::png::MAX_PICTURE_PIXELS;
 pub(crate) use patches::rules::{BINS, CANDIDATES, MAX_NODES, MAX_PITCH, MIN_PITCH, Rules};
+pub(crate) use patches::stones::{
+    Arrangement, LEAST_LENGTH, MAX_PAVED_SIDE, MAX_ROWS, MAX_SITES, Paving, Piece, Row, Stones,
+};
 pub(crate) use patches::{Grade, Join, Summary};
 pub use presets::Preset;
 pub(crate) use raster::{Raster, Samples, Texel, with_samples};

@@ -15,6 +15,7 @@ pub(super) fn of(texture: &Identity, slots: &mut Vec<Slot>, mipmaps: bool) -> Me
         Slot::Constant(_) => Purpose::Other,
         Slot::Of { map, is_inverted, .. } => match (&maps[map].name[..], is_inverted) {
             (COVER, _) => Purpose::Cover,
+            _ if maps[map].is_id => Purpose::Id,
             (COLOR, false) => Purpose::Colour,
             (OPACITY, false) => Purpose::Opacity,
             (ROUGHNESS, false) => Purpose::Roughness,
@@ -71,6 +72,10 @@ impl Meaning {
     pub(super) fn is_implied(&self, mipmaps: bool) -> bool {
         let has = |purpose| self.purposes.contains(&purpose);
         let is_weighted = mipmaps && has(Purpose::Colour) && has(Purpose::Opacity);
-        !(is_weighted || self.keeps_coverage || self.grows_roughness || has(Purpose::FurtherNormal))
+        !(is_weighted
+            || self.keeps_coverage
+            || self.grows_roughness
+            || has(Purpose::FurtherNormal)
+            || has(Purpose::Id))
     }
 }

@@ -64,7 +64,8 @@ pub(super) struct Available<'a> {
 impl Available<'_> {
     /// Of the model's own.
     pub(super) fn indices(self) -> impl Iterator<Item = usize> {
-        let is_own = move |map: &Map| !map.is_of_mesh && (self.is_flat || !map.is_normal());
+        let is_own =
+            move |map: &Map| !map.is_of_mesh && !map.is_id && (self.is_flat || !map.is_normal());
         (0..self.stored.len()).filter(move |&index| is_own(&self.stored[index]))
     }
 
@@ -72,12 +73,12 @@ impl Available<'_> {
     pub(super) fn find(self, name: &str) -> Option<usize> {
         let called = |name: &str| {
             let is_own = |map: &Map| map.role() == name || !map.is_named() && name == DATA;
-            let of_mesh = || {
-                self.stored
-                    .iter()
-                    .position(|map| map.is_of_mesh && map.name != COVER && is_own(map))
+            let on_request = || {
+                self.stored.iter().position(|map| {
+                    (map.is_id || map.is_of_mesh && map.name != COVER) && is_own(map)
+                })
             };
-            self.indices().find(|&index| is_own(&self.stored[index])).or_else(of_mesh)
+            self.indices().find(|&index| is_own(&self.stored[index])).or_else(on_request)
         };
         called(name).or_else(|| called(&standard_name(name)))
     }

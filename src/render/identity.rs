@@ -1,5 +1,6 @@
 //! All that decides a texture's samples, which a file records so that it can be made again.
 
+use super::source::patches::Closing;
 use super::{Ability, Content, Extent, Region, RenderOptions, Slot, maps, require};
 use crate::error::{Error, Result};
 use crate::model::map::WORLD_NORMAL;
@@ -12,7 +13,7 @@ pub(crate) struct Identity {
 
     /// Those for a mesh have a mapping and a width.
     pub(crate) options: RenderOptions,
-    /// The model's own maps followed by any mesh's, and those that are rendered. Neither is empty.
+    /// The model's own maps followed by any IDs and any mesh's, and those that are rendered. Neither is empty.
     pub(crate) stored_maps: Vec<Map>,
     pub(crate) maps: Vec<Map>,
     /// What each of those that are rendered holds.
@@ -25,6 +26,7 @@ pub(crate) struct Identity {
     pub(crate) voxel_size: Option<f64>,
     photo_width: u32,
     has_depth: bool,
+    closing: Option<Closing>,
     /// The width of the kernels that hold the middle of the model's variance, in the photo's pixels.
     usual_width: f64,
 }
@@ -34,7 +36,7 @@ impl Identity {
         let model_alone = Self {
             hash: model.hash()?,
             options: options.clone(),
-            stored_maps: model.all_maps(),
+            stored_maps: model.with_ids().all_maps(),
             maps: Vec::new(),
             contents: Vec::new(),
             extents: model.extents(),
@@ -42,6 +44,7 @@ impl Identity {
             voxel_size: model.voxel_size(),
             photo_width: model.photo_width(),
             has_depth: require(model, Ability::Depth).is_ok(),
+            closing: Closing::of(model),
             usual_width: model.usual_kernel_width(),
         };
         model_alone.with(options)
@@ -56,6 +59,7 @@ impl Identity {
     pub(crate) fn with(&self, options: &RenderOptions) -> Result<Self> {
         let mut own = Self { options: options.clone(), ..self.clone() };
         own.caveats = hurried(options, self.usual_width).into_iter().collect();
+        own.caveats.extend(self.closing.as_ref().and_then(|closing| closing.warning(options)));
         let earlier = own.stored_maps.extract_if(.., |map| map.is_of_mesh).count();
         own.extents.truncate(own.extents.len() - earlier.min(1));
         if let Some(mesh) = &mut own.options.mesh {

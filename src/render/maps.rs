@@ -4,7 +4,7 @@ use super::RenderOptions;
 use super::content::{Available, Content, Slot};
 use crate::error::{Error, Result};
 use crate::model::map::{
-    COLOR, COVER, HEIGHT, NORMAL, OPACITY, ORM, POSITION, ROUGHNESS, WORLD_NORMAL,
+    COLOR, COVER, HEIGHT, ID, NORMAL, OPACITY, ORM, POSITION, ROUGHNESS, WORLD_NORMAL,
 };
 use crate::model::{Depth, Encoding, Map};
 use crate::settings::map_names::standard_name;
@@ -129,7 +129,12 @@ fn named(maps: Available, name: &str, packs: &[Content], files: &[Content]) -> R
     {
         return Err(refuse("this map is of a mesh; name one with --mesh".into()));
     }
-    if !maps.stored[0].is_named() && !has_mesh {
+    if name == ID && maps.find(ID).is_none() {
+        return Err(refuse(
+            "only a model of stones has IDs; analyse the photo with --method stones".into(),
+        ));
+    }
+    if !maps.stored[0].is_named() && maps.stored.len() == 1 {
         return Err(refuse(
             "this is one picture, and only a material has maps; leave the option out".into(),
         ));
@@ -137,7 +142,7 @@ fn named(maps: Available, name: &str, packs: &[Content], files: &[Content]) -> R
     if let Some(index) = maps.find(name) {
         let holds = |own: &&Content| own.slots.iter().any(|slot| slot.map() == Some(index));
         let mut whole = maps.whole(index);
-        // Beside a mesh's maps, a plain picture needs a name.
+        // Beside IDs or a mesh's maps, a plain picture needs a name.
         whole.map.name = whole.map.role().into();
         return Ok(files.iter().find(holds).cloned().unwrap_or(whole));
     }

@@ -41,6 +41,7 @@ impl Nodes {
     pub(super) fn new(model: &Model, identity: &Identity, cpu: Cpu) -> Result<Self> {
         let Identity { options, stored_maps: stored, .. } = identity;
         check_options(model, options)?;
+        let model = &model.with_ids();
         let slots = Vec::from_iter(identity.contents.iter().flat_map(|own| own.slots.clone()));
         let needed = Vec::from_iter(
             slots

@@ -123,15 +123,16 @@ impl AnalyzeOptions {
         // `auto` takes the options of both, and uses those of the method that it chooses.
         let is_gabor = matches!(self.method, Method::Gabor | Method::Auto);
         let has_gaussians = is_gabor || self.method == Method::Ellipse;
-        let has_channels =
-            !matches!(self.method, Method::Library | Method::Patches | Method::Solid);
+        let has_channels = !matches!(
+            self.method,
+            Method::Library | Method::Patches | Method::Stones | Method::Solid
+        );
         let has_depth = has_gaussians || self.method == Method::Solid;
         let for_patches =
             [("--patch-size", self.patch_size.is_some()), ("--flips", self.flips != [false; 2])];
-        if let Some((what, _)) = for_patches
-            .iter()
-            .find(|option| option.1 && !matches!(self.method, Method::Patches | Method::Auto))
-        {
+        if let Some((what, _)) = for_patches.iter().find(|option| {
+            option.1 && !matches!(self.method, Method::Patches | Method::Stones | Method::Auto)
+        }) {
             let remedy = format!("it has no use for {what}; leave that out, or use patches");
             return Err(Error::option("method", self.method.name(), remedy));
         }

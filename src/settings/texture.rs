@@ -55,6 +55,8 @@ pub struct RenderOptions {
     /// Below scale 1, average sRGB colour in linear light. Models that analysis makes always do. Models
     /// of format version 1, such as the presets, come out darker without it.
     pub linear_filter: bool,
+    /// How much each stone's tint, roughness and height differ from the photo's, from 0 to 1. It needs a model of stones.
+    pub vary_stones: f64,
     /// What computes the samples.
     pub backend: Backend,
     /// The GPUs to use, numbered as in [`CudaInfo`](crate::CudaInfo). Empty means all.
@@ -83,6 +85,7 @@ impl Default for RenderOptions {
             normal_green: Green::Up,
             normalize: false,
             linear_filter: false,
+            vary_stones: 0.0,
             backend,
             devices: Vec::new(),
             isa: None,
@@ -154,6 +157,9 @@ impl RenderOptions {
         if !(MIN_SCALE..=MAX_SCALE).contains(&self.scale) {
             let remedy = format!("use a number from {MIN_SCALE} to {MAX_SCALE}");
             return Err(Error::option("scale", format_args!("{:?}", self.scale), remedy));
+        }
+        if !(0.0..=1.0).contains(&self.vary_stones) {
+            return Err(Error::option("vary-stones", self.vary_stones, "use a number from 0 to 1"));
         }
         if let Budget::Kernels(count) = self.budget
             && !(1..=MAX_BUDGET).contains(&count)

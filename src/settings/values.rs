@@ -27,6 +27,7 @@ pub(crate) const METHODS: &[(&str, Method)] = &[
     ("ellipse", Method::Ellipse),
     ("library", Method::Library),
     ("patches", Method::Patches),
+    ("stones", Method::Stones),
     ("solid", Method::Solid),
     ("auto", Method::Auto),
 ];

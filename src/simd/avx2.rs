@@ -109,6 +109,12 @@ impl Simd for Avx2 {
     }
 
     #[inline(always)]
+    fn signs(self, a: __m256i) -> u32 {
+        // SAFETY: `self` exists only where `detect` found the instruction set.
+        unsafe { _mm256_movemask_ps(_mm256_castsi256_ps(a)) as u32 }
+    }
+
+    #[inline(always)]
     fn split_bytes(self, a: __m256i) -> [__m256i; 2] {
         // SAFETY: `self` exists only where `detect` found the instruction set.
         unsafe { [_mm256_srai_epi16::<8>(_mm256_slli_epi16::<8>(a)), _mm256_srai_epi16::<8>(a)] }

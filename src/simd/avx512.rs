@@ -73,6 +73,12 @@ impl Simd for Avx512 {
     }
 
     #[inline(always)]
+    fn signs(self, a: __m512i) -> u32 {
+        // SAFETY: `self` exists only where `detect` found the instruction set.
+        unsafe { _mm512_movepi32_mask(a).into() }
+    }
+
+    #[inline(always)]
     fn split_bytes(self, a: __m512i) -> [__m512i; 2] {
         // SAFETY: `self` exists only where `detect` found the instruction set.
         unsafe { [_mm512_srai_epi16::<8>(_mm512_slli_epi16::<8>(a)), _mm512_srai_epi16::<8>(a)] }

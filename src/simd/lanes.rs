@@ -37,6 +37,8 @@ pub(crate) trait Simd: Copy {
     fn max_floats(self, a: Self::V, b: Self::V) -> Self::V;
     /// All ones where `a <= b`, and otherwise 0.
     fn is_at_most(self, a: Self::V, b: Self::V) -> Self::V;
+    /// A bit for each lane that is negative, from the lowest.
+    fn signs(self, a: Self::V) -> u32;
     /// From signed integers, and back toward zero. The floats must lie within `i32`.
     fn to_floats(self, a: Self::V) -> Self::V;
     fn truncate(self, a: Self::V) -> Self::V;

@@ -87,6 +87,11 @@ impl<const L: usize> Simd for Portable<L> {
     fn prefetch<T>(self, _: &[T], _: usize) {}
 
     #[inline(always)]
+    fn signs(self, a: [u32; L]) -> u32 {
+        a.iter().rev().fold(0, |bits, lane| bits << 1 | lane >> 31)
+    }
+
+    #[inline(always)]
     fn split_bytes(self, a: [u32; L]) -> [[u32; L]; 2] {
         let [mut even, mut odd] = [a; 2];
         bytemuck::cast_slice_mut::<_, i16>(&mut even)

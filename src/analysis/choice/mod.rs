@@ -66,7 +66,13 @@ impl Verdict {
         }
     }
 
-    pub(crate) fn choice(self, method: Method) -> String {
+    /// `stones` is what was found of them, if they are laid.
+    pub(crate) fn choice(self, method: Method, stones: Option<String>) -> String {
+        if let Some(found) = stones {
+            return format!(
+                "stones, since the photo has shapes that noise would lose, and {found}"
+            );
+        }
         let reason = if self.has_shapes {
             "the photo has shapes that noise would lose"
         } else {

@@ -34,7 +34,7 @@ fn covered(rules: &Rules, size: [usize; 2], axis: usize, centre: f64) -> Vec<usi
 
 pub(super) fn reweight(model: &Model, patches: &Patches) -> Result<Vec<u8>> {
     let (rules, size) = (&patches.rules, patches.size());
-    let layout = layout(model, patches)?;
+    let Some(layout) = layout(model, patches)? else { return Ok(rules.weights.clone()) };
     let squares = |[x, y]: [f64; 2]| {
         let columns = covered(rules, size, 0, x);
         covered(rules, size, 1, y)

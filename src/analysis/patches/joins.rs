@@ -14,8 +14,13 @@ use crate::photo::{Photo, Plane, moments, range};
 const FOLLOWS: f64 = 0.3;
 const CLASSES: usize = 16;
 
-/// One for each of the photo's `maps`.
-pub(super) fn choose(photo: &Photo, maps: &[Map], population: &Photo) -> Vec<Join> {
+/// One for each of the photo's `maps`. Only those that may `lead` are followed.
+pub(super) fn choose(
+    photo: &Photo,
+    maps: &[Map],
+    population: &Photo,
+    leads: impl Fn(&Map) -> bool,
+) -> Vec<Join> {
     let steps = |(map, own): (&Map, Range<usize>)| {
         let picture = photo.map(&map.name);
         let is_own = !map.is_normal() && is_stepped(picture.as_ref().unwrap_or(photo), &map.name);
@@ -24,7 +29,8 @@ pub(super) fn choose(photo: &Photo, maps: &[Map], population: &Photo) -> Vec<Joi
     let stepped: Vec<Option<Vec<usize>>> = with_outputs(maps).map(steps).collect();
     let join = |((map, own), steps): ((&Map, Range<usize>), &Option<_>)| {
         let planes = &population.planes[own];
-        match stepped.iter().flatten().any(|classes| explained(planes, classes) > FOLLOWS) {
+        let leaders = stepped.iter().zip(maps).filter(|own| leads(own.1));
+        match leaders.flat_map(|own| own.0).any(|classes| explained(planes, classes) > FOLLOWS) {
             _ if steps.is_some() => Join::Stepped,
             // A cut in these would be a crack under a low light.
             true if map.name == HEIGHT || map.is_normal() => Join::Feathered,

@@ -54,20 +54,31 @@ pub(super) fn shares(mask: &[bool], size: [usize; 2], rules: &Rules) -> Vec<f64>
         let ([first, count], half) = (rules.places(size, axis), rules.half_patch()[axis] as i32);
         let [start, end] =
             [bin, bin + 1].map(|bin| first + (bin * count as usize).div_ceil(BINS) as i32);
-        ((start - half).max(0) as usize).min(size[axis] - 1)
-            ..((end + half) as usize).min(size[axis])
+        let side = size[axis] as i32;
+        if rules.wraps[axis] {
+            start - half..end + half
+        } else {
+            (start - half).clamp(0, side - 1)..(end + half).min(side)
+        }
     };
     // For each row, its masked pixels under each column of bins.
     let rows: Vec<Vec<u32>> = (mask.par_chunks(size[0]))
         .map(|row| {
             let mut sums = vec![0u32; size[0] + 1];
             (0..size[0]).for_each(|x| sums[x + 1] = sums[x] + u32::from(!row[x]));
-            (0..BINS).map(|bin| sums[span(0, bin).end] - sums[span(0, bin).start]).collect()
+            // A span may begin in the tile before.
+            let before = |x: i32| {
+                (x.div_euclid(size[0] as i32) + 1) as u32 * sums[size[0]]
+                    + sums[x.rem_euclid(size[0] as i32) as usize]
+            };
+            (0..BINS).map(|bin| before(span(0, bin).end) - before(span(0, bin).start)).collect()
         })
         .collect();
     let share = |bin: usize| {
-        let (columns, own) = (span(0, bin % BINS), &rows[span(1, bin / BINS)]);
-        own.iter().map(|row| f64::from(row[bin % BINS])).sum::<f64>()
+        let (columns, own) = (span(0, bin % BINS), span(1, bin / BINS));
+        own.clone()
+            .map(|y| f64::from(rows[y.rem_euclid(size[1] as i32) as usize][bin % BINS]))
+            .sum::<f64>()
             / (columns.len() * own.len()) as f64
     };
     (0..BINS * BINS).map(share).collect()

@@ -6,7 +6,7 @@ use std::num::NonZeroU32;
 use serde::{Deserialize, Serialize};
 
 use super::stored::{DepthForm, EncodingForm, Stored};
-use super::tiled::{self, Bulk, TiledBlocks, TiledPatches};
+use super::tiled::{self, Bulk, TiledBlocks, TiledPatches, TiledStones};
 use crate::error::Result;
 use crate::model::blob::Blob;
 use crate::model::limits::damaged;
@@ -33,6 +33,7 @@ pub(super) enum Extension {
     Joins(Vec<Join>),
     PhotoWidth(NonZeroU32),
     Blocks(TiledBlocks),
+    Stones(TiledStones),
 }
 
 fn order(extension: &Extension) -> u32 {
@@ -47,6 +48,7 @@ fn order(extension: &Extension) -> u32 {
         Extension::Joins(_) => 7,
         Extension::PhotoWidth(_) => 8,
         Extension::Blocks(_) => 9,
+        Extension::Stones(_) => 10,
     }
 }
 
@@ -96,6 +98,8 @@ pub(super) fn store(model: &Model) -> (Vec<Extension>, Vec<&Blob>) {
     extensions.extend(
         model.blocks.as_ref().map(|own| Extension::Blocks(tiled::store_blocks(own, &mut files))),
     );
+    let stones = model.patches.iter().flat_map(|patches| &patches.stones);
+    extensions.extend(stones.map(|own| Extension::Stones(tiled::store_stones(own, &mut files))));
     (extensions, files)
 }
 
@@ -135,6 +139,10 @@ pub(super) fn restore(
             }
             Extension::Grading(grading) => model.grading = *grading,
             Extension::Blocks(form) => model.blocks = Some(tiled::restore_blocks(form, bulk)?),
+            Extension::Stones(form) => match &mut model.patches {
+                Some(patches) => patches.stones = Some(tiled::restore_stones(form, bulk)?),
+                None => return Err(damaged("it has stones without a photo")),
+            },
             Extension::Stratified => model.is_stratified = true,
             Extension::PhotoWidth(width) => model.stated_width = Some(width),
             Extension::KeepsImpulses => model.keeps_impulses = true,
@@ -163,6 +171,7 @@ pub(super) fn restore(
                         relief,
                         is_further_normal: false,
                         is_of_mesh: false,
+                        is_id: false,
                     };
                 model.maps = maps.into_iter().map(restore).collect();
             }

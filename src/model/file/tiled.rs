@@ -12,10 +12,11 @@ use crate::error::{Error, Result};
 use crate::model::blob::{Blob, Hash, OpenFile};
 use crate::model::limits::damaged;
 use crate::model::{
-    Block, BlockShape, Blocks, Depth, Grade, Memo, Patches, Picture, Rules, Summary, Traits,
+    Block, BlockShape, Blocks, Depth, Grade, Memo, Patches, Paving, Picture, Rules, Stones,
+    Summary, Traits,
 };
 
-/// The one layout that this build has. `docs/patches-definition.md` defines it.
+/// The one layout of patches that this build has, unless stones take its place. `docs/patches-definition.md` defines it.
 const QUILT: &str = "quilt";
 /// A tile of floats that do not compress has 2 MiB.
 const MAX_TILE_BYTES: u32 = 4 << 20;
@@ -36,6 +37,12 @@ pub(super) struct TiledBlocks {
     traits: Traits,
     /// Each one's shape, pictures and anchors.
     blocks: Vec<(BlockShape, Vec<TiledPicture>, Option<TiledPicture>)>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct TiledStones {
+    paving: Paving,
+    labels: TiledPicture,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -125,6 +132,17 @@ pub(super) fn restore_blocks(form: TiledBlocks, bulk: &mut Bulk) -> Result<Block
     Ok(Blocks { all, traits: form.traits, prepared: Memo::default() })
 }
 
+pub(super) fn store_stones<'a>(stones: &'a Stones, files: &mut Vec<&'a Blob>) -> TiledStones {
+    TiledStones {
+        paving: Paving::clone(&stones.paving),
+        labels: store_picture(&stones.labels, files),
+    }
+}
+
+pub(super) fn restore_stones(form: TiledStones, bulk: &mut Bulk) -> Result<Stones> {
+    Ok(Stones { paving: form.paving.into(), labels: bulk.picture(form.labels)? })
+}
+
 pub(super) fn store<'a>(patches: &'a Patches, files: &mut Vec<&'a Blob>) -> TiledPatches {
     let mut form = |picture: &'a Arc<Picture>| store_picture(picture, files);
     TiledPatches {
@@ -160,6 +178,7 @@ pub(super) fn restore(form: TiledPatches, bulk: &mut Bulk) -> Result<Patches> {
         joins: Vec::new(),
         typical,
         summary,
+        stones: None,
         is_tiled: true,
         prepared: Memo::default(),
     })

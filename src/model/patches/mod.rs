@@ -3,6 +3,7 @@
 pub(super) mod picture;
 pub(super) mod png;
 pub(super) mod rules;
+pub(super) mod stones;
 
 use std::sync::Arc;
 
@@ -15,6 +16,7 @@ use crate::error::Result;
 use crate::noise::table::limit;
 use picture::Picture;
 use rules::Rules;
+use stones::Stones;
 
 /// About how many values of each output stand for a picture in one piece, and for one in tiles.
 const TYPICAL: [usize; 2] = [2048, 256];
@@ -31,6 +33,8 @@ pub struct Patches {
     /// For each output of the pictures, its values in some typical pixels.
     pub(crate) typical: Vec<Vec<f32>>,
     pub(crate) summary: Option<Summary>,
+    /// If there are any, they are laid whole, and the rules serve only from afar.
+    pub(crate) stones: Option<Stones>,
     /// Whether the file holds the pictures in tiles, as format version 3 does.
     pub(super) is_tiled: bool,
     pub(crate) prepared: Memo,
@@ -114,7 +118,17 @@ impl Patches {
         }
         let (pictures, prepared) = (pictures.into_iter().map(Arc::new).collect(), Memo::default());
         let (joins, summary) = (Vec::new(), None);
-        Ok(Self { pictures, rules, outputs, joins, typical, summary, is_tiled, prepared })
+        Ok(Self {
+            pictures,
+            rules,
+            outputs,
+            joins,
+            typical,
+            summary,
+            stones: None,
+            is_tiled,
+            prepared,
+        })
     }
 
     /// For a model of these `maps`. Only format version 3 holds joins and further normal maps.
@@ -122,6 +136,11 @@ impl Patches {
         let is_blended = joins.iter().all(|&join| join == Join::Blended);
         let is_tiled = self.is_tiled || !is_blended || maps.iter().any(|map| map.is_further_normal);
         Self { joins: if is_blended { Vec::new() } else { joins.into() }, is_tiled, ..self }
+    }
+
+    /// Only format version 3 holds stones.
+    pub(crate) fn with_stones(self, stones: Stones) -> Self {
+        Self { stones: Some(stones), is_tiled: true, ..self }
     }
 
     /// Whether a summary is worth its bytes: there are several tiles, and the guide is smaller than the photo.
@@ -136,7 +155,10 @@ impl Patches {
 
     /// The distance from one patch to the next, across and down, in the photo's pixels.
     pub fn patch_size(&self) -> [u32; 2] {
-        self.rules.pitch
+        match self.stones.as_ref().map(|own| &own.paving) {
+            Some(paving) => paving.turned([paving.unit, paving.rows[0].height]),
+            None => self.rules.pitch,
+        }
     }
 
     /// Whether patches may be mirrored left to right, and top to bottom.
@@ -184,6 +206,7 @@ impl Patches {
         magnitudes("feature", rules.features.as_flattened(), MAX_VALUE)?;
         self.outputs.iter().try_for_each(Grade::check)?;
         rules.check(size)?;
+        self.stones.iter().try_for_each(|stones| stones.check(size))?;
         let Some(Summary { guide, low_bands }) = &self.summary else { return Ok(()) };
         let shape = |picture: &Arc<Picture>| (picture.size, picture.outputs, picture.depth);
         let wanted =

@@ -76,6 +76,8 @@ pub(crate) enum Purpose {
     One,
     /// A guide that is 1 on a mesh's islands, less in their padding, and 0 beyond.
     Cover,
+    /// Mip levels take one pixel's, and never a mean.
+    Id,
 }
 
 /// One map in a file.

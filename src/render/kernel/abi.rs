@@ -403,7 +403,7 @@ shared_structs! {
         texel: u32 = "u32",
     }
 
-    /// `patches::Block`, with places in `Patchwork::floats` for its lists.
+    /// `patches::Block`, with places in `Quilt::floats` for its lists.
     struct Block {
         corners: [i32; 8] = "Array<i32, 8>",
         size: [u32; 2] = "Array<u32, 2>",
@@ -418,6 +418,7 @@ shared_structs! {
 
     struct Grade {
         gain: f32 = "float",
+        offset: f32 = "float",
         least: f32 = "float",
         most: f32 = "float",
     }
@@ -443,13 +444,9 @@ shared_structs! {
         sample_bytes: u32 = "u32",
     }
 
-    /// A piece of patches.
+    /// A piece of patches, whatever their layout.
     struct Patchwork {
         atlas: u64 = "const void*",
-        columns: u64 = "const Line*",
-        rows: u64 = "const Line*",
-        blocks: u64 = "const Block*",
-        floats: u64 = "const float*",
         across: u64 = "const Taps*",
         down: u64 = "const Taps*",
         grades: u64 = "const Grade*",
@@ -461,14 +458,83 @@ shared_structs! {
         atlas_bytes: u32 = "u32",
         sample_bytes: u32 = "u32",
         outputs: u32 = "u32",
-        block_columns: u32 = "u32",
         texel_width: u32 = "u32",
         width: u32 = "u32",
-        is_srgb: u32 = "u32",
         taps: [u32; 2] = "Array<u32, 2>",
-        sharpness: [f32; 2] = "Array<float, 2>",
+        is_srgb: u32 = "u32",
         /// For a normal map, what its green part is multiplied by. Otherwise 0.
         green: f32 = "float",
+    }
+
+    struct Quilt {
+        columns: u64 = "const Line*",
+        rows: u64 = "const Line*",
+        blocks: u64 = "const Block*",
+        floats: u64 = "const float*",
+        sharpness: [f32; 2] = "Array<float, 2>",
+        block_columns: u32 = "u32",
+        padding: u32 = "u32",
+    }
+
+    /// A piece of stones in its slot. `patches::stones::sheet` says what its tables hold.
+    struct Laid {
+        /// Of the stones' hashes.
+        key: u64 = "u64",
+        /// The sheet's columns and rows that its tables cover: the first, and how many.
+        first: [u32; 2] = "Array<u32, 2>",
+        count: [u32; 2] = "Array<u32, 2>",
+        /// Where the first of those lies in its slot, and the slot's size.
+        start: [f32; 2] = "Array<float, 2>",
+        size: [f32; 2] = "Array<float, 2>",
+        /// Where the slot's corner lies in the photo, in 1/16 pixels.
+        source: [i32; 2] = "Array<i32, 2>",
+        band: u32 = "u32",
+        mirror: u32 = "u32",
+        /// Where its tables begin, and its labels begin and end.
+        tables: u32 = "u32",
+        labels: [u32; 2] = "Array<u32, 2>",
+        padding: u32 = "u32",
+    }
+
+    /// What turns a place in a slot into one in the photo, along the courses and across them.
+    struct Warping {
+        /// The pixels along a texel, and the inverse of the reach.
+        texel: [f32; 2] = "Array<float, 2>",
+        fade: [f32; 2] = "Array<float, 2>",
+        /// The photo's sides in 1/16 pixels, and the same or 0, as it tiles or not.
+        sides: [i32; 2] = "Array<i32, 2>",
+        periods: [i32; 2] = "Array<i32, 2>",
+        feather: f32 = "float",
+        is_upright: u32 = "u32",
+    }
+
+    /// Stones over some texels, and how one map is read by them.
+    struct Paver {
+        /// For each row of the sheet, its band. For each band and column, its piece.
+        bands: u64 = "const u32*",
+        slots: u64 = "const u32*",
+        pieces: u64 = "const Laid*",
+        floats: u64 = "const float*",
+        /// The labels of the pieces' stones, and the atlas of those of the photo's pixels.
+        members: u64 = "const u16*",
+        labels: u64 = "const u8*",
+        warping: Warping = "Warping",
+        /// The sheet's columns, and how many bands and pieces it has.
+        columns: u32 = "u32",
+        band_count: u32 = "u32",
+        piece_count: u32 = "u32",
+        levels: [u32; 2] = "Array<u32, 2>",
+        /// Of the map's atlas: where the picture begins, and the rows of a mirror image. Then the same of the labels', and its width.
+        origin: [u32; 3] = "Array<u32, 3>",
+        label_origin: [u32; 4] = "Array<u32, 4>",
+        is_id: u32 = "u32",
+        is_smooth: u32 = "u32",
+        is_cut: u32 = "u32",
+        /// `patches::stones::painter::Variation`, whose `stream` is 0 if there is none.
+        stream: u32 = "u32",
+        amounts: [f32; 2] = "Array<float, 2>",
+        range: [f32; 2] = "Array<float, 2>",
+        inverse: f32 = "float",
         padding: u32 = "u32",
     }
 }

@@ -21,6 +21,8 @@ pub(crate) enum Ability {
     Shader,
     /// It can be morphed.
     Spectrum,
+    /// It tells one stone from another.
+    Stones,
 }
 
 /// What a source on a mesh needs beside its model.

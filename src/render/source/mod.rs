@@ -13,11 +13,16 @@ pub(crate) use declaration::{Ability, Declaration, Onto};
 
 use super::{Budget, RenderOptions};
 use crate::error::{Error, Result};
-use crate::model::Model;
+use crate::model::{Method, Model};
 use crate::settings::Mapping;
 
 /// The first that renders a model is its method.
-static METHODS: &[&dyn Declaration] = &[&patches::Quilt, &solid::Shapes, &noise::Noise];
+static METHODS: &[&dyn Declaration] = &[
+    &patches::Pieces(Method::Patches),
+    &patches::Pieces(Method::Stones),
+    &solid::Shapes,
+    &noise::Noise,
+];
 
 pub(crate) fn method_of(model: &Model) -> &'static dyn Declaration {
     *METHODS.iter().find(|method| method.renders(model)).unwrap_or(&METHODS[METHODS.len() - 1])
@@ -36,6 +41,7 @@ pub(crate) fn require(model: &Model, ability: Ability) -> Result<(), String> {
         Ability::Depth => ("is flat, and cannot fill a volume".into(), ""),
         Ability::Time => (format!("is still, and only {names} evolves"), ""),
         Ability::Kernels => ("has no kernels".into(), ""),
+        Ability::Stones => ("does not know its stones".into(), ""),
         Ability::Shader => {
             ("cannot be a shader".into(), ", or bake a texture with `render --seamless`")
         }
@@ -52,6 +58,12 @@ pub(crate) fn check_options(model: &Model, options: &RenderOptions) -> Result<()
         (is_carved, Ability::Depth, "mapping", "solid".into()),
         (options.solid, Ability::Depth, "size", "of a volume".into()),
         (options.animation.is_some(), Ability::Time, "frames", "of an animation".into()),
+        (
+            options.vary_stones != 0.0,
+            Ability::Stones,
+            "vary-stones",
+            options.vary_stones.to_string(),
+        ),
         (options.budget != Budget::Auto, Ability::Kernels, "budget", options.budget.to_string()),
     ];
     for (_, ability, name, value) in asked.into_iter().filter(|own| own.0) {

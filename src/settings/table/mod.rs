@@ -63,6 +63,7 @@ impl Recipe<'_> {
             normal_green: _,
             normalize: _,
             linear_filter: _,
+            vary_stones: _,
             backend: _,
             devices: _,
             isa: _,

@@ -14,7 +14,7 @@ pub(super) static SETTINGS: &[Setting] = &[
         value: "METHOD",
         choices: || names(METHODS),
         default: "gabor, or auto for a material, numbered slices, .npy or NRRD",
-        help: "auto takes Gabor noise where that is faithful, and otherwise patches of the photo, which keep its shapes; solid keeps them in a volume, and takes 3D samples; wavelet noise is the fastest noise, ellipses the simplest, and the library has bricks and clouds",
+        help: "auto takes Gabor noise where that is faithful, and otherwise whole stones, or else patches of the photo, which keep its shapes; solid keeps them in a volume, and takes 3D samples; wavelet noise is the fastest noise, ellipses the simplest, and the library has bricks and clouds",
         example: "wavelet",
         set: |to, text| put(&mut to.method, choose(METHODS)(text)),
         ..Setting::of(Photos, "method", Model(|own| own.method.map(|method| method.name().into())))

@@ -116,6 +116,20 @@ pub(super) static SETTINGS: &[Setting] = &[
         )
     },
     Setting {
+        value: "AMOUNT",
+        default: "0",
+        help: "Vary each stone's tint, roughness and height, from 0 to 1; it needs a model of stones",
+        example: "0.3",
+        set: |to, text| put(&mut to.texture.vary_stones, values::number(text)),
+        ..Setting::of(
+            Texture,
+            "vary-stones",
+            Bytes(|file| {
+                (file.texture.vary_stones != 0.0).then(|| file.texture.vary_stones.to_string())
+            }),
+        )
+    },
+    Setting {
         aliases: &["normalise"],
         syntax: Syntax::Flag,
         help: "Map the model's range of values onto 0 to 1, and so onto a file's integers, the same for every tile",

@@ -35,6 +35,8 @@ pub(super) struct Filter {
     spread: Option<[usize; 2]>,
     /// The place of a mesh's cover.
     pub(super) cover: Option<usize>,
+    /// The places of IDs, which take no weight.
+    pub(super) ids: Vec<usize>,
 }
 
 impl Filter {
@@ -51,6 +53,9 @@ impl Filter {
             cut_out: add(Purpose::Opacity, meaning.keeps_coverage, 1),
             spread: add(Purpose::Normal, meaning.grows_roughness, 3),
             cover: meaning.purposes.iter().position(|&own| own == Purpose::Cover),
+            ids: (0..meaning.purposes.len())
+                .filter(|&at| meaning.purposes[at] == Purpose::Id)
+                .collect(),
             layout,
             stored: layout.stored(notes).outputs,
             purposes: meaning.purposes.clone(),
@@ -100,6 +105,7 @@ impl Filter {
                 pixel[at..at + 3].copy_from_slice(&exact.map(|part| 2.0 * part - 1.0));
             }
             self.cover.iter().for_each(|&cover| islands::weigh(pixel, cover));
+            self.ids.iter().for_each(|&at| pixel[at] = own[at]);
         }
         wide
     }

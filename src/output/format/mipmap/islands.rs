@@ -27,6 +27,8 @@ pub(super) fn weigh(pixel: &mut [f32], cover: usize) {
 pub(super) struct Islands {
     cover: usize,
     floats: usize,
+    /// The places of IDs, which have no weight.
+    ids: Vec<usize>,
     /// Those that are still to come.
     rows_left: usize,
     /// The row above the first that waits, which is empty at the top, and those that wait.
@@ -34,8 +36,8 @@ pub(super) struct Islands {
 }
 
 impl Islands {
-    pub(super) fn new(cover: usize, floats: usize, rows: usize) -> Self {
-        Self { cover, floats, rows_left: rows, held: vec![Vec::new()] }
+    pub(super) fn new(cover: usize, floats: usize, ids: &[usize], rows: usize) -> Self {
+        Self { cover, floats, ids: ids.into(), rows_left: rows, held: vec![Vec::new()] }
     }
 
     /// Takes the level's next rows, and returns those that are ready.
@@ -64,6 +66,7 @@ impl Islands {
             }
             let weight = pixel[self.cover];
             pixel.iter_mut().for_each(|value| *value /= weight);
+            self.ids.iter().for_each(|&at| pixel[at] = around[1][x * self.floats + at]);
         }
         row
     }

@@ -61,11 +61,11 @@ impl<W: LevelWriter> Pyramid<W> {
             let ([width, height], floats) = (sizes[index], filter.floats);
             let slices = [1, layout.slices_of(index - 1)];
             Level {
-                plane: Reducer::new(sizes[index - 1], floats),
-                depth: layout.slices.map(|_| Reducer::new(slices, width * height * floats)),
-                islands: filter
-                    .cover
-                    .map(|at| Islands::new(at, floats, height * layout.slices_of(index))),
+                plane: Reducer::new(sizes[index - 1], floats, &filter.ids),
+                depth: layout.slices.map(|_| Reducer::new(slices, width * height * floats, &[])),
+                islands: filter.cover.map(|at| {
+                    Islands::new(at, floats, &filter.ids, height * layout.slices_of(index))
+                }),
                 coverage: filter
                     .cut_out
                     .map(|at| Coverage::new(at, floats, height * layout.slices_of(index))),

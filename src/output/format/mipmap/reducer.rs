@@ -12,6 +12,8 @@ pub(super) struct Reducer {
     /// The width and height of the larger level.
     from: [usize; 2],
     outputs: usize,
+    /// The outputs that are IDs. They take the first of their pixels.
+    ids: Vec<usize>,
     /// Rows of the larger level that are still needed, already narrowed.
     narrowed: VecDeque<Vec<f32>>,
     /// How many rows of the smaller level are done.
@@ -33,13 +35,13 @@ fn weights(side: usize, index: usize) -> [f32; 3] {
 }
 
 impl Reducer {
-    pub(super) fn new(from: [usize; 2], outputs: usize) -> Self {
-        Self { from, outputs, narrowed: VecDeque::new(), done: 0 }
+    pub(super) fn new(from: [usize; 2], outputs: usize, ids: &[usize]) -> Self {
+        Self { from, outputs, ids: ids.into(), narrowed: VecDeque::new(), done: 0 }
     }
 
     /// Gets ready for another picture of the same size.
     pub(super) fn restart(&mut self) {
-        *self = Self::new(self.from, self.outputs);
+        *self = Self::new(self.from, self.outputs, &self.ids);
     }
 
     /// Takes the next rows, in linear light, and returns those that they complete.
@@ -48,13 +50,22 @@ impl Reducer {
         rows: impl IndexedParallelIterator<Item = Vec<f32>>,
     ) -> Vec<Vec<f32>> {
         let ([width, height], outputs) = (self.from, self.outputs);
-        self.narrowed.par_extend(rows.map(|row| match outputs {
-            1 => narrow::<1>(&row, width),
-            3 => narrow::<3>(&row, width),
-            4 => narrow::<4>(&row, width),
-            5 => narrow::<5>(&row, width),
-            _ => narrow_layers(&row, width, outputs),
-        }));
+        // Every `every`th pixel of one row gives its IDs to the next pixel of another.
+        let pick = |from: &[f32], every: usize, mut to: Vec<f32>| {
+            for &id in &self.ids {
+                let ids = from[id..].iter().step_by(every * outputs);
+                to[id..].iter_mut().step_by(outputs).zip(ids).for_each(|(to, &own)| *to = own);
+            }
+            to
+        };
+        let narrowed = |row: &[f32]| match outputs {
+            1 => narrow::<1>(row, width),
+            3 => narrow::<3>(row, width),
+            4 => narrow::<4>(row, width),
+            5 => narrow::<5>(row, width),
+            _ => narrow_layers(row, width, outputs),
+        };
+        self.narrowed.par_extend(rows.map(|row| pick(&row, 2, narrowed(&row))));
         let ready = (self.narrowed.len() + 2).saturating_sub(taps(height)) / 2;
         let blend = |index: usize| {
             let mut blended = vec![0.0; self.narrowed[0].len()];
@@ -62,7 +73,7 @@ impl Reducer {
             for (row, weight) in rows.zip(weights(height, self.done + index)) {
                 blended.iter_mut().zip(row).for_each(|(sum, value)| *sum += weight * value);
             }
-            blended
+            pick(&self.narrowed[2 * index], 1, blended)
         };
         let reduced = (0..ready).into_par_iter().map(blend).collect();
         self.narrowed.drain(..self.narrowed.len().min(2 * ready));

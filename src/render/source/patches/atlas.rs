@@ -10,7 +10,7 @@ use std::sync::Arc;
 use once_cell::sync::OnceCell;
 use rayon::prelude::*;
 
-use super::exemplar::{Content, Exemplar};
+use super::exemplar::Content;
 use super::low_band::within;
 use super::placement::{Placement, mirrors};
 use crate::error::{Error, Result};
@@ -97,9 +97,13 @@ impl AtlasAxis {
 }
 
 impl Atlas {
-    pub(super) fn new(exemplar: &Exemplar, rules: &Rules, levels: [u32; 2]) -> Self {
-        let (picture, content, outputs) =
-            (exemplar.picture.clone(), exemplar.content, exemplar.grades.len());
+    pub(super) fn new(
+        picture: Arc<Picture>,
+        content: Content,
+        outputs: usize,
+        rules: &Rules,
+        levels: [u32; 2],
+    ) -> Self {
         let axes = [0, 1].map(|axis| {
             let (level, tile) = (levels[axis], (TILE[axis] >> levels[axis]).max(MIN_TILE));
             let margin = SPARE + (rules.overhang(axis) as usize >> level);
@@ -119,9 +123,13 @@ impl Atlas {
         self.axes.iter().all(|axis| axis.level == 0)
     }
 
-    /// Mip levels are floats.
+    /// Mip levels are floats, unless they hold IDs.
     pub(super) fn sample_bytes(&self) -> usize {
-        if self.is_full_size() { self.picture.sample_bytes() } else { 4 }
+        if self.is_full_size() || self.content == Content::Id {
+            self.picture.sample_bytes()
+        } else {
+            4
+        }
     }
 
     /// What a sample of 1 is worth, where white is 1.
@@ -155,6 +163,16 @@ impl Atlas {
         Corner { mirror: place.mirror_number(self.flips), at }
     }
 
+    /// Where the picture's first texel lies in a mirror image.
+    pub(super) fn origin(&self, mirror: usize) -> Corner {
+        Corner { mirror, at: self.axes.map(|axis| axis.margin as i32) }
+    }
+
+    /// A tile is 2 to these powers wide and high. The picture's first texel starts one.
+    pub(super) fn tile_bits(&self) -> [u32; 2] {
+        self.axes.map(|axis| axis.tile_bits)
+    }
+
     /// The samples from a texel on, how many texels of its row they hold, and the samples from one
     /// row to the next. A vector can be read from any of those texels on.
     #[inline(always)]
@@ -174,7 +192,7 @@ impl Atlas {
     }
 
     /// All of it, with each mirror image below the last, as a GPU holds it.
-    pub(super) fn to_samples(&self) -> Result<Samples> {
+    pub(super) fn to_bytes(&self) -> Result<Vec<u8>> {
         let ([width, height], count) = (self.size(), mirrors(self.flips).len());
         let length = width * height * count * self.outputs;
         crate::memory::check(
@@ -185,19 +203,20 @@ impl Atlas {
                 "cannot render the model's photo: {cause}; give the process more memory"
             ))
         })?;
-        with_texel!(self.sample_bytes(), T => {
-            let mut all: Vec<T> = bytemuck::zeroed_vec(length);
-            all.par_chunks_mut(width * self.outputs).enumerate().try_for_each(|(y, row)| {
-                let (corner, mut x) = (Corner { mirror: y / height, at: [0; 2] }, 0);
-                while x < width {
-                    let (samples, texels, _) = self.run(corner, [x, y % height])?;
-                    row[x * self.outputs..][..texels * self.outputs].copy_from_slice(&samples[..texels * self.outputs]);
-                    x += texels;
-                }
-                Ok::<_, Error>(())
-            })?;
-            Ok(T::gather(all))
-        })
+        let pixel = self.outputs * self.sample_bytes();
+        let mut all = vec![0; length * self.sample_bytes()];
+        all.par_chunks_mut(width * pixel).enumerate().try_for_each(|(y, row)| {
+            let (corner, mut x) = (Corner { mirror: y / height, at: [0; 2] }, 0);
+            while x < width {
+                let (bytes, texels, _) = with_texel!(self.sample_bytes(), T => {
+                    self.run::<T>(corner, [x, y % height]).map(|own| (bytemuck::cast_slice::<T, u8>(own.0), own.1, own.2))
+                })?;
+                row[x * pixel..][..texels * pixel].copy_from_slice(&bytes[..texels * pixel]);
+                x += texels;
+            }
+            Ok::<_, Error>(())
+        })?;
+        Ok(all)
     }
 
     #[cold]
@@ -205,6 +224,12 @@ impl Atlas {
         let (picture, flips) = (&*self.picture, mirrors(self.flips)[mirror]);
         let pixels = [0, 1].map(|axis| {
             self.axes[axis].pixels(texels[axis].clone(), picture.size[axis], flips[axis])
+        });
+        // IDs are never averaged.
+        let is_picked = self.content == Content::Id;
+        let pixels = [0, 1].map(|axis| {
+            let every = if is_picked { 1 << self.axes[axis].level } else { 1 };
+            Vec::from_iter(pixels[axis].iter().copied().step_by(every))
         });
         let runs = [0, 1].map(|axis| runs(&pixels[axis], picture.tile_size[axis]));
         if let [[columns], [rows]] = [&runs[0][..], &runs[1]]
@@ -215,7 +240,7 @@ impl Atlas {
             return picture.tile_at([columns.start, rows.start]).cloned();
         }
         let size = texels.map(|own| own.len());
-        let mut samples = with_texel!(picture.sample_bytes(), T => match self.is_full_size() {
+        let mut samples = with_texel!(picture.sample_bytes(), T => match self.is_full_size() || is_picked {
             true => T::gather(self.copied::<T>(&runs[0], &pixels[1])?),
             false => Samples::F32(self.shrunk::<T>(&runs[0], &pixels[1], size[0])?),
         });

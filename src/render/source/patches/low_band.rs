@@ -5,6 +5,7 @@ use rayon::prelude::*;
 use crate::model::{Picture, Pixels, Rules};
 use crate::simd::Cpu;
 
+#[derive(Default)]
 pub(super) struct LowBand {
     /// Of the picture, and in blocks.
     size: [usize; 2],

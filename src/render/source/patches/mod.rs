@@ -1,65 +1,62 @@
-//! Endless patches of a photo: image quilting (Efros and Freeman, 2001) with random access.
+//! Endless patches of a photo, in one of two layouts: a [quilt], or whole [stones].
 //!
-//! The plane is a grid of cells, and each shows a patch of the photo that overlaps its neighbours.
-//! The [layout](layout) says which patch, and along which seams they meet. A [`Painter`] turns it
-//! into samples. Each map of a material has a painter of its own, and all share one layout.
-//! `docs/patches-definition.md` has the definition.
+//! A layout says what each texel shows, from an [atlas] of the photo. A [painter] filters texels into samples, by a
+//! [view] that has the scale and the period. Each map of a material has a painter of its own, and all share one layout.
 
 mod atlas;
-mod block;
-mod blocks;
 mod cache;
+mod closing;
 mod cpu;
 mod cuda;
+mod design;
 mod exemplar;
 mod far;
-mod grid;
-mod guide;
-mod layout;
 mod low_band;
 mod painter;
 mod placement;
+mod quilt;
 mod reference;
 mod resample;
-mod seams;
-mod search;
+mod source;
+mod stones;
 mod view;
-mod waves;
 
 use std::sync::Arc;
 
 use super::declaration::{Ability, Declaration};
 use crate::error::Result;
 use crate::model::{
-    Depth, Grade, Join, Map, Method, Model, Patches, Picture, Raster, Samples, Summary,
+    Depth, Grade, Join, Map, Memo, Method, Model, Patches, Picture, Raster, Samples, Summary,
 };
-use crate::render::graph::{Position, Source, Window, with_rows};
-use crate::render::kernel::Program;
-use crate::render::{Region, RenderOptions};
+use crate::render::RenderOptions;
+use crate::render::graph::Source;
 use crate::simd::Cpu;
+pub(crate) use closing::Closing;
+use design::{Design, Kind};
 use exemplar::Exemplar;
-use guide::Guide;
-use layout::Layout;
 use low_band::LowBand;
-use painter::{Design, Painter};
+use quilt::guide::Guide;
+use quilt::layout::Layout;
+pub(crate) use stones::trial;
 
-pub(super) struct Quilt;
+/// Of [`Method::Patches`] or of [`Method::Stones`].
+pub(super) struct Pieces(pub(super) Method);
 
-impl Declaration for Quilt {
+impl Declaration for Pieces {
     fn name(&self) -> &'static str {
-        "patches"
+        self.0.name()
     }
 
     fn method(&self) -> Method {
-        Method::Patches
+        self.0
     }
 
     fn renders(&self, model: &Model) -> bool {
-        model.patches.is_some()
+        model.method() == self.0
     }
 
     fn abilities(&self) -> &'static [Ability] {
-        &[]
+        if self.0 == Method::Stones { &[Ability::Stones] } else { &[] }
     }
 
     fn sources(
@@ -119,40 +116,27 @@ fn painters(
         model.normalise();
     }
     let Some(patches) = &model.patches else { return Ok(Vec::new()) };
-    let mut near_layout = None;
+    let (near_layouts, variation) = (Memo::default(), options.vary_stones as f32);
     let at_scale = |&scale: &f64| {
         let (mut design, mut scales, mut seed) =
-            (design(&model, patches, maps, cpu)?, [scale; 2], options.seed);
-        while far::is_far(&design.rules, scales, least_cell) {
+            (Design::new(&model, patches, maps, variation, cpu)?, [scale; 2], options.seed);
+        while far::is_far(&design, scales, least_cell) {
             design = far::from_afar(&design, &mut scales, seed)?;
             seed = seed.wrapping_add(1);
         }
         design.exemplars.retain(|exemplar| exemplar.is_drawn);
-        let layout = if seed == options.seed { &mut near_layout } else { &mut None };
-        let painters =
-            design.painters(scales, options.period, (seed, layout), options.normal_green)?;
-        Ok(painters.into_iter().map(|painter| Arc::new(painter) as _).collect())
+        let layouts = if seed == options.seed { &near_layouts } else { &Memo::default() };
+        design.painters(scales, options.period, (seed, layouts), options.normal_green)
     };
     scales.iter().map(at_scale).collect()
 }
 
-fn design(model: &Model, patches: &Patches, drawn: &[Map], cpu: Cpu) -> Result<Design> {
-    let (exemplars, Patches { rules, summary, prepared, .. }) =
-        (Exemplar::all(model, patches, drawn, cpu)?, patches);
-    let guide = prepared.get((), || {
-        let nodes = match summary {
-            Some(summary) => summary.guide.to_samples()?,
-            None => Guide::nodes(&exemplars, rules, cpu)?.into_flattened(),
-        };
-        Ok(Guide::new(nodes.as_chunks().0, patches.size(), rules))
-    })?;
-    Ok(Design { exemplars, rules: rules.clone(), guide, prepared: prepared.clone(), cpu })
-}
-
-/// The endless layout of a model's patches.
-pub(crate) fn layout(model: &Model, patches: &Patches) -> Result<Layout> {
-    let Design { guide, cpu, .. } = design(model, patches, &model.all_maps()[..1], Cpu::fastest())?;
-    Ok(Layout::new(guide, patches.size(), &patches.rules, [None; 2], 0, cpu))
+/// The endless layout of a model's patches, if they are a quilt.
+pub(crate) fn layout(model: &Model, patches: &Patches) -> Result<Option<Layout>> {
+    let Design { kind, cpu, .. } =
+        Design::new(model, patches, &model.all_maps()[..1], 0.0, Cpu::fastest())?;
+    let Kind::Quilt(guide) = kind else { return Ok(None) };
+    Ok(Some(Layout::new(guide, patches.size(), &patches.rules, [None; 2], 0, cpu)))
 }
 
 /// The guide and the low bands of a model's patches, as its file holds them.
@@ -171,40 +155,4 @@ pub(crate) fn summary(model: &Model, patches: &Patches) -> Result<Summary> {
         guide: picture(rules.guide_size(size), 4, Samples::U8(nodes.into_flattened()), Depth::U8)?,
         low_bands: patches.pictures.iter().map(low_band).collect::<Result<_>>()?,
     })
-}
-
-impl Source for Painter {
-    fn outputs(&self) -> usize {
-        self.grades.len()
-    }
-
-    fn reference(&self, [at, _]: Position) -> Result<Vec<f32>> {
-        self.sample_one(at)
-    }
-
-    fn sample(&self, positions: &[Position]) -> Result<Vec<f32>> {
-        self.sample_all(positions)
-    }
-
-    fn tile(&self) -> [usize; 3] {
-        [cpu::TILE[0], cpu::TILE[1], 1]
-    }
-
-    fn fill(&self, window: Window) -> Result<()> {
-        let region = window.region;
-        with_rows!(window, rows => self.fill_tile(region, rows))
-    }
-
-    fn program(self: Arc<Self>) -> Result<Arc<dyn Program>> {
-        Ok(Arc::new(cuda::PatchProgram::new(self)?))
-    }
-
-    fn prepare(&self, region: Region) -> u64 {
-        self.reserve(region.width(), cpu::TILE[1] as u32);
-        self.atlas.bytes_needed([0, 1].map(|axis| self.texels_along(axis, region.size[axis])))
-    }
-
-    fn seconds_per_pixel(&self) -> f64 {
-        3e-9 * self.grades.len() as f64
-    }
 }

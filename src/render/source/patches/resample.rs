@@ -1,13 +1,12 @@
 //! Filters rows of texels into rows of pixels, in linear light: first down, and then across.
 
-use super::painter::Painter;
-use super::reference::limit;
+use super::painter::{Layout, Painter, limit};
 use super::view::Taps;
 use crate::error::Result;
 use crate::noise::transfer::{linear_to_srgb, srgb_to_linear};
 use crate::render::Region;
 
-impl Painter {
+impl<L: Layout> Painter<L> {
     /// Passes each row of a region to `sink`, before the outputs' limits. A pixel has `N` outputs.
     pub(super) fn resample<const N: usize>(
         &self,
@@ -25,8 +24,8 @@ impl Painter {
         let (mut sums, mut pixels) = (vec![0.0; width * N + 3], vec![0.0; across.len() * N]);
         let (mut y, mut waiting) = (rows.start, down.iter().peekable());
         let slot = |y: i64| y.rem_euclid(depth as i64) as usize;
-        self.draw([columns, rows], &mut |line| {
-            self.layout.cpu.vectorise(
+        L::draw(self, [columns, rows], &mut |line| {
+            self.cpu.vectorise(
                 #[inline(always)]
                 || {
                     let row = &mut ring[slot(y)];

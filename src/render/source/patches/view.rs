@@ -6,16 +6,12 @@
 
 use std::ops::Range;
 
-use super::waves::closing_period;
-use crate::model::Rules;
 use crate::noise::math::catmull_rom;
 use crate::noise::{TICKS, centre};
 
 /// A mip level leaves fewer texels than this to a pixel, and at least half as many.
 const MAX_RATIO: f64 = 3.0;
 pub(crate) const MAX_TAPS: usize = 12;
-/// A shorter period is a longer one, shrunk.
-const MIN_PERIOD: i64 = 16;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct View {
@@ -38,18 +34,12 @@ pub(crate) struct Taps {
 }
 
 impl View {
-    /// `period` is in output pixels. The texture is stretched as little as closes its waves there.
-    pub(super) fn new(
-        rules: &Rules,
-        size: [usize; 2],
-        axis: usize,
-        scale: f64,
-        period: Option<u32>,
-    ) -> Self {
+    /// A `period` has its length in output pixels, and then in the photo's.
+    pub(super) fn new(scale: f64, period: Option<[i64; 2]>) -> Self {
         let level_for = |ratio: f64| {
             (0..).find(|level| ratio < MAX_RATIO * f64::from(1u32 << level)).unwrap_or(0)
         };
-        let Some(pixels) = period.map(i64::from) else {
+        let Some([pixels, span]) = period else {
             let (level, pixels) = (level_for(1.0 / scale), 1i64 << 32);
             return Self {
                 level,
@@ -59,8 +49,6 @@ impl View {
                 is_stepped: false,
             };
         };
-        let span =
-            closing_period(rules, size, axis, (pixels as f64 / scale).round() as i64, MIN_PERIOD);
         let level = level_for(span as f64 / pixels as f64);
         let texels = (span + (1 << level) / 2) >> level;
         Self { level, texels, pixels, wraps: true, is_stepped: false }
@@ -70,6 +58,11 @@ impl View {
     /// period's stretch would do.
     pub(super) fn stepped(self) -> Self {
         Self { is_stepped: self.level == 0 && self.ratio() <= 1.25, ..self }
+    }
+
+    /// The same, with no filter at any scale.
+    pub(super) fn nearest(self) -> Self {
+        Self { is_stepped: true, ..self }
     }
 
     /// In the photo's pixels.

@@ -38,7 +38,7 @@ fn length([x, y]: [f64; 2]) -> f64 {
 /// The period nearest to `wanted` that holds whole cycles of every wave along an axis.
 ///
 /// If patches have slack, each may take up a quarter of a pixel of what is left over.
-pub(super) fn closing_period(
+pub(crate) fn closing_period(
     rules: &Rules,
     size: [usize; 2],
     axis: usize,

@@ -4,7 +4,7 @@
 //! With both ends fixed, a seam is found on its own, by dynamic programming on the guide.
 
 use super::layout::{Cell, Layout, Seam, beside, pair};
-use super::placement::Placement;
+use crate::render::source::patches::placement::Placement;
 
 use super::search::add_products;
 use crate::simd::{Job, MAX_LANES, Simd};

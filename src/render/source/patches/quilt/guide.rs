@@ -6,12 +6,12 @@
 
 use rayon::prelude::*;
 
-use super::exemplar::{Exemplar, is_guiding};
-use super::low_band::{block_means, edge, lerp, within};
-use super::placement::{Placement, mirrors};
 use crate::error::Result;
 use crate::model::Rules;
 use crate::noise::math::round;
+use crate::render::source::patches::exemplar::{Exemplar, is_guiding};
+use crate::render::source::patches::low_band::{block_means, edge, lerp, within};
+use crate::render::source::patches::placement::{Placement, mirrors};
 use crate::simd::{Cpu, MAX_LANES};
 
 /// A feature of 1 before the samples are scaled to fill their bytes.
@@ -23,7 +23,7 @@ const DETAIL: f64 = 0.6;
 /// Patches fade into each other's low band, so it needs to match only roughly.
 const LOW_BAND_REMOVED: f32 = 0.7;
 
-pub(super) struct Guide {
+pub(crate) struct Guide {
     pub(super) words: Vec<u32>,
     /// From one row of samples to the next.
     pub(super) stride: usize,
@@ -48,7 +48,7 @@ type Sample = [i16; 4];
 
 impl Guide {
     /// The nodes of some exemplars' guide, row by row.
-    pub(super) fn nodes(exemplars: &[Exemplar], rules: &Rules, cpu: Cpu) -> Result<Vec<[u8; 4]>> {
+    pub(crate) fn nodes(exemplars: &[Exemplar], rules: &Rules, cpu: Cpu) -> Result<Vec<[u8; 4]>> {
         let (axes, phases) = (GuideAxis::both(exemplars[0].picture.size, rules), rules.phases());
         let mut samples = features(exemplars, axes.map(|axis| axis.nodes), cpu)?;
         add_detail(&mut samples, axes, phases);
@@ -56,7 +56,7 @@ impl Guide {
     }
 
     /// For a photo of `size`.
-    pub(super) fn new(bytes: &[[u8; 4]], size: [usize; 2], rules: &Rules) -> Self {
+    pub(crate) fn new(bytes: &[[u8; 4]], size: [usize; 2], rules: &Rules) -> Self {
         let (axes, phases) = (GuideAxis::both(size, rules), rules.phases());
         let [stride, rows] = axes.map(|axis| (axis.nodes + 2 * axis.margin).div_ceil(phases));
         let mirrors = mirrors(rules.flips);

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::atlas::Corner;
+use crate::render::source::patches::atlas::Corner;
 
 /// The corrections are given at this many nodes along each side of a block, and are linear between.
 pub(crate) const NODES: usize = 9;

@@ -9,30 +9,31 @@ use std::sync::Arc;
 
 use super::block::{Block, NODES, Span};
 use super::layout::{Cell, beside};
-use super::low_band::lerp_all;
-use super::painter::Painter;
-use super::placement::Placement;
+use super::painter::Quilt;
 use crate::model::Join;
+use crate::render::source::patches::low_band::lerp_all;
+use crate::render::source::patches::painter::Painter;
+use crate::render::source::patches::placement::Placement;
 
 /// The next patch's share of the low band at each node. Patches overlap from node 2 to node 6.
 const FADE: [f32; NODES] = [0.0, 0.0, 0.0, 0.1875, 0.5, 0.8125, 1.0, 1.0, 1.0];
 
-impl Painter {
+impl Painter<Quilt> {
     /// The first texel of the blocks after a cell's centre.
     fn first_texel(&self, axis: usize, cell: i64) -> i128 {
-        -(-self.layout.grids[axis].centre(cell) >> self.views[axis].level)
+        -(-self.layout.cells.grids[axis].centre(cell) >> self.views[axis].level)
     }
 
     pub(crate) fn spans(&self, axis: usize, texels: Range<i64>) -> Vec<Span> {
         let (mut spans, mut at) = (Vec::new(), i128::from(texels.start));
         while at < texels.end.into() {
-            let cell = self.layout.grids[axis].cell_at(at << self.views[axis].level);
+            let cell = self.layout.cells.grids[axis].cell_at(at << self.views[axis].level);
             let (start, end) = (
                 self.first_texel(axis, cell),
                 self.first_texel(axis, cell + 1).min(texels.end.into()),
             );
             spans.push(Span {
-                cell: self.layout.grids[axis].wrap(cell),
+                cell: self.layout.cells.grids[axis].wrap(cell),
                 texels: (at - start) as usize..(end - start) as usize,
             });
             at = end;
@@ -42,11 +43,11 @@ impl Painter {
 
     /// The block that has `cell` at its top left. That must be a cell of the first period.
     pub(crate) fn block(&self, cell: Cell) -> Arc<Block> {
-        self.blocks.get(cell, || Arc::new(self.make_block(cell)))
+        self.layout.blocks.get(cell, || Arc::new(self.make_block(cell)))
     }
 
     fn make_block(&self, cell: Cell) -> Block {
-        let (layout, levels) = (&self.layout, self.views.map(|view| view.level));
+        let (layout, levels) = (&self.layout.cells, self.views.map(|view| view.level));
         let gaps = [0, 1].map(|axis| layout.grids[axis].gap(cell[axis]));
         let first = [0, 1].map(|axis| self.first_texel(axis, cell[axis]));
         let size =

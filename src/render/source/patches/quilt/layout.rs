@@ -5,14 +5,14 @@
 
 use std::sync::Arc;
 
-use super::cache::Cache;
 use super::grid::Grid;
 use super::guide::Guide;
-use super::low_band::lerp;
-use super::placement::Placement;
 use super::waves::Waves;
 use crate::model::Rules;
 use crate::noise::seed::mix;
+use crate::render::source::patches::cache::Cache;
+use crate::render::source::patches::low_band::lerp;
+use crate::render::source::patches::placement::Placement;
 use crate::simd::Cpu;
 
 /// A cell's column and row.
@@ -58,7 +58,7 @@ pub(crate) struct Layout {
 
 impl Layout {
     /// `periods` are in the photo's pixels.
-    pub(super) fn new(
+    pub(crate) fn new(
         guide: Arc<Guide>,
         size: [usize; 2],
         rules: &Rules,

@@ -5,9 +5,9 @@
 //! on the eight cells around it at most, where quilting in scan order depends on all that came before.
 
 use super::layout::{Cell, Layout, beside, pair};
-use super::placement::Placement;
 use crate::model::BINS;
 use crate::noise::seed::{axis_key, cell_seed, word};
+use crate::render::source::patches::placement::Placement;
 use crate::simd::{Job, MAX_LANES, Simd};
 
 /// A draw fails if the waves move it to a place that is not allowed.
