@@ -35,7 +35,8 @@ def fastest(output: Path, *arguments: object) -> float:
     """Each run writes a new file. Freeing the last one's blocks is no part of a render."""
     times = []
     for _ in range(runs):
-        output.unlink(missing_ok=True)
+        for old in output.parent.glob(output.name.replace("<MAP>", "*")):
+            old.unlink()
         times.append(graincast(*arguments, "-o", output))
     return min(times)
 
@@ -107,10 +108,10 @@ def baseline(work: Path, dimensions: int) -> float:
     return float(subprocess.check_output([program, str(dimensions)]).split()[0])
 
 
-def per_pixel(work: Path, sides: list[int], *options: object, threads: int = 1) -> float:
+def per_pixel(work: Path, sides: list[int], *options: object, threads: int = 1, name: str = "render.npy") -> float:
     """Nanoseconds, for the last model that was analysed."""
     render = ["render", work / "model.grain", "--size", "x".join(map(str, sides)), "--backend", "cpu"]
-    return 1e9 * fastest(work / "render.npy", *render, "--threads", threads, *options) / math.prod(sides)
+    return 1e9 * fastest(work / name, *render, "--threads", threads, *options) / math.prod(sides)
 
 
 def measure_threads(photos: list[Path], work: Path) -> None:

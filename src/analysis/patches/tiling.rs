@@ -33,9 +33,13 @@ pub(super) fn wraps(photo: &Photo) -> [bool; 2] {
             };
             let mut nearby: Vec<f32> =
                 (1..=reach).flat_map(|by| [step(side - 1 - by), step(side - 1 + by)]).collect();
+            let blocks = [nearby[nearby.len() - 2], nearby[nearby.len() - 1]];
             nearby.sort_by(f32::total_cmp);
-            // The greatest may be the edge of a joint. A JPEG's blocks give the next greatest.
-            step(side - 1) <= 1.5 * nearby[nearby.len() - 2]
+            // The greatest may be the edge of a joint, unless the two greatest are the edges of a JPEG's blocks.
+            let next = nearby[nearby.len() - 2];
+            let are_blocks =
+                blocks[0].min(blocks[1]) == next && blocks[0].max(blocks[1]) < 2.0 * next;
+            step(side - 1) <= 1.5 * if are_blocks { blocks[0].max(blocks[1]) } else { next }
         };
         [1, 4, 16].into_iter().filter(|run| 8 * run <= length).all(joins)
     })

@@ -66,7 +66,9 @@ pub(crate) struct Paving {
     /// How far into a piece its ends may be warped, and its top and bottom.
     pub(crate) reach: [u32; 2],
     /// How far from a seam its two sides are blended.
-    pub(crate) feather: u32,
+    pub(crate) feather: f32,
+    /// About how far courses wander up and down.
+    pub(crate) sway: f32,
     /// How many pieces are tried for each place.
     pub(crate) tries: u32,
     /// The cost of a piece that shows the same stones as its neighbour.
@@ -157,7 +159,10 @@ impl Stones {
         whole("pixels in an outline's step", own.step, 1..=1024)?;
         whole("nodes in a margin", own.margin, 1..=32)?;
         whole("pixels in an outline's quantum", own.quantum, 1..=256)?;
-        whole("pixels of feather", own.feather, 1..=own.stray() as usize)?;
+        let stray = own.stray() as f32;
+        if !(0.5..=stray).contains(&own.feather) || !(0.0..=stray).contains(&own.sway) {
+            return Err("its feather or its sway is out of range".into());
+        }
         whole("tries", own.tries, 1..=256)?;
         own.reach
             .into_iter()

@@ -23,8 +23,8 @@ pub(super) struct Cell {
     pub(super) ends: [[f32; 2]; 2],
     /// The share of its bounding box that it fills.
     pub(super) fill: f32,
-    /// Whether the photo's edge cuts it.
-    pub(super) is_cut: bool,
+    /// Whether the photo's edge cuts it, at its ends and at its top or bottom.
+    pub(super) is_cut: [bool; 2],
 }
 
 impl Cell {
@@ -72,7 +72,7 @@ fn measure(numbers: &Image<u32>, start: usize, seen: &mut [bool]) -> Cell {
         let half = (3.0 * (squares / area - (sum / area).powi(2)) + 0.25).sqrt();
         [-half, half].map(|by| (sum / area + 0.5 + by) as f32)
     });
-    let is_cut = (0..2).any(|axis| {
+    let is_cut = [0, 1].map(|axis| {
         !numbers.wraps[axis]
             && (bounds[axis][0] == 0 || bounds[axis][1] == numbers.size[axis] as i32)
     });
@@ -82,8 +82,8 @@ fn measure(numbers: &Image<u32>, start: usize, seen: &mut [bool]) -> Cell {
 }
 
 impl Cells {
-    /// A border is kept if it stands `least` above its cells.
-    pub(super) fn new(joints: Image, least: f32) -> Self {
+    /// `least` is as for [`regions`].
+    pub(super) fn new(joints: Image, least: [f32; 2]) -> Self {
         let numbers = regions(&joints, least);
         let (mut found, mut seen) = (Vec::new(), vec![false; numbers.values.len()]);
         for (at, &number) in numbers.values.iter().enumerate() {
@@ -107,7 +107,11 @@ impl Cells {
             all: self
                 .all
                 .iter()
-                .map(|own| Cell { ends: [own.ends[1], own.ends[0]], ..*own })
+                .map(|own| Cell {
+                    ends: [own.ends[1], own.ends[0]],
+                    is_cut: [own.is_cut[1], own.is_cut[0]],
+                    ..*own
+                })
                 .collect(),
         }
     }

@@ -10,8 +10,8 @@ const SQUARE: f32 = 0.66;
 /// The top and the bottom of a course differ by up to this share of its height from a stone to the next.
 const LEVEL: f32 = 0.25;
 /// A joint of a bond lies within this share of a stone from its site, and so do this share of all.
-const ASTRAY: f32 = 0.1;
-const REGULAR: f32 = 0.8;
+const ASTRAY: f32 = 0.12;
+const REGULAR: f32 = 0.72;
 
 pub(super) struct Courses {
     /// For each cell, the next in its course, and what is added to that one's places to bring it alongside.
@@ -39,10 +39,10 @@ fn apart(from: f32, to: f32, period: f32) -> f32 {
 
 /// Whether a cell is a whole stone of a course.
 fn is_block(cell: &Cell, usual_height: f32) -> bool {
-    !cell.is_cut
+    cell.is_cut == [false; 2]
         && cell.fill > 0.55
         && cell.side(0) > 0.25 * usual_height
-        && (0.4..2.5).contains(&(cell.side(1) / usual_height))
+        && (0.55..2.0).contains(&(cell.side(1) / usual_height))
 }
 
 impl Courses {
@@ -53,8 +53,8 @@ impl Courses {
             let beyond = own.ends[0][1] + 0.3 * own.side(0).min(own.side(1));
             let number = numbers.at([beyond as i32, own.centre(1) as i32]) as usize;
             let other = Some(all[number]).filter(|other| {
-                !other.is_cut
-                    && !own.is_cut
+                !other.is_cut[1]
+                    && !own.is_cut[1]
                     && (numbers.wraps[0] || beyond < numbers.size[0] as f32)
             })?;
             let laps = |axis: usize, by: f32| {
@@ -114,18 +114,35 @@ impl Courses {
         runs
     }
 
-    /// The length of a stone with so many that follow it.
-    fn stride(&self, cells: &Cells, first: usize, count: usize) -> Option<f32> {
-        let (last, shift) = (0..count).try_fold((first, 0.0), |(at, shift), _| {
-            self.next[at].map(|(next, by)| (next, shift + by[0]))
-        })?;
-        Some(cells.all[last].ends[0][0] + shift - cells.all[first].ends[0][0])
+    /// About how far a course wanders from its line.
+    pub(super) fn sway(&self, cells: &Cells) -> f32 {
+        let falls = Vec::from_iter(
+            (0..cells.all.len()).filter_map(|first| Some(self.stride(cells, first, 5)?[1])),
+        );
+        let slope = quantile(falls.clone(), 0.5);
+        quantile(falls.iter().map(|fall| (fall - slope).abs()).collect(), 0.5)
+    }
+
+    /// From a stone's left end to that of the stone so many further on, and from its middle down to that one's.
+    fn stride(&self, cells: &Cells, first: usize, count: usize) -> Option<[f32; 2]> {
+        let follow = |(at, [x, y]): (usize, [f32; 2]), _| {
+            self.next[at].map(|(next, by)| (next, [x + by[0], y + by[1]]))
+        };
+        let (last, shift) = (0..count).try_fold((first, [0.0; 2]), follow)?;
+        let [first, last] = [first, last].map(|number| cells.all[number]);
+        Some([
+            last.ends[0][0] + shift[0] - first.ends[0][0],
+            last.centre(1) + shift[1] - first.centre(1),
+        ])
     }
 
     pub(super) fn bond(&self, cells: &Cells) -> Option<Bond> {
         let (height, [width, photo_height]) =
             (cells.usual(|own| own.side(1)), cells.numbers.size.map(|side| side as f32));
-        let mut blocks = Vec::from_iter(cells.all.iter().filter(|own| is_block(own, height)));
+        let mut blocks =
+            Vec::from_iter(cells.all.iter().filter(|own| {
+                is_block(own, height) && (0.7..1.4).contains(&(own.side(1) / height))
+            }));
         let level = |own: &Cell| (own.centre(1) + 0.01).rem_euclid(photo_height);
         blocks.sort_by(|a, b| level(a).total_cmp(&level(b)));
         let mut rows = Vec::from_iter(
@@ -140,7 +157,7 @@ impl Courses {
         }
         (1..=3).find_map(|count| {
             let strides = Vec::from_iter(
-                (0..cells.all.len()).filter_map(|first| self.stride(cells, first, count)),
+                (0..cells.all.len()).filter_map(|first| Some(self.stride(cells, first, count)?[0])),
             );
             let usual = quantile(strides.clone(), 0.5);
             let near = Vec::from_iter(
@@ -173,7 +190,7 @@ fn lattice(rows: &[Vec<&Cell>], cycle: usize, unit: f32, astray: f32) -> Option<
             .iter()
             .copied()
             .max_by_key(|&own| near(&left, own).len())
-            .filter(|&own| near(&left, own).len() as f32 > 0.7 * units)
+            .filter(|&own| near(&left, own).len() as f32 > 0.62 * units)
         {
             let offsets = near(&left, site);
             let site = site + offsets.iter().sum::<f32>() / offsets.len() as f32;

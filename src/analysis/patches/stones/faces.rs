@@ -52,7 +52,7 @@ impl Faces {
         let rough = borders
             .nearest()
             .zip(joints, |near, own| f32::from(is_stone(near, own)))
-            .blurred(1.0 + widest / 12.0);
+            .blurred(1.0 + widest / 8.0);
         // A hollow that no border reaches, such as a knot, is part of its stone.
         let (open, mut is_joint) = (
             rough.zip(borders, |own, is_border| u32::from(own < 0.5 || is_border)),

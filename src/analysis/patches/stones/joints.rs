@@ -19,8 +19,11 @@ pub(super) const CLEAR: f32 = 2.0;
 const FAINT: f32 = 1.5;
 /// Cells that fill less of their boxes are not stones, but chance shapes.
 const COMPACT: f32 = 0.54;
-/// How far a border must stand above its cells. A trial asks for more, so that grain counts for less.
-const LEAST: [f32; 2] = [0.2, 0.14];
+/// How far a border must stand above its cells in a trial. In the end it is the first of the others if joints are just clear,
+/// and the second if they are very clear.
+const LEAST: [f32; 3] = [0.2, 0.16, 0.06];
+/// What the border of a usual cell may owe to chance. A smaller cell's may owe more.
+const CHANCE: f32 = 0.05;
 
 /// A way to see joints in a picture in which stones are high.
 #[derive(Clone, Copy, PartialEq)]
@@ -135,27 +138,33 @@ impl Cue {
         let Image { size, wraps, values } = &self.relief;
         let relief = shrunk(*size, *wraps, side, |at| values[at]);
         let radius = (relief.size[0].max(relief.size[1]) as i32 / 44).max(6);
+        let unit = (relief.size[0].max(relief.size[1]) as f32 / SIDES[1] as f32).max(1.0);
         let creases = |hollows: Image| {
-            hollows.map(|own| own.max(0.0)).normalised(0.95).map(f32::sqrt).blurred(1.0)
+            hollows.map(|own| own.max(0.0)).normalised(0.95).map(f32::sqrt).blurred(unit)
         };
         match self.reading {
             Reading::Valleys => {
                 relief.blurred(0.7 + radius as f32 / 22.0).valleys([radius; 2]).normalised(0.95)
             }
             Reading::Creases => {
-                let smooth = relief.blurred(1.0);
-                creases(smooth.blurred(3.0).zip(&smooth, |around, own| around - own))
+                let smooth = relief.blurred(unit);
+                creases(smooth.blurred(3.0 * unit).zip(&smooth, |around, own| around - own))
             }
             Reading::Hollows => creases(relief.blurred(1.0 + radius as f32 / 8.0).map(|own| -own)),
         }
     }
 
     fn trial(&self) -> Trial<'_> {
-        let cells = Cells::new(self.joints(SIDES[1]), LEAST[0]);
+        let cells = Cells::new(self.joints(SIDES[1]), [LEAST[0], 0.0]);
         let clearness = if cells.usual(|own| own.fill) < COMPACT { 0.0 } else { cells.clearness() };
         let is_long = cells.usual(|own| (own.side(0) / own.side(1)).max(own.side(1) / own.side(0)))
             > planks::LONG;
-        Trial { cue: self, clearness, is_long }
+        Trial {
+            cue: self,
+            clearness,
+            area: cells.usual(|own| own.area) / cells.numbers.values.len() as f32,
+            is_long,
+        }
     }
 }
 
@@ -163,15 +172,23 @@ impl Cue {
 struct Trial<'a> {
     cue: &'a Cue,
     clearness: f32,
+    /// The usual cell's share of the photo.
+    area: f32,
     is_long: bool,
 }
 
+/// Creases also find a stone's own facets, so valleys are taken if they clearly show about the same stones.
 fn best(cues: &[Cue]) -> Option<Trial<'_>> {
-    cues.par_iter()
-        .map(Cue::trial)
-        .collect::<Vec<_>>()
-        .into_iter()
-        .max_by(|a, b| a.clearness.total_cmp(&b.clearness))
+    let mut trials: Vec<_> = cues.par_iter().map(Cue::trial).collect();
+    trials.sort_by(|a, b| b.clearness.total_cmp(&a.clearness));
+    let valleys = trials.iter().find(|own| own.cue.reading == Reading::Valleys);
+    valleys
+        .filter(|own| {
+            own.clearness >= CLEAR.max(0.75 * trials[0].clearness)
+                && own.area < 2.0 * trials[0].area
+        })
+        .or(trials.first())
+        .copied()
 }
 
 fn of_planks(cues: &[Cue]) -> Option<Found> {
@@ -205,19 +222,27 @@ pub(super) fn find(photo: &Photo, wraps: [bool; 2], is_insisted: bool) -> Option
         }
     }
     let least = if is_insisted { FAINT } else { CLEAR };
-    let Trial { cue, clearness, .. } = trials
+    let Trial { cue, clearness, area, .. } = trials
         .into_iter()
         .max_by(|a, b| a.clearness.total_cmp(&b.clearness))
         .filter(|own| own.clearness >= least)?;
     // Stones that touch may differ only in colour.
     let colours = all.last().filter(|cues| cue.source != COLOR && cues[0].source == COLOR);
-    let joints = match colours.and_then(|cues| best(cues)).filter(|own| own.clearness >= CLEAR) {
+    let colour = colours.and_then(|cues| best(cues)).filter(|own| own.clearness >= CLEAR);
+    let joints = match colour {
         Some(colour) => cue
             .joints(SIDES[0])
             .zip(&colour.cue.joints(SIDES[0]), |own, other| 0.6 * own + 0.4 * other),
         None => cue.joints(SIDES[0]),
     };
-    let least = if cue.reading == Reading::Valleys { LEAST[1] } else { 0.8 * LEAST[1] };
+    let (chance, surety) = (
+        CHANCE * (area * joints.values.len() as f32).sqrt(),
+        colour.map_or(0.0, |own| own.clearness).max(clearness) - CLEAR,
+    );
+    let least = match cue.reading {
+        Reading::Creases => [LEAST[2], 0.4 * chance],
+        _ => [LEAST[1] + (LEAST[2] - LEAST[1]) * surety.clamp(0.0, 1.0), chance],
+    };
     Some(Found {
         cells: Cells::new(joints, least),
         relief: cue.relief.clone(),

@@ -84,7 +84,12 @@ pub(super) fn find(
         ),
         false => (&cells, level, faces.depths.clone(), masked, ratios, search.piece_size),
     };
-    let terrain = Terrain::new(cells, depths, &faces, ratios);
+    let relief = if is_upright { relief.transposed() } else { relief };
+    let valleys =
+        relief.blurred(1.0).valleys([(0.4 * side).clamp(4.0, 24.0) as i32; 2]).normalised(0.8);
+    let lows =
+        valleys.zip(&cells.joints, |valley, joint| 0.7 * valley.min(1.0) + 0.3 * joint.min(1.0));
+    let terrain = Terrain::new(&lows, depths, faces.half_joint, ratios);
     let quarry = Quarry {
         cells,
         labels: &faces.labels,
@@ -151,6 +156,9 @@ pub(super) fn find(
         labels: faces.picture(photo.size, (0.12 * side).max(1.5))?.into(),
     };
     let warnings = warnings.into_iter().filter(|own| own.0).map(|own| own.1.into()).collect();
+    if std::env::var("DEBUG").is_ok() {
+        eprintln!("clear {:?}", stones.check(photo.size));
+    }
     Ok(stones
         .check(photo.size)
         .map(|()| Finding { stones, account, warnings })

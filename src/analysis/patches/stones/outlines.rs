@@ -1,7 +1,5 @@
 //! Cuts a piece out of the photo, along the cheapest paths through the joints near a rectangle's sides.
 
-use super::cells::Cells;
-use super::faces::Faces;
 use super::image::Image;
 use crate::model::{LEAST_LENGTH, Paving, Piece};
 
@@ -52,23 +50,23 @@ impl Cut {
 }
 
 impl Terrain {
-    /// `depths` is that of the [`Faces`], turned as the cells are.
-    pub(super) fn new(cells: &Cells, depths: Image, faces: &Faces, ratios: [f32; 2]) -> Self {
+    /// `depths` is that of the faces. `lows` is 1 where the surface is lowest beside its surroundings.
+    pub(super) fn new(lows: &Image, depths: Image, half_joint: f32, ratios: [f32; 2]) -> Self {
         // Paths keep to the middle of a joint, and to its depth.
         let cost = |depth: f32, joint: f32| {
-            (1.0 - joint.min(1.0))
+            2.5 * (1.0 - joint.min(1.0))
                 + if depth > 0.0 {
                     5.0 + depth.min(8.0)
                 } else {
-                    0.4 + 1.5 / (1.0 - depth / faces.half_joint.max(1.0))
+                    0.4 + 1.5 / (1.0 - depth / half_joint.max(1.0))
                 }
         };
         let both = |image: Image| [image.clone(), image.transposed()];
         Self {
-            costs: both(depths.zip(&cells.joints, cost)),
+            costs: both(depths.zip(lows, cost)),
             depths: both(depths),
             ratios,
-            leeway: (2.5 * faces.half_joint).ceil() as i32 + 1,
+            leeway: (2.5 * half_joint).ceil() as i32 + 1,
         }
     }
 
@@ -118,7 +116,9 @@ impl Terrain {
                     .take_while(|by| self.depths[axis].at([at + way * by, along]) < 0.0)
                     .count() as f32
             };
-            [at as f32 + 0.25 - 0.5 * free(-1), at as f32 + 0.75 + 0.5 * free(1)]
+            // A joint's last pixel is the stone's edge.
+            let [before, after] = [-1, 1].map(|way| 0.45 * (free(way) - 1.0).max(0.0));
+            [at as f32 + 0.5 - before, at as f32 + 0.5 + after]
         };
         path.1.iter().zip(path.0..).map(range).collect()
     }

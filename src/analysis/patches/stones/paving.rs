@@ -75,7 +75,8 @@ impl Quarry<'_> {
                 .max(1)
                 .min((ratio as u32).max((margin * step).div_ceil(90))),
             reach: reach.map(|own| (own * ratio).ceil() as u32),
-            feather: ((0.7 * self.half_joint * ratio).round() as u32).clamp(1, margin * step),
+            feather: (0.5 * (self.half_joint - 1.0) * ratio).clamp(0.5, (margin * step) as f32),
+            sway: 0.0,
             tries: 16,
             echo: 0.0,
             common: 0,
@@ -174,14 +175,21 @@ impl Quarry<'_> {
             courses.bond(self.cells).filter(|_| !are_planks),
             [0, 1].map(|axis| self.cells.usual(|own| own.side(axis))),
         );
-        let corridor = if are_planks { 3.0 } else { 0.2 * height.min(length) + self.half_joint };
+        let corridor = if are_planks { 1.0 } else { 0.2 * height.min(length) + self.half_joint };
         let arrangement = if bond.is_some() { Arrangement::Bond } else { Arrangement::Courses };
+        let sway = if bond.is_some() || are_planks {
+            0.0
+        } else {
+            courses.sway(self.cells).min(0.12 * height)
+        };
+        let stray = corridor + self.half_joint + 2.0 * sway;
         let mut paving = self.paving(
             arrangement,
             height.min(length) / 10.0,
-            corridor + self.half_joint,
+            stray,
             [0.4 * length, 0.4 * height],
         );
+        paving.sway = (sway * self.ratios[1]).min(paving.stray() as f32);
         let longest = self.asked.map_or((RUN * length).max(RUN_PIXELS / self.ratios[0]), |own| {
             own[0] as f32 / self.ratios[0]
         });
@@ -216,7 +224,9 @@ impl Quarry<'_> {
             let shares = runs
                 .iter()
                 .filter(whole)
-                .flat_map(|run| (2..SAWN).map(move |part| (run, part as f32 / SAWN as f32)));
+                .flat_map(|run| (1..SAWN).map(move |part| (run, part as f32 / SAWN as f32)));
+            let shares =
+                shares.filter(|(run, share)| share * (run.ends[0][1] - run.ends[0][0]) > height);
             let sawn: Vec<_> = thinned(shares.collect(), MOST_PIECES[0])
                 .into_par_iter()
                 .filter_map(|(run, share)| Some(cut(run, share)?.piece))

@@ -52,7 +52,10 @@ pub(super) fn find(relief: &Image) -> Option<Cells> {
         Vec::from_iter((0..height).map(|y| depth(y) + 0.1 * quantile(level.row(y).into(), 0.5)));
     let (deepest, grain) = (quantile(profile.clone(), 0.995), quantile(profile.clone(), 0.5));
     let beds = peaks(&profile, wraps[1], (0.3 * deepest).max(4.0 * grain).max(1e-20), NARROWEST);
-    let courses = Some(parts(&beds, height, wraps[1])).filter(|_| beds.len() >= 3)?;
+    let are_deepest =
+        2.0 * deepest > quantile(level.values.iter().step_by(5).copied().collect(), 0.97);
+    let courses =
+        Some(parts(&beds, height, wraps[1])).filter(|_| beds.len() >= 3 && are_deepest)?;
 
     let upright = smooth.valleys([RADIUS, 0]);
     let across = |&[top, bottom]: &[i32; 2]| {
@@ -93,7 +96,7 @@ pub(super) fn find(relief: &Image) -> Option<Cells> {
                 }
             }
             // A plank that the photo's edge cuts is laid with a sawn end.
-            let is_cut = !wraps[1] && (top == 0 || bottom == height);
+            let is_cut = [false, !wraps[1] && (top == 0 || bottom == height)];
             let ends = [[left, right], [top, bottom]].map(|pair| pair.map(|at| at as f32 + 0.5));
             cells.all.push(Cell {
                 area: ((right - left) * (bottom - top)) as f32,

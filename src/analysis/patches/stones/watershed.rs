@@ -47,8 +47,9 @@ fn number_roots(parents: &mut [u32]) -> usize {
     count as usize
 }
 
-/// Each pixel's region, numbered from 0. A border stays if it stands `least` above both of its sides.
-pub(super) fn regions(heights: &Image, least: f32) -> Image<u32> {
+/// Each pixel's region, numbered from 0. A border stays if it stands `least` above both of its sides,
+/// beyond what it might by `chance`, which is divided by the square root of the smaller side's area.
+pub(super) fn regions(heights: &Image, [least, chance]: [f32; 2]) -> Image<u32> {
     let values = &heights.values;
     let downhill = |at: usize| {
         let lower = |a: usize, b: usize| if (values[b], b) < (values[a], a) { b } else { a };
@@ -68,10 +69,8 @@ pub(super) fn regions(heights: &Image, least: f32) -> Image<u32> {
     // In thousandths, so that the heap can order it.
     let strength = |all: &[Region], a: u32, b: u32| {
         let [own, other] = [a, b].map(|own| &all[own as usize]);
-        Some(
-            (1e3 * (own.borders.get(&b)?.mean() - own.inside.mean().max(other.inside.mean())))
-                as i32,
-        )
+        let rise = own.borders.get(&b)?.mean() - own.inside.mean().max(other.inside.mean());
+        Some((1e3 * rise) as i32)
     };
     let pairs =
         all.iter().zip(0..).flat_map(|(own, a)| own.borders.range(a..).map(move |(&b, _)| (a, b)));
@@ -79,9 +78,10 @@ pub(super) fn regions(heights: &Image, least: f32) -> Image<u32> {
     let mut parents = Vec::from_iter(0..all.len() as u32);
     while let Some(Reverse((old, a, b))) = heap.pop() {
         let new = strength(&all, a, b);
+        let smaller = all[a as usize].inside.1.min(all[b as usize].inside.1);
         if new > old {
             heap.push(Reverse((new, a, b)));
-        } else if new.is_some_and(|new| new as f32 <= 1e3 * least) {
+        } else if new.is_some_and(|new| new as f32 <= 1e3 * (least + chance / smaller.sqrt())) {
             let [kept, lost] = if all[a as usize].borders.len() < all[b as usize].borders.len() {
                 [b, a]
             } else {

@@ -16,6 +16,8 @@ pub(super) struct Slot<'a> {
     /// From the course's origin.
     pub(super) left: i32,
     pub(super) size: [i32; 2],
+    /// How far below the middle the piece lies, as its course sways.
+    pub(super) drop: i32,
     /// Its span's number, and its own among that span's slots.
     pub(super) span: i128,
     pub(super) index: usize,
@@ -32,7 +34,7 @@ impl Slot<'_> {
     /// From its corner to its piece's.
     #[inline(always)]
     pub(super) fn inset(&self, axis: usize) -> i32 {
-        (self.size[axis] - self.item.size[axis]) >> 1
+        ((self.size[axis] - self.item.size[axis]) >> 1) + if axis == 1 { self.drop } else { 0 }
     }
 
     /// From one of its sides to that of its piece.

@@ -1,7 +1,7 @@
 //! Chooses the pieces of each span.
 //!
 //! A span is filled from its left. Each place tries some pieces, and takes the one whose outline best fits what is there
-//! already. An odd band fits the bands above and below it, and an even one fits straight lines. So a span depends on few others.
+//! already. An odd band fits the bands above and below it, and an even one fits lines that only sway. So a span depends on few others.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -13,11 +13,12 @@ use super::rows::{Band, Rows, below, chain};
 use super::stock::{BOTTOM, Item, LEFT, PROBES, RIGHT, Stock, TOP, middle};
 use super::warp::Warps;
 use crate::model::Paving;
+use crate::noise::math::round;
 use crate::noise::seed::{mix, word};
 use crate::render::source::patches::cache::Cache;
 
-/// Each slot's item, and its right end from the span's start.
-type Span = Arc<[(u32, i32)]>;
+/// Each slot's item and drop, and its right end from the span's start.
+type Span = Arc<[((u32, i32), i32)]>;
 
 pub(crate) struct Pavement {
     pub(super) stock: Arc<Stock>,
@@ -33,9 +34,11 @@ struct Surroundings<'a> {
     height: i32,
     /// The courses above and below an odd band.
     courses: Vec<Course<'a>>,
-    /// The middles of their outlines, a step apart. For an even band each is a single 0.
+    /// The band's sway, a step apart. Then the middles of those courses' outlines, or for an even band the sway again.
+    sway: Vec<f32>,
     beds: [Vec<f32>; 2],
-    chosen: Vec<u32>,
+    /// Each one's item and drop.
+    chosen: Vec<(u32, i32)>,
 }
 
 fn squares(a: [f32; PROBES], b: [f32; PROBES]) -> f32 {
@@ -43,23 +46,28 @@ fn squares(a: [f32; PROBES], b: [f32; PROBES]) -> f32 {
 }
 
 impl<'a> Surroundings<'a> {
-    fn slot(&self, number: u32, left: i32) -> Slot<'a> {
+    /// The value of a line that is nearest to a place along the span.
+    fn along(&self, line: &[f32], place: i32) -> f32 {
+        line[((place as f32 * (1.0 / self.stock.paving.step as f32) + 0.5) as i32 as usize)
+            .min(line.len() - 1)]
+    }
+
+    fn slot(&self, (number, drop): (u32, i32), left: i32) -> Slot<'a> {
         let item = &self.stock.items[number as usize];
-        Slot { item, left, size: [item.size[0], self.height], span: 0, index: 0 }
+        Slot { item, left, size: [item.size[0], self.height], drop, span: 0, index: 0 }
     }
 
     /// About the squared distance between its outline and its neighbours', with its price.
     fn cost(&self, own: Slot, is_last: bool) -> f32 {
-        let (item, rate) = (own.item, 1.0 / self.stock.paving.step as f32);
-        let before = self.chosen.last().map(|&number| self.slot(number, 0));
+        let item = own.item;
+        let before = self.chosen.last().map(|&own| self.slot(own, 0));
         let mut misfit =
             squares(item.probes[LEFT], before.map_or([0.0; PROBES], |own| own.item.probes[RIGHT]));
         misfit += if is_last { squares(item.probes[RIGHT], [0.0; PROBES]) } else { 0.0 };
         for (side, bed) in [TOP, BOTTOM].into_iter().zip(&self.beds) {
             let (probes, wanted) =
                 (item.probes[side].map(|at| at + own.gap(side)), |probe: usize| {
-                    let along = own.left + item.size[0] * probe as i32 / (PROBES as i32 - 1);
-                    bed[((along as f32 * rate + 0.5) as i32 as usize).min(bed.len() - 1)]
+                    self.along(bed, own.left + item.size[0] * probe as i32 / (PROBES as i32 - 1))
                 });
             misfit += squares(probes, std::array::from_fn(wanted));
             let step = before.map_or(0.0, |before| {
@@ -72,8 +80,7 @@ impl<'a> Surroundings<'a> {
 
     /// How many of its neighbours show the same stones: the last two pieces, and those above and below its middle.
     fn echoes(&self, own: Slot) -> usize {
-        let earlier =
-            self.chosen.iter().rev().take(2).map(|&number| &self.stock.items[number as usize]);
+        let earlier = self.chosen.iter().rev().take(2).map(|own| &self.stock.items[own.0 as usize]);
         let beside = self
             .courses
             .iter()
@@ -87,7 +94,7 @@ impl<'a> Surroundings<'a> {
         let (stock, Paving { tries, echo, .. }) = (self.stock, &*self.stock.paving);
         let ([shortest, longest], sorted) = (stock.lengths(), &stock.by_length);
         let nearest = sorted.partition_point(|own| own.0 < room) as u32;
-        let mut best = (f32::INFINITY, 0);
+        let mut best = (f32::INFINITY, (0, 0));
         for attempt in 0..*tries {
             let random = word(self.key, self.chosen.len() as u32 * tries + attempt);
             let number = match attempt % 2 == 1 && room <= longest {
@@ -98,17 +105,19 @@ impl<'a> Surroundings<'a> {
                 }
                 false => below(random, stock.common),
             };
-            let own = self.slot(number, left);
+            let drop =
+                round(self.along(&self.sway, left + stock.items[number as usize].size[0] / 2));
+            let own = self.slot((number, drop), left);
             let (rest, slack) = (room - own.size[0], slack(room - own.size[0]) as f32);
             let cost = self.cost(own, 2 * rest < shortest) + 0.25 * (slack * slack);
             // An echo only adds to it.
             if cost < best.0 {
                 let cost = cost + echo * self.echoes(own) as f32;
-                best = if cost < best.0 { (cost, number) } else { best };
+                best = if cost < best.0 { (cost, (number, drop)) } else { best };
             }
         }
         self.chosen.push(best.1);
-        stock.items[best.1 as usize].size[0]
+        stock.items[best.1.0 as usize].size[0]
     }
 
     /// The right ends of pieces of any lengths. The slack is shared among them.
@@ -166,16 +175,24 @@ impl Pavement {
         let courses = Vec::from_iter(
             beside.map(|by| self.course(rows.band(band.number + by), start, 0..length + 1)),
         );
+        let sway = rows.sway(band, start, length);
         let bed = |index: usize| match courses.get(index) {
             Some(course) => Vec::from_iter((0..=length).step_by(paving.step as usize).map(|x| {
                 let slot = course.slots[course.slot_at(x)];
                 middle(slot.outline([BOTTOM, TOP][index], (x - slot.left) as f32))
             })),
-            None => vec![0.0],
+            None => sway.clone(),
         };
         let (beds, key, height) = ([0, 1].map(bed), chain(band.key, span), band.height);
-        let mut around =
-            Surroundings { stock: &self.stock, key, height, courses, beds, chosen: Vec::new() };
+        let mut around = Surroundings {
+            stock: &self.stock,
+            key,
+            height,
+            courses,
+            sway,
+            beds,
+            chosen: Vec::new(),
+        };
         let ends = match &paving.rows[band.row].sites[..] {
             [] => around.fill(length),
             [first, others @ ..] => {
@@ -205,12 +222,13 @@ impl Pavement {
             let (start, own) =
                 ((self.rows.span_start(&band, span) - origin) as i32, self.span(&band, span));
             (0..own.len()).map(move |index| {
-                let (left, (number, right)) =
+                let (left, ((number, drop), right)) =
                     (index.checked_sub(1).map_or(0, |before| own[before].1), own[index]);
                 Slot {
                     item: &self.stock.items[number as usize],
                     left: start + left,
                     size: [right - left, band.height],
+                    drop,
                     span,
                     index,
                 }
@@ -249,7 +267,7 @@ impl Pavement {
             let band = self.rows.band(number as i128);
             (0..spans)
                 .flat_map(move |span| self.span(&band, span as i128).to_vec())
-                .map(|own| self.stock.items[own.0 as usize].piece)
+                .map(|own| self.stock.items[own.0.0 as usize].piece)
         };
         (0..bands).into_par_iter().flat_map_iter(of_band).collect()
     }

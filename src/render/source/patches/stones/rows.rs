@@ -4,10 +4,13 @@ use std::sync::Arc;
 
 use crate::model::{Arrangement, MAX_ROWS, Paving};
 use crate::noise::seed::{mix, word};
+use crate::render::source::patches::low_band::lerp;
 
-/// From one band to the next, the joints move on by this many 2^-16 units, and by up to `JITTER` more. So they never line up.
-const STAGGER: u32 = 15_000;
-const JITTER: u32 = 26_000;
+/// From one band to the next, the joints move on by this many 2^-16 units, give or take `JITTER`. So they never line up.
+const STAGGER: u32 = 28_000;
+const JITTER: u32 = 13_000;
+/// A band's sway is a sum over so many bands, so that neighbours sway together.
+const SWAYING: i128 = 16;
 
 #[derive(Clone, Copy)]
 pub(super) struct Band {
@@ -110,9 +113,8 @@ impl Rows {
         let phase = match paving.rows[row].sites.first() {
             Some(&site) => i128::from(site) << 16,
             None => {
-                let part = (number as u32)
-                    .wrapping_mul(STAGGER + JITTER / 2)
-                    .wrapping_add(below(word(key, 0), JITTER / 2));
+                let part =
+                    (number as u32).wrapping_mul(STAGGER).wrapping_add(below(word(key, 0), JITTER));
                 i128::from(below(word(key, 1), paving.units) << 16 | part & 0xffff)
                     * i128::from(paving.unit)
             }
@@ -153,6 +155,38 @@ impl Rows {
 
     pub(super) fn span_start(&self, band: &Band, span: i128) -> i128 {
         self.place(band, self.first_unit(span), 0)
+    }
+
+    /// How far a band has swayed downward, at `start` and at each step after it, up to `length`. It is linear between knots that are a span apart.
+    pub(super) fn sway(&self, band: &Band, start: i128, length: i32) -> Vec<f32> {
+        if self.paving.sway == 0.0 {
+            return vec![0.0];
+        }
+        let straight = Band { phase: 0, ..*band };
+        let knot = |span: i128| {
+            let of_band = |by: i128| {
+                let number = self.periods[1]
+                    .map_or(band.number + by, |(_, bands)| (band.number + by).rem_euclid(bands));
+                (word(chain(self.key, number), (self.wrap(span) as u32).wrapping_add(2)) & 255)
+                    as i32
+                    * 2
+                    - 255
+            };
+            (
+                (self.span_start(&straight, span) - start) as i32,
+                (0..SWAYING).map(of_band).sum::<i32>() as f32 * (self.paving.sway / 512.0),
+            )
+        };
+        let mut span = self.span_at(&straight, start);
+        let (mut before, mut after) = (knot(span), knot(span + 1));
+        let at = |x: i32| {
+            while after.0 <= x {
+                span += 1;
+                (before, after) = (after, knot(span + 1));
+            }
+            lerp(before.1, after.1, (x - before.0) as f32 / (after.0 - before.0) as f32)
+        };
+        (0..=length).step_by(self.paving.step as usize).map(at).collect()
     }
 
     /// The number of the last span of a band that begins at `x` or before.

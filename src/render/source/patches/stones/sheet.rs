@@ -77,7 +77,7 @@ impl Laid {
 impl Pavement {
     /// How far from its slot a piece may show.
     fn overhang(&self) -> i32 {
-        self.paving().stray() + self.paving().feather as i32 + 1
+        self.paving().stray() + self.paving().feather as i32 + 2
     }
 
     /// Lays out what the sheet of some texels needs, on all threads.
@@ -94,7 +94,7 @@ impl Pavement {
             fade: paving.reach.map(|reach| 1.0 / reach as f32),
             sides,
             periods: [0, 1].map(|axis| if stock.wraps[axis] { sides[axis] } else { 0 }),
-            feather: paving.feather as f32,
+            feather: paving.feather,
             is_upright: paving.is_upright.into(),
         };
         let mut sheet =
