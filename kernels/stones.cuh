@@ -18,9 +18,7 @@ struct Place {
 
 DEVICE float fade(float distance, float rate) {
     float left = 1.0f - distance * rate;
-    left = left > 0.0f ? left : 0.0f;
-    left = left < 1.0f ? left : 1.0f;
-    return left * left;
+    return left > 0.0f ? left * left : 0.0f;
 }
 
 struct Along {
@@ -51,7 +49,7 @@ template <class Visit> DEVICE void each_share(const Paver& paver, u32 column, u3
         for (u32 number = first; number < min(first + NEAR, paver.piece_count); number++) {
             const Laid& piece = paver.pieces[number];
             u32 i = column - piece.first[0], j = row - piece.first[1], columns = piece.count[0], rows = piece.count[1];
-            if (i >= columns || j >= rows || piece.band != paver.pieces[first].band) break;
+            if (i >= columns || j >= rows || piece.band != band) continue;
             const float* tables = paver.floats + piece.tables;
             Along x = along_axis<0>(warping, piece, i, tables + 4 * columns + j, rows);
             Along y = along_axis<1>(warping, piece, j, tables + i, columns);
@@ -71,7 +69,7 @@ DEVICE float number_at(const Patchwork& work, const Paver& paver, Place place, u
     };
     i32 x = place.x >> paver.levels[0], y = place.y >> paver.levels[1];
     if (!paver.is_smooth) return texel(x >> 4, y >> 4);
-    x -= 8, y -= 8;
+    x = max(x - 8, 0), y = max(y - 8, 0);
     float across = float(x & 15) * (1.0f / 16.0f), down = float(y & 15) * (1.0f / 16.0f);
     auto row = [&](i32 y) { return lerp(texel(x >> 4, y), texel((x >> 4) + 1, y), across); };
     return lerp(row(y >> 4), row((y >> 4) + 1), down);
@@ -96,14 +94,14 @@ DEVICE float texel(const Patchwork& work, const Paver& paver, u32 column, u32 ro
     uint2 stone = {0, 0};
     if (paver.is_id || paver.stream) stone = stone_at(paver, paver.pieces[owner], place);
     if (paver.is_id) return stone.x ? float(65536 + ((stone.x >> 8) * 255 >> 8)) * (1.0f / 16777216.0f) : 0.0f;
-    float number = number_at(work, paver, place, output);
+    const Grade& grade = work.grades[output];
+    auto graded = [&](Place own) { return number_at(work, paver, own, output) * grade.gain + grade.offset; };
+    float value = graded(place);
     if (is_shared && !paver.is_cut) {
         each_share(paver, column, row, [&](u32, float share, Place other) {
-            if (share < 1.0f) number = lerp(number, number_at(work, paver, other, output), share);
+            if (share < 1.0f) value = lerp(value, graded(other), share);
         });
     }
-    const Grade& grade = work.grades[output];
-    float value = number * grade.gain + grade.offset;
     if (paver.stream) {
         u32 bytes = word(stone.x, paver.stream);
         float bend = paver.amounts[0] * (float(bytes & 255) - 127.5f) + paver.amounts[1] * (float(bytes >> (8 + 8 * output) & 255) - 127.5f);

@@ -85,8 +85,10 @@ pub(super) fn find(
         false => (&cells, level, faces.depths.clone(), masked, ratios, search.piece_size),
     };
     let relief = if is_upright { relief.transposed() } else { relief };
-    let valleys =
-        relief.blurred(1.0).valleys([(0.4 * side).clamp(4.0, 24.0) as i32; 2]).normalised(0.8);
+    let valleys = relief
+        .blurred(image::knob("VB", 1.0))
+        .valleys([(image::knob("VR", 0.4) * side).clamp(4.0, 24.0) as i32; 2])
+        .normalised(image::knob("VQ", 0.8));
     let lows =
         valleys.zip(&cells.joints, |valley, joint| 0.7 * valley.min(1.0) + 0.3 * joint.min(1.0));
     let terrain = Terrain::new(&lows, depths, faces.half_joint, ratios);
@@ -100,7 +102,7 @@ pub(super) fn find(
         is_upright,
         asked,
     };
-    let (paving, avoids_mask) = if courses.share >= COURSED {
+    let (paving, avoids_mask) = if courses.share >= image::knob("CO", COURSED) {
         quarry.coursed(&courses, are_planks)
     } else {
         quarry.irregular()

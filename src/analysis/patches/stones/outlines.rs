@@ -53,8 +53,9 @@ impl Terrain {
     /// `depths` is that of the faces. `lows` is 1 where the surface is lowest beside its surroundings.
     pub(super) fn new(lows: &Image, depths: Image, half_joint: f32, ratios: [f32; 2]) -> Self {
         // Paths keep to the middle of a joint, and to its depth.
+        let weight = super::image::knob("LW", 2.5);
         let cost = |depth: f32, joint: f32| {
-            2.5 * (1.0 - joint.min(1.0))
+            weight * (1.0 - joint.min(1.0))
                 + if depth > 0.0 {
                     5.0 + depth.min(8.0)
                 } else {

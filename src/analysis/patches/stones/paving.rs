@@ -75,7 +75,7 @@ impl Quarry<'_> {
                 .max(1)
                 .min((ratio as u32).max((margin * step).div_ceil(90))),
             reach: reach.map(|own| (own * ratio).ceil() as u32),
-            feather: (0.5 * (self.half_joint - 1.0) * ratio).clamp(0.5, (margin * step) as f32),
+            feather: (0.35 * (self.half_joint - 1.0) * ratio).clamp(0.5, (margin * step) as f32),
             sway: 0.0,
             tries: 16,
             echo: 0.0,
@@ -112,7 +112,7 @@ impl Quarry<'_> {
         let Cells { numbers, all, .. } = self.cells;
         let (stone, sides) =
             (self.cells.usual(|own| own.area.sqrt()), numbers.size.map(|side| side as f32));
-        let usual = (STONES * stone)
+        let usual = (super::image::knob("ST", STONES) * stone)
             .clamp(SHARES[0] * sides[0].min(sides[1]), SHARES[1] * sides[0].min(sides[1]));
         let pitch = [0, 1].map(|axis| {
             self.asked.map_or(usual, |own| {
@@ -120,7 +120,7 @@ impl Quarry<'_> {
                     .clamp(usual.min(1.5 * stone), 0.6 * sides[axis])
             })
         });
-        let corridor = (0.6 * stone).min(0.3 * pitch[0].min(pitch[1]));
+        let corridor = (super::image::knob("CR", 0.6) * stone).min(0.3 * pitch[0].min(pitch[1]));
         let mut paving = self.paving(
             Arrangement::Irregular,
             (stone / 16.0).max(pitch[0].min(pitch[1]) / 64.0),
@@ -182,10 +182,11 @@ impl Quarry<'_> {
         } else {
             courses.sway(self.cells).min(0.12 * height)
         };
+        let image_knob = super::image::knob("SP", 7.0);
         let stray = corridor + self.half_joint + 2.0 * sway;
         let mut paving = self.paving(
             arrangement,
-            height.min(length) / 10.0,
+            height.min(length) / image_knob,
             stray,
             [0.4 * length, 0.4 * height],
         );

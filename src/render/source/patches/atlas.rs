@@ -25,6 +25,11 @@ const SPARE: usize = 4;
 /// The least side of a tile. Down to it, a tile of a mip level is one tile of the picture, reduced.
 const MIN_TILE: usize = 32;
 
+/// A tile of a mip level is 2 to this power texels along an axis.
+pub(super) fn tile_bits(axis: usize, level: u32) -> u32 {
+    (TILE[axis] >> level).max(MIN_TILE).ilog2()
+}
+
 /// Evaluates `$body` with `$type` as the type of a sample of so many bytes.
 macro_rules! with_texel {
     ($bytes:expr, $type:ident => $body:expr) => {
@@ -105,7 +110,7 @@ impl Atlas {
         levels: [u32; 2],
     ) -> Self {
         let axes = [0, 1].map(|axis| {
-            let (level, tile) = (levels[axis], (TILE[axis] >> levels[axis]).max(MIN_TILE));
+            let (level, tile) = (levels[axis], 1usize << tile_bits(axis, levels[axis]));
             let margin = SPARE + (rules.overhang(axis) as usize >> level);
             let (length, skipped) = (
                 (picture.size[axis] >> level) + 2 * margin,

@@ -14,6 +14,7 @@ use super::stones::painter::{Paver, Variation};
 use super::stones::stock::Stock;
 use super::view::View;
 use crate::error::Result;
+use crate::model::map::HEIGHT;
 use crate::model::{Map, Memo, Model, Patches, Picture, Rules};
 use crate::render::Green;
 use crate::render::graph::Source;
@@ -120,6 +121,11 @@ impl Design {
                         let pavement =
                             layouts.get((), || Ok(Pavement::new(stock.clone(), periods, seed)))?;
                         let paver = Paver {
+                            is_detailed: *variation > 0.0
+                                || self
+                                    .exemplars
+                                    .iter()
+                                    .any(|own| own.role == HEIGHT || own.content == Content::Id),
                             pavement,
                             labels,
                             variation: Variation::new(&exemplar.role, grades, *variation),

@@ -71,9 +71,9 @@ struct Edge<'a> {
 }
 
 impl Edge<'_> {
-    /// The outline in the slot that has `pixel`, which is no farther left than the last. `fraction` is the place within that.
+    /// The outline in the slot that has `pixel`, which is no farther left than the last.
     #[inline(always)]
-    fn at(&mut self, pixel: i32, fraction: f32) -> [f32; 2] {
+    fn at(&mut self, pixel: i32) -> [f32; 2] {
         let (slots, side) = (self.slots, self.side);
         if slots[self.index + 1].left <= pixel {
             self.index +=
@@ -85,7 +85,7 @@ impl Edge<'_> {
             self.shear =
                 [-step(self.index), step(self.index + 1), 1.0 / slots[self.index].size[0] as f32];
         }
-        let along = (pixel - slots[self.index].left) as f32 + fraction;
+        let along = (pixel - slots[self.index].left) as f32;
         let ([least, most], by) = (
             slots[self.index].outline(side, along),
             lerp(self.shear[0], self.shear[1], along * self.shear[2]),
@@ -117,13 +117,8 @@ impl Course<'_> {
         )
     }
 
-    /// The seam between it and the course below, from the line between them. It is at `fraction` past each of some `pixels`, which rise.
-    pub(super) fn bed(
-        &self,
-        below: &Self,
-        pixels: impl Iterator<Item = i32>,
-        fraction: f32,
-    ) -> Vec<f32> {
+    /// The seam between it and the course below, from the line between them. It is given at some `pixels`, which rise.
+    pub(super) fn bed(&self, below: &Self, pixels: &[i32]) -> Vec<f32> {
         let [mut upper, mut lower] = [(self, BOTTOM), (below, TOP)].map(|(own, side)| Edge {
             slots: &own.slots,
             side,
@@ -131,9 +126,8 @@ impl Course<'_> {
             shear: [0.0; 3],
         });
         let across = [self.band.height, below.band.height];
-        pixels
-            .map(|pixel| {
-                seam(upper.at(pixel, fraction), lower.at(pixel, fraction), across, self.stray)
+        pixels.iter().map(|&pixel| {
+                seam(upper.at(pixel), lower.at(pixel), across, self.stray)
             })
             .collect()
     }

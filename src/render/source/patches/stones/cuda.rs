@@ -43,26 +43,12 @@ impl Painter<Paver> {
         let (sheet, [columns, rows]) =
             (self.layout.pavement.sheet(&axes), axes.map(|own| own.count));
         // For each row the first band whose tables cover it, and for each band and column the first piece.
-        let (mut bands, mut slots) = (vec![0u32; rows], Vec::<u32>::new());
-        let (courses, mut end) =
-            (Vec::from_iter(sheet.pieces.chunk_by(|a, b| a.band == b.band)), 0);
-        let covered = |piece: &abi::Laid, axis: usize| {
-            piece.first[axis] as usize..(piece.first[axis] + piece.count[axis]) as usize
-        };
-        courses
-            .iter()
-            .enumerate()
-            .rev()
-            .for_each(|(band, pieces)| bands[covered(&pieces[0], 1)].fill(band as u32));
-        for pieces in &courses {
-            let mut own = vec![0; columns];
-            pieces
-                .iter()
-                .enumerate()
-                .rev()
-                .for_each(|(index, piece)| own[covered(piece, 0)].fill((end + index) as u32));
-            slots.extend(own);
-            end += pieces.len();
+        let band_count = sheet.pieces.last().map_or(0, |last| last.band + 1);
+        let (mut bands, mut slots) = (vec![0u32; rows], vec![0u32; band_count as usize * columns]);
+        for (number, piece) in sheet.pieces.iter().enumerate().rev() {
+            let covered = |axis: usize| piece.first[axis] as usize..(piece.first[axis] + piece.count[axis]) as usize;
+            bands[covered(1)].fill(piece.band);
+            slots[piece.band as usize * columns..][covered(0)].fill(number as u32);
         }
         let (variation, [left, top, height, _]) =
             (self.layout.variation.unwrap_or_default(), origin(&self.atlas));
@@ -76,8 +62,8 @@ impl Painter<Paver> {
             labels: if self.is_id() { 0 } else { constants.next_multiple_of(128) },
             warping: sheet.warping,
             columns: columns as u32,
-            band_count: courses.len() as u32,
-            piece_count: end as u32,
+            band_count,
+            piece_count: sheet.pieces.len() as u32,
             levels: self.views.map(|view| view.level),
             origin: [left, top, height],
             label_origin: origin(&self.layout.labels),

@@ -11,7 +11,7 @@ use rayon::prelude::*;
 use super::course::{Course, Slot};
 use super::rows::{Band, Rows, below, chain};
 use super::stock::{BOTTOM, Item, LEFT, PROBES, RIGHT, Stock, TOP, middle};
-use super::warp::Warps;
+use super::warp::Fitted;
 use crate::model::Paving;
 use crate::noise::math::round;
 use crate::noise::seed::{mix, word};
@@ -24,7 +24,7 @@ pub(crate) struct Pavement {
     pub(super) stock: Arc<Stock>,
     pub(super) rows: Rows,
     spans: Cache<Span>,
-    pub(super) warps: Cache<Arc<[Warps]>>,
+    pub(super) warps: Cache<Arc<[Fitted]>>,
 }
 
 /// What a span's pieces must fit.
@@ -257,7 +257,7 @@ impl Pavement {
             )
         };
         bands.par_iter().for_each(|band| {
-            of_band(band).into_par_iter().for_each(|span| drop(self.warps_of(band, span)))
+            of_band(band).into_par_iter().for_each(|span| drop(self.fitted(band, span)))
         });
     }
 

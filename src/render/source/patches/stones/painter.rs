@@ -17,6 +17,8 @@ pub(in crate::render::source::patches) struct Paver {
     pub(crate) pavement: Arc<Pavement>,
     pub(crate) labels: Arc<Atlas>,
     pub(crate) variation: Option<Variation>,
+    /// Whether any of the maps needs more of a texel than its pixel.
+    pub(crate) is_detailed: bool,
 }
 
 /// Bends a map's values toward one end of their range, by another amount on each stone. So they stay within it.
@@ -114,6 +116,6 @@ impl Painter<Paver> {
 
     /// Whether it is interpolated where it is warped. A height would otherwise have terraces. In other maps that would blur the grain.
     pub(super) fn is_smooth(&self) -> bool {
-        self.exemplar.role == HEIGHT && !self.is_cut()
+        self.exemplar.role == HEIGHT && self.grades.len() == 1 && !self.is_cut()
     }
 }

@@ -14,10 +14,10 @@ use crate::render::source::patches::low_band::lerp;
 use crate::render::source::patches::painter::{Painter, limit};
 
 /// A place in a mirror image of the photo, along x and y, in 1/16 pixels.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Place {
-    pub(super) at: [i32; 2],
-    pub(super) mirror: u32,
+#[derive(Clone, Copy)]
+struct Place {
+    at: [i32; 2],
+    mirror: u32,
 }
 
 impl Sheet {
@@ -63,7 +63,7 @@ impl Sheet {
 }
 
 /// The outputs of a texel of an atlas, and all that follow it.
-pub(super) fn read<T: Texel>(atlas: &Atlas, mirror: u32, [x, y]: [i32; 2]) -> Result<&[T]> {
+fn read<T: Texel>(atlas: &Atlas, mirror: u32, [x, y]: [i32; 2]) -> Result<&[T]> {
     let Corner { mirror, at } = atlas.origin(mirror as usize);
     Ok(atlas.run::<T>(Corner { mirror, at: [at[0] + x, at[1] + y] }, [0; 2])?.0)
 }
@@ -71,13 +71,13 @@ pub(super) fn read<T: Texel>(atlas: &Atlas, mirror: u32, [x, y]: [i32; 2]) -> Re
 /// The texel before a place at some mip level, and the share of the next.
 #[inline(always)]
 pub(super) fn around(place: i32, level: u32) -> (i32, f32) {
-    let place = (place >> level) - 8;
+    let place = (place >> level).max(8) - 8;
     (place >> 4, (place & 15) as f32 * (1.0 / 16.0))
 }
 
 impl Painter<Paver> {
     /// One of the atlas's numbers.
-    pub(super) fn number(&self, Place { at, mirror }: Place, output: usize) -> Result<f32> {
+    fn number(&self, Place { at, mirror }: Place, output: usize) -> Result<f32> {
         let levels = self.views.map(|view| view.level);
         let texel = |at: [i32; 2]| with_texel!(self.atlas.sample_bytes(), T => read::<T>(&self.atlas, mirror, at).map(|own| own[output].number()));
         if !self.is_smooth() {
@@ -101,12 +101,12 @@ impl Painter<Paver> {
         if self.is_id() {
             return Ok(id(stone()?.0));
         }
-        let mut number = self.number(place, output)?;
+        let grade = self.grades[output];
+        let graded = |place: Place| self.number(place, output).map(|number| number * self.gains[output] + grade.offset);
+        let mut value = graded(place)?;
         for (_, (share, place)) in shares().filter(|own| own.1.0 < 1.0 && !self.is_cut()) {
-            number = lerp(number, self.number(place, output)?, share);
+            value = lerp(value, graded(place)?, share);
         }
-        let (grade, mut value) =
-            (self.grades[output], number * self.gains[output] + self.grades[output].offset);
         if let Some(variation) = self.layout.variation {
             let (hash, ramp) = stone()?;
             value = variation.apply(value, variation.bend(hash, output) * f32::from(ramp));

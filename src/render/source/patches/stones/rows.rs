@@ -11,6 +11,8 @@ const STAGGER: u32 = 28_000;
 const JITTER: u32 = 13_000;
 /// A band's sway is a sum over so many bands, so that neighbours sway together.
 const SWAYING: i128 = 16;
+/// The units from one knot of the sway to the next.
+const KNOTS: i128 = 3;
 
 #[derive(Clone, Copy)]
 pub(super) struct Band {
@@ -30,6 +32,37 @@ pub(super) struct Rows {
     /// Along and across: the pixels of a period, and its units or bands.
     periods: [Option<(i128, i128)>; 2],
     key: u64,
+}
+
+/// The nodes at which seams between bands are given, counted from the last one that is not past some origin. All bands share
+/// them, so the two sides of a seam agree. They are a step apart, or a little less to close a period.
+#[derive(Clone, Copy)]
+pub(super) struct Nodes {
+    /// The number of node 0, from the texture's origin.
+    pub(super) first: i128,
+    /// So many take so many pixels.
+    count: i64,
+    pixels: i64,
+    /// From node 0 to the origin, times `count`.
+    lead: i64,
+}
+
+impl Nodes {
+    /// The pixel of a node.
+    pub(super) fn pixel(self, node: i32) -> i32 {
+        (i64::from(node) * self.pixels - self.lead).div_euclid(self.count) as i32
+    }
+
+    /// The node before a place in half pixels, and the share of the next.
+    pub(super) fn before(self, halves: i32) -> (i32, f32) {
+        let place = ((i64::from(halves) * self.count + 2 * self.lead) * 128).div_euclid(self.pixels);
+        ((place >> 8) as i32, (place & 255) as f32 * (1.0 / 256.0))
+    }
+
+    /// To a pixel.
+    pub(super) fn rate(self) -> f32 {
+        self.count as f32 / self.pixels as f32
+    }
 }
 
 /// A hash of a hash and a number.
@@ -129,6 +162,13 @@ impl Rows {
         last_before((y * count).div_euclid(pixels), y, |number| self.band(number).top)
     }
 
+    pub(super) fn nodes(&self, origin: i128) -> Nodes {
+        let step = i128::from(self.paving.step);
+        let (count, pixels) = self.periods[0].map_or((1, step), |(pixels, _)| ((pixels + step - 1) / step, pixels));
+        let first = (origin * count).div_euclid(pixels);
+        Nodes { first, count: count as i64, pixels: pixels as i64, lead: (origin * count - first * pixels) as i64 }
+    }
+
     /// So many spans have so many units.
     fn spans(&self) -> (i128, i128) {
         let units = i128::from(self.paving.units);
@@ -157,32 +197,31 @@ impl Rows {
         self.place(band, self.first_unit(span), 0)
     }
 
-    /// How far a band has swayed downward, at `start` and at each step after it, up to `length`. It is linear between knots that are a span apart.
+    /// How far a band has swayed downward, at `start` and at each step after it, up to `length`. It is linear between knots.
     pub(super) fn sway(&self, band: &Band, start: i128, length: i32) -> Vec<f32> {
         if self.paving.sway == 0.0 {
             return vec![0.0];
         }
-        let straight = Band { phase: 0, ..*band };
-        let knot = |span: i128| {
-            let of_band = |by: i128| {
-                let number = self.periods[1]
-                    .map_or(band.number + by, |(_, bands)| (band.number + by).rem_euclid(bands));
-                (word(chain(self.key, number), (self.wrap(span) as u32).wrapping_add(2)) & 255)
-                    as i32
-                    * 2
-                    - 255
-            };
-            (
-                (self.span_start(&straight, span) - start) as i32,
-                (0..SWAYING).map(of_band).sum::<i32>() as f32 * (self.paving.sway / 512.0),
-            )
+        let unit = i128::from(self.paving.unit);
+        let (knots, units) =
+            self.periods[0].map_or((1, KNOTS), |(_, all)| ((all + KNOTS - 1) / KNOTS, all));
+        let place = |knot: i128| self.stretched(0, (knot * units).div_euclid(knots) * unit);
+        let keys = Vec::from_iter((band.number..band.number + SWAYING).map(|number| {
+            chain(self.key, self.periods[1].map_or(number, |(_, bands)| number.rem_euclid(bands)))
+        }));
+        let knot = |knot: i128| {
+            let index = (if self.periods[0].is_some() { knot.rem_euclid(knots) } else { knot }
+                as u32)
+                .wrapping_add(2);
+            let sum: i32 = keys.iter().map(|&key| (word(key, index) & 255) as i32 * 2 - 255).sum();
+            ((place(knot) - start) as i32, sum as f32 * (self.paving.sway / 512.0))
         };
-        let mut span = self.span_at(&straight, start);
-        let (mut before, mut after) = (knot(span), knot(span + 1));
+        let mut number = last_before((start * knots).div_euclid(place(knots)), start, place);
+        let (mut before, mut after) = (knot(number), knot(number + 1));
         let at = |x: i32| {
             while after.0 <= x {
-                span += 1;
-                (before, after) = (after, knot(span + 1));
+                number += 1;
+                (before, after) = (after, knot(number + 1));
             }
             lerp(before.1, after.1, (x - before.0) as f32 / (after.0 - before.0) as f32)
         };

@@ -4,12 +4,13 @@
 //! The four for its rows follow, for its left and its right. Columns run along the courses, even if those are upright.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::course::Course;
 use super::layout::Pavement;
 use super::rows::chain;
-use super::stock::{BOTTOM, LEFT, RIGHT, TOP};
-use super::warp::{along_nodes, spacing};
+use super::stock::{TOP, between};
+use super::warp::{Fitted, mixed};
 use crate::render::kernel::abi::{Laid, Warping};
 use crate::simd::MAX_LANES;
 
@@ -46,9 +47,9 @@ impl Axis {
         ((texel as i32) << self.level) + (1 << self.level) / 2
     }
 
-    /// Where in that pixel the centre lies.
-    fn fraction(&self) -> f32 {
-        if self.level == 0 { 0.5 } else { 0.0 }
+    /// A texel's centre, in half pixels from the origin.
+    fn halves(&self, texel: u32) -> i32 {
+        (2 * texel as i32 + 1) << self.level
     }
 
     /// Those whose centres lie in some pixels.
@@ -75,11 +76,6 @@ impl Laid {
 }
 
 impl Pavement {
-    /// How far from its slot a piece may show.
-    fn overhang(&self) -> i32 {
-        self.paving().stray() + self.paving().feather as i32 + 2
-    }
-
     /// Lays out what the sheet of some texels needs, on all threads.
     pub(super) fn prepare(&self, axes: &[Axis; 2]) {
         self.make(axes.each_ref().map(|own| own.origin()..own.origin() + i128::from(own.length())));
@@ -101,82 +97,48 @@ impl Pavement {
             Sheet { warping, pieces: Vec::new(), floats: Vec::new(), members: Vec::new() };
         let [first, last] = [-overhang, across.length() + overhang]
             .map(|by| self.rows.band_at(across.origin() + i128::from(by)));
-        let course =
-            |number| self.course(self.rows.band(number), along.origin(), 0..along.length());
-        let courses = Vec::from_iter((first - 1..=last + 1).map(course));
-        let bed = |pair: &[Course]| {
-            pair[0].bed(
-                &pair[1],
-                (0..along.count as u32).map(|texel| along.pixel(texel)),
-                along.fraction(),
-            )
-        };
-        let beds = Vec::from_iter(courses.windows(2).map(bed));
-        for ((three, beds), number) in courses.windows(3).zip(beds.windows(2)).zip(0..) {
-            let [above, top, below] =
-                [0, 1, 2].map(|at| (three[at].band.top - across.origin()) as i32);
-            let rows = across
-                .texels(above.max(top - overhang)..below + overhang.min(three[2].band.height));
-            if !rows.is_empty() {
-                self.add_course(&mut sheet, (&three[1], number), beds, axes, (rows, top));
-            }
+        let (grid, bands) = (self.rows.nodes(along.origin()), Vec::from_iter((first - 1..=last + 1).map(|number| self.rows.band(number))));
+        let columns = Vec::from_iter((0..along.count as u32).map(|column| grid.before(along.halves(column))));
+        for (three, number) in bands.windows(3).zip(0..) {
+            let course = self.course(three[1], along.origin(), 0..along.length());
+            let tops = [three[0].top, three[1].top, three[2].top, three[2].top + i128::from(three[2].height)];
+            self.add_course(&mut sheet, (&course, number), (grid.first, &columns), axes, tops.map(|top| (top - across.origin()) as i32));
         }
         sheet.floats.resize(sheet.floats.len() + MAX_LANES, 0.0);
         sheet
     }
 
-    /// It has these `rows`, and its top lies so many pixels below the sheet's.
-    fn add_course(
-        &self,
-        sheet: &mut Sheet,
-        (course, band): (&Course, u32),
-        beds: &[Vec<f32>],
-        [along, across]: &[Axis; 2],
-        (rows, top): (Range<u32>, i32),
-    ) {
-        let (paving, overhang, Sheet { pieces, floats, members, .. }) =
-            (self.paving(), self.overhang(), sheet);
-        let down = |row: u32| (across.pixel(row) - top) as f32 + across.fraction();
-        let (mut warps, spacing) = (None, spacing(paving));
-        // The last piece's right seam, if that is this one's left.
-        let mut head: Option<Range<usize>> = None;
+    /// `nodes` has each column's, counted from `first_node`. `tops` are those of the band before, of this one, and of the next two.
+    fn add_course(&self, sheet: &mut Sheet, (course, band): (&Course, u32), (first_node, nodes): (i128, &[(i32, f32)]), axes: &[Axis; 2], tops: [i32; 4]) {
+        let (paving, [along, across], Sheet { pieces, floats, members, .. }) = (self.paving(), axes, sheet);
+        let down = |row: u32| 0.5 * (across.halves(row) - 2 * tops[1]) as f32;
+        let (rate, mut held) = (1.0 / paving.step as f32, None::<(i128, i32, Arc<[Fitted]>)>);
         for index in course.around(0..along.length()) {
             let [before, slot, after] = [index - 1, index, index + 1].map(|at| course.slots[at]);
-            let columns = along.texels(
-                before.left.max(slot.left - overhang)..after.left + overhang.min(after.size[0]),
-            );
-            if columns.is_empty() {
-                head = None;
+            held.take_if(|own| own.0 != slot.span);
+            let (_, span_node, span) = &*held.get_or_insert_with(|| {
+                let first = self.rows.nodes(self.rows.span_start(&course.band, slot.span)).first - first_node;
+                (slot.span, first as i32, self.fitted(&course.band, slot.span))
+            });
+            // It shows as far as its seams and their feather reach, but never beyond its neighbours' slots.
+            let (fitted, edges) = (&span[slot.index], [[before.left, slot.left, after.left, after.left + after.size[0]], tops]);
+            let [columns, rows] = [0, 1].map(|axis| {
+                let ([first, start, end, last], [near, far]) = (edges[axis], fitted.extents[axis]);
+                axes[axis].texels(first.max(start + (near - paving.feather) as i32 - 1)..last.min(end + (far + paving.feather) as i32 + 1))
+            });
+            if columns.is_empty() || rows.is_empty() {
                 continue;
             }
-            let held = warps.take().filter(|own: &(i128, _)| own.0 == slot.span);
-            let own = &warps
-                .insert(held.unwrap_or_else(|| (slot.span, self.warps_of(&course.band, slot.span))))
-                .1[slot.index];
-            let right = |column: u32| (along.pixel(column) - slot.left) as f32 + along.fraction();
-            let (tables, first_member) = (floats.len() as u32, members.len() as u32);
-            for (side, bed) in [TOP, BOTTOM].into_iter().zip(beds) {
-                floats.extend(&bed[columns.start as usize..columns.end as usize]);
-                floats.extend(
-                    columns.clone().map(|column| along_nodes(&own[side], right(column), spacing)),
-                );
-            }
-            for side in [LEFT, RIGHT] {
-                match head.take() {
-                    Some(known) => floats.extend_from_within(known),
-                    None => {
-                        floats.extend(rows.clone().map(|row| course.head(index + side, down(row))))
-                    }
-                }
-                head = (side == RIGHT).then(|| floats.len() - rows.len()..floats.len());
-                floats.extend(rows.clone().map(|row| along_nodes(&own[side], down(row), spacing)));
-            }
+            let (tables, first_member, [heads, beds]) = (floats.len() as u32, members.len() as u32, &fitted.nodes);
+            let bed = |&(node, share): &(i32, f32)| mixed(beds, ((node - span_node - fitted.first) as usize, share));
+            add_tables(floats, nodes[columns.start as usize..columns.end as usize].iter().map(bed));
+            add_tables(floats, rows.clone().map(|row| mixed(heads, between(down(row) * rate + paving.margin as f32, heads.len()))));
             members.extend(&paving.pieces[slot.item.piece].labels);
             pieces.push(Laid {
                 key: chain(chain(course.band.key, self.rows.wrap(slot.span)), slot.index as i128),
                 first: [columns.start, rows.start],
                 count: [columns.len() as u32, rows.len() as u32],
-                start: [right(columns.start), down(rows.start)],
+                start: [0.5 * (along.halves(columns.start) - 2 * slot.left) as f32, down(rows.start)],
                 size: slot.size.map(|side| side as f32),
                 source: [0, 1].map(|axis| 16 * (slot.item.corner[axis] - slot.inset(axis))),
                 band,
@@ -186,5 +148,17 @@ impl Pavement {
                 padding: 0,
             });
         }
+    }
+}
+
+/// Adds four tables, from their values side by side.
+#[inline(always)]
+fn add_tables(floats: &mut Vec<f32>, values: impl ExactSizeIterator<Item = [f32; 4]>) {
+    let (start, length) = (floats.len(), values.len());
+    floats.resize(start + 4 * length, 0.0);
+    let (near, far) = floats[start..].split_at_mut(2 * length);
+    let ((a, b), (c, d)) = (near.split_at_mut(length), far.split_at_mut(length));
+    for ((((own, a), b), c), d) in values.zip(a).zip(b).zip(c).zip(d) {
+        [*a, *b, *c, *d] = own;
     }
 }
