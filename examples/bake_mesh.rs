@@ -49,7 +49,7 @@ fn main() -> Result<()> {
     let covered: Vec<_> =
         positions.as_chunks::<3>().0.iter().enumerate().filter(|own| *own.1 != [0.0; 3]).collect();
     println!("flat: {:.1} ns a pixel", time(&model, &flat, region)? / region.pixels() as f64);
-    let is_noise = model.method() != Method::Patches;
+    let is_noise = ![Method::Patches, Method::Stones].contains(&model.method());
     for mapping in [Mapping::Surface, Mapping::Solid].into_iter().take(1 + usize::from(is_noise)) {
         let options = on_mesh(&|own| own.mapping = Some(mapping));
         println!(

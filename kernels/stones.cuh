@@ -68,9 +68,10 @@ DEVICE float number_at(const Patchwork& work, const Paver& paver, Place place, u
         return patches::read(work, (row * work.atlas_width + (paver.origin[0] + x)) * work.outputs + output);
     };
     i32 x = place.x >> paver.levels[0], y = place.y >> paver.levels[1];
-    if (!paver.is_smooth) return texel(x >> 4, y >> 4);
+    if (paver.steepness == 0.0f) return texel(x >> 4, y >> 4);
     x = max(x - 8, 0), y = max(y - 8, 0);
-    float across = float(x & 15) * (1.0f / 16.0f), down = float(y & 15) * (1.0f / 16.0f);
+    auto share = [&](i32 place) { return fminf(fmaxf(float((place & 15) - 8) * (paver.steepness * (1.0f / 16.0f)) + 0.5f, 0.0f), 1.0f); };
+    float across = share(x), down = share(y);
     auto row = [&](i32 y) { return lerp(texel(x >> 4, y), texel((x >> 4) + 1, y), across); };
     return lerp(row(y >> 4), row((y >> 4) + 1), down);
 }

@@ -158,7 +158,7 @@ def _as_floats(array: NDArray[Any]) -> NDArray[np.float32]:
 
 def analyze(
     source: str | os.PathLike[str] | NDArray[Any],
-    method: Literal["auto", "patches", "solid", "gabor", "wavelet", "ellipse", "library"] = "auto",
+    method: Literal["auto", "patches", "stones", "solid", "gabor", "wavelet", "ellipse", "library"] = "auto",
     **options: Unpack[AnalyzeOptions],
 ) -> Model:
     """Make a model of a photo, of a material's folder or zip, of a 3D sample, or of an array.

@@ -16,6 +16,7 @@ from .patches.render import render_map
 from .patches.summary import summarise
 from .render import quantise, render
 from .solids.render import render_solid
+from .stones.render import render_stones
 from .view import View
 
 GREENS = {"up": 1, "opengl": 1, "down": -1, "directx": -1}
@@ -43,6 +44,7 @@ def parse(line: str) -> argparse.Namespace:
     parser.add_argument("--loop", type=int, metavar="N")
     parser.add_argument("--maps", default="", metavar="NAME")
     parser.add_argument("--normal-green", choices=GREENS, default="up")
+    parser.add_argument("--vary-stones", type=float, default=0.0)
     return parser.parse_args(shlex.split(line))
 
 
@@ -63,7 +65,9 @@ def main() -> None:
         sys.exit(__doc__)
     for args in map(parse, Path(sys.argv[1]).read_text().splitlines()):
         model, view = read_model(args.model.read_bytes()), view_of(args)
-        if model.patches:
+        if model.paving:
+            samples = render_stones(model.patches, model.paving, view, args.maps, GREENS[args.normal_green], args.vary_stones)
+        elif model.patches:
             samples = render_map(model.patches, summarise(model.patches), view, args.maps, GREENS[args.normal_green])
         elif model.solid:
             samples = render_solid(model.solid, view, args.maps)

@@ -9,9 +9,10 @@ from typing import Any
 
 from .arithmetic import F32, total
 from .patches.model import Map, Patches, read_maps, read_patches, read_pictures
-from .patches.tiles import Listed, read_tiled, read_tiles
+from .patches.tiles import Listed, read_numbers, read_tiled, read_tiles
 from .reader import Reader
 from .solids.model import Solid, read_solid, read_voxels
+from .stones.model import Paving
 
 
 @dataclass
@@ -92,6 +93,7 @@ class Model:
     keeps_impulses: bool = False
     patches: Patches | None = None
     solid: Solid | None = None
+    paving: Paving | None = None
 
 
 def variance(parts: Iterable[Any]) -> float:
@@ -175,12 +177,16 @@ def read_model(data: bytes) -> Model:
                 case 9:
                     model.solid = read_solid(reader, maps)
                     read_voxels(reader, model.solid)
+                case 10:
+                    model.paving = Paving(reader)
                 case _:
                     raise ValueError("materials of noise are not supported")
         if model.patches and pngs:
             model.patches.pictures = read_pictures(reader, pngs, maps)
         elif model.patches:
             read_tiles(reader, model.patches, listed, maps)
+        if model.paving:
+            model.paving.labels = read_numbers(reader, model.paving.listed)
     return model
 
 

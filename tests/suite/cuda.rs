@@ -107,6 +107,16 @@ fn a_real_gpu_gives_the_released_bits() {
 }
 
 #[test]
+fn stones_have_the_references_bits_on_two_devices() {
+    let Some(rig) = Rig::new() else { return };
+    let model = format!("{}/tests/released/v3/stones-courses.grain", crate::support::ROOT);
+    std::fs::copy(model, rig.folder.path("m.grain")).unwrap();
+    let job = "m.grain --size 140x131 --origin -70,-9 --maps height --vary-stones 0.5";
+    rig.matches(job, "--backend cuda", &[("DEVICES", "2")]);
+    assert!(rig.launches().iter().any(|launch| launch.kernel == "lay_stones"));
+}
+
+#[test]
 fn a_solid_with_shapes_spans_many_pieces_and_devices() {
     let Some(rig) = Rig::new() else { return };
     let model = format!("{}/tests/released/v3/sample.grain", crate::support::ROOT);
@@ -331,7 +341,7 @@ fn ptxas_reports_no_spills_and_room_for_four_blocks() {
     let Some(_) = Rig::new() else { return };
     let report = std::fs::read_to_string(concat!(env!("OUT_DIR"), "/ptxas.txt")).unwrap();
     let entries: Vec<&str> = report.split("Compiling entry function").skip(1).collect();
-    assert_eq!(entries.len(), 26 * env!("GRAINCAST_BUILT_ARCHS").split(',').count());
+    assert_eq!(entries.len(), 27 * env!("GRAINCAST_BUILT_ARCHS").split(',').count());
     for entry in entries {
         let before = |words: &str| {
             Some(entry.split_once(words)?.0.split_whitespace().last()?.parse::<u32>().unwrap())

@@ -61,6 +61,7 @@ mod solids;
 mod spectra;
 mod statistics;
 mod stepped_maps;
+mod stones;
 mod support;
 mod surprises;
 mod tiled_models;

@@ -62,7 +62,7 @@ fn released_models_open_whole() {
         methods.push(model.method().name());
     }
     assert!(
-        ["gabor", "wavelet", "ellipse", "library", "patches", "solid"]
+        ["gabor", "wavelet", "ellipse", "library", "patches", "stones", "solid"]
             .iter()
             .all(|method| methods.contains(method))
     );

@@ -27,7 +27,8 @@ fn it_gives_the_same_bits_for_noise() {
         .flat_map(|version| std::fs::read_dir(format!("{ROOT}/tests/released/{version}")).unwrap());
     let is_plain_noise = |entry: &std::fs::DirEntry| {
         Model::load(entry.path()).is_ok_and(|model| {
-            !matches!(model.method(), Method::Patches | Method::Solid) && model.maps.is_empty()
+            !matches!(model.method(), Method::Patches | Method::Stones | Method::Solid)
+                && model.maps.is_empty()
         })
     };
     for entry in entries.map(Result::unwrap).filter(is_plain_noise) {
@@ -94,6 +95,23 @@ fn it_gives_the_same_bits_for_solids_with_shapes() {
         "sample.grain --size 20x9x4 --scale 0.6 --period 70x21x3",
     ];
     hold_released(&cases.map(|case| format!("v3/{case} --depth 32f")));
+}
+
+#[test]
+fn it_gives_the_same_bits_for_stones() {
+    let cases = [
+        "stones.grain --maps color --origin=-5,1099511627776 --vary-stones 0.4",
+        "stones.grain --maps normal --period 61x50 --origin=40,35 --seed 3",
+        "stones-courses.grain --maps height --origin=-9,-4 --vary-stones 1",
+        "stones-courses.grain --maps id --scale 0.3 --period 33x41 --size 9x7",
+        "stones-bond.grain --period 75x83 --origin=60,70",
+    ];
+    hold_released(&cases.map(|case| {
+        format!(
+            "v3/{case} --depth 32f {}",
+            if case.contains("--size") { "" } else { "--size 28x22" }
+        )
+    }));
 }
 
 fn hold_released(cases: &[String]) {

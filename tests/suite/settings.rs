@@ -22,6 +22,7 @@ fn job_for(setting: &Setting) -> Keys {
         ("maps" | "normal-green" | "pack" | "for", _) => {
             &[("model", "material.grain"), ("output", "<MAP>.png")]
         }
+        ("vary-stones", _) => &[("model", "stones-bond.grain")],
         ("mesh" | "positions", _) => &[],
         (_, Group::Mesh) => &[("mesh", "box.obj")],
         ("speed" | "loop", _) => &[("frames", "1")],
@@ -47,9 +48,12 @@ fn with_sources() -> Folder {
     folder.run("render preset:sand -o photo.png --size 44");
     let corner = |x, y| image::Luma([if x < 9 && y < 9 { 255u8 } else { 0 }]);
     image::GrayImage::from_fn(44, 44, corner).save(folder.path("mask.png")).unwrap();
-    for (version, name) in
-        [("v2", "material.grain"), ("v3", "cut-out.grain"), ("meshes", "box.obj")]
-    {
+    for (version, name) in [
+        ("v2", "material.grain"),
+        ("v3", "cut-out.grain"),
+        ("v3", "stones-bond.grain"),
+        ("meshes", "box.obj"),
+    ] {
         std::fs::copy(format!("{ROOT}/tests/released/{version}/{name}"), folder.path(name))
             .unwrap();
     }

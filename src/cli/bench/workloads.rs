@@ -57,7 +57,7 @@ pub(super) fn all(model: &Model, load: Load) -> Result<Vec<Workload>> {
         Load::Medium => Region::new(4096, 4096),
         Load::Large => Region::new(16_384, 16_384),
     };
-    let name = format!("2D {}, patches", kind(&model));
+    let name = format!("2D {}, {}", kind(&model), model.method().name());
     workloads.push(Workload { name, model, options: RenderOptions::default(), region });
     Ok(workloads)
 }

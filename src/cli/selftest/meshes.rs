@@ -2,7 +2,8 @@
 
 use super::case::Case;
 use super::{patches, solids};
-use crate::model::map::{NORMAL, Relief, WORLD_NORMAL};
+use crate::model::Arrangement;
+use crate::model::map::{COLOR, ID, NORMAL, Relief, WORLD_NORMAL};
 use crate::{
     Animation, Depth, Encoding, Map, Mapping, Mesh, MeshOptions, Model, NormalSpace, Region,
     Result, Up,
@@ -46,6 +47,11 @@ pub(super) fn all(noises: &[(&str, Model)]) -> Result<Vec<Case>> {
     let (colour, normals) = (patches::model(3, Depth::U8, |_| ())?, patches::normals()?);
     add("patches", &colour, &|case, _| {
         (case.region, case.depth) = (Region::new(13, 3).at(6, 19), Depth::U16)
+    });
+    let stones = super::stones::model(3, Depth::U8, Arrangement::Courses, false)?;
+    add("stones", &stones, &|case, _| {
+        (case.region, case.options.maps) =
+            (Region::new(7, 2).at(6, 19), [COLOR, ID].map(String::from).into())
     });
     add("normals of patches", &normals, &|case, mesh| {
         (case.region, case.options.maps) =

@@ -6,6 +6,7 @@ mod grading;
 mod meshes;
 mod patches;
 mod solids;
+mod stones;
 
 use super::options::Threads;
 use super::{console, devices};

@@ -9,7 +9,7 @@ import { startPanel, toggle } from "./panel.js";
 import { startPhoto } from "./photo.js";
 import { startPresets } from "./presets.js";
 import { startPreview, zoom } from "./preview.js";
-import { adopt, commit, current, select, store, travel, watch } from "./store.js";
+import { adopt, commit, current, isPieces, select, store, travel, watch } from "./store.js";
 
 /** @param {string} id */
 const press = (id) => () => button(id).click();
@@ -85,7 +85,7 @@ async function start() {
   watch(() => {
     button("undo").disabled = store.at === 0;
     button("redo").disabled = store.at === store.steps.length - 1;
-    html("spectral").hidden = current().about.method === "patches";
+    html("spectral").hidden = isPieces();
     button("lasso").disabled = !current().about.groups.length;
   });
   addEventListener("keydown", onKey);

@@ -4,7 +4,7 @@
 import { button, find, html, make } from "./dom.js";
 import { choose } from "./handles.js";
 import { colour } from "./spectrum.js";
-import { changed, commit, copy, current, hiddenGroups, paste, propose, remove, select, selectedGroups, store, watch } from "./store.js";
+import { changed, commit, copy, current, hiddenGroups, isPieces, paste, propose, remove, select, selectedGroups, store, watch } from "./store.js";
 
 const rename = find("rename", HTMLInputElement);
 const tint = find("tint", HTMLInputElement);
@@ -103,8 +103,8 @@ function update() {
 
   const focused = document.activeElement?.id ?? "";
   const all = make("button", { id: "everything", className: "choose", ariaCurrent: String(!groups.length), onclick: () => select([]) }, make("span", { textContent: "Everything" }));
-  html("grouped").hidden = step.about.bands.length + step.about.parameters.length > 0 || step.about.method === "patches";
-  html("selection").hidden = step.about.method === "patches";
+  html("grouped").hidden = step.about.bands.length + step.about.parameters.length > 0 || isPieces();
+  html("selection").hidden = isPieces();
   html("groups").replaceChildren(make("li", {}, all), ...step.about.groups.map(row));
   html("chosen").textContent = groups.length === 1 ? `${step.about.groups[groups[0]].kind} group` : groups.length ? `${groups.length} groups` : "Everything";
   Object.assign(rename, { hidden: !groups.length, value: groups.length === 1 ? names[0] : "", placeholder: "Name them, to merge them" });

@@ -139,3 +139,8 @@ export function remove() {
   const groups = selectedGroups();
   if (groups.length && !store.waiting) commit("delete", groups);
 }
+
+/** Whether the current model is made of pieces of its photo, and so has no spectrum to edit. */
+export function isPieces() {
+  return ["patches", "stones", "solid"].includes(current().about.method);
+}

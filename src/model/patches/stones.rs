@@ -69,6 +69,8 @@ pub(crate) struct Paving {
     pub(crate) feather: f32,
     /// About how far courses wander up and down.
     pub(crate) sway: f32,
+    /// Whether all maps are interpolated where they are warped. Otherwise only the height is.
+    pub(crate) is_interpolated: bool,
     /// How many pieces are tried for each place.
     pub(crate) tries: u32,
     /// The cost of a piece that shows the same stones as its neighbour.

@@ -528,7 +528,8 @@ shared_structs! {
         origin: [u32; 3] = "Array<u32, 3>",
         label_origin: [u32; 4] = "Array<u32, 4>",
         is_id: u32 = "u32",
-        is_smooth: u32 = "u32",
+        /// 0 takes the nearest texel.
+        steepness: f32 = "float",
         is_cut: u32 = "u32",
         /// `patches::stones::painter::Variation`, whose `stream` is 0 if there is none.
         stream: u32 = "u32",

@@ -17,7 +17,7 @@ def catmull_rom(x: Array) -> Array:
 class Filter:
     """Along one axis, the `texels` that some ticks need, and each tick's `weights` from its `first` among those."""
 
-    def __init__(self, view: AxisView, ticks: list[int], is_stepped: bool = False) -> None:
+    def __init__(self, view: AxisView, ticks: list[int], is_stepped: bool = False, is_id: bool = False) -> None:
         whole, rest = zip(*(divmod(t * view.texels - 8 * view.pixels, 16 * view.pixels) for t in ticks), strict=True)
         fraction = np.array(rest) / (16 * view.pixels)
         width = max(view.texels / view.pixels, 1)
@@ -25,7 +25,7 @@ class Filter:
         lead = np.floor(fraction - 2 * width).astype(np.int64) + 1
         first = [n + int(own) for n, own in zip(whole, lead, strict=True)]
         w = catmull_rom(abs((lead + np.arange(taps)[:, None] - fraction) / width))
-        if is_stepped and view.level == 0 and width <= 1.25:
+        if is_id or is_stepped and view.level == 0 and width <= 1.25:
             w = 1.0 * (lead + np.arange(taps)[:, None] == np.floor(fraction + 0.5))
         self.weights = (w / total(w)).astype(F32)
         self.texels = range(min(first), max(first) + taps)

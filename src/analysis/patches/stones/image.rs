@@ -186,7 +186,3 @@ pub(super) fn weighted_median(pairs: impl Iterator<Item = (f32, f32)>) -> f32 {
     };
     pairs.into_iter().find(is_past).map_or(0.0, |own| own.0)
 }
-
-pub(super) fn knob(name: &str, usual: f32) -> f32 {
-    std::env::var(name).map_or(usual, |v| v.parse().unwrap())
-}

@@ -85,10 +85,8 @@ pub(super) fn find(
         false => (&cells, level, faces.depths.clone(), masked, ratios, search.piece_size),
     };
     let relief = if is_upright { relief.transposed() } else { relief };
-    let valleys = relief
-        .blurred(image::knob("VB", 1.0))
-        .valleys([(image::knob("VR", 0.4) * side).clamp(4.0, 24.0) as i32; 2])
-        .normalised(image::knob("VQ", 0.8));
+    let valleys =
+        relief.blurred(1.0).valleys([(0.33 * side).clamp(4.0, 24.0) as i32; 2]).normalised(0.85);
     let lows =
         valleys.zip(&cells.joints, |valley, joint| 0.7 * valley.min(1.0) + 0.3 * joint.min(1.0));
     let terrain = Terrain::new(&lows, depths, faces.half_joint, ratios);
@@ -102,26 +100,11 @@ pub(super) fn find(
         is_upright,
         asked,
     };
-    let (paving, avoids_mask) = if courses.share >= image::knob("CO", COURSED) {
+    let (paving, avoids_mask) = if courses.share >= COURSED {
         quarry.coursed(&courses, are_planks)
     } else {
         quarry.irregular()
     };
-    if std::env::var("DEBUG").is_ok() {
-        eprintln!(
-            "clear {clearness} share {} side {side} half {} regular {} pieces {} unit {} rows {:?} give {:?} step {} margin {} q {}",
-            courses.share,
-            faces.half_joint,
-            search.is_regular,
-            paving.pieces.len(),
-            paving.unit,
-            Vec::from_iter(paving.rows.iter().map(|r| (r.height, r.sites.clone()))),
-            paving.give,
-            paving.step,
-            paving.margin,
-            paving.quantum
-        );
-    }
     let (count, loses_lattice) = (
         paving.stone_count(),
         search.is_regular && paving.arrangement != Arrangement::Bond && !are_planks,
@@ -158,9 +141,6 @@ pub(super) fn find(
         labels: faces.picture(photo.size, (0.12 * side).max(1.5))?.into(),
     };
     let warnings = warnings.into_iter().filter(|own| own.0).map(|own| own.1.into()).collect();
-    if std::env::var("DEBUG").is_ok() {
-        eprintln!("clear {:?}", stones.check(photo.size));
-    }
     Ok(stones
         .check(photo.size)
         .map(|()| Finding { stones, account, warnings })

@@ -19,7 +19,9 @@ const STONES: f32 = 2.6;
 const SHARES: [f32; 2] = [0.26, 0.4];
 /// A run has up to this many usual stones, or more where they are small, since each piece costs time.
 const RUN: f32 = 2.5;
-const RUN_PIXELS: f32 = 220.0;
+const RUN_PIXELS: f32 = 260.0;
+/// A warp would leave steps in the edges of stones that are under so many pixels across.
+const SMALL: f32 = 48.0;
 /// The lengths at which a plank is sawn, to close a period.
 const SAWN: usize = 24;
 /// The heights that courses take in turn, by their rank. Any first few are near the mean.
@@ -77,6 +79,7 @@ impl Quarry<'_> {
             reach: reach.map(|own| (own * ratio).ceil() as u32),
             feather: (0.35 * (self.half_joint - 1.0) * ratio).clamp(0.5, (margin * step) as f32),
             sway: 0.0,
+            is_interpolated: false,
             tries: 16,
             echo: 0.0,
             common: 0,
@@ -112,7 +115,7 @@ impl Quarry<'_> {
         let Cells { numbers, all, .. } = self.cells;
         let (stone, sides) =
             (self.cells.usual(|own| own.area.sqrt()), numbers.size.map(|side| side as f32));
-        let usual = (super::image::knob("ST", STONES) * stone)
+        let usual = (STONES * stone)
             .clamp(SHARES[0] * sides[0].min(sides[1]), SHARES[1] * sides[0].min(sides[1]));
         let pitch = [0, 1].map(|axis| {
             self.asked.map_or(usual, |own| {
@@ -120,7 +123,7 @@ impl Quarry<'_> {
                     .clamp(usual.min(1.5 * stone), 0.6 * sides[axis])
             })
         });
-        let corridor = (super::image::knob("CR", 0.6) * stone).min(0.3 * pitch[0].min(pitch[1]));
+        let corridor = (0.9 * stone).min(0.22 * pitch[0].min(pitch[1]));
         let mut paving = self.paving(
             Arrangement::Irregular,
             (stone / 16.0).max(pitch[0].min(pitch[1]) / 64.0),
@@ -161,7 +164,8 @@ impl Quarry<'_> {
         let (pieces, avoids) = self.sound(cuts);
         let [unit, height] =
             [0, 1].map(|axis| ((pitch[axis] * self.ratios[axis]) as u32).max(LEAST_LENGTH as u32));
-        paving.pieces = thinned(pieces, MOST_PIECES[0]);
+        (paving.pieces, paving.is_interpolated) =
+            (thinned(pieces, MOST_PIECES[0]), stone * self.ratios[0] < SMALL);
         (paving.rows, paving.unit, paving.give) =
             (vec![Row { height, sites: Vec::new() }], unit, [unit / 3, height / 3]);
         (paving.common, paving.tries, paving.echo) =
@@ -182,14 +186,9 @@ impl Quarry<'_> {
         } else {
             courses.sway(self.cells).min(0.12 * height)
         };
-        let image_knob = super::image::knob("SP", 7.0);
         let stray = corridor + self.half_joint + 2.0 * sway;
-        let mut paving = self.paving(
-            arrangement,
-            height.min(length) / image_knob,
-            stray,
-            [0.4 * length, 0.4 * height],
-        );
+        let mut paving =
+            self.paving(arrangement, height.min(length) / 7.0, stray, [0.4 * length, 0.4 * height]);
         paving.sway = (sway * self.ratios[1]).min(paving.stray() as f32);
         let longest = self.asked.map_or((RUN * length).max(RUN_PIXELS / self.ratios[0]), |own| {
             own[0] as f32 / self.ratios[0]
@@ -218,7 +217,14 @@ impl Quarry<'_> {
                 pieces.iter().filter(|own| own.labels.len() == 1).map(|own| own.size[axis] as f32),
             )
         };
-        let (lengths, heights, common) = (sides(0), sides(1), pieces.len() as u32);
+        let (lengths, heights) = (sides(0), sides(1));
+        // Where there are many long runs, the short ones only end a span.
+        let is_short = |own: &Piece| {
+            longest > 1.5 * RUN * length && (own.size[0] as f32) < 0.4 * longest * self.ratios[0]
+        };
+        let long = pieces.iter().filter(|own| !is_short(own)).count();
+        let common = if 3 * long > pieces.len() { long } else { pieces.len() } as u32;
+        pieces.sort_by_key(is_short);
         if are_planks {
             let whole =
                 |run: &&Run| pieces.iter().any(|own| own.labels[0] == self.labels[run.cells[0]]);

@@ -14,7 +14,7 @@ const MOST_STEPS: f32 = 6.0;
 
 pub(super) fn balance(paving: &mut Paving, size: [usize; 2], rules: &Rules) {
     let (common, rate) = (paving.common as usize, RATE * paving.echo);
-    // A sawn plank is laid only where no whole one fits.
+    // A sawn plank or a short run is laid only where no other piece fits.
     paving.pieces[common..].iter_mut().for_each(|piece| piece.price = 2.0 * MOST_STEPS * rate);
     let labels = paving
         .pieces

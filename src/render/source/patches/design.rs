@@ -121,7 +121,8 @@ impl Design {
                         let pavement =
                             layouts.get((), || Ok(Pavement::new(stock.clone(), periods, seed)))?;
                         let paver = Paver {
-                            is_detailed: *variation > 0.0
+                            is_detailed: stock.paving.is_interpolated
+                                || *variation > 0.0
                                 || self
                                     .exemplars
                                     .iter()

@@ -126,9 +126,9 @@ impl Course<'_> {
             shear: [0.0; 3],
         });
         let across = [self.band.height, below.band.height];
-        pixels.iter().map(|&pixel| {
-                seam(upper.at(pixel), lower.at(pixel), across, self.stray)
-            })
+        pixels
+            .iter()
+            .map(|&pixel| seam(upper.at(pixel), lower.at(pixel), across, self.stray))
             .collect()
     }
 }

@@ -29,13 +29,24 @@ impl Plan {
     #[inline(always)]
     fn find_runs<S: Simd>(&mut self, simd: S, levels: [u32; 2], tile_bits: u32, height: usize) {
         for y in 0..height {
-            self.runs.push(simd, &self.places[0][y * self.stride..][..self.stride + 1], levels, tile_bits);
+            self.runs.push(
+                simd,
+                &self.places[0][y * self.stride..][..self.stride + 1],
+                levels,
+                tile_bits,
+            );
         }
     }
 
     /// Labels are read at full size, and so in runs only if the texels are `pixels`.
     #[inline(always)]
-    fn find_stones<S: Simd>(&mut self, simd: S, labels: &Atlas, [width, height]: [usize; 2], are_pixels: bool) -> Result<()> {
+    fn find_stones<S: Simd>(
+        &mut self,
+        simd: S,
+        labels: &Atlas,
+        [width, height]: [usize; 2],
+        are_pixels: bool,
+    ) -> Result<()> {
         let (mut hashes, mut ramps) =
             (std::mem::take(&mut self.hashes), std::mem::take(&mut self.ramps));
         let (mut reader, mut texels) =
@@ -49,7 +60,8 @@ impl Plan {
             let ([pixels, details], mut last) = (self.row(y), (u64::MAX, 0));
             match are_pixels {
                 true => reader.copy(self.runs.row(y), [0; 2], &mut texels)?,
-                false => (texels.iter_mut().zip(pixels)).try_for_each(|(to, &pixel)| reader.nearest(pixel).map(|own| *to = own))?,
+                false => (texels.iter_mut().zip(pixels))
+                    .try_for_each(|(to, &pixel)| reader.nearest(pixel).map(|own| *to = own))?,
             }
             for (((hash, ramp), &[low, high, own]), &detail) in
                 hashes.iter_mut().zip(ramps).zip(&texels).zip(details)
@@ -155,37 +167,66 @@ impl<T: Texel, const N: usize> Job for Draw<'_, T, N> {
         let Self { painter, plan, size: [width, height], sink, .. } = self;
         let levels = painter.views.map(|view| view.level);
         let mut reader = Reader::<S, T, N>::new(simd, &painter.atlas, levels);
-        // Only a map with one output is ever smooth, and the others need no code for it.
-        let (is_smooth, is_cut, length) = (N == 1 && painter.is_smooth(), painter.is_cut(), plan.stride + RUN);
-        let (mut texels, mut line) = (vec![vec![[T::zeroed(); N]; length]; if is_smooth { 4 } else { 1 }], vec![[0.0; N]; width]);
-        let (gains, offsets) = (repeated(painter.gains.iter().copied(), width), repeated(painter.grades.iter().map(|own| own.offset), width));
-        let (mut runs, mut before, mut across, mut down) = (Runs::default(), vec![0; length], vec![0.0; length], vec![0.0; length]);
+        let (steepness, is_cut, length) =
+            (painter.steepness(), painter.is_cut(), plan.stride + RUN);
+        let (mut texels, mut line) =
+            ([(); 4].map(|()| vec![[T::zeroed(); N]; length]), vec![[0.0; N]; width]);
+        let (gains, offsets) = (
+            repeated(painter.gains.iter().copied(), width),
+            repeated(painter.grades.iter().map(|own| own.offset), width),
+        );
+        let (mut runs, mut before, [mut across, mut down]) =
+            (Runs::default(), vec![0; length], [(); 2].map(|()| vec![[0.0; N]; length]));
         for y in 0..height {
-            if let [a, b, c, d] = &mut texels[..] && is_smooth {
+            if let Some(steepness) = steepness {
                 let [pixels, details] = plan.row(y);
-                for ((((before, across), down), &pixel), &detail) in before.iter_mut().zip(&mut across).zip(&mut down).zip(pixels).zip(details) {
-                    (*before, [*across, *down]) = reader.before([pixel, detail]);
+                for ((((before, across), down), &pixel), &detail) in
+                    before.iter_mut().zip(&mut across).zip(&mut down).zip(pixels).zip(details)
+                {
+                    let (own, shares) = reader.before([pixel, detail], steepness);
+                    (*before, *across, *down) = (own, [shares[0]; N], [shares[1]; N]);
                 }
                 runs.clear();
                 runs.push(simd, &before[..=plan.stride], levels, tile_bits(0, levels[0]));
-                for (texels, by) in [(&mut *a, [0, 0]), (&mut *b, [1, 0]), (&mut *c, [0, 1]), (&mut *d, [1, 1])] {
+                for (texels, by) in texels.iter_mut().zip([[0, 0], [1, 0], [0, 1], [1, 1]]) {
                     reader.copy(runs.row(0), by, texels)?;
                 }
-                let ([a, b, c, d], across, down) = ([&a[..width], &b[..width], &c[..width], &d[..width]], &across[..width], &down[..width]);
-                for (x, to) in line[..width].iter_mut().enumerate() {
-                    let corners = [a[x][0].number(), b[x][0].number(), c[x][0].number(), d[x][0].number()];
-                    to[0] = bilinear(corners, across[x], down[x]) * gains[0] + offsets[0];
+                let (to, count) = (line.as_flattened_mut(), N * width);
+                let ([a, b, c, d], [across, down]) = (
+                    texels.each_ref().map(|own| own.as_flattened()),
+                    [across.as_flattened(), down.as_flattened()],
+                );
+                let (to, a, b, c, d) =
+                    (&mut to[..count], &a[..count], &b[..count], &c[..count], &d[..count]);
+                let (across, down, gains, offsets) =
+                    (&across[..count], &down[..count], &gains[..count], &offsets[..count]);
+                for at in 0..count {
+                    to[at] = bilinear([a[at], b[at], c[at], d[at]], across[at], down[at])
+                        * gains[at]
+                        + offsets[at];
                 }
             } else {
                 reader.copy(plan.runs.row(y), [0; 2], &mut texels[0])?;
-                for (((to, own), gain), offset) in line.as_flattened_mut().iter_mut().zip(texels[0].as_flattened()).zip(&gains).zip(&offsets) {
+                for (((to, own), gain), offset) in line
+                    .as_flattened_mut()
+                    .iter_mut()
+                    .zip(texels[0].as_flattened())
+                    .zip(&gains)
+                    .zip(&offsets)
+                {
                     *to = own.number() * gain + offset;
                 }
             }
-            for &Fringe { column, share, place } in if is_cut { &[][..] } else { &plan.fringes[y] } {
-                let other = if is_smooth { [reader.interpolated(place)?; N] } else { numbers(reader.nearest(place[0])?) };
+            for &Fringe { column, share, place } in if is_cut { &[][..] } else { &plan.fringes[y] }
+            {
+                let other = match steepness {
+                    Some(steepness) => reader.interpolated(place, steepness)?,
+                    None => numbers(reader.nearest(place[0])?),
+                };
                 let own = line[column as usize];
-                line[column as usize] = std::array::from_fn(|at| lerp(own[at], other[at] * gains[..N][at] + offsets[..N][at], share));
+                line[column as usize] = std::array::from_fn(|at| {
+                    lerp(own[at], other[at] * gains[..N][at] + offsets[..N][at], share)
+                });
             }
             if let Some(variation) = painter.layout.variation {
                 vary(variation, &plan.hashes[y * width..], &plan.ramps[y * width..], &mut line);

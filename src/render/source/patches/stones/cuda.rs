@@ -46,7 +46,9 @@ impl Painter<Paver> {
         let band_count = sheet.pieces.last().map_or(0, |last| last.band + 1);
         let (mut bands, mut slots) = (vec![0u32; rows], vec![0u32; band_count as usize * columns]);
         for (number, piece) in sheet.pieces.iter().enumerate().rev() {
-            let covered = |axis: usize| piece.first[axis] as usize..(piece.first[axis] + piece.count[axis]) as usize;
+            let covered = |axis: usize| {
+                piece.first[axis] as usize..(piece.first[axis] + piece.count[axis]) as usize
+            };
             bands[covered(1)].fill(piece.band);
             slots[piece.band as usize * columns..][covered(0)].fill(number as u32);
         }
@@ -68,7 +70,7 @@ impl Painter<Paver> {
             origin: [left, top, height],
             label_origin: origin(&self.layout.labels),
             is_id: self.is_id().into(),
-            is_smooth: self.is_smooth().into(),
+            steepness: self.steepness().unwrap_or(0.0),
             is_cut: self.is_cut().into(),
             stream: variation.stream,
             amounts: variation.amounts,

@@ -114,8 +114,13 @@ impl Painter<Paver> {
         matches!(self.exemplar.join, Join::Cut | Join::Stepped)
     }
 
-    /// Whether it is interpolated where it is warped. A height would otherwise have terraces. In other maps that would blur the grain.
-    pub(super) fn is_smooth(&self) -> bool {
-        self.exemplar.role == HEIGHT && self.grades.len() == 1 && !self.is_cut()
+    /// How steeply it passes from a texel to the next where it is warped, unless it takes the nearest. A height would then
+    /// have terraces. The grain of other maps would be blurred by a gentle slope.
+    pub(super) fn steepness(&self) -> Option<f32> {
+        match self.exemplar.role == HEIGHT {
+            _ if self.is_cut() => None,
+            true => Some(1.0),
+            false => self.layout.pavement.paving().is_interpolated.then_some(2.0),
+        }
     }
 }

@@ -33,8 +33,8 @@ fn coordinates(pixel: u32) -> [u32; 2] {
 }
 
 #[inline(always)]
-pub(super) fn bilinear([a, b, c, d]: [f32; 4], across: f32, down: f32) -> f32 {
-    lerp(lerp(a, b, across), lerp(c, d, across), down)
+pub(super) fn bilinear<T: Texel>([a, b, c, d]: [T; 4], across: f32, down: f32) -> f32 {
+    lerp(lerp(a.number(), b.number(), across), lerp(c.number(), d.number(), across), down)
 }
 
 impl<'a, S: Simd, T: Texel, const N: usize> Reader<'a, S, T, N> {
@@ -98,11 +98,19 @@ impl<'a, S: Simd, T: Texel, const N: usize> Reader<'a, S, T, N> {
 
     /// Copies a row's runs, or those that lie `by` some texels to their right and below. `texels` has a run to spare.
     #[inline(always)]
-    pub(super) fn copy(&mut self, runs: &[[u32; 2]], by: [u32; 2], texels: &mut [[T; N]]) -> Result<()> {
+    pub(super) fn copy(
+        &mut self,
+        runs: &[[u32; 2]],
+        by: [u32; 2],
+        texels: &mut [[T; N]],
+    ) -> Result<()> {
         for &[column, pixel] in runs {
             let [x, y] = self.texel(pixel);
             let (tile, stride) = self.tile(pixel >> (2 * BITS), [x + by[0], y + by[1]])?;
-            let (from, to) = (&tile[self.offset([x + by[0], y + by[1]], stride) as usize..], &mut texels[column as usize..][..RUN]);
+            let (from, to) = (
+                &tile[self.offset([x + by[0], y + by[1]], stride) as usize..],
+                &mut texels[column as usize..][..RUN],
+            );
             self.simd.prefetch(from, AHEAD * stride + RUN / 2);
             match (from.first_chunk::<RUN>(), to.first_chunk_mut()) {
                 (Some(run), Some(to)) => *to = *run,
@@ -114,21 +122,29 @@ impl<'a, S: Simd, T: Texel, const N: usize> Reader<'a, S, T, N> {
 
     /// The first pixel of the texel before a place, and the shares of the next texels along x and y.
     #[inline(always)]
-    pub(super) fn before(&self, [pixel, detail]: [u32; 2]) -> (u32, [f32; 2]) {
+    pub(super) fn before(&self, [pixel, detail]: [u32; 2], steepness: f32) -> (u32, [f32; 2]) {
         let [x, y] = coordinates(pixel);
-        let (x, across) = around((x << 4 | detail & 15) as i32, self.levels[0]);
-        let (y, down) = around((y << 4 | detail >> 4 & 15) as i32, self.levels[1]);
-        ((x as u32) << self.levels[0] | (y as u32) << self.levels[1] << BITS | pixel >> (2 * BITS) << (2 * BITS), [across, down])
+        let (x, across) = around((x << 4 | detail & 15) as i32, self.levels[0], steepness);
+        let (y, down) = around((y << 4 | detail >> 4 & 15) as i32, self.levels[1], steepness);
+        (
+            (x as u32) << self.levels[0]
+                | (y as u32) << self.levels[1] << BITS
+                | pixel >> (2 * BITS) << (2 * BITS),
+            [across, down],
+        )
     }
 
-    /// The first output's number, between texels.
+    /// The numbers between texels.
     #[inline(always)]
-    pub(super) fn interpolated(&mut self, place: [u32; 2]) -> Result<f32> {
-        let (pixel, [across, down]) = self.before(place);
-        let ([x, y], mut corners) = (self.texel(pixel), [0.0; 4]);
-        for (corner, texel) in corners.iter_mut().zip([[x, y], [x + 1, y], [x, y + 1], [x + 1, y + 1]]) {
-            *corner = self.at(pixel >> (2 * BITS), texel)?[0].number();
+    pub(super) fn interpolated(&mut self, place: [u32; 2], steepness: f32) -> Result<[f32; N]> {
+        let (pixel, [across, down]) = self.before(place, steepness);
+        let ([x, y], mut corners) = (self.texel(pixel), [[T::zeroed(); N]; 4]);
+        for (corner, texel) in
+            corners.iter_mut().zip([[x, y], [x + 1, y], [x, y + 1], [x + 1, y + 1]])
+        {
+            *corner = self.at(pixel >> (2 * BITS), texel)?;
         }
-        Ok(bilinear(corners, across, down))
+        let [a, b, c, d] = corners;
+        Ok(std::array::from_fn(|at| bilinear([a[at], b[at], c[at], d[at]], across, down)))
     }
 }

@@ -70,9 +70,9 @@ fn read<T: Texel>(atlas: &Atlas, mirror: u32, [x, y]: [i32; 2]) -> Result<&[T]> 
 
 /// The texel before a place at some mip level, and the share of the next.
 #[inline(always)]
-pub(super) fn around(place: i32, level: u32) -> (i32, f32) {
+pub(super) fn around(place: i32, level: u32, steepness: f32) -> (i32, f32) {
     let place = (place >> level).max(8) - 8;
-    (place >> 4, (place & 15) as f32 * (1.0 / 16.0))
+    (place >> 4, limit(((place & 15) - 8) as f32 * (steepness / 16.0) + 0.5, 0.0, 1.0))
 }
 
 impl Painter<Paver> {
@@ -80,10 +80,10 @@ impl Painter<Paver> {
     fn number(&self, Place { at, mirror }: Place, output: usize) -> Result<f32> {
         let levels = self.views.map(|view| view.level);
         let texel = |at: [i32; 2]| with_texel!(self.atlas.sample_bytes(), T => read::<T>(&self.atlas, mirror, at).map(|own| own[output].number()));
-        if !self.is_smooth() {
+        let Some(steepness) = self.steepness() else {
             return texel([0, 1].map(|axis| at[axis] >> (4 + levels[axis])));
-        }
-        let [(x, across), (y, down)] = [0, 1].map(|axis| around(at[axis], levels[axis]));
+        };
+        let [(x, across), (y, down)] = [0, 1].map(|axis| around(at[axis], levels[axis], steepness));
         let row = |y: i32| -> Result<f32> { Ok(lerp(texel([x, y])?, texel([x + 1, y])?, across)) };
         Ok(lerp(row(y)?, row(y + 1)?, down))
     }
@@ -102,7 +102,9 @@ impl Painter<Paver> {
             return Ok(id(stone()?.0));
         }
         let grade = self.grades[output];
-        let graded = |place: Place| self.number(place, output).map(|number| number * self.gains[output] + grade.offset);
+        let graded = |place: Place| {
+            self.number(place, output).map(|number| number * self.gains[output] + grade.offset)
+        };
         let mut value = graded(place)?;
         for (_, (share, place)) in shares().filter(|own| own.1.0 < 1.0 && !self.is_cut()) {
             value = lerp(value, graded(place)?, share);

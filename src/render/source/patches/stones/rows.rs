@@ -55,7 +55,8 @@ impl Nodes {
 
     /// The node before a place in half pixels, and the share of the next.
     pub(super) fn before(self, halves: i32) -> (i32, f32) {
-        let place = ((i64::from(halves) * self.count + 2 * self.lead) * 128).div_euclid(self.pixels);
+        let place =
+            ((i64::from(halves) * self.count + 2 * self.lead) * 128).div_euclid(self.pixels);
         ((place >> 8) as i32, (place & 255) as f32 * (1.0 / 256.0))
     }
 
@@ -164,9 +165,15 @@ impl Rows {
 
     pub(super) fn nodes(&self, origin: i128) -> Nodes {
         let step = i128::from(self.paving.step);
-        let (count, pixels) = self.periods[0].map_or((1, step), |(pixels, _)| ((pixels + step - 1) / step, pixels));
+        let (count, pixels) =
+            self.periods[0].map_or((1, step), |(pixels, _)| ((pixels + step - 1) / step, pixels));
         let first = (origin * count).div_euclid(pixels);
-        Nodes { first, count: count as i64, pixels: pixels as i64, lead: (origin * count - first * pixels) as i64 }
+        Nodes {
+            first,
+            count: count as i64,
+            pixels: pixels as i64,
+            lead: (origin * count - first * pixels) as i64,
+        }
     }
 
     /// So many spans have so many units.

@@ -40,7 +40,10 @@ impl Runs {
         for first in (0..pixels.len() - 1).step_by(RUN) {
             let mut starts = 1u32;
             for at in (0..RUN).step_by(S::LANES) {
-                let (own, next) = (s.and(s.load(&pixels[first + at..]), texel), s.and(s.load(&pixels[first + at + 1..]), texel));
+                let (own, next) = (
+                    s.and(s.load(&pixels[first + at..]), texel),
+                    s.and(s.load(&pixels[first + at + 1..]), texel),
+                );
                 let jump = s.sub(s.sub(next, own), step);
                 let is_at_edge = s.sub(s.and(s.add(next, step), within), s.splat(1));
                 starts |= s.signs(s.or(s.or(jump, s.sub(zero, jump)), is_at_edge)) << (at + 1);

@@ -97,48 +97,89 @@ impl Pavement {
             Sheet { warping, pieces: Vec::new(), floats: Vec::new(), members: Vec::new() };
         let [first, last] = [-overhang, across.length() + overhang]
             .map(|by| self.rows.band_at(across.origin() + i128::from(by)));
-        let (grid, bands) = (self.rows.nodes(along.origin()), Vec::from_iter((first - 1..=last + 1).map(|number| self.rows.band(number))));
-        let columns = Vec::from_iter((0..along.count as u32).map(|column| grid.before(along.halves(column))));
+        let (grid, bands) = (
+            self.rows.nodes(along.origin()),
+            Vec::from_iter((first - 1..=last + 1).map(|number| self.rows.band(number))),
+        );
+        let columns =
+            Vec::from_iter((0..along.count as u32).map(|column| grid.before(along.halves(column))));
         for (three, number) in bands.windows(3).zip(0..) {
             let course = self.course(three[1], along.origin(), 0..along.length());
-            let tops = [three[0].top, three[1].top, three[2].top, three[2].top + i128::from(three[2].height)];
-            self.add_course(&mut sheet, (&course, number), (grid.first, &columns), axes, tops.map(|top| (top - across.origin()) as i32));
+            let tops = [
+                three[0].top,
+                three[1].top,
+                three[2].top,
+                three[2].top + i128::from(three[2].height),
+            ];
+            self.add_course(
+                &mut sheet,
+                (&course, number),
+                (grid.first, &columns),
+                axes,
+                tops.map(|top| (top - across.origin()) as i32),
+            );
         }
         sheet.floats.resize(sheet.floats.len() + MAX_LANES, 0.0);
         sheet
     }
 
     /// `nodes` has each column's, counted from `first_node`. `tops` are those of the band before, of this one, and of the next two.
-    fn add_course(&self, sheet: &mut Sheet, (course, band): (&Course, u32), (first_node, nodes): (i128, &[(i32, f32)]), axes: &[Axis; 2], tops: [i32; 4]) {
-        let (paving, [along, across], Sheet { pieces, floats, members, .. }) = (self.paving(), axes, sheet);
+    fn add_course(
+        &self,
+        sheet: &mut Sheet,
+        (course, band): (&Course, u32),
+        (first_node, nodes): (i128, &[(i32, f32)]),
+        axes: &[Axis; 2],
+        tops: [i32; 4],
+    ) {
+        let (paving, [along, across], Sheet { pieces, floats, members, .. }) =
+            (self.paving(), axes, sheet);
         let down = |row: u32| 0.5 * (across.halves(row) - 2 * tops[1]) as f32;
         let (rate, mut held) = (1.0 / paving.step as f32, None::<(i128, i32, Arc<[Fitted]>)>);
         for index in course.around(0..along.length()) {
             let [before, slot, after] = [index - 1, index, index + 1].map(|at| course.slots[at]);
             held.take_if(|own| own.0 != slot.span);
             let (_, span_node, span) = &*held.get_or_insert_with(|| {
-                let first = self.rows.nodes(self.rows.span_start(&course.band, slot.span)).first - first_node;
+                let first = self.rows.nodes(self.rows.span_start(&course.band, slot.span)).first
+                    - first_node;
                 (slot.span, first as i32, self.fitted(&course.band, slot.span))
             });
             // It shows as far as its seams and their feather reach, but never beyond its neighbours' slots.
-            let (fitted, edges) = (&span[slot.index], [[before.left, slot.left, after.left, after.left + after.size[0]], tops]);
+            let (fitted, edges) = (
+                &span[slot.index],
+                [[before.left, slot.left, after.left, after.left + after.size[0]], tops],
+            );
             let [columns, rows] = [0, 1].map(|axis| {
                 let ([first, start, end, last], [near, far]) = (edges[axis], fitted.extents[axis]);
-                axes[axis].texels(first.max(start + (near - paving.feather) as i32 - 1)..last.min(end + (far + paving.feather) as i32 + 1))
+                axes[axis].texels(
+                    first.max(start + (near - paving.feather) as i32 - 1)
+                        ..last.min(end + (far + paving.feather) as i32 + 1),
+                )
             });
             if columns.is_empty() || rows.is_empty() {
                 continue;
             }
-            let (tables, first_member, [heads, beds]) = (floats.len() as u32, members.len() as u32, &fitted.nodes);
-            let bed = |&(node, share): &(i32, f32)| mixed(beds, ((node - span_node - fitted.first) as usize, share));
+            let (tables, first_member, [heads, beds]) =
+                (floats.len() as u32, members.len() as u32, &fitted.nodes);
+            let bed = |&(node, share): &(i32, f32)| {
+                mixed(beds, ((node - span_node - fitted.first) as usize, share))
+            };
             add_tables(floats, nodes[columns.start as usize..columns.end as usize].iter().map(bed));
-            add_tables(floats, rows.clone().map(|row| mixed(heads, between(down(row) * rate + paving.margin as f32, heads.len()))));
+            add_tables(
+                floats,
+                rows.clone().map(|row| {
+                    mixed(heads, between(down(row) * rate + paving.margin as f32, heads.len()))
+                }),
+            );
             members.extend(&paving.pieces[slot.item.piece].labels);
             pieces.push(Laid {
                 key: chain(chain(course.band.key, self.rows.wrap(slot.span)), slot.index as i128),
                 first: [columns.start, rows.start],
                 count: [columns.len() as u32, rows.len() as u32],
-                start: [0.5 * (along.halves(columns.start) - 2 * slot.left) as f32, down(rows.start)],
+                start: [
+                    0.5 * (along.halves(columns.start) - 2 * slot.left) as f32,
+                    down(rows.start),
+                ],
                 size: slot.size.map(|side| side as f32),
                 source: [0, 1].map(|axis| 16 * (slot.item.corner[axis] - slot.inset(axis))),
                 band,
