@@ -47,6 +47,7 @@ class Options(TypedDict, total=False):
     frame: Value
     speed: Value
     loop: Value
+    vary_stones: Value
     normalize: bool
     normalise: bool
     linear_filter: bool

@@ -57,9 +57,12 @@ pub(super) fn as_text(analysis: &Analysis, path: &Path, bytes: usize, is_verbose
         ("Likeness".into(), likeness(analysis)),
         ("Model".into(), console::plain(&format!("{name} ({})", HumanBytes(bytes as u64)))),
     ];
-    rows.extend(
-        model.patches.iter().map(patches_as_text).map(|[(name, value), _]| (name.into(), value)),
-    );
+    let of_patches = model
+        .patches
+        .iter()
+        .flat_map(patches_as_text)
+        .take(if model.method() == Method::Stones { 2 } else { 1 });
+    rows.extend(of_patches.map(|(name, value)| (name.into(), value)));
     rows.extend(
         model.blocks.iter().flat_map(blocks_as_text).map(|(name, value)| (name.into(), value)),
     );
@@ -120,7 +123,7 @@ fn figures(analysis: &Analysis) -> Vec<(String, String)> {
     let mut rows = Vec::new();
     if let Some(patches) = &model.patches {
         let [_, (name, value)] = patches_as_text(patches);
-        return vec![(name.into(), value)];
+        return Vec::from_iter(patches.stones.is_none().then(|| (name.into(), value)));
     }
     match model.method() {
         Method::Solid => {

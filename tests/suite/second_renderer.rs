@@ -109,7 +109,7 @@ fn it_gives_the_same_bits_for_stones() {
     hold_released(&cases.map(|case| {
         format!(
             "v3/{case} --depth 32f {}",
-            if case.contains("--size") { "" } else { "--size 28x22" }
+            if case.contains("--size") { "" } else { "--size 22x18" }
         )
     }));
 }

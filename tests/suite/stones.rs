@@ -193,8 +193,8 @@ fn a_bond_stays_regular_and_a_tile_warns_of_its_stretch() {
 #[test]
 fn planks_keep_their_length_and_are_sawn_only_to_close_a_tile() {
     let plank = |x: i64, y: i64| {
-        let is_end = (x + 97 * (y / 20)) % 320 == 0;
-        [0.01 * hashed(x / 30, y)
+        let is_end = (x + 7 + 97 * (y / 20)) % 320 == 0;
+        [0.01 * hashed(x, y)
             + if y % 20 == 0 {
                 0.1
             } else if is_end {

@@ -1,5 +1,6 @@
 """Periods, bands, spans and sway."""
 
+import functools
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,6 +15,7 @@ def chain(key: int, n: int) -> int:
     return mix((key + (n + 1) * GOLDEN) % 2**64)
 
 
+@functools.cache
 def word(key: int, i: int) -> int:
     return int(words(np.array([key], np.uint64), i % 2**32)[0])
 
@@ -61,11 +63,12 @@ class Rows:
     def __init__(self, paving: Paving, periods: list[int | None], seed: int) -> None:
         self.paving, self.periods, self.key = paving, periods, mix(mix(seed) ^ 0x73656E6F7473)
         self.counts = [period and closing(paving, a, period)[0] for a, period in enumerate(periods)]
+        self.band, self.sway = functools.cache(self.find_band), functools.cache(self.find_sway)
 
     def stretched(self, a: int, p: int) -> int:
         return p * self.periods[a] // total(self.paving, a, self.counts[a]) if self.periods[a] else p
 
-    def band(self, b: int) -> Band:
+    def find_band(self, b: int) -> Band:
         paving, n, k = self.paving, self.counts[1], len(self.paving.rows)
         lap, b = divmod(b, n) if n else (0, b)
         (c, i), rows = divmod(b, k), list(paving.rows)
@@ -100,7 +103,7 @@ class Rows:
         count = self.divide(units)[0]
         return last_before(x, x * count // self.start(0, count, units), lambda s: self.start(phase, s, units))
 
-    def sway(self, band: Band, x: int) -> F32:
+    def find_sway(self, band: Band, x: int) -> F32:
         k, keys = self.span_at(0, x, 3), [self.band(band.number + by).key for by in range(16)]
         ends = [self.start(0, k + by, 3) for by in (0, 1)]
         sums = (sum(2 * (word(key, self.wrap(k + by, 3) + 2) % 256) - 255 for key in keys) for by in (0, 1))

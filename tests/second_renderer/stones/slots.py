@@ -67,18 +67,25 @@ class Layout:
         flips = [(x, y) for y in (False, True)[: 1 + patches.flips[1]] for x in (False, True)[: 1 + patches.flips[0]]]
         self.items = [Item(rows, self.side, piece, flip) for piece in self.paving.pieces for flip in flips]
         self.common, self.sorted = self.paving.common * len(flips), sorted(self.items, key=lambda item: item.size[0])
-        self.span = functools.cache(self.lay)
+        self.span, self.around = functools.cache(self.lay), functools.cache(self.find_around)
 
-    def around(self, b: int, x: int) -> list[Slot]:
+    def find_around(self, b: int, x: int) -> list[Slot]:
         """Return the slot that has a pixel, with two before it and two after."""
         band, units = self.rows.band(b), self.paving.units
-        s, slots = self.rows.span_at(band.phase, x, units), []
-        for span in range(s - 2, s + 3):
-            start = self.rows.start(band.phase, span, units)
-            own = self.span(band.number, self.rows.wrap(span, units))
-            slots += [Slot(slot.item, start + slot.left, slot.size, slot.drop, slot.key) for slot in own]
-        index = max(index for index, slot in enumerate(slots) if slot.left <= x)
-        return slots[index - 2 : index + 3]
+
+        def slots(span: int) -> list[Slot]:
+            start, own = self.rows.start(band.phase, span, units), self.span(band.number, self.rows.wrap(span, units))
+            return [Slot(slot.item, start + slot.left, slot.size, slot.drop, slot.key) for slot in own]
+
+        first = last = self.rows.span_at(band.phase, x, units)
+        found = slots(first)
+        while (index := max(index for index, slot in enumerate(found) if slot.left <= x)) < 2:
+            first -= 1
+            found = slots(first) + found
+        while len(found) < index + 3:
+            last += 1
+            found += slots(last)
+        return found[index - 2 : index + 3]
 
     def echoes(self, a: Piece, b: Piece) -> bool:
         def is_near(axis: int) -> bool:

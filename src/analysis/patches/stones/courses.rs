@@ -166,7 +166,7 @@ impl Courses {
             let unit = Some(near.iter().sum::<f32>() / near.len() as f32)
                 .filter(|&unit| unit > 0.0 && 2.0 * unit < 1.05 * width)?;
             let unit = if cells.numbers.wraps[0] { width / (width / unit).round() } else { unit };
-            (1..=(rows.len() / 2).min(MAX_ROWS))
+            (1..=(rows.len() / 2).clamp(2, MAX_ROWS).min(rows.len()))
                 .find_map(|cycle| lattice(&rows, cycle, unit, ASTRAY * usual / count as f32))
         })
     }

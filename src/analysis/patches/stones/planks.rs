@@ -95,8 +95,10 @@ pub(super) fn find(relief: &Image) -> Option<Cells> {
                         cells.joints.values[at].max(upright.values[at] / deepest_end);
                 }
             }
-            // A plank that the photo's edge cuts is laid with a sawn end.
-            let is_cut = [false, !wraps[1] && (top == 0 || bottom == height)];
+            let is_cut = [
+                !wraps[0] && (left == 0 || right == width),
+                !wraps[1] && (top == 0 || bottom == height),
+            ];
             let ends = [[left, right], [top, bottom]].map(|pair| pair.map(|at| at as f32 + 0.5));
             cells.all.push(Cell {
                 area: ((right - left) * (bottom - top)) as f32,
@@ -105,6 +107,11 @@ pub(super) fn find(relief: &Image) -> Option<Cells> {
                 is_cut,
             });
         }
+    }
+    // Where few planks are whole, the longer of those that the photo's edge cuts are laid too, with sawn ends.
+    if cells.all.iter().filter(|own| own.is_cut == [false; 2]).count() < courses.len() {
+        let usual = cells.usual(|own| own.side(0));
+        cells.all.iter_mut().for_each(|own| own.is_cut[0] &= own.side(0) < 0.5 * usual);
     }
     (cells.usual(|own| own.side(0) / own.side(1)) > LONG).then_some(cells)
 }
