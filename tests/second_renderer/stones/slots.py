@@ -2,6 +2,7 @@
 
 import functools
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -102,7 +103,7 @@ class Layout:
             units = range(rows.first(s, paving.units), rows.first(s + 1, paving.units))
             places = [band.phase + u * paving.unit + site - band.sites[0] for u in units for site in band.sites]
             edges = [rows.stretched(0, place) - start for place in places] + [end - start]
-            for left, right in zip(edges, edges[1:], strict=False):
+            for left, right in pairwise(edges):
                 span.choose(left, right - left, abs)
         else:
 
@@ -114,7 +115,7 @@ class Layout:
             while len(edges) == 1 or 2 * (span.length - edges[-1]) >= shortest:
                 edges.append(edges[-1] + span.choose(edges[-1], span.length - edges[-1], slack))
             edges = [edge * span.length // edges[-1] for edge in edges]
-        sizes = [(right - left, band.height) for left, right in zip(edges, edges[1:], strict=False)]
+        sizes = [(right - left, band.height) for left, right in pairwise(edges)]
         return [Slot(own.item, edges[n], sizes[n], own.drop, chain(span.key, n)) for n, own in enumerate(span.chosen)]
 
 

@@ -59,6 +59,8 @@ pub(super) fn find(
     else {
         return Ok(Err("no joints were found that divide the photo into stones".into()));
     };
+    // The labels, and their PNGs.
+    Photo::check_memory(photo.size, 4)?;
     let ratios = [0, 1].map(|axis| photo.size[axis] as f32 / relief.size[axis] as f32);
     let side = cells.usual(|own| own.side(0).min(own.side(1)));
     let Some(faces) = Faces::new(&cells, &relief)

@@ -75,6 +75,7 @@ impl Terrain {
 
     /// The cheapest within `reach` of a line that crosses `axis`.
     fn path(&self, axis: usize, line: i32, [start, end]: [i32; 2], reach: i32) -> Path {
+        let end = end.max(start + 1);
         let (costs, width) = (&self.costs[axis], 2 * reach as usize + 1);
         let columns = Vec::from_iter((line - reach..=line + reach).map(|at| costs.within(0, at)));
         let pulls = Vec::from_iter(

@@ -133,7 +133,7 @@ impl Quarry<'_> {
         let cluster = |number: u32| {
             let random = |index: u32| word(number.into(), index) as f32 / u32::MAX as f32;
             // Most are about as high as a band. The others close periods.
-            let spreads = [0.4, if number % 4 == 0 { 0.38 } else { 0.04 }];
+            let spreads = [0.4, if number.is_multiple_of(4) { 0.38 } else { 0.04 }];
             let ends = [0, 1].map(|axis| {
                 let side = pitch[axis] * (1.0 + spreads[axis] * (2.0 * random(axis as u32) - 1.0));
                 let (first, room) = if numbers.wraps[axis] {

@@ -31,7 +31,7 @@ struct Region {
 /// Makes each item the end of its chain, and numbers those from 0. Returns how many there are.
 fn number_roots(parents: &mut [u32]) -> usize {
     let (mut numbers, mut count) = (vec![0; parents.len()], 0);
-    for start in 0..parents.len() {
+    for (start, number) in numbers.iter_mut().enumerate() {
         let mut root = start;
         while parents[root] as usize != root {
             root = parents[root] as usize;
@@ -40,7 +40,7 @@ fn number_roots(parents: &mut [u32]) -> usize {
         while at != root {
             at = std::mem::replace(&mut parents[at], root as u32) as usize;
         }
-        numbers[start] = count;
+        *number = count;
         count += u32::from(root == start);
     }
     parents.iter_mut().for_each(|own| *own = numbers[*own as usize]);

@@ -41,7 +41,8 @@ impl Slot<'_> {
     #[inline(always)]
     pub(super) fn gap(&self, side: usize) -> f32 {
         let axis = side / 2;
-        (self.inset(axis) + if side % 2 == 0 { 0 } else { self.item.size[axis] - self.size[axis] })
+        (self.inset(axis)
+            + if side.is_multiple_of(2) { 0 } else { self.item.size[axis] - self.size[axis] })
             as f32
     }
 
