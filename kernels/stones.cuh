@@ -105,7 +105,7 @@ DEVICE float texel(const Patchwork& work, const Paver& paver, u32 column, u32 ro
     }
     if (paver.stream) {
         u32 bytes = word(stone.x, paver.stream);
-        float bend = paver.amounts[0] * (float(bytes & 255) - 127.5f) + paver.amounts[1] * (float(bytes >> (8 + 8 * output) & 255) - 127.5f);
+        float bend = paver.amounts[0] * (float(bytes & 255) - 127.5f) + paver.amounts[1] * (float(bytes >> 8 & 255) - 127.5f) * (1.0f - float(output));
         value += bend * float(stone.y) * ((value - paver.range[0]) * paver.inverse * (paver.range[1] - value));
     }
     return patches::limit(value, grade);

@@ -1,10 +1,13 @@
 #!/usr/bin/env python3
 """Draw the pictures of the README and docs again. Build first with `cargo build --release`."""
 
+import subprocess
+import sys
 import tempfile
 from pathlib import Path
 
 from measure import ROOT, graincast
+from meshes import knot
 from PIL import Image, ImageDraw
 
 EXEMPLAR = ROOT / "examples" / "exemplar.png"
@@ -27,7 +30,7 @@ def gallery(render: Path, model: Path) -> None:
     with Image.open(PEBBLES) as photo:
         photo.reduce(2).save(model.with_suffix(".png"))
     place(sheet, model.with_suffix(".png"), "photo", 0, 0)
-    place(sheet, render, "part of its endless texture, as patches", 256 + GAP, 0)
+    place(sheet, render, "part of its endless texture, as whole stones", 256 + GAP, 0)
     graincast("analyze", EXEMPLAR, "-o", model, "--report", ROOT / "docs" / "report.png")
     graincast("render", model, "-o", render, "--size", "768x256")
     place(sheet, EXEMPLAR, "photo", 0, 256 + GAP)
@@ -68,6 +71,26 @@ def solids(render: Path) -> None:
     sheet.save(ROOT / "docs" / "solids.jpg", quality=85)
 
 
+def stones(render: Path) -> None:
+    sheet, pattern = Image.new("RGB", (3 * 340 + 2 * GAP, 340), "white"), render.with_name("<MAP>.png")
+    for index, (name, label, amount) in enumerate([("color", "whole stones", 0), ("id", "id", 0), ("color", "--vary-stones 0.8", 0.8)]):
+        graincast("render", PEBBLES.parent, "-o", pattern, "--size", 340, "--depth", 8, "--maps", name, "--vary-stones", amount)
+        place(sheet, render.with_name(f"{name}.png"), label, index * (340 + GAP), 0)
+    sheet.save(ROOT / "docs" / "stones.jpg", quality=88)
+
+
+def solid_shapes(render: Path, model: Path) -> None:
+    photo, mesh, sheet = render.with_name("terrazzo.png"), render.with_name("knot.obj"), Image.new("RGB", (256 + 2 * 416, 416))
+    subprocess.run([sys.executable, ROOT / "scripts" / "aggregates.py", render.parent], check=True)
+    knot(mesh)
+    graincast("analyze", photo, "-o", model, "--method", "solid")
+    place(sheet, photo, "photo", 0, 80)
+    for index, options in enumerate([["--size", "256x256x256"], ["--mesh", mesh, "--width", "3"]]):
+        graincast("render", model, *options, "--preview", render)
+        sheet.paste(Image.open(render).resize((416, 416), Image.Resampling.LANCZOS), (256 + index * 416, 0))
+    sheet.save(ROOT / "docs" / "solids-shapes.jpg", quality=85)
+
+
 def methods(render: Path, model: Path) -> None:
     """The exemplars are renders themselves, so the picture holds no photograph."""
     released = ROOT / "tests" / "released" / "v1"
@@ -88,4 +111,6 @@ if __name__ == "__main__":
         gallery(*scratch)
         tutorial(*scratch)
         solids(scratch[0])
+        stones(scratch[0])
+        solid_shapes(*scratch)
         methods(*scratch)

@@ -65,8 +65,8 @@ def render_stones(patches: Patches, paving: Paving, view: View, name: str, green
             own = lerp(own, value(slot, other), share) if share < 1 and not is_cut else own
         if amount and role in STREAMS and hi - lo > 1e-30:
             b = np.array(list(word(its_hash, STREAMS[role]).to_bytes(4, "little")), F32) - F32(127.5)
-            k = F32(amount) * np.array([1, 0] if len(own) == 1 else [0.8, 0.2], F32) / F32(32512.5)
-            own = own + (k[0] * b[0] + k[1] * b[1 : 1 + len(own)]) * F32(ramp) * ((own - lo) * (F32(1) / (hi - lo)) * (hi - own))
+            k = F32(amount) * np.array([1, 0] if len(own) == 1 else [0.85, 0.15], F32) / F32(32512.5)
+            own = own + (k[0] * b[0] + k[1] * b[1] * (1 - np.arange(len(own), dtype=F32))) * F32(ramp) * ((own - lo) * (F32(1) / (hi - lo)) * (hi - own))
         return limit(own, grades)
 
     texels = np.array([[texel(x, y) for y in filters[1].texels] for x in filters[0].texels])

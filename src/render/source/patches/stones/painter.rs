@@ -26,7 +26,7 @@ pub(in crate::render::source::patches) struct Paver {
 pub(crate) struct Variation {
     /// Which word of a stone's hash it takes.
     pub(super) stream: u32,
-    /// For a random byte that all outputs share, and for each one's own.
+    /// For a random byte that all outputs share, and for one that makes a colour warmer or cooler.
     pub(super) amounts: [f32; 2],
     pub(super) range: [f32; 2],
     pub(super) inverse: f32,
@@ -47,7 +47,7 @@ impl Variation {
         let range = grades.iter().fold([f32::MAX, f32::MIN], |[least, most], own| {
             [least.min(own.range[0]), most.max(own.range[1])]
         });
-        let shares = if grades.len() == 1 { [1.0, 0.0] } else { [0.8, 0.2] };
+        let shares = if grades.len() == 1 { [1.0, 0.0] } else { [0.85, 0.15] };
         let amounts = shares.map(|share| amount * share / (255.0 * 127.5));
         (amount > 0.0 && range[1] - range[0] > 1e-30).then(|| Self {
             stream,
@@ -62,7 +62,7 @@ impl Variation {
     pub(super) fn bend(&self, hash: u32, output: usize) -> f32 {
         let bytes = word(hash.into(), self.stream).to_le_bytes();
         self.amounts[0] * (f32::from(bytes[0]) - 127.5)
-            + self.amounts[1] * (f32::from(bytes[1 + output]) - 127.5)
+            + self.amounts[1] * (f32::from(bytes[1]) - 127.5) * (1.0 - output as f32)
     }
 
     #[inline(always)]
