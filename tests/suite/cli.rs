@@ -51,6 +51,7 @@ fn render_options_reach_the_library() {
 fn each_analysis_option_changes_the_model() {
     let folder = Folder::new();
     folder.run("render preset:moss -o photo.png --size 64x48");
+    folder.run("render preset:wood -o side.png --size 64x48");
     let mut models = std::collections::HashSet::new();
     for flags in [
         "",
@@ -60,8 +61,8 @@ fn each_analysis_option_changes_the_model() {
         "--decorrelate pca",
         "--decorrelate rgb",
         "--solid layers",
-        "photo.png",
-        "photo.png photo.png",
+        "side.png",
+        "side.png side.png",
     ] {
         folder.run(&format!("analyze photo.png -o m.grain {flags}"));
         assert!(models.insert(folder.read("m.grain")), "{flags}");

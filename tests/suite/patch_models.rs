@@ -2,6 +2,7 @@
 
 use graincast::Model;
 
+use crate::support::photos::{hashed, save};
 use crate::support::{Folder, ROOT};
 
 fn with_photos() -> Folder {
@@ -13,9 +14,15 @@ fn with_photos() -> Folder {
 }
 
 #[test]
-fn auto_says_what_it_chose_and_noise_warns_whenever_that_is_patches() {
+fn auto_says_what_it_chose_and_noise_warns_whenever_that_keeps_shapes() {
     let folder = with_photos();
-    for (photo, method) in [("pebbles.png", "patches"), ("paper.png", "gabor")] {
+    let strokes = |x: u32, y: u32| f32::from(hashed((x / 9).into(), (y / 3).into()) > 0.9);
+    save(&folder, "strokes.png", [160; 2], |x, y| {
+        [0.3 + 0.4 * strokes(x, y) + 0.2 * hashed(x.into(), y.into())]
+    });
+    for (photo, method) in
+        [("pebbles.png", "stones"), ("strokes.png", "patches"), ("paper.png", "gabor")]
+    {
         assert!(
             folder
                 .run(&format!("analyze {photo} -o m.grain --method auto"))
@@ -26,12 +33,9 @@ fn auto_says_what_it_chose_and_noise_warns_whenever_that_is_patches() {
             serde_json::from_str(&folder.run("info m.grain --json").0).unwrap();
         assert!(
             about["method"] == method
-                && about["format_version"] == if method == "gabor" { 3 } else { 2 }
+                && about["format_version"] == if method == "patches" { 2 } else { 3 }
         );
-        assert_eq!(
-            folder.run("info m.grain").0.contains("contains the photo"),
-            method == "patches"
-        );
+        assert_eq!(folder.run("info m.grain").0.contains("contains the photo"), method != "gabor");
         assert!(
             folder
                 .run(&format!("render {photo} -o a.npy --size 50 --method auto"))
@@ -41,7 +45,7 @@ fn auto_says_what_it_chose_and_noise_warns_whenever_that_is_patches() {
         folder.run("render m.grain -o b.npy --size 50");
         assert!(folder.read("a.npy") == folder.read("b.npy"));
         let warnings = folder.run(&format!("analyze {photo} -o m.grain")).1;
-        assert_eq!(warnings.contains("--method auto"), method == "patches", "{warnings}");
+        assert_eq!(warnings.contains("--method auto"), method != "gabor", "{warnings}");
     }
 }
 

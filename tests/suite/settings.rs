@@ -114,6 +114,7 @@ fn the_editor_takes_every_setting_of_a_job() {
     let folder = with_sources();
     let (editor, of_material) =
         (Editor::start(&folder, "photo.png"), Editor::start(&folder, "material.grain"));
+    let of_stones = Editor::start(&folder, "stones-bond.grain");
     let answer = |editor: &Editor, route: &str| {
         let text = editor.post(&format!("TOKEN/{route}"), OURS, "").1;
         let start = text.find("{\"").unwrap();
@@ -146,8 +147,7 @@ fn the_editor_takes_every_setting_of_a_job() {
             name => {
                 let route = if name.ends_with(".grain") { "start" } else { "preset/sand" };
                 let export = json!({"size": [8, 8], "format": "png", "seamless": false, "scale": 1, "seed": 0, "settings": keys});
-                let request =
-                    json!({"model": answer(&of_material, route)["model"], "export": export});
+                let request = json!({"model": answer(if name.starts_with("stones") { &of_stones } else { &of_material }, route)["model"], "export": export});
                 editor.post("TOKEN/export", OURS, &request.to_string())
             }
         };

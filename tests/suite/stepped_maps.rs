@@ -35,13 +35,16 @@ fn pixel_art_and_ids_keep_their_own_values_when_magnified_or_wrapped_too() {
 #[test]
 fn the_colour_agrees_with_a_cut_out() {
     let folder = with_cut_out(128);
-    folder.run("render set -o <MAP>.npy --size 400");
-    let [colour, opacity, metal] =
-        ["color", "opacity", "metalness"].map(|name| folder.array::<u8>(&format!("{name}.npy")));
-    assert!(opacity.iter().chain(&metal).all(|value| [0, 255].contains(value)));
-    assert!(colour.chunks(3).zip(&opacity).all(|(pixel, &own)| (pixel[0] == 0) == (own == 0)));
-    let covered = opacity.iter().filter(|&&own| own > 0).count() as f32 / opacity.len() as f32;
-    assert!((covered - 1.0 / 3.0).abs() < 0.05, "{covered}");
+    // Stones leave out those that the photo's edge cuts, which in so small a photo are many.
+    for (method, most) in [("patches", 0.05), ("stones", 0.08)] {
+        folder.run(&format!("render set -o <MAP>.npy --size 400 --method {method}"));
+        let [colour, opacity, metal] = ["color", "opacity", "metalness"]
+            .map(|name| folder.array::<u8>(&format!("{name}.npy")));
+        assert!(opacity.iter().chain(&metal).all(|value| [0, 255].contains(value)));
+        assert!(colour.chunks(3).zip(&opacity).all(|(pixel, &own)| (pixel[0] == 0) == (own == 0)));
+        let covered = opacity.iter().filter(|&&own| own > 0).count() as f32 / opacity.len() as f32;
+        assert!((covered - 1.0 / 3.0).abs() < most, "{covered}");
+    }
 }
 
 #[test]

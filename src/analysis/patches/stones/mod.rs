@@ -27,6 +27,8 @@ use paving::Quarry;
 
 /// With fewer stones, the same ones would lie side by side.
 const LEAST_STONES: usize = 4;
+/// `auto` leaves irregular paving with fewer to patches, which also show those that the photo's edge cuts.
+const LEAST_IRREGULAR: usize = 20;
 /// `auto` leaves stones under this many pixels across to patches, whose seams hardly show in them.
 const LEAST_SIDE: f32 = 16.0;
 
@@ -111,10 +113,10 @@ pub(super) fn find(
         paving.stone_count(),
         search.is_regular && paving.arrangement != Arrangement::Bond && !are_planks,
     );
-    if count < LEAST_STONES || paving.common < LEAST_STONES as u32 {
-        return Ok(Err(format!(
-            "the photo has too few whole stones, and {LEAST_STONES} are needed"
-        )));
+    let is_optional = !search.is_insisted && paving.arrangement == Arrangement::Irregular;
+    let least = if is_optional { LEAST_IRREGULAR } else { LEAST_STONES };
+    if count < least || paving.common < LEAST_STONES as u32 {
+        return Ok(Err(format!("the photo has too few whole stones, and {least} are needed")));
     }
     if loses_lattice && !search.is_insisted {
         return Ok(Err("the photo is regular, and is not a bond".into()));

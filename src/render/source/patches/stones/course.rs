@@ -23,6 +23,16 @@ pub(super) struct Slot<'a> {
     pub(super) index: usize,
 }
 
+/// A slot's seams, and its warps: what is added to a place on a seam to find that in the piece.
+pub(super) struct Fitted {
+    /// Of its first bed node, among its span's.
+    pub(super) first: i32,
+    /// At each node, the near seam, the near warp, the far seam and the far warp. The heads' come first, and then the beds'.
+    pub(super) nodes: [Vec<[f32; 4]>; 2],
+    /// For each axis, the least of the near seam and the greatest of the far one.
+    pub(super) extents: [[f32; 2]; 2],
+}
+
 pub(super) struct Course<'a> {
     pub(super) band: Band,
     /// In order. They reach at least two slots beyond each end of the stretch.

@@ -8,10 +8,9 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::course::{Course, Slot};
+use super::course::{Course, Fitted, Slot};
 use super::rows::{Band, Rows, below, chain};
 use super::stock::{BOTTOM, Item, LEFT, PROBES, RIGHT, Stock, TOP, middle};
-use super::warp::Fitted;
 use crate::model::Paving;
 use crate::noise::math::round;
 use crate::noise::seed::{mix, word};

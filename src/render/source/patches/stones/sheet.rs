@@ -6,11 +6,11 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::course::Course;
+use super::course::{Course, Fitted};
 use super::layout::Pavement;
 use super::rows::chain;
 use super::stock::{TOP, between};
-use super::warp::{Fitted, mixed};
+use super::warp::mixed;
 use crate::render::kernel::abi::{Laid, Warping};
 use crate::simd::MAX_LANES;
 

@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use super::course::Slot;
+use super::course::{Fitted, Slot};
 use super::layout::Pavement;
 use super::rows::Band;
 use super::stock::{BOTTOM, LEFT, RIGHT, TOP, between};
@@ -15,16 +15,6 @@ use crate::render::source::patches::low_band::lerp_all;
 
 /// Blurs that are so many nodes wide are each followed by a return to the joint.
 const BLURS: [usize; 3] = [4, 2, 1];
-
-/// A slot's seams, and its warps: what is added to a place on a seam to find that in the piece.
-pub(super) struct Fitted {
-    /// Of its first bed node, among its span's.
-    pub(super) first: i32,
-    /// At each node, the near seam, the near warp, the far seam and the far warp. The heads' come first, and then the beds'.
-    pub(super) nodes: [Vec<[f32; 4]>; 2],
-    /// For each axis, the least of the near seam and the greatest of the far one.
-    pub(super) extents: [[f32; 2]; 2],
-}
 
 /// The nodes along two opposite sides.
 struct Pair<'a> {
