@@ -48,6 +48,8 @@ pub(super) struct Found {
     pub(super) source: &'static str,
     pub(super) clearness: f32,
     pub(super) are_planks: bool,
+    /// Whether they are creases, as between stones that lie on one another.
+    pub(super) are_creases: bool,
 }
 
 /// The means of a plane over about `side` parts of its longer side.
@@ -202,6 +204,7 @@ fn of_planks(cues: &[Cue]) -> Option<Found> {
                 source,
                 clearness: CLEAR,
                 are_planks: true,
+                are_creases: false,
             })
         },
     )
@@ -249,5 +252,6 @@ pub(super) fn find(photo: &Photo, wraps: [bool; 2], is_insisted: bool) -> Option
         source: cue.source,
         clearness,
         are_planks: false,
+        are_creases: cue.reading == Reading::Creases,
     })
 }

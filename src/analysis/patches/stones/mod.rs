@@ -32,6 +32,9 @@ const LEAST_IRREGULAR: usize = 20;
 /// `auto` leaves stones under this many pixels across to patches, whose seams hardly show in them.
 const LEAST_SIDE: f32 = 16.0;
 
+/// What a seam pays for a pixel that does not lie low. In a heap it pays more, since a crease there may lie on the stone below.
+const TOLLS: [f32; 2] = [2.5, 12.0];
+
 /// What is asked of the search.
 pub(super) struct Search {
     pub(super) is_insisted: bool,
@@ -56,7 +59,7 @@ pub(super) fn find(
     if photo.size.iter().any(|&side| side > MAX_PAVED_SIDE) {
         return Ok(Err(format!("a photo of stones has up to {MAX_PAVED_SIDE} pixels a side")));
     }
-    let Some(Found { cells, relief, source, clearness, are_planks }) =
+    let Some(Found { cells, relief, source, clearness, are_planks, are_creases }) =
         joints::find(photo, wraps, search.is_insisted)
     else {
         return Ok(Err("no joints were found that divide the photo into stones".into()));
@@ -91,9 +94,11 @@ pub(super) fn find(
     let relief = if is_upright { relief.transposed() } else { relief };
     let valleys =
         relief.blurred(1.0).valleys([(0.33 * side).clamp(4.0, 24.0) as i32; 2]).normalised(0.85);
-    let lows =
-        valleys.zip(&cells.joints, |valley, joint| 0.7 * valley.min(1.0) + 0.3 * joint.min(1.0));
-    let terrain = Terrain::new(&lows, depths, faces.half_joint, ratios);
+    let toll = TOLLS[usize::from(are_creases && courses.share < COURSED)];
+    let tolls = valleys.zip(&cells.joints, |valley, joint| {
+        toll * (1.0 - 0.7 * valley.min(1.0) - 0.3 * joint.min(1.0))
+    });
+    let terrain = Terrain::new(&tolls, depths, faces.half_joint, ratios);
     let quarry = Quarry {
         cells,
         labels: &faces.labels,

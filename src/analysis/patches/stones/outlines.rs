@@ -6,9 +6,6 @@ use crate::model::{LEAST_LENGTH, Paving, Piece};
 /// A move across a side costs this many times one along it, and this much more. Steep outlines would shear when they are warped.
 const STEEP: [f32; 2] = [1.2, 0.5];
 
-/// What a path pays for each pixel that is not low. It is as much as deep within a stone.
-const HIGH: f32 = 12.0;
-
 /// Where paths run, for sides that are upright and then for level ones. The second of each pair is transposed.
 pub(super) struct Terrain {
     costs: [Image; 2],
@@ -53,20 +50,19 @@ impl Cut {
 }
 
 impl Terrain {
-    /// `depths` is that of the faces. `lows` is 1 where the surface is lowest beside its surroundings.
-    pub(super) fn new(lows: &Image, depths: Image, half_joint: f32, ratios: [f32; 2]) -> Self {
+    /// `depths` is that of the faces. `tolls` is what a path pays at each pixel for not lying low.
+    pub(super) fn new(tolls: &Image, depths: Image, half_joint: f32, ratios: [f32; 2]) -> Self {
         // Paths keep to the middle of a joint, and to its depth.
-        let cost = |depth: f32, low: f32| {
-            HIGH * (1.0 - low.min(1.0))
-                + if depth > 0.0 {
-                    8.0 + depth.min(8.0)
-                } else {
-                    0.4 + 1.5 / (1.0 - depth / half_joint.max(1.0))
-                }
+        let cost = |depth: f32, toll: f32| {
+            toll + if depth > 0.0 {
+                8.0 + depth.min(8.0)
+            } else {
+                0.4 + 1.5 / (1.0 - depth / half_joint.max(1.0))
+            }
         };
         let both = |image: Image| [image.clone(), image.transposed()];
         Self {
-            costs: both(depths.zip(lows, cost)),
+            costs: both(depths.zip(tolls, cost)),
             depths: both(depths),
             ratios,
             leeway: (2.5 * half_joint).ceil() as i32 + 1,
