@@ -85,7 +85,7 @@ def solid_shapes(render: Path, model: Path) -> None:
     knot(mesh)
     graincast("analyze", photo, "-o", model, "--method", "solid")
     place(sheet, photo, "photo", 0, 80)
-    for index, options in enumerate([["--size", "256x256x256"], ["--mesh", str(mesh), "--width", "6"]]):
+    for index, options in enumerate([["--size", "256x256x256"], ["--mesh", str(mesh), "--width", "1.5"]]):
         graincast("render", model, *options, "--preview", render)
         sheet.paste(Image.open(render).resize((416, 416), Image.Resampling.LANCZOS), (256 + index * 416, 0))
     sheet.save(ROOT / "docs" / "solids-shapes.jpg", quality=85)
