@@ -27,6 +27,18 @@ pub(crate) const fn mix(x: u64) -> u64 {
     x ^ x >> 31
 }
 
+/// A hash of a hash and a number, of which the low 64 bits count.
+#[inline(always)]
+pub(crate) fn chain(key: u64, number: i128) -> u64 {
+    mix(key.wrapping_add((number as u64).wrapping_add(1).wrapping_mul(GAMMA)))
+}
+
+/// A random word as a number from 0 to one less than `count`.
+#[inline(always)]
+pub(crate) fn below(word: u32, count: u32) -> u32 {
+    ((u64::from(word) * u64::from(count)) >> 32) as u32
+}
+
 /// A band's term of a seed.
 pub(crate) fn band_key(seed: u64, stream: u32, level: u8) -> u64 {
     let band = u64::from(stream) << 8 | u64::from(level);

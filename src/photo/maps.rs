@@ -96,6 +96,16 @@ impl Photo {
         Raster { size, outputs: planes.len(), samples }
     }
 
+    /// A material with only some of its maps, which shares their planes.
+    pub(crate) fn with_only(&self, is_kept: impl Fn(&Map) -> bool) -> Self {
+        let kept = || with_outputs(&self.maps).filter(|own| is_kept(own.0));
+        let planes = kept().flat_map(|own| self.planes[own.1].to_vec()).collect();
+        Self {
+            maps: kept().map(|own| own.0.clone()).collect(),
+            ..self.like(self.size, planes, self.mask.clone())
+        }
+    }
+
     /// One map, as a plain picture that shares its planes.
     pub(crate) fn map(&self, name: &str) -> Option<Self> {
         let (map, outputs) = with_outputs(&self.maps).find(|(map, _)| map.name == name)?;

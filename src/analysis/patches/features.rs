@@ -25,17 +25,10 @@ pub(super) fn steers(map: &Map, all: &[Map]) -> bool {
 
 /// The photo with only the maps that steer its layout.
 pub(super) fn steering(photo: &Photo) -> Photo {
-    let kept = with_outputs(&photo.maps).filter(|own| steers(own.0, &photo.maps));
-    match photo.maps.is_empty() {
-        true => photo.clone(),
-        false => Photo {
-            maps: kept.clone().map(|own| own.0.clone()).collect(),
-            ..photo.like(
-                photo.size,
-                kept.flat_map(|own| photo.planes[own.1].to_vec()).collect(),
-                photo.mask.clone(),
-            )
-        },
+    if photo.maps.is_empty() {
+        photo.clone()
+    } else {
+        photo.with_only(|map| steers(map, &photo.maps))
     }
 }
 

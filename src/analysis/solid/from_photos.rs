@@ -76,12 +76,7 @@ fn without_normals(
             vec![Stored { fields: 0..map.outputs, map, coding: coding(photo, COLOR) }],
         ));
     }
-    let kept = with_outputs(&photo.maps).filter(|own| !own.0.is_normal());
-    let planes = kept.clone().flat_map(|own| photo.planes[own.1].to_vec()).collect();
-    let rest = Photo {
-        maps: kept.map(|own| own.0.clone()).collect(),
-        ..photo.like(photo.size, planes, None)
-    };
+    let rest = Photo { mask: None, ..photo.with_only(|map| !map.is_normal()) };
     if rest.maps.is_empty() {
         return Err(Error::Photo("a solid has no normals of its own, and this has nothing else; give a colour or a height too".into()));
     }

@@ -5,13 +5,12 @@
 
 use crate::model::{BlockShape, symmetry};
 use crate::noise::TICKS;
-use crate::noise::seed::mix;
+use crate::noise::seed::chain;
 pub(super) use crate::render::kernel::abi::{CellAxis, CellSpot as Spot};
 
 /// Places have this many bits of a voxel's fraction.
 pub(super) const BITS: u32 = 16;
 pub(super) const ONE: i32 = 1 << BITS;
-const GAMMA: u64 = 0x9e37_79b9_7f4a_7c15;
 
 /// How one axis of the output lies over a block's cells.
 #[derive(Clone, Copy)]
@@ -142,7 +141,7 @@ impl CellAxis {
 
 #[inline(always)]
 fn step(hash: u64, side: Side) -> u64 {
-    mix(hash.wrapping_add(GAMMA.wrapping_mul(side.cell.wrapping_add(1))))
+    chain(hash, side.cell.into())
 }
 
 /// The cells of one block.

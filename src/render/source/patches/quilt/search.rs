@@ -6,7 +6,7 @@
 
 use super::layout::{Cell, Layout, beside, pair};
 use crate::model::BINS;
-use crate::noise::seed::{axis_key, cell_seed, word};
+use crate::noise::seed::{axis_key, below, cell_seed, word};
 use crate::render::source::patches::placement::Placement;
 use crate::simd::{Job, MAX_LANES, Simd};
 
@@ -103,7 +103,6 @@ impl Layout {
 
     /// A hashed place, by the weights. Where a bin has room, it lies on a multiple of the guide's step.
     fn draw(&self, seed: u64, index: u32) -> Placement {
-        let below = |word: u32, bound: u32| ((u64::from(word) * u64::from(bound)) >> 32) as u32;
         let [choice, x, y] = [0, 1, 2].map(|part| word(seed, 3 * index + part));
         let drawn = below(choice, self.totals[BINS * BINS - 1]);
         let bin = self.totals.partition_point(|&total| total <= drawn);

@@ -9,11 +9,11 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::course::{Course, Fitted, Slot};
-use super::rows::{Band, Rows, below, chain};
+use super::rows::{Band, Rows};
 use super::stock::{BOTTOM, Item, LEFT, PROBES, RIGHT, Stock, TOP, middle};
 use crate::model::Paving;
 use crate::noise::math::round;
-use crate::noise::seed::{mix, word};
+use crate::noise::seed::{below, chain, mix, word};
 use crate::render::source::patches::cache::Cache;
 
 /// Each slot's item and drop, and its right end from the span's start.

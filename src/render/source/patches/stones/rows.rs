@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::model::{Arrangement, MAX_ROWS, Paving};
-use crate::noise::seed::{mix, word};
+use crate::noise::seed::{below, chain, word};
 use crate::render::source::patches::low_band::lerp;
 
 /// From one band to the next, the joints move on by this many 2^-16 units, give or take `JITTER`. So they never line up.
@@ -64,16 +64,6 @@ impl Nodes {
     pub(super) fn rate(self) -> f32 {
         self.count as f32 / self.pixels as f32
     }
-}
-
-/// A hash of a hash and a number.
-pub(super) fn chain(key: u64, number: i128) -> u64 {
-    mix(key.wrapping_add((number as u64).wrapping_add(1).wrapping_mul(0x9e37_79b9_7f4a_7c15)))
-}
-
-/// From 0 to one less than `count`.
-pub(super) fn below(word: u32, count: u32) -> u32 {
-    ((u64::from(word) * u64::from(count)) >> 32) as u32
 }
 
 /// The length of the first so many units, or the height of the first so many rows.

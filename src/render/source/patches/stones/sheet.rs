@@ -8,9 +8,9 @@ use std::sync::Arc;
 
 use super::course::{Course, Fitted};
 use super::layout::Pavement;
-use super::rows::chain;
 use super::stock::{TOP, between};
 use super::warp::mixed;
+use crate::noise::seed::chain;
 use crate::render::kernel::abi::{Laid, Warping};
 use crate::simd::MAX_LANES;
 
