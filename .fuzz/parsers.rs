@@ -9,13 +9,14 @@ static TARGET: LazyLock<fn(&[u8])> = LazyLock::new(|| match std::env::var("PARSE
     Ok("model") => fuzzing::model,
     Ok("tiles") => fuzzing::tiles,
     Ok("job") => fuzzing::job,
+    Ok("stack") => fuzzing::stack,
     Ok("part") => fuzzing::part,
     Ok("mark") => fuzzing::mark,
     Ok("texture") => fuzzing::texture,
     Ok("sample") => fuzzing::sample,
     Ok("mesh") => fuzzing::mesh,
     Ok("argument") => |bytes| fuzzing::argument(&String::from_utf8_lossy(bytes)),
-    _ => panic!("set PARSER to model, tiles, job, part, mark, texture, sample, mesh or argument"),
+    _ => panic!("set PARSER to model, tiles, job, stack, part, mark, texture, sample, mesh or argument"),
 });
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| TARGET(bytes));

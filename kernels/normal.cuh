@@ -9,3 +9,8 @@ DEVICE float unit(float3 stored, float green, u32 part) {
     float half = 0.5f / sqrtf(x * x + y * y + z * z);
     return (part == 0 ? x : part == 1 ? y * green : z) * half + 0.5f;
 }
+
+DEVICE float2 rises(float red, float green, float blue) {
+    float inverse = 1.0f / fmaxf(blue - 0.5f, 0.05f);
+    return {(0.5f - red) * inverse, (green - 0.5f) * inverse};
+}

@@ -2,6 +2,8 @@
 // are floats that earlier launches have left on the device.
 #pragma once
 #include "colour.cuh"
+#include "normal.cuh"
+#include "table.cuh"
 
 struct Pixel {
     const Operation& work;

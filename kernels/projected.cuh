@@ -1,20 +1,13 @@
 // The twin of src/render/source/projected/values.rs.
 #pragma once
 #include "colour.cuh"
+#include "cubic.cuh"
+#include "normal.cuh"
 #include "table.cuh"
 
 namespace projected {
 
-constexpr float MOST_HEIGHT = 1.5f, FEATHER = 0.2f, LEAST_RISE = 0.05f;
-
-DEVICE float4 weights(float t, bool is_stepped) {
-    if (is_stepped) return {0.0f, t < 0.5f ? 1.0f : 0.0f, t < 0.5f ? 0.0f : 1.0f, 0.0f};
-    return {t * (t * (1.0f - 0.5f * t) - 0.5f), 1.0f + t * t * (1.5f * t - 2.5f), t * (0.5f + t * (2.0f - 1.5f * t)), t * t * (0.5f * t - 0.5f)};
-}
-
-template <class F> DEVICE float weighted(float4 weights, F value) {
-    return (weights.x * value(0) + weights.y * value(1)) + (weights.z * value(2) + weights.w * value(3));
-}
+constexpr float MOST_HEIGHT = 1.5f, FEATHER = 0.2f;
 
 DEVICE float score(const Seams& seams, u32 lookup) {
     float sum = 0.0f;
@@ -30,7 +23,7 @@ DEVICE float score(const Seams& seams, u32 lookup) {
 
 // A thread per lookup.
 extern "C" __global__ void __launch_bounds__(THREADS, 4) read_page(Page page) {
-    using namespace projected;
+    using namespace cubic;
     u32 index = blockIdx.x * THREADS + threadIdx.x;
     if (index >= page.count) return;
     const Lookup& lookup = page.lookups[index];
@@ -43,10 +36,9 @@ extern "C" __global__ void __launch_bounds__(THREADS, 4) read_page(Page page) {
         values[i] = limit(weighted(across, column), page.outputs[i].least, page.outputs[i].most);
     }
     if (!page.is_normal) return;
-    float inverse = 1.0f / fmaxf(values[2] - 0.5f, LEAST_RISE);
-    float rightward = (0.5f - values[0]) * inverse, downward = (values[1] - 0.5f) * inverse;
+    float2 rise = rises(values[0], values[1], values[2]);
 #pragma unroll
-    for (int axis = 0; axis < 3; axis++) values[axis] = rightward * page.axes[axis] + downward * page.axes[3 + axis];
+    for (int axis = 0; axis < 3; axis++) values[axis] = rise.x * page.axes[axis] + rise.y * page.axes[3 + axis];
 }
 
 // A thread per texel.

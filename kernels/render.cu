@@ -4,6 +4,7 @@
 //
 // One kernel for all would hold three colours of a patch in registers, and halve the occupancy.
 #include "colour.cuh"
+#include "field.cuh"
 #include "fields.cuh"
 #include "gather.cuh"
 #include "limits.cuh"
@@ -15,6 +16,7 @@
 #include "solid.cuh"
 #include "stones.cuh"
 #include "table.cuh"
+#include "turned.cuh"
 #include "wide.cuh"
 
 // Four blocks fit a multiprocessor if a thread has at most 64 registers, and a block 24 KiB of shared memory.

@@ -1,7 +1,8 @@
 // The twin of src/render/source/solid: cells.rs, bricks.rs and reference.rs.
 #pragma once
 #include "colour.cuh"
-#include "projected.cuh"
+#include "cubic.cuh"
+#include "table.cuh"
 #include "seed.cuh"
 
 namespace solid {
@@ -118,12 +119,12 @@ DEVICE void add(const Filling& filling, const SolidPiece& piece, const Bricks& c
         auto voxel = [&](u32 x, u32 y, u32 z) { return float(values[(terms[0][x] + terms[1][y] + terms[2][z]) * filling.lanes + lane]); };
         float code = voxel(1, 1, 1);
         if (!is_on_grid) {
-            float4 across = projected::weights(parts[0], false), down = projected::weights(parts[1], false), deep = projected::weights(parts[2], false);
+            float4 across = cubic::weights(parts[0], false), down = cubic::weights(parts[1], false), deep = cubic::weights(parts[2], false);
             // `weighted` along x, as a loop: unrolled, its 64 reads would not fit the registers.
             float pair = 0.0f, first = 0.0f;
 #pragma unroll 1
             for (u32 x = 0; x < 4; x++) {
-                float column = projected::weighted(down, [&](u32 y) { return projected::weighted(deep, [&](u32 z) { return voxel(x, y, z); }); });
+                float column = cubic::weighted(down, [&](u32 y) { return cubic::weighted(deep, [&](u32 z) { return voxel(x, y, z); }); });
                 float term = (x == 0 ? across.x : x == 1 ? across.y : x == 2 ? across.z : across.w) * column;
                 pair = x & 1 ? pair + term : term;
                 if (x == 1) first = pair;

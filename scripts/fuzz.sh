@@ -5,11 +5,11 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 seconds=${1:-600}
 parsers=("${@:2}")
-[[ ${#parsers[@]} -gt 0 ]] || parsers=(model tiles job part mark texture sample mesh argument)
+[[ ${#parsers[@]} -gt 0 ]] || parsers=(model tiles job stack part mark texture sample mesh argument)
 work=$PWD/target/fuzz
 graincast=$PWD/target/release/graincast
 GRAINCAST_CUDA_ARCHS=none cargo fuzz build --fuzz-dir .fuzz --target-dir "$work/build" --sanitizer none --codegen-units 16
-mkdir -p "$work"/{model,tiles,job,part,mark,texture,sample,mesh,argument,scratch}
+mkdir -p "$work"/{model,tiles,job,stack,part,mark,texture,sample,mesh,argument,scratch}
 cd "$work/scratch"
 
 "$graincast" render preset:sand -o photo.png --size 16 --quiet
@@ -53,6 +53,9 @@ printf '%s\n' '[[job]]' 'model = "preset:sand"' 'output = "<REGION>.vdb"' 'thres
 printf '%s\n' '[[job]]' 'model = "ph*.png"' 'output = "<MODEL>.tx"' 'size = 8' 'method = "wavelet"' 'crop = [0, 0, 16, 16]' >../job/photos
 printf '%s\n' '[[job]]' 'model = "a"' 'output = "<MODEL>.jpg"' 'size = 8' '[snapshot]' 'folder = "."' \
     'models = [[{ name = "a", file = "m.grain" }]]' >../job/snapshot
+printf '%s\n' '[[layer]]' 'source = "preset:cells"' 'width = "2 m"' 'relief = "1 cm"' 'vary = 0.3' '[[layer]]' 'name = "a"' 'source = "preset:cloud"' \
+    'rotate = 30' 'offset = [1, 2]' 'blend = "height"' 'levels = { height = { from = [0, 1], gamma = 2 } }' \
+    'mask = [{ source = "preset:cloud", scale = 8, cover = 0.35, softness = 0.1 }, { below = "slope", invert = true }]' >../stack/two
 for name in a.npy a.nrrd a.tif; do "$graincast" render preset:sand -o ../sample/$name --size 16x16x16 --depth 8 --quiet; done
 cp ../../../tests/released/meshes/* ../mesh
 for name in a.glb a.ply; do "$graincast" render preset:sand --mesh ../mesh/box.obj -o ../mesh/$name --size 4 --quiet; done

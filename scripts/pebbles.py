@@ -12,7 +12,7 @@ from PIL import Image
 SIDE = 512
 # Drawn at twice the size, and shrunk.
 FINE = 2 * SIDE
-FOLDER = Path(__file__).resolve().parent.parent / "examples" / "pebbles"
+EXAMPLES = Path(__file__).resolve().parent.parent / "examples"
 # In sRGB, each with how common it is.
 STONES = [((150, 146, 140), 5), ((104, 106, 112), 4), ((188, 172, 146), 3), ((150, 108, 84), 2), ((214, 208, 196), 2)]
 RANDOM = np.random.default_rng(7)
@@ -23,8 +23,8 @@ def blur(plane: np.ndarray, deviation: float) -> np.ndarray:
     return np.fft.irfft2(np.fft.rfft2(plane) * np.exp(-2 * (np.pi * deviation) ** 2 * squares), plane.shape)
 
 
-def noise(deviation: float) -> np.ndarray:
-    plane = blur(RANDOM.normal(size=(FINE, FINE)), deviation)
+def noise(deviation: float, side: int = FINE) -> np.ndarray:
+    plane = blur(RANDOM.normal(size=(side, side)), deviation)
     return plane / plane.std()
 
 
@@ -48,11 +48,28 @@ def drop(radius: float, grain: np.ndarray, height: np.ndarray, colour: np.ndarra
     roughness[window] = np.where(shows, RANDOM.uniform(0.4, 0.7) - 0.03 * speckle, roughness[window])
 
 
-def save(name: str, values: np.ndarray) -> None:
-    small = values.reshape(SIDE, 2, SIDE, 2, *values.shape[2:]).mean((1, 3)).clip(0, 1)
+def save(material: str, name: str, values: np.ndarray) -> None:
+    small = values.reshape(len(values) // 2, 2, len(values) // 2, 2, *values.shape[2:]).mean((1, 3)).clip(0, 1)
     deep = name.endswith("png")
     image = Image.fromarray(np.rint(small * (65535 if deep else 255)).astype("u2" if deep else "u1"))
-    image.save(FOLDER / f"pebbles_{name}", quality=92, subsampling=0, optimize=True)
+    image.save(EXAMPLES / material / f"{material}_{name}", quality=92, subsampling=0, optimize=True)
+
+
+def save_maps(material: str, height: np.ndarray, colour: np.ndarray, roughness: np.ndarray) -> None:
+    """At half the size. The height is in pixels, and the colour is sRGB, up to 255."""
+    hollows = sum(np.maximum(blur(height, reach) - height, 0) / reach for reach in (3, 8, 20))
+    occlusion = np.exp(-0.75 * hollows)
+    smooth = blur(height, 1.2)
+    down, across = ((np.roll(smooth, -1, axis) - np.roll(smooth, 1, axis)) / 2 for axis in (0, 1))
+    normal = np.dstack([-across, down, np.ones_like(down)])
+    normal /= np.linalg.norm(normal, axis=-1, keepdims=True)
+    (EXAMPLES / material).mkdir(exist_ok=True)
+    # As in a photo under a grey sky, hollows and steep sides are darker.
+    save(material, "color.jpg", colour / 255 * (occlusion**0.6 * (0.7 + 0.3 * normal[..., 2]))[..., None])
+    save(material, "height.png", (height - height.min()) / np.ptp(height))
+    save(material, "normal.jpg", normal / 2 + 0.5)
+    save(material, "roughness.jpg", roughness)
+    save(material, "ao.jpg", occlusion)
 
 
 def main() -> None:
@@ -61,19 +78,7 @@ def main() -> None:
     colour = (1 + 0.12 * sand)[..., None] * [112, 98, 80]
     for radius in [*RANDOM.uniform(7, 15, 700), *RANDOM.uniform(16, 26, 260), *RANDOM.uniform(26, 42, 130)]:
         drop(radius, grain, height, colour, roughness)
-    hollows = sum(np.maximum(blur(height, reach) - height, 0) / reach for reach in (3, 8, 20))
-    occlusion = np.exp(-0.75 * hollows)
-    smooth = blur(height, 1.2)
-    down, across = ((np.roll(smooth, -1, axis) - np.roll(smooth, 1, axis)) / 2 for axis in (0, 1))
-    normal = np.dstack([-across, down, np.ones_like(down)])
-    normal /= np.linalg.norm(normal, axis=-1, keepdims=True)
-    FOLDER.mkdir(exist_ok=True)
-    # As in a photo under a grey sky, hollows and steep sides are darker.
-    save("color.jpg", colour / 255 * (occlusion**0.6 * (0.7 + 0.3 * normal[..., 2]))[..., None])
-    save("height.png", (height - height.min()) / np.ptp(height))
-    save("normal.jpg", normal / 2 + 0.5)
-    save("roughness.jpg", roughness)
-    save("ao.jpg", occlusion)
+    save_maps("pebbles", height, colour, roughness)
 
 
 if __name__ == "__main__":

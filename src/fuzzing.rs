@@ -84,6 +84,14 @@ pub fn job(bytes: &[u8]) {
     }
 }
 
+/// A stack's file. Its sources can only be presets.
+pub fn stack(bytes: &[u8]) {
+    if !bytes.iter().any(|byte| b"/\\".contains(byte)) {
+        std::fs::write(scratch("stack.toml"), bytes).unwrap();
+        Model::open_stack(scratch("stack.toml")).ok().inspect(|model| try_model(model, bytes));
+    }
+}
+
 /// A part's header. It gets the samples that it claims, if they are few, and is assembled.
 pub fn part(payload: &[u8]) {
     let read = |version| {

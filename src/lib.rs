@@ -36,6 +36,7 @@ mod editor;
 #[doc(hidden)]
 pub mod embedding {
     pub use crate::batch::embedded::{Baked, bake};
+    pub use crate::input::stack::is_stack;
     pub use crate::render::keep_devices_open;
     pub use crate::settings::{Group, Setting, Settings, Syntax, all, find};
 }

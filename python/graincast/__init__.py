@@ -56,7 +56,7 @@ class Model:
 
     @property
     def method(self) -> str:
-        """`patches`, `gabor`, `wavelet`, `ellipse` or `library`."""
+        """`patches`, `stones`, `solid`, `gabor`, `wavelet`, `ellipse`, `library`, `fractal` or `stack`."""
         return self._native.about()[0]
 
     @property
@@ -139,7 +139,7 @@ def _from_bytes(data: bytes) -> Model:
 
 
 def load(path: str | os.PathLike[str]) -> Model:
-    """Open a .grain file, or a built-in model such as `preset:granite`."""
+    """Open a .grain file, a stack's .toml, or a built-in model such as `preset:granite`."""
     return Model(_native.Model.load(os.fspath(path)))
 
 

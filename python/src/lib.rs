@@ -34,6 +34,7 @@ impl Model {
     fn load(py: Python, path: PathBuf) -> PyResult<Self> {
         let read = move || match path.to_str().and_then(|text| text.strip_prefix("preset:")) {
             Some(name) => graincast::Model::preset(name),
+            None if embedding::is_stack(&path) => graincast::Model::open_stack(&path),
             None => graincast::Model::open(&path),
         };
         abandoning(py, 0, read).map(|model| Self(model.into()))
@@ -167,6 +168,9 @@ fn analysed(
 
 #[pyfunction]
 fn analyze_path(py: Python, path: PathBuf, settings: &Settings) -> PyResult<(Model, Vec<String>)> {
+    if embedding::is_stack(&path) {
+        return Ok((Model::load(py, path)?, Vec::new()));
+    }
     let reading = settings.0.reading.clone();
     analysed(py, settings, move || Photo::open_with(path, &reading))
 }

@@ -19,6 +19,7 @@ pub(crate) mod prepare;
 mod progress;
 mod report;
 mod solid;
+pub(crate) mod stack;
 mod wavelet;
 mod weave;
 

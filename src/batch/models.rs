@@ -1,6 +1,7 @@
-//! Where a job's models come from: a model file, a preset, or a photo.
+//! Where a job's models come from: a model file, a preset, a photo or a stack.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use parking_lot::Mutex;
 use sha2::{Digest, Sha256};
@@ -8,6 +9,7 @@ use sha2::{Digest, Sha256};
 use crate::analysis::analyze_with_progress;
 use crate::disk::sweep;
 use crate::error::{Error, Result};
+use crate::input::stack::{self, Opened, is_stack};
 use crate::input::{further_files, slice_pattern};
 use crate::model::{Method, Model, Preset};
 use crate::photo::Photo;
@@ -31,7 +33,7 @@ pub(crate) struct NamedModel {
     pub(crate) identity: Identity,
     /// Which file was taken as which map, and what `--method auto` chose, if the photo has just been analysed.
     pub(crate) remarks: Vec<String>,
-    /// The files of a material's maps, or a sample's slices.
+    /// The files of a material's maps, a sample's slices, or all that a stack names.
     pub(crate) maps: Vec<PathBuf>,
     pub(crate) warnings: Vec<String>,
 }
@@ -78,8 +80,42 @@ pub(crate) fn name_of(source: &Path) -> String {
     preset_name(source).map_or_else(|| own_name(source), Into::into)
 }
 
-/// A model file, or `preset:NAME`.
+/// The models of its photos are kept in `store`, or else in a folder beside it. Of `fitting`, only what it says of the job counts.
+fn open_stack(
+    path: &Path,
+    fitting: &Settings,
+    store: Option<&Store>,
+    progress: &(dyn Fn(f64) + Sync),
+) -> Result<Opened> {
+    let (own, mut settings) = (
+        Store { folder: path.with_extension("models"), writing: Writing::IfPossible },
+        Settings::default(),
+    );
+    (settings.analysis.is_for_volume, settings.reading.outputs) =
+        (fitting.is_for_volume(), fitting.reading.outputs.clone());
+    stack::read(path, &settings, &|name, folder, settings| {
+        let source = NamedModel::open(name, folder, settings, store.or(Some(&own)), progress)?;
+        let (model, files) = (source.model()?.into(), source.files().map(Into::into).collect());
+        Ok(Opened { model, files, warnings: source.warnings, is_photo: source.is_photo })
+    })
+}
+
+impl Model {
+    /// Reads a stack of layers from its TOML file, with all that it names, and resolves it.
+    ///
+    /// Its photos are analysed. Their models are kept for the next time in a folder beside the file, such as `yard.models`.
+    pub fn open_stack(path: impl AsRef<Path>) -> Result<Self> {
+        Ok(Arc::unwrap_or_clone(
+            open_stack(path.as_ref(), &Settings::default(), None, &|_| ())?.model,
+        ))
+    }
+}
+
+/// A model file, a stack, or `preset:NAME`.
 pub(crate) fn load_model(source: &Path) -> Result<Model> {
+    if is_stack(source) {
+        return Model::open_stack(source);
+    }
     preset_name(source).map_or_else(
         || Model::load(source),
         |name| Model::preset(name).map_err(|problem| Error::usage(source, problem)),
@@ -96,6 +132,12 @@ impl NamedModel {
         progress: &(dyn Fn(f64) + Sync),
     ) -> Result<Self> {
         let (path, mut warnings, mut remarks) = (folder.join(given), Vec::new(), Vec::new());
+        if is_stack(&path) {
+            let Opened { model, files, warnings, .. } =
+                open_stack(&path, fitting, store, progress)?;
+            let own = Self::new(own_name(&path), Arc::unwrap_or_clone(model))?;
+            return Ok(Self { path: Some(path), maps: files, warnings, ..own });
+        }
         let mut analyse = || {
             let photo = Photo::open_with(&path, &fitting.reading)?;
             let options = fitting.analysis(photo.default_method());
@@ -120,9 +162,7 @@ impl NamedModel {
         let maps = if is_photo { further_files(&path, &fitting.reading) } else { Vec::new() };
         let (model, model_file) = if preset_name(given).is_some() {
             (load_model(given)?, None)
-        } else if Preset::all().iter().any(|preset| given == Path::new(preset.name()))
-            && !path.exists()
-        {
+        } else if Preset::names().any(|name| given == Path::new(name)) && !path.exists() {
             return Err(Error::file(
                 &path,
                 format!("no such file; for the preset, say preset:{}", given.display()),
@@ -200,6 +240,10 @@ impl NamedModel {
     ) -> Result<Self> {
         let source = Self::open(given, Path::new(""), fitting, None, progress)?;
         match fitting.for_photos().next().map(|own| own.0.name).filter(|_| !source.is_photo) {
+            Some(option) if is_stack(given) => Err(Error::usage(
+                given,
+                format!("this is a stack, and --{option} is for photos; make it a key of a layer"),
+            )),
             Some(option) => Err(Error::usage(
                 given,
                 format!("this is a model, and --{option} is for photos; give it to analyze"),

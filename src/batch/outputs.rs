@@ -153,7 +153,7 @@ impl Job {
                 let tiles = if self.settings.udims.is_some() { &udims[..] } else { &[] };
                 last.document = Some((
                     path.clone(),
-                    mtlx::document(&path, &textures, tiles, options.normal_green)
+                    mtlx::document(&path, &textures, tiles, options.normal_green, texture.relief)
                         .map_err(blaming("mtlx"))?,
                 ));
             }

@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use super::outputs::Output;
 
 use crate::output::Target;
-use crate::render::{Region, method_of};
+use crate::render::Region;
 use crate::settings::Shard;
 
 /// Unless a job says otherwise, an output smaller than this is never rendered in parts.
@@ -78,8 +78,7 @@ fn cost_per_line(output: &Output) -> u64 {
     let on_mesh = if output.options.mesh.is_some() { 16 } else { 1 };
     output.first().lines(0..1).pixels()
         * 3u64.pow(further_axes)
-        * (8 * output.targets.len() as u64
-            + on_mesh * method_of(model).cost(model, &output.options))
+        * (8 * output.targets.len() as u64 + on_mesh * crate::render::cost(model, &output.options))
 }
 
 /// How many parts each output has, when the work goes to `shards`. 1 means that it stays whole.

@@ -7,13 +7,14 @@ use crate::{Error, Method, Photo, PhotoOptions, Result};
 use super::options::{Analysing, Overwriting};
 use super::outputs::{check_model_output, check_output};
 use super::{console, findings};
-use crate::batch::models::name_of;
+use crate::batch::models::{NamedModel, name_of};
+use crate::input::stack::is_stack;
 
 use crate::model::MAX_CREDIT_BYTES;
 
 #[derive(clap::Args)]
 pub(super) struct Analyze {
-    /// A PNG, JPEG, TIFF, EXR, HDR, WebP, BMP or TGA picture of at least 16x16 pixels, a folder or zip of a material's maps, or a 3D sample: a TIFF stack, .npy, NRRD, or slices in a folder or named with ####
+    /// A PNG, JPEG, TIFF, EXR, HDR, WebP, BMP or TGA picture of at least 16x16 pixels, a folder or zip of a material's maps, or a 3D sample: a TIFF stack, .npy, NRRD, or slices in a folder or named with ####; or a stack's .toml, to resolve into one file
     photo: PathBuf,
     /// Photos of the same material's xz and yz planes, with z downward, for volumes
     #[arg(value_name = "XZ_PHOTO [YZ_PHOTO]", num_args = 0..=2, conflicts_with = "solid")]
@@ -41,10 +42,47 @@ pub(super) struct Analyze {
 }
 
 impl Analyze {
+    fn resolve_stack(&self, output: &Path) -> Result<()> {
+        if self.report.is_some() || !self.sides.is_empty() {
+            return Err(Error::usage(
+                &self.photo,
+                "this is a stack, and has no one photo; leave out --report, and any other photos",
+            ));
+        }
+        let source = console::with_progress("Analysing", false, |progress| {
+            NamedModel::open_one(&self.photo, &self.settings, progress)
+        })?;
+        if source.files().any(|own| same_file::is_same_file(own, output).unwrap_or(false)) {
+            return Err(Error::usage(
+                output,
+                "the stack names this file as a source; choose another name with -o",
+            ));
+        }
+        let mut model = source.model()?;
+        console::warn(source.warnings);
+        if let Some(credit) = &self.credit {
+            model.credit.clone_from(credit);
+        }
+        model.save_as(output, self.overwriting.policy())?;
+        let (bytes, wrote) = (model.file_bytes()?, console::plain(&output.display().to_string()));
+        console::print(&match self.json {
+            true => format!(
+                "{:#}",
+                serde_json::json!({"model": output.to_string_lossy(), "bytes": bytes, "method": "stack", "stack": super::layers::as_json(&model)})
+            ),
+            false => [
+                super::layers::as_text(&model),
+                vec![format!("Wrote      {wrote} ({bytes} bytes)")],
+            ]
+            .concat()
+            .join("\n"),
+        })
+    }
+
     pub(super) fn run(self) -> Result<()> {
         // `auto` refuses only what every method would. The default is known once the photo is read.
         self.settings.analysis(Method::Auto).validate()?;
-        let credit = self.credit.unwrap_or_default();
+        let credit = self.credit.clone().unwrap_or_default();
         if credit.len() > MAX_CREDIT_BYTES {
             let remedy = format!("keep it within {MAX_CREDIT_BYTES}");
             return Err(Error::option("credit", format!("of {} bytes", credit.len()), remedy));
@@ -52,7 +90,7 @@ impl Analyze {
         let mut used: Vec<&Path> =
             self.sides.iter().chain([&self.photo]).map(PathBuf::as_path).collect();
         let output =
-            self.output.unwrap_or_else(|| format!("{}.grain", name_of(&self.photo)).into());
+            self.output.clone().unwrap_or_else(|| format!("{}.grain", name_of(&self.photo)).into());
         check_model_output(&output, &used)?;
         used.push(&output);
         if let Some(report) = &self.report {
@@ -61,6 +99,9 @@ impl Analyze {
         }
         self.settings.start_threads()?;
         super::allocator::working_on(&self.photo);
+        if is_stack(&self.photo) {
+            return self.resolve_stack(&output);
+        }
         let photo = Photo::open_with(&self.photo, &self.settings.reading)?;
         let mut options = self.settings.analysis(photo.default_method());
         let mut remarks = photo.remarks().to_vec();

@@ -8,7 +8,7 @@ use super::options::Overwriting;
 use super::outputs::check_model_output;
 use crate::Edit as Change;
 use crate::batch::models::load_model;
-use crate::settings::values::{self, list};
+use crate::settings::values::{self, Tint, list};
 use crate::{Error, Model, Result};
 
 #[derive(clap::Args)]
@@ -138,26 +138,10 @@ fn parameter(text: &str) -> Parsed {
 }
 
 fn tint(text: &str) -> Parsed {
-    let colour = text
-        .strip_prefix('#')
-        .filter(|digits| digits.len() == 6)
-        .and_then(|digits| u32::from_str_radix(digits, 16).ok());
-    let colour = colour
-        .map(|bits| Change::Colour([16, 8, 0].map(|shift| f64::from(bits >> shift & 255) / 255.0)));
-    // A gain of 16 would leave nothing but white, so such whole numbers are a colour's levels.
-    let are_levels = |all: &[f64; 3]| {
-        all.iter().all(|own| own.fract() == 0.0 && (0.0..=255.0).contains(own))
-            && all.iter().any(|&own| own >= 16.0)
-    };
-    let change = |all: [f64; 3]| {
-        if are_levels(&all) {
-            Change::Colour(all.map(|own| own / 255.0))
-        } else {
-            Change::Tint(all)
-        }
-    };
-    let gains = || numbers(text)?.try_into().ok().map(change);
-    colour.or_else(gains).ok_or("give three gains, as in 1.2,1,0.8, or a colour, as in '#a08050'")
+    Ok(match values::tint(text)? {
+        Tint::Gains(all) => Change::Tint(all),
+        Tint::Mean(colour) => Change::Colour(colour),
+    })
 }
 
 impl Edit {

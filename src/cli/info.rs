@@ -16,7 +16,7 @@ use crate::settings::values::FLIPS;
 #[derive(clap::Args)]
 pub(super) struct Info {
     /// The model to describe, or a file that Graincast baked, to print the command that made it
-    #[arg(value_name = "MODEL.grain|preset:NAME|FILE")]
+    #[arg(value_name = "MODEL.grain|STACK.toml|preset:NAME|FILE")]
     model: PathBuf,
     /// Print JSON, for scripts
     #[arg(long)]
@@ -98,7 +98,8 @@ fn as_json(model: &Model, bytes: usize, hash: &str) -> Value {
         "credit": model.credit,
         "method": model.method().name(),
         "maps": model.maps.iter().map(|map| json!({"name": map.name, "outputs": map.outputs, "colorspace": map.encoding.name(), "depth": map.depth.name()})).collect::<Vec<_>>(),
-        "contains_photo": model.patches.is_some() || model.blocks.iter().any(|own| own.traits.is_sample),
+        "contains_photo": model.contains_photo(),
+        "stack": super::layers::as_json(model),
         "stones": model.patches.iter().flat_map(|own| &own.stones).next().map(stones),
         "solid": model.blocks.as_ref().map(solid),
         "patches": model.patches.as_ref().map(patches),
@@ -228,6 +229,7 @@ fn as_text(model: &Model, bytes: usize, hash: &str) -> String {
             .flat_map(blocks_as_text)
             .map(|(name, value)| format!("{name:<11}{value}")),
     );
+    lines.extend(super::layers::as_text(model));
     if !model.credit.is_empty() {
         lines.push(format!("Credit     {}", console::plain(&model.credit)));
     }

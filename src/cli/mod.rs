@@ -13,6 +13,7 @@ mod export;
 mod farm;
 mod findings;
 mod info;
+mod layers;
 mod manual;
 mod morph;
 mod options;

@@ -5,7 +5,9 @@ use crate::{Model, Preset, Result};
 use super::console;
 
 pub(super) fn run() -> Result<()> {
-    Preset::all().iter().map(Preset::name).try_for_each(|name| {
-        console::print(&format!("preset:{name:<9} {}", Model::preset(name)?.credit))
+    Preset::names().try_for_each(|name| {
+        let model = Model::preset(name)?;
+        let about = if model.credit.is_empty() { model.summary() } else { model.credit };
+        console::print(&format!("preset:{name:<9} {about}"))
     })
 }

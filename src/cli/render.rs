@@ -21,8 +21,8 @@ use crate::{Backend, Compression, Error, Map, Mesh, RenderOptions, Result};
 
 #[derive(clap::Args)]
 pub(super) struct Render {
-    /// A model, a photo or a material's folder or zip to analyse, or a preset (see `graincast presets`)
-    #[arg(value_name = "MODEL.grain|PHOTO|preset:NAME")]
+    /// A model, a photo or a material's folder or zip to analyse, a stack of layers, or a preset (see `graincast presets`)
+    #[arg(value_name = "MODEL.grain|PHOTO|STACK.toml|preset:NAME")]
     source: PathBuf,
     /// Draw three faces of the volume, or the mesh lit, before any bake
     #[arg(long, value_name = "OUT.png")]
@@ -131,10 +131,11 @@ impl Render {
 
     /// Says which width a mesh gets, unless one was given.
     fn tell_width(&self, source: &NamedModel, job: &Job) -> Result<()> {
+        let has_width = source.outline.stack.as_ref().is_some_and(|own| own.pixel_length.is_some());
         let chosen = source.identity.with(&job.settings.first()?.0)?.options.mesh;
         if let Some(width) = chosen
             .and_then(|own| own.width)
-            .filter(|_| !self.quiet && !self.settings.is_given("width"))
+            .filter(|_| !self.quiet && !self.settings.is_given("width") && !has_width)
         {
             console::tell(&format!(
                 "Using --width {width}, at which a pixel of the photo is about one texel"

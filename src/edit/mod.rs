@@ -113,10 +113,13 @@ impl Edit {
                 range.end()
             )));
         }
+        if model.stack.is_some() {
+            return Err(self.refusal("this model is a stack; change its layers in its own file"));
+        }
         let (method, has_groups) = (model.method(), !model.groups.is_empty());
         let (applies, takes_groups) = match self {
             Self::Rotate(_) => (has_groups || method == Method::Library, true),
-            Self::Scale(_) => (!model.has_bulk_data(), true),
+            Self::Scale(_) => (model.is_noise(), true),
             Self::Gain(_) => (true, true),
             Self::Translate(_)
             | Self::Bandwidth(_)

@@ -1,5 +1,6 @@
-//! Reads photos, materials, 3D samples, meshes and models.
+//! Reads photos, materials, 3D samples, meshes, models and stacks.
 
+pub(crate) mod fields;
 mod material;
 pub(crate) mod mesh;
 mod model;
@@ -7,6 +8,7 @@ mod normals;
 mod open;
 mod photo;
 mod sample;
+pub(crate) mod stack;
 pub(crate) mod text;
 
 pub(crate) use open::further_files;

@@ -54,6 +54,6 @@ pub(crate) fn variable_in(path: &str) -> Option<String> {
         .filter(|rest| rest.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_'))
         .find_map(|rest| rest.split(|c: char| !c.is_ascii_alphanumeric() && c != '_').next())?;
     Some(format!(
-        "${name} is not expanded in a job file, and is taken as part of the name; if it is a variable, write its value instead"
+        "${name} is not expanded in this file, and is taken as part of the name; if it is a variable, write its value instead"
     ))
 }

@@ -56,6 +56,7 @@ pub(crate) struct Facet {
     pub(crate) tangent: Linear,
     /// U and v, and 0.
     pub(crate) uv: Linear,
+    pub(crate) colour: Linear,
     /// Of the bitangent.
     pub(crate) sign: f64,
     /// What a step right and a step down add to the position.
@@ -90,6 +91,7 @@ impl Facet {
             uv: Linear::between(
                 mesh.uvs_of(triangle).unwrap_or_default().map(|[u, v]| Vector([u, v, 0.0])),
             ),
+            colour: Linear::between(corners.map(|own| mesh.colour(own.position as usize))),
             sign: if tangents[0][3] < 0.0 { -1.0 } else { 1.0 },
             steps,
             footprint,

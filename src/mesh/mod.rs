@@ -94,13 +94,15 @@ impl Mesh {
         }
         own.drop_unused();
         own.complete_normals();
-        let hash = hash(&[
+        let lists = [
             cast_slice(&own.corners),
             cast_slice(&own.positions),
             cast_slice(&own.uvs),
             cast_slice(&own.normals),
             cast_slice(&own.tangents),
-        ]);
+            cast_slice(&own.colours),
+        ];
+        let hash = hash(&lists[..lists.len() - usize::from(own.colours.is_empty())]);
         let bounds = Vector::bounds(own.positions.iter().map(|&at| at.into()));
         let unwrapped = Unwrapped::new(own).map_err(|problem| Error::file(&files[0], problem))?;
         Ok(Self::new(Shape::Triangles(unwrapped.into()), files, hash, bounds))
@@ -181,6 +183,42 @@ impl Mesh {
             ),
             Shape::Positions(map) => map.flat_faces(),
         })
+    }
+
+    pub(crate) fn has_colours(&self) -> bool {
+        self.unwrapped().is_some_and(|own| !own.triangles.colours.is_empty())
+    }
+
+    /// The position, the normal and the colour at about so many points, spread evenly over its area.
+    pub(crate) fn spots(&self, count: usize) -> Vec<[Vector; 3]> {
+        let at = |facet: &Facet, weights| {
+            [
+                facet.position.at(weights),
+                facet.normal.at(weights).unit().unwrap_or(Vector::Z),
+                facet.colour.at(weights),
+            ]
+        };
+        let mesh = match self.shape() {
+            Shape::Positions(map) => {
+                return map.some_facets(4 * count).map(|own| at(&own, [0.0; 2])).collect();
+            }
+            Shape::Triangles(own) => &own.triangles,
+        };
+        let areas = || mesh.corners.iter().map(|&corners| mesh.area_vector(corners).length());
+        let (per_area, mut passed, mut spots) =
+            (count as f64 / areas().sum::<f64>(), 0.5, Vec::new());
+        for (triangle, area) in areas().enumerate() {
+            passed += area * per_area;
+            while (spots.len() + 1) as f64 <= passed {
+                // Roberts's sequence fills a square evenly, and the square folds onto the triangle.
+                let [a, b] = [0.754_877_666_246_692_7, 0.569_840_290_998_053_2]
+                    .map(|step| (0.5 + step * spots.len() as f64).fract());
+                let facet =
+                    Facet::of_triangle(mesh, triangle, [[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]], None);
+                spots.push(at(&facet, if a + b > 1.0 { [1.0 - a, 1.0 - b] } else { [a, b] }));
+            }
+        }
+        spots
     }
 
     /// The share of its islands' area that lies on other islands.

@@ -56,6 +56,13 @@ impl PositionMap {
         flat_faces(self.some_steps().map(|[right, down]| down.cross(right)))
     }
 
+    /// The facets of some texels, evenly spaced.
+    pub(super) fn some_facets(&self, count: usize) -> impl Iterator<Item = Facet> {
+        let all = (0..self.positions.len()).step_by((self.positions.len() / count) | 1);
+        all.filter(|&at| self.positions[at] != [0.0; 3])
+            .map(|at| self.facet(((at / self.size[0]) << 32 | (at % self.size[0])) as Owner, false))
+    }
+
     fn at(&self, [x, y]: [i64; 2]) -> Option<Vector> {
         let is_within = (x as usize) < self.size[0] && (y as usize) < self.size[1];
         is_within
@@ -115,6 +122,7 @@ impl TexelLayout for PositionMap {
                 Vector::X * (1.0 / width),
                 Vector::Y * (-1.0 / height),
             ]),
+            colour: Linear::default(),
             sign: 1.0,
             steps,
             footprint: footprint(steps),

@@ -28,6 +28,8 @@ impl Corner {
 #[derive(Default)]
 pub(crate) struct Triangles {
     pub(crate) positions: Vec<[f32; 3]>,
+    /// Those of the first positions, as the file has them. The rest are black.
+    pub(crate) colours: Vec<[f32; 3]>,
     /// V runs upward.
     pub(crate) uvs: Vec<[f32; 2]>,
     pub(crate) normals: Vec<[f32; 3]>,
@@ -93,6 +95,18 @@ impl Triangles {
         self.positions[corner.position as usize].into()
     }
 
+    /// Gives the position of this number a colour. No later one may have any yet.
+    pub(crate) fn set_colour(&mut self, position: usize, colour: [f32; 3]) {
+        self.colours.resize(position, [0.0; 3]);
+        self.colours
+            .push(colour.map(|own| if own.is_finite() { own.clamp(0.0, 1.0) } else { 0.0 }));
+    }
+
+    #[inline]
+    pub(crate) fn colour(&self, position: usize) -> Vector {
+        self.colours.get(position).copied().unwrap_or_default().into()
+    }
+
     /// The normal, as long as twice the area.
     pub(crate) fn area_vector(&self, corners: [Corner; 3]) -> Vector {
         let [a, b, c] = corners.map(|corner| self.position(corner));
@@ -109,6 +123,8 @@ impl Triangles {
     pub(super) fn drop_unused(&mut self) {
         let mut numbers = vec![Corner::NONE; self.positions.len()];
         self.corners.as_flattened().iter().for_each(|corner| numbers[corner.position as usize] = 0);
+        let mut is_used = numbers.iter().map(|&number| number == 0);
+        self.colours.retain(|_| is_used.next() == Some(true));
         let mut kept = 0;
         for (old, number) in numbers.iter_mut().enumerate().filter(|own| *own.1 == 0) {
             (self.positions[kept], *number) = (self.positions[old], kept as u32);

@@ -16,6 +16,7 @@ pub(crate) struct Vertices {
     pub(crate) order: Vec<u32>,
     /// For each position, its place, the mean of its normals, and the side of its share of the area.
     pub(crate) all: Vec<([f32; 3], [f32; 3], f32)>,
+    colours: Vec<[f32; 3]>,
     pub(crate) usual_footprint: f64,
     footprints: [f64; 2],
 }
@@ -41,6 +42,7 @@ impl Vertices {
         Self {
             order,
             all: mesh.positions.iter().zip(&sums).map(vertex).collect(),
+            colours: mesh.colours.clone(),
             usual_footprint: (sums.iter().map(|own| own.1).sum::<f64>() / sums.len() as f64).sqrt(),
             footprints: Histogram::of(sums.iter().map(|own| (own.1.sqrt(), 1.0))).range(),
         }
@@ -64,8 +66,10 @@ impl TexelLayout for Vertices {
 
     fn facet(&self, owner: Owner, _: bool) -> Facet {
         let (position, normal, side) = self.all[owner as usize];
-        let [position, normal] = [position, normal].map(|own| Linear::constant(own.into()));
-        Facet { position, normal, sign: 1.0, footprint: side.into(), ..Facet::default() }
+        let colour = self.colours.get(owner as usize).copied().unwrap_or_default();
+        let [position, normal, colour] =
+            [position, normal, colour].map(|own| Linear::constant(own.into()));
+        Facet { position, normal, colour, sign: 1.0, footprint: side.into(), ..Facet::default() }
     }
 
     fn footprints(&self) -> [f64; 2] {

@@ -1,16 +1,18 @@
 //! The model itself, whichever method made it.
 
 use std::num::NonZeroU32;
+use std::sync::Arc;
 
 use super::limits::MAX_CREDIT_BYTES;
 use super::map::{ID, outputs_of};
+use super::stack::Stack;
 use super::{
-    BINS, Blocks, CANDIDATES, Channel, Depth, Encoding, Grade, Grading, Group, Join, Map, Method,
-    Patches, Picture, Raster, Rules, Stones,
+    BINS, Blocks, CANDIDATES, Channel, Depth, Encoding, Fractal, Grade, Grading, Group, Join, Map,
+    Method, Patches, Picture, Raster, Rules, Stones,
 };
 use crate::error::Result;
 
-/// An endless texture: noise in a few kilobytes, patches of a photo, or a solid with shapes.
+/// An endless texture: noise in a few kilobytes, patches of a photo, a solid with shapes, or layers of those.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Model {
@@ -32,6 +34,10 @@ pub struct Model {
     pub maps: Vec<Map>,
     /// What a solid with shapes is made of. `mean` then only describes it.
     pub(crate) blocks: Option<Blocks>,
+    pub(crate) fractal: Option<Fractal>,
+    pub(crate) stack: Option<Stack>,
+    /// What a stack's layers and masks are of.
+    pub(crate) sources: Vec<Arc<Model>>,
     pub(crate) grading: Grading,
     /// Whether impulses are spread evenly over the cells of a band, and over their quarters. Fewer are
     /// then needed.
@@ -59,6 +65,9 @@ impl Model {
             patches: None,
             maps: Vec::new(),
             blocks: None,
+            fractal: None,
+            stack: None,
+            sources: Vec::new(),
             grading: Grading::default(),
             is_stratified: false,
             keeps_impulses: false,
@@ -117,18 +126,39 @@ impl Model {
         if let Some(Blocks { all, prepared, .. }) = &mut outline.blocks {
             (*all, *prepared) = Default::default();
         }
+        outline.stack.iter_mut().for_each(|stack| stack.pictures.clear());
+        outline.sources.iter_mut().for_each(|source| *source = source.outline().into());
         outline
     }
 
-    /// Whether it holds pixels or voxels, and not noise.
+    /// Whether it may hold pixels or voxels.
     pub(crate) fn has_bulk_data(&self) -> bool {
-        self.patches.is_some() || self.blocks.is_some()
+        self.patches.is_some() || self.blocks.is_some() || self.stack.is_some()
     }
 
-    /// What is done to each output of those.
+    /// Whether its channels are all that it is made of.
+    pub(crate) fn is_noise(&self) -> bool {
+        !self.has_bulk_data() && self.fractal.is_none()
+    }
+
+    /// Whether it holds a photo or a 3D sample, itself or in a layer.
+    pub(crate) fn contains_photo(&self) -> bool {
+        self.patches.is_some()
+            || self.blocks.iter().any(|own| own.traits.is_sample)
+            || self.sources.iter().any(|source| source.contains_photo())
+    }
+
+    /// What is done to each output, unless it is noise.
     fn grades_mut(&mut self) -> Option<&mut Vec<Grade>> {
         let of_blocks = self.blocks.as_mut().map(|blocks| &mut blocks.traits.grades);
-        self.patches.as_mut().map(|patches| &mut patches.outputs).or(of_blocks)
+        let of_fractal = self.fractal.as_mut().map(|fractal| &mut fractal.outputs);
+        let of_stack = self.stack.as_mut().map(|stack| &mut stack.outputs);
+        self.patches
+            .as_mut()
+            .map(|patches| &mut patches.outputs)
+            .or(of_blocks)
+            .or(of_fractal)
+            .or(of_stack)
     }
 
     /// The side of a voxel of the 3D sample that it was made from, in the sample's own unit, if that stated one.
@@ -152,7 +182,7 @@ impl Model {
             && maps.iter().all(|map| !map.name.eq_ignore_ascii_case(ID))
         {
             pictures.push(stones.labels.clone());
-            outputs.push(Grade { gain: 1.0, offset: 0.0, range: [0.0, 1.0] });
+            outputs.push(Grade::within([0.0, 1.0]));
             joins.resize(maps.len(), Join::Blended);
             joins.push(Join::Stepped);
             // A tinted grey photo has one list for its three outputs.
@@ -164,6 +194,15 @@ impl Model {
                     .concat();
         }
         model
+    }
+
+    /// Its maps, and then those that are rendered on request: its stones' IDs, or its layers' weights.
+    pub(crate) fn offered_maps(&self) -> Vec<Map> {
+        self.with_ids()
+            .all_maps()
+            .into_iter()
+            .chain(self.stack.iter().flat_map(Stack::weights))
+            .collect()
     }
 
     /// The numbers of some maps' outputs.
@@ -188,6 +227,10 @@ impl Model {
             if patches.stones.is_some() { Method::Stones } else { Method::Patches }
         } else if self.blocks.is_some() {
             Method::Solid
+        } else if self.stack.is_some() {
+            Method::Stack
+        } else if self.fractal.is_some() {
+            Method::Fractal
         } else if any(|channel| channel.pattern().is_some()) {
             Method::Library
         } else if any(|channel| channel.wavelets().next().is_some()) {
@@ -229,6 +272,12 @@ impl Model {
         if let Some(first) = self.blocks.iter().flat_map(|blocks| &blocks.all).next() {
             let [width, height, depth] = first.shape.size;
             return format!("pieces of a block of {width}x{height}x{depth} voxels");
+        }
+        if let Some(fractal) = &self.fractal {
+            return fractal.summary();
+        }
+        if let Some(Stack { layers, .. }) = &self.stack {
+            return format!("{} layer{}", layers.len(), if layers.len() == 1 { "" } else { "s" });
         }
         let all = |count: fn(&Channel) -> usize| self.channels.iter().map(count).sum::<usize>();
         let counts = [

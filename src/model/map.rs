@@ -52,6 +52,8 @@ pub struct Map {
     pub(crate) is_of_mesh: bool,
     /// Whether it tells the model's stones apart. It is rendered on request, and never stored.
     pub(crate) is_id: bool,
+    /// Whether it is the weight of a layer of a stack. That too is rendered on request.
+    pub(crate) is_weight: bool,
 }
 
 /// How the height that stands for a normal map becomes its slopes.
@@ -75,12 +77,18 @@ impl Map {
             is_further_normal: false,
             is_of_mesh: false,
             is_id: false,
+            is_weight: false,
         }
     }
 
     /// False for the one map of a plain picture.
     pub(crate) fn is_named(&self) -> bool {
         !self.name.is_empty()
+    }
+
+    /// Whether it is left out unless `--maps` or a pack names it.
+    pub(crate) fn is_on_request(&self) -> bool {
+        self.is_of_mesh || self.is_id || self.is_weight
     }
 
     pub(crate) fn is_normal(&self) -> bool {
@@ -100,6 +108,17 @@ impl Map {
     pub(crate) fn is_plain(name: &str) -> bool {
         (1..=MAX_NAME_BYTES).contains(&name.len())
             && name.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"_-".contains(&byte))
+    }
+}
+
+/// What is assumed of a material that lacks the map of this name.
+pub(crate) fn usual_values(name: &str) -> &'static [f32] {
+    match name {
+        COLOR => &[0.5; 3],
+        NORMAL => &[0.5, 0.5, 1.0],
+        AO | OPACITY => &[1.0],
+        ROUGHNESS | HEIGHT => &[0.5],
+        _ => &[0.0],
     }
 }
 

@@ -20,10 +20,14 @@ pub enum Method {
     Solid,
     /// Pieces of the photo that are cut along its joints, so that bricks, planks and pebbles stay whole. The model contains the photo.
     Stones,
+    /// Clouds or cells from a formula. They are presets, and no photo gives them.
+    Fractal,
+    /// Layers of other models. A stack's file gives it, and no photo does.
+    Stack,
 }
 
 impl Method {
-    /// `gabor`, `wavelet`, `ellipse`, `library`, `patches`, `stones`, `solid` or `auto`.
+    /// `gabor`, `wavelet`, `ellipse`, `library`, `patches`, `stones`, `solid`, `auto`, `fractal` or `stack`.
     pub fn name(self) -> &'static str {
         match self {
             Self::Gabor => "gabor",
@@ -34,6 +38,13 @@ impl Method {
             Self::Stones => "stones",
             Self::Solid => "solid",
             Self::Auto => "auto",
+            Self::Fractal => "fractal",
+            Self::Stack => "stack",
         }
+    }
+
+    /// Whether analysis can make such a model.
+    pub(crate) fn is_for_photos(self) -> bool {
+        !matches!(self, Self::Fractal | Self::Stack)
     }
 }

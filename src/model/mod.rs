@@ -1,13 +1,15 @@
 //! The model: what analysis learns from a photo, and all that a render needs.
 //!
 //! A model's outputs are divided among its [maps](map), and come from [noise](noise), from
-//! [patches](patches) of the photo itself, or from the blocks of a [solid](solid). Whatever passes [validation](validate) renders in bounded
+//! [patches](patches) of the photo itself, from the blocks of a [solid](solid), from a [fractal](fractal), or from a
+//! [stack](stack) of other models. Whatever passes [validation](validate) renders in bounded
 //! time. A photo is bulk data: the [file](file) holds it in tiles, which are read as they are needed.
 
 mod blob;
 mod data;
 mod field;
 mod file;
+mod fractal;
 mod limits;
 pub(crate) mod map;
 mod memo;
@@ -18,11 +20,13 @@ mod presets;
 mod raster;
 mod sample;
 mod solid;
+pub(crate) mod stack;
 mod validate;
 
 pub use data::Model;
 pub(crate) use field::Field;
 pub(crate) use file::{MAGIC, max_bytes, stored};
+pub(crate) use fractal::{Basis, Fractal};
 pub(crate) use limits::{MAX_AMPLITUDES, MAX_CHANNELS, MAX_CREDIT_BYTES, MAX_LEVEL};
 pub use map::Map;
 pub(crate) use memo::Memo;

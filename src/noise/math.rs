@@ -51,6 +51,29 @@ pub(crate) fn ease(x: f64) -> f64 {
     t * t * (3.0 - 2.0 * t)
 }
 
+/// Where a function that never falls reaches `target`, between two bounds. For plans.
+pub(crate) fn solve(
+    function: impl Fn(f32) -> f32,
+    target: f32,
+    [mut low, mut high]: [f32; 2],
+) -> f32 {
+    for _ in 0..24 {
+        let middle = 0.5 * (low + high);
+        if function(middle) < target { low = middle } else { high = middle }
+    }
+    0.5 * (low + high)
+}
+
+/// The mean and the variance of some values, added in order.
+pub(crate) fn moments(values: impl Iterator<Item = f32> + Clone) -> [f32; 2] {
+    let (sum, count) =
+        values.clone().fold((0.0, 0.0), |sums, own| (sums.0 + f64::from(own), sums.1 + 1.0));
+    let mean = sum / count;
+    let squares =
+        values.fold(0.0, |sum, own| sum + (f64::from(own) - mean) * (f64::from(own) - mean));
+    [mean as f32, (squares / count) as f32]
+}
+
 /// A polynomial for `ln(1 + f) / f`, lowest power first.
 const LN_TERMS: [f32; 7] =
     [1.000001, -0.50001144, 0.33314675, -0.2490829, 0.2049176, -0.18680751, 0.11931054];

@@ -6,10 +6,13 @@
 
 pub(crate) mod alias;
 pub(crate) mod band;
+pub(crate) mod blend;
 pub(crate) mod colour;
 pub(crate) mod cosine;
 pub(crate) mod count;
+pub(crate) mod cubic;
 pub(crate) mod factor;
+pub(crate) mod fractal;
 pub(crate) mod gaussian;
 pub(crate) mod grid;
 pub(crate) mod impulse;

@@ -17,3 +17,11 @@ pub(crate) fn slopes([red, green, blue]: [f32; 3]) -> [f32; 2] {
     let z = (blue - 0.5).max(0.2 * x.hypot(y)).max(1e-4);
     [-x / z, y / z]
 }
+
+/// The rise to the right and the rise downward of a stored normal with green up. Unlike [`slopes`], it has the same bits everywhere.
+/// The steepest is 10.
+#[inline(always)]
+pub(crate) fn rises([red, green, blue]: [f32; 3]) -> [f32; 2] {
+    let inverse = 1.0 / (blue - 0.5).max(0.05);
+    [(0.5 - red) * inverse, (green - 0.5) * inverse]
+}

@@ -33,7 +33,7 @@ impl Identity {
         let colour = stored
             .iter()
             .find(|map| map.name == COLOR)
-            .or(stored.iter().find(|map| !map.is_normal() && !map.is_of_mesh && !map.is_id));
+            .or(stored.iter().find(|map| !map.is_normal() && !map.is_on_request()));
         let mut maps = Vec::from_iter(colour.map(Map::role).into_iter().map(String::from));
         let more = Vec::from_iter(
             [NORMAL, ROUGHNESS, METALNESS, AO]

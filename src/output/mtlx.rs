@@ -13,7 +13,7 @@ use crate::model::map::{
 };
 use crate::render::Green;
 
-/// A height of 1, as a share of the texture's width. Maps do not say, and this suits paving.
+/// A height of 1, as a share of the texture's width. It serves where the model has no relief, and suits paving.
 const DISPLACEMENT: f32 = 0.03;
 
 /// A map, and the file that holds it.
@@ -165,12 +165,13 @@ impl NodeGraph {
     }
 }
 
-/// The document for `path`. `udims` are the tiles that were baked, if any.
+/// The document for `path`. `udims` are the tiles that were baked, if any. A height of 1 stands `relief` above 0.
 pub(crate) fn document(
     path: &Path,
     textures: &[Texture],
     udims: &[u64],
     green: Green,
+    relief: Option<f64>,
 ) -> Result<String> {
     let name = identifier(&path.file_stem().unwrap_or_default().to_string_lossy());
     let (mut graph, folder) = (
@@ -238,7 +239,7 @@ pub(crate) fn document(
     if let Some(node) = image(HEIGHT) {
         let inputs = [
             graph.feed("displacement", "float", node),
-            value("scale", "float", &DISPLACEMENT.to_string()),
+            value("scale", "float", &relief.map_or(DISPLACEMENT, |own| own as f32).to_string()),
         ];
         shaders += &element("  ", "displacement", "displacing", "displacementshader", &inputs);
         material.push(link("displacementshader", "displacementshader", "displacing"));

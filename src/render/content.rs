@@ -1,8 +1,6 @@
 //! What each output of a rendered picture holds: one of the model's maps, or a pack of several.
 
-use crate::model::map::{
-    AO, COLOR, COVER, DATA, HEIGHT, METALNESS, NORMAL, OPACITY, ORM, ROUGHNESS, is_light,
-};
+use crate::model::map::{AO, COVER, DATA, METALNESS, ORM, ROUGHNESS, is_light, usual_values};
 use crate::model::{Depth, Encoding, Map};
 use crate::settings::Pack;
 use crate::settings::map_names::{GLOSS, standard_name};
@@ -42,17 +40,6 @@ pub(crate) struct Content {
     pub(crate) pack: Option<Pack>,
 }
 
-/// What a renderer assumes of a material that lacks a map.
-fn usual_values(name: &str) -> &'static [f32] {
-    match name {
-        COLOR => &[0.5; 3],
-        NORMAL => &[0.5, 0.5, 1.0],
-        AO | OPACITY => &[1.0],
-        ROUGHNESS | HEIGHT => &[0.5],
-        _ => &[0.0],
-    }
-}
-
 /// The maps that a render can use.
 #[derive(Clone, Copy)]
 pub(super) struct Available<'a> {
@@ -64,8 +51,7 @@ pub(super) struct Available<'a> {
 impl Available<'_> {
     /// Of the model's own.
     pub(super) fn indices(self) -> impl Iterator<Item = usize> {
-        let is_own =
-            move |map: &Map| !map.is_of_mesh && !map.is_id && (self.is_flat || !map.is_normal());
+        let is_own = move |map: &Map| !map.is_on_request() && (self.is_flat || !map.is_normal());
         (0..self.stored.len()).filter(move |&index| is_own(&self.stored[index]))
     }
 
@@ -74,9 +60,9 @@ impl Available<'_> {
         let called = |name: &str| {
             let is_own = |map: &Map| map.role() == name || !map.is_named() && name == DATA;
             let on_request = || {
-                self.stored.iter().position(|map| {
-                    (map.is_id || map.is_of_mesh && map.name != COVER) && is_own(map)
-                })
+                self.stored
+                    .iter()
+                    .position(|map| map.is_on_request() && map.name != COVER && is_own(map))
             };
             self.indices().find(|&index| is_own(&self.stored[index])).or_else(on_request)
         };

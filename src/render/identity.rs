@@ -1,17 +1,20 @@
 //! All that decides a texture's samples, which a file records so that it can be made again.
 
+use std::sync::Arc;
+
 use super::source::patches::Closing;
-use super::{Ability, Content, Extent, Region, RenderOptions, Slot, maps, require};
+use super::source::{View, mapping, sources_of};
+use super::{Content, Extent, Region, RenderOptions, Slot, maps};
 use crate::error::{Error, Result};
-use crate::model::map::WORLD_NORMAL;
+use crate::model::map::{HEIGHT, WORLD_NORMAL};
 use crate::model::{Map, Model};
-use crate::settings::{Animation, Mapping, Up};
+use crate::settings::Animation;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Identity {
     hash: String,
 
-    /// Those for a mesh have a mapping and a width.
+    /// Any length of a pixel has become the scale. Those for a mesh have a width, and but for a stack, a mapping.
     pub(crate) options: RenderOptions,
     /// The model's own maps followed by any IDs and any mesh's, and those that are rendered. Neither is empty.
     pub(crate) stored_maps: Vec<Map>,
@@ -24,11 +27,13 @@ pub(crate) struct Identity {
     pub(crate) caveats: Vec<String>,
     /// At a scale of 1, if the model has one.
     pub(crate) voxel_size: Option<f64>,
+    /// How far a height of 1 stands above 0, in metres or in a mesh's units, if the model says.
+    pub(crate) relief: Option<f64>,
+    /// The model without its bulk data.
+    outline: Arc<Model>,
     photo_width: u32,
-    has_depth: bool,
-    closing: Option<Closing>,
-    /// The width of the kernels that hold the middle of the model's variance, in the photo's pixels.
-    usual_width: f64,
+    /// For each of the model and its sources that has one, by its place among those.
+    closings: Vec<Option<Closing>>,
 }
 
 impl Identity {
@@ -36,16 +41,19 @@ impl Identity {
         let model_alone = Self {
             hash: model.hash()?,
             options: options.clone(),
-            stored_maps: model.with_ids().all_maps(),
+            stored_maps: model.offered_maps(),
             maps: Vec::new(),
             contents: Vec::new(),
             extents: model.extents(),
             caveats: Vec::new(),
             voxel_size: model.voxel_size(),
+            relief: None,
+            outline: model.outline().into(),
             photo_width: model.photo_width(),
-            has_depth: require(model, Ability::Depth).is_ok(),
-            closing: Closing::of(model),
-            usual_width: model.usual_kernel_width(),
+            closings: sources_of(model, &View::new(options))
+                .iter()
+                .map(|own| Closing::of(own.0))
+                .collect(),
         };
         model_alone.with(options)
     }
@@ -58,13 +66,25 @@ impl Identity {
     /// The same model, with other options.
     pub(crate) fn with(&self, options: &RenderOptions) -> Result<Self> {
         let mut own = Self { options: options.clone(), ..self.clone() };
-        own.caveats = hurried(options, self.usual_width).into_iter().collect();
-        own.caveats.extend(self.closing.as_ref().and_then(|closing| closing.warning(options)));
+        own.take_lengths()?;
+        own.caveats = hurried(options, self.outline.usual_kernel_width()).into_iter().collect();
+        for ((_, view), closing) in
+            sources_of(&self.outline, &View::new(&own.options)).iter().zip(&self.closings)
+        {
+            let is_sideways = view.placement.along(0) == Some(1);
+            let warning = closing
+                .as_ref()
+                .and_then(|closing| closing.warning(&view.upright().ok()?, is_sideways));
+            own.caveats.extend(warning.map(|own| {
+                if view.label.is_empty() { own } else { format!("in {}, {own}", view.label) }
+            }));
+        }
         let earlier = own.stored_maps.extract_if(.., |map| map.is_of_mesh).count();
         own.extents.truncate(own.extents.len() - earlier.min(1));
         if let Some(mesh) = &mut own.options.mesh {
-            let is_solid = self.has_depth && mesh.up != Up::Uv;
-            mesh.mapping.get_or_insert(if is_solid { Mapping::Solid } else { Mapping::Surface });
+            if self.outline.stack.is_none() {
+                mesh.mapping = mapping(&self.outline, options);
+            }
             // Three digits, so that the value can be typed again.
             let usual = format!("{:.2e}", mesh.texel_length() * f64::from(self.photo_width));
             mesh.width = mesh.width.or(usual.parse().ok());
@@ -75,6 +95,49 @@ impl Identity {
         own.contents = maps::chosen(&own.stored_maps, options)?;
         own.maps = own.contents.iter().map(|content| content.map.clone()).collect();
         Ok(own)
+    }
+
+    /// Resolves the options that are in real units.
+    fn take_lengths(&mut self) -> Result<()> {
+        let (options, stack, pixels) =
+            (&mut self.options, self.outline.stack.as_ref(), f64::from(self.photo_width));
+        let stated = options.mesh.as_ref().map_or(options.photo_length.take(), |mesh| mesh.width);
+        let own = stack.and_then(|own| own.pixel_length);
+        let pixel = stated.map(|width| width / pixels).or(own);
+        let mut grown = options.scale;
+        match (&mut options.mesh, options.pixel_length.take(), pixel) {
+            (Some(mesh), ..) => mesh.width = stated.or(own.map(|own| own * pixels)),
+            (None, Some(wanted), Some(own)) => {
+                options.scale *= own / wanted;
+                options.check_scale().map_err(|_| {
+                    let remedy = format!(
+                        "it would magnify the texture {:.2e} times; give another extent or size",
+                        options.scale
+                    );
+                    Error::option("extent", format_args!("of {wanted:.2e} m to a pixel"), remedy)
+                })?;
+            }
+            (None, Some(_), None) => {
+                let place = if stack.is_some() {
+                    "the stack's first layer has no width; give it one"
+                } else {
+                    "say what the photo shows with --width"
+                };
+                return Err(Error::option(
+                    "extent",
+                    "with no width",
+                    format!("{place}, as in '2 m'"),
+                ));
+            }
+            (None, None, _) => grown = 1.0,
+        }
+        let height = self
+            .extents
+            .iter()
+            .find(|own| own.name == HEIGHT && options.normalize && own.is_normalised());
+        grown *= height.map_or(1.0, |own| (own.range[1] - own.range[0]).into());
+        self.relief = stack.zip(pixel).map(|(stack, pixel)| stack.relief * pixel * grown);
+        Ok(())
     }
 
     /// What is taken from a mesh's positions, and what they are then multiplied by.

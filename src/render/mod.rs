@@ -7,6 +7,7 @@
 mod content;
 mod cuda;
 mod domain;
+mod drawing;
 mod graph;
 mod identity;
 mod kernel;
@@ -31,4 +32,4 @@ pub use renderer::{Renderer, Sample};
 pub(crate) use shown::shown;
 pub(crate) use source::noise::plan::{fix_budgets, seed_shift};
 pub(crate) use source::noise::{population, shader};
-pub(crate) use source::{Ability, check_options, method_of, patches, require};
+pub(crate) use source::{Ability, check_options, cost, method_of, patches, require};

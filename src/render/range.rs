@@ -57,7 +57,7 @@ impl Model {
                 .map(share)
                 .fold(0.0, f32::max);
             // Patches reach the ends of their range. Noise has tails that are hardly ever drawn.
-            let tails = if self.has_bulk_data() { 0.0 } else { 0.15 };
+            let tails = if self.is_noise() { 0.15 } else { 0.0 };
             let margin = (0.01 + tails) * (range[1] - range[0]);
             let overflows = range[0] < -margin || range[1] > 1.0 + margin;
             Extent {

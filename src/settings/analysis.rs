@@ -120,6 +120,9 @@ impl AnalyzeOptions {
             let remedy = format!("use from {MIN_PITCH} to {MAX_PITCH} pixels");
             return Err(Error::option("patch-size", format_args!("{width}x{height}"), remedy));
         }
+        if !self.method.is_for_photos() {
+            return Err(Error::option("method", self.method.name(), "no photo gives it; use auto"));
+        }
         // `auto` takes the options of both, and uses those of the method that it chooses.
         let is_gabor = matches!(self.method, Method::Gabor | Method::Auto);
         let has_gaussians = is_gabor || self.method == Method::Ellipse;

@@ -26,6 +26,8 @@ pub struct Settings {
     /// `None` is the default.
     pub(crate) size: Option<Size>,
     pub(crate) origin: [i64; 3],
+    /// The real width of each file, in metres.
+    pub(crate) extent: Option<f64>,
     pub(crate) seeds: Numbers,
     pub(crate) tileable: bool,
     pub(crate) period: Option<Period>,
@@ -61,6 +63,7 @@ impl Default for Settings {
             analysis: AnalyzeOptions::default(),
             size: None,
             origin: [0; 3],
+            extent: None,
             seeds: Numbers::one(0),
             tileable: false,
             period: None,
@@ -169,6 +172,8 @@ impl Settings {
             animation,
             period,
             z_period,
+            pixel_length: self.extent.map(|own| own / f64::from(region.width())),
+            photo_length: self.on_mesh.width.filter(|_| mesh.is_none()),
             mesh,
             ..self.texture.clone()
         };

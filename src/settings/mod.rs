@@ -43,4 +43,5 @@ pub use setting::{Group, Setting, Syntax};
 pub(crate) use shard::Shard;
 pub use storage::{BakeOptions, Primaries, VoxelGrid};
 pub use table::{all, find};
+pub(crate) use texture::degrees;
 pub use texture::{Animation, Backend, Budget, NormalMap, RenderOptions};

@@ -14,7 +14,7 @@ pub(crate) struct OnMesh {
     pub(crate) positions: Option<PathBuf>,
     pub(crate) parts: Vec<String>,
     pub(super) mapping: Option<Mapping>,
-    pub(super) width: Option<f64>,
+    pub(crate) width: Option<f64>,
     pub(super) up: Option<Up>,
     pub(super) padding: Option<u32>,
     pub(super) normal_space: Option<NormalSpace>,
@@ -31,8 +31,8 @@ impl OnMesh {
         self.file.is_some() || self.positions.is_some()
     }
 
-    /// Refuses settings that contradict each other, or that would do nothing.
-    pub(crate) fn check(&self) -> Result<()> {
+    /// Refuses settings that contradict each other, or that would do nothing. An extent has a use for the width.
+    pub(crate) fn check(&self, has_extent: bool) -> Result<()> {
         if let (Some(_), Some(positions)) = (&self.file, &self.positions) {
             return Err(Error::option(
                 "positions",
@@ -45,7 +45,7 @@ impl OnMesh {
         }
         let given = [
             ("mapping", self.mapping.is_some()),
-            ("width", self.width.is_some()),
+            ("width", self.width.is_some() && !has_extent),
             ("up", self.up.is_some()),
             ("padding", self.padding.is_some()),
             ("normal-space", self.normal_space.is_some()),

@@ -5,6 +5,7 @@ use std::fmt;
 use super::region::check_sides;
 use super::{Engine, Green, MeshOptions, NormalSpace, Pack};
 use crate::error::{Error, Result};
+use crate::model::stack::MAX_DEGREES;
 use crate::simd::Isa;
 
 /// The widest kernel at this scale still keeps offsets in ticks within `i32`.
@@ -57,6 +58,15 @@ pub struct RenderOptions {
     pub linear_filter: bool,
     /// How much each stone's tint, roughness and height differ from the photo's, from 0 to 1. It needs a model of stones.
     pub vary_stones: f64,
+    /// Degrees by which the texture turns about its origin: about x, then y, and then z, which in a picture is clockwise.
+    /// A flat texture turns only about z.
+    pub rotate: [f64; 3],
+    /// How much brightness, hue and roughness change over distances larger than the photo, from 0 to 1.
+    pub vary: f64,
+    /// The side of an output pixel in metres. With the width that the photo shows, it multiplies the scale.
+    pub pixel_length: Option<f64>,
+    /// That width in metres. `None` takes that of a stack's first layer.
+    pub photo_length: Option<f64>,
     /// What computes the samples.
     pub backend: Backend,
     /// The GPUs to use, numbered as in [`CudaInfo`](crate::CudaInfo). Empty means all.
@@ -86,6 +96,10 @@ impl Default for RenderOptions {
             normalize: false,
             linear_filter: false,
             vary_stones: 0.0,
+            rotate: [0.0; 3],
+            vary: 0.0,
+            pixel_length: None,
+            photo_length: None,
             backend,
             devices: Vec::new(),
             isa: None,
@@ -152,14 +166,43 @@ impl RenderOptions {
         [x, y, self.z_period, self.animation.and_then(|animation| animation.period)]
     }
 
+    pub(crate) fn check_scale(&self) -> Result<()> {
+        if (MIN_SCALE..=MAX_SCALE).contains(&self.scale) {
+            return Ok(());
+        }
+        let remedy = format!("use a number from {MIN_SCALE} to {MAX_SCALE}");
+        Err(Error::option("scale", format_args!("{:?}", self.scale), remedy))
+    }
+
     /// Checks every option's range. [`Renderer::new`](crate::Renderer::new) does this too.
     pub fn validate(&self) -> Result<()> {
-        if !(MIN_SCALE..=MAX_SCALE).contains(&self.scale) {
-            let remedy = format!("use a number from {MIN_SCALE} to {MAX_SCALE}");
-            return Err(Error::option("scale", format_args!("{:?}", self.scale), remedy));
+        self.check_scale()?;
+        for (name, amount) in [("vary-stones", self.vary_stones), ("vary", self.vary)] {
+            if !(0.0..=1.0).contains(&amount) {
+                return Err(Error::option(name, amount, "use a number from 0 to 1"));
+            }
         }
-        if !(0.0..=1.0).contains(&self.vary_stones) {
-            return Err(Error::option("vary-stones", self.vary_stones, "use a number from 0 to 1"));
+        if !self.rotate.iter().all(|own| own.abs() <= MAX_DEGREES) {
+            return Err(Error::option(
+                "rotate",
+                degrees(self.rotate),
+                format!("use degrees within {MAX_DEGREES} of zero"),
+            ));
+        }
+        for (name, length) in [("extent", self.pixel_length), ("width", self.photo_length)] {
+            match length {
+                Some(own) if !(1e-30..=1e30).contains(&own) => {
+                    return Err(Error::option(name, own, "give a length above 0, as in '2 m'"));
+                }
+                Some(_) if self.mesh.is_some() => {
+                    return Err(Error::option(
+                        name,
+                        "with a mesh",
+                        "the mesh has its own size; leave this out, and give the mesh's --width",
+                    ));
+                }
+                _ => {}
+            }
         }
         if let Budget::Kernels(count) = self.budget
             && !(1..=MAX_BUDGET).contains(&count)
@@ -205,6 +248,15 @@ impl RenderOptions {
         }
         check_sides("period", self.z_period.as_slice())?;
         self.period.map_or(Ok(()), |period| check_sides("period", &period))
+    }
+}
+
+/// Angles as they are typed.
+pub(crate) fn degrees(angles: [f64; 3]) -> String {
+    if let [0.0, 0.0, own] = angles {
+        own.to_string()
+    } else {
+        angles.map(|own| own.to_string()).join(",")
     }
 }
 

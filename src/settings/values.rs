@@ -254,6 +254,76 @@ pub(crate) fn number(text: &str) -> Result<f64, &'static str> {
     }
 }
 
+/// Each unit's names, and its metres.
+const UNITS: [(&[&str], f64); 6] = [
+    (&["", "m", "metre", "metres", "meter", "meters"], 1.0),
+    (&["cm"], 0.01),
+    (&["mm"], 0.001),
+    (&["km"], 1000.0),
+    (&["in", "inch", "inches"], 0.0254),
+    (&["ft", "foot", "feet"], 0.3048),
+];
+
+/// A number, and the letters after it, in lower case.
+pub(crate) fn with_unit(text: &str) -> Option<(f64, String)> {
+    let digits = text.trim().trim_end_matches(char::is_alphabetic);
+    Some((
+        number(digits).ok().filter(|own| own.is_finite())?,
+        text.trim()[digits.len()..].to_lowercase(),
+    ))
+}
+
+/// In metres, which a number alone is too.
+pub(crate) fn length(text: &str) -> Result<f64, &'static str> {
+    let metres = |(count, unit): (f64, String)| {
+        Some(count * UNITS.iter().find(|own| own.0.contains(&&unit[..]))?.1)
+    };
+    with_unit(text)
+        .and_then(metres)
+        .ok_or("give a number and a unit, as in '2.5 m'; the units are mm, cm, m, km, in and ft")
+}
+
+/// About x, y and z. One alone is about z.
+pub(crate) fn angles(text: &str) -> Result<[f64; 3], &'static str> {
+    match list(text, &[',']).as_deref() {
+        Some(&[z]) => Ok([0.0, 0.0, z]),
+        Some(&[x, y, z]) => Ok([x, y, z]),
+        _ => Err("give degrees, as in 30, or for a volume three angles, as in 20,0,45"),
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Tint {
+    /// Of red, green and blue, as they are stored.
+    Gains([f64; 3]),
+    /// The mean colour that is wanted, in sRGB.
+    Mean([f64; 3]),
+}
+
+pub(crate) fn tint(text: &str) -> Result<Tint, &'static str> {
+    let digits = text.strip_prefix('#').filter(|digits| digits.len() == 6);
+    let colour = digits.and_then(|digits| u32::from_str_radix(digits, 16).ok());
+    let colour = colour
+        .map(|bits| Tint::Mean([16, 8, 0].map(|shift| f64::from(bits >> shift & 255) / 255.0)));
+    // A gain of 16 would leave nothing but white, so such whole numbers are a colour's levels.
+    let are_levels = |all: &[f64; 3]| {
+        all.iter().all(|own| own.fract() == 0.0 && (0.0..=255.0).contains(own))
+            && all.iter().any(|&own| own >= 16.0)
+    };
+    let of_numbers = |all: [f64; 3]| {
+        if are_levels(&all) { Tint::Mean(all.map(|own| own / 255.0)) } else { Tint::Gains(all) }
+    };
+    let gains = || {
+        text.split(',')
+            .map(|own| number(own).ok())
+            .collect::<Option<Vec<_>>>()?
+            .try_into()
+            .ok()
+            .map(of_numbers)
+    };
+    colour.or_else(gains).ok_or("give three gains, as in 1.2,1,0.8, or a colour, as in '#a08050'")
+}
+
 pub(crate) fn threads(text: &str) -> Result<u16, &'static str> {
     text.parse()
         .ok()

@@ -51,6 +51,7 @@ mod released;
 mod reruns;
 #[cfg(target_os = "linux")]
 mod resources;
+mod rotation;
 mod samples;
 mod scale;
 mod second_renderer;
@@ -59,6 +60,8 @@ mod shaders;
 mod shards;
 mod solids;
 mod spectra;
+mod stack_files;
+mod stacks;
 mod statistics;
 mod stepped_maps;
 mod stones;

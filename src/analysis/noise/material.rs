@@ -270,7 +270,7 @@ fn add_normals(
     // The two parts' slopes are measured on a render, since a fit does not keep them exactly.
     let options = RenderOptions { backend: Backend::Cpu, ..Default::default() };
     let plain = Model { maps: Vec::new(), ..model.clone() };
-    let slopes_of = |output: usize| -> Result<[Vec<f32>; 2]> {
+    let rises = |output: usize| -> Result<[Vec<f32>; 2]> {
         let mut one = plain.clone();
         one.channels.iter_mut().for_each(|channel| channel.colour = vec![channel.colour[output]]);
         one.channels.retain(|channel| channel.colour[0] != 0.0);
@@ -280,8 +280,8 @@ fn add_normals(
             [SIDE; 2],
         ))
     };
-    let left_over = slopes_of(normal)?;
-    let shared = height.clone().map_or(Ok(left_over.clone()), |height| slopes_of(height.start))?;
+    let left_over = rises(normal)?;
+    let shared = height.clone().map_or(Ok(left_over.clone()), |height| rises(height.start))?;
     let per_unit = |slopes: &[Vec<f32>; 2]| {
         Some(dot(slopes, slopes).sqrt()).filter(|&size| size > 1e-12).map_or(0.0, f64::recip)
     };

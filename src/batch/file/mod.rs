@@ -1,6 +1,5 @@
 //! Job files. `docs/farms.md` lists the keys.
 
-mod fields;
 mod glob;
 mod job_file;
 mod snapshot;
@@ -19,8 +18,8 @@ use crate::error::{Error, Result};
 use crate::input::text;
 use crate::settings::{self, Group, PhotoOptions, RenderOptions, Setting, Settings, values};
 
-pub(crate) use fields::listed;
-use fields::{Field, Fields, Problem};
+pub(crate) use crate::input::fields::listed;
+use crate::input::fields::{self, Field, Fields, Problem};
 pub(crate) use job_file::JobFile;
 use snapshot::Snapshot;
 
@@ -205,8 +204,12 @@ fn entries<'a>(
         let mut alone = Settings::default();
         own.apply(of_job(), &mut alone)?;
         let own_fitting = alone.for_photos().next().and_then(|(setting, _)| own.get(setting.name));
+        let has_extent =
+            own.get("extent").or(defaults.as_ref().and_then(|all| all.get("extent"))).is_some();
         let for_meshes = of_job()
-            .filter(|setting| setting.group == Group::Mesh)
+            .filter(|setting| {
+                setting.group == Group::Mesh && !(has_extent && setting.name == "width")
+            })
             .find_map(|setting| own.get(setting.name));
         let fields = own.over(defaults.as_ref());
         if let Some(field) =
@@ -245,7 +248,7 @@ fn open_mesh(
     earlier: &[Entry],
 ) -> Result<()> {
     let own = &mut settings.on_mesh;
-    own.check()?;
+    own.check(settings.extent.is_some())?;
     if let Some((copy, _)) = &copy {
         own.file.iter_mut().chain(&mut own.positions).for_each(|path| path.clone_from(copy));
     }
@@ -274,7 +277,9 @@ fn settings(fields: &Fields, folder: &Path, engine: &RenderOptions) -> fields::R
     // The defaults may have a strength for the other jobs' normal maps, and settings for their meshes.
     settings.normal_strength.take_if(|_| settings.normal_map.is_none());
     if !settings.on_mesh.is_asked_for() {
+        let width = settings.on_mesh.width.filter(|_| settings.extent.is_some());
         settings.on_mesh = Default::default();
+        settings.on_mesh.width = width;
     }
     let PhotoOptions { maps, exclude, .. } = &mut settings.reading;
     maps.iter_mut()

@@ -10,10 +10,10 @@ use std::sync::Arc;
 use sha2::{Digest, Sha256};
 
 use super::JobFile;
-use super::fields::{self, Field};
 use crate::batch::models::NamedModel;
 use crate::disk::{Staged, folder_of, resolve};
 use crate::error::{Error, Result};
+use crate::input::fields::{self, Field};
 use crate::mesh::Mesh;
 use crate::settings::Settings;
 

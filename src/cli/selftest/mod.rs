@@ -3,6 +3,7 @@
 mod case;
 mod cases;
 mod grading;
+mod layers;
 mod meshes;
 mod patches;
 mod solids;

@@ -105,7 +105,7 @@ fn alike(models: [&Model; 2]) -> Result<[Model; 2]> {
     models.iter().try_for_each(|model| model.validate())?;
     let [a, b] = models.map(|model| model.method());
     let has_noise = models.iter().all(|model| !model.channels.is_empty());
-    if let Some(model) = models.iter().find(|model| model.has_bulk_data()) {
+    if let Some(model) = models.iter().find(|model| !model.is_noise()) {
         let name = method_of(model).name();
         return refuse(format!(
             "a model of {name}, since only noise has a spectrum to blend; analyse both photos with --method gabor"

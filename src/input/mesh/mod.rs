@@ -108,7 +108,7 @@ impl Mesh {
 impl Settings {
     /// Reads the mesh that they name, if any. Its path is relative to `folder`.
     pub fn open_mesh(&mut self, folder: &Path) -> Result<()> {
-        self.on_mesh.check()?;
+        self.on_mesh.check(self.extent.is_some())?;
         self.on_mesh.mesh = Some(match (&self.on_mesh.file, &self.on_mesh.positions) {
             (Some(file), _) => Mesh::open_parts(folder.join(file), &self.on_mesh.parts)?,
             (_, Some(file)) => Mesh::open_positions(folder.join(file))?,

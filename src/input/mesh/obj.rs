@@ -1,4 +1,4 @@
-//! Wavefront OBJ: its vertices, its faces, and the names of their objects, groups and materials.
+//! Wavefront OBJ: its vertices with any colours, its faces, and the names of their objects, groups and materials.
 
 use super::parts::Parts;
 use super::words::{Lines, finite, number, parsed, quoted, words};
@@ -42,7 +42,7 @@ pub(super) fn read(bytes: &[u8], parts: &mut Parts) -> Result<Triangles, String>
     }
 }
 
-/// At least `least` numbers. The rest are 0, and any more, such as a colour, are ignored.
+/// At least `least` numbers. The rest are 0, and any more are left.
 fn numbers<'a, const N: usize>(
     mut words: impl Iterator<Item = &'a [u8]>,
     least: usize,
@@ -68,7 +68,15 @@ impl Reader {
             self.mesh.check_room(0, 1)?;
         }
         match key {
-            b"v" => self.mesh.positions.push(finite(numbers(rest, 3)?, "vertex")?),
+            b"v" => {
+                self.mesh.positions.push(finite(numbers(&mut rest, 3)?, "vertex")?);
+                if let Ok(colour) = rest
+                    .next()
+                    .map_or(Err(String::new()), |first| numbers([first].into_iter().chain(rest), 3))
+                {
+                    self.mesh.set_colour(self.mesh.positions.len() - 1, colour);
+                }
+            }
             b"vt" => self.mesh.uvs.push(finite(numbers(rest, 1)?, "UV")?),
             b"vn" => self.mesh.normals.push(numbers(rest, 3)?),
             b"f" => self.add_face(rest, parts)?,

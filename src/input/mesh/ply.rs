@@ -129,6 +129,7 @@ pub(super) fn read(bytes: &[u8]) -> Result<Triangles, String> {
         let (position, normal) =
             (element.find(["x", "y", "z"], false), element.find(["nx", "ny", "nz"], false));
         let uv = UV_NAMES.into_iter().find_map(|names| element.find(names, false));
+        let colour = element.find(["red", "green", "blue"], false);
         let corners = ["vertex_indices", "vertex_index"]
             .into_iter()
             .find_map(|name| element.find([name], true));
@@ -150,6 +151,12 @@ pub(super) fn read(bytes: &[u8]) -> Result<Triangles, String> {
                     .extend(position.map(|own| finite(own.map(value), "vertex")).transpose()?);
                 mesh.uvs.extend(uv.map(|own| finite(own.map(value), "UV")).transpose()?);
                 mesh.normals.extend(normal.map(|own| own.map(value)));
+                if let Some(places) = colour {
+                    let share = |place: usize| {
+                        value(place) / element.properties[place].scalar.unit() as f32
+                    };
+                    mesh.set_colour(mesh.positions.len() - 1, places.map(share));
+                }
             }
             let Some([corners]) = corners.filter(|_| is_face) else { return Ok(()) };
             let own_uvs = corner_uvs.map_or(&[][..], |[place]| values[place].as_chunks::<2>().0);

@@ -6,12 +6,14 @@ use std::num::NonZeroU32;
 use serde::{Deserialize, Serialize};
 
 use super::stored::{DepthForm, EncodingForm, Stored};
-use super::tiled::{self, Bulk, TiledBlocks, TiledPatches, TiledStones};
+use super::tiled::{self, Bulk, TiledBlocks, TiledPatches, TiledStack, TiledStones};
 use crate::error::Result;
 use crate::model::blob::Blob;
 use crate::model::limits::damaged;
 use crate::model::map::{MAX_OUTPUTS, Relief};
-use crate::model::{Depth, Encoding, Grade, Grading, Join, Map, Model, Patches, Picture, Rules};
+use crate::model::{
+    Depth, Encoding, Fractal, Grade, Grading, Join, Map, Model, Patches, Picture, Rules,
+};
 
 /// A model has each kind at most once, in this order.
 #[derive(Serialize, Deserialize)]
@@ -34,6 +36,9 @@ pub(super) enum Extension {
     PhotoWidth(NonZeroU32),
     Blocks(TiledBlocks),
     Stones(TiledStones),
+    Fractal(Fractal),
+    /// Its sources follow the list of extensions.
+    Stack(TiledStack),
 }
 
 fn order(extension: &Extension) -> u32 {
@@ -49,6 +54,8 @@ fn order(extension: &Extension) -> u32 {
         Extension::PhotoWidth(_) => 8,
         Extension::Blocks(_) => 9,
         Extension::Stones(_) => 10,
+        Extension::Fractal(_) => 11,
+        Extension::Stack(_) => 12,
     }
 }
 
@@ -100,6 +107,10 @@ pub(super) fn store(model: &Model) -> (Vec<Extension>, Vec<&Blob>) {
     );
     let stones = model.patches.iter().flat_map(|patches| &patches.stones);
     extensions.extend(stones.map(|own| Extension::Stones(tiled::store_stones(own, &mut files))));
+    extensions.extend(model.fractal.clone().map(Extension::Fractal));
+    extensions.extend(
+        model.stack.as_ref().map(|own| Extension::Stack(tiled::store_stack(own, &mut files))),
+    );
     (extensions, files)
 }
 
@@ -143,6 +154,8 @@ pub(super) fn restore(
                 Some(patches) => patches.stones = Some(tiled::restore_stones(form, bulk)?),
                 None => return Err(damaged("it has stones without a photo")),
             },
+            Extension::Fractal(fractal) => model.fractal = Some(fractal),
+            Extension::Stack(form) => model.stack = Some(tiled::restore_stack(form, bulk)?),
             Extension::Stratified => model.is_stratified = true,
             Extension::PhotoWidth(width) => model.stated_width = Some(width),
             Extension::KeepsImpulses => model.keeps_impulses = true,
@@ -164,14 +177,13 @@ pub(super) fn restore(
             Extension::Maps(maps) => {
                 let restore =
                     |(name, outputs, encoding, depth, relief): (String, u8, _, _, Relief)| Map {
-                        name,
-                        outputs: outputs.into(),
-                        encoding: Encoding::restore(encoding),
-                        depth: Depth::restore(depth),
                         relief,
-                        is_further_normal: false,
-                        is_of_mesh: false,
-                        is_id: false,
+                        ..Map::new(
+                            &name,
+                            outputs.into(),
+                            Encoding::restore(encoding),
+                            Depth::restore(depth),
+                        )
                     };
                 model.maps = maps.into_iter().map(restore).collect();
             }

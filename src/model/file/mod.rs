@@ -13,8 +13,9 @@ use bincode::config::Config;
 use sha2::{Digest, Sha256};
 
 use super::Model;
-use super::blob::{Blob, OpenFile};
+use super::blob::{Blob, Hash, OpenFile};
 use super::limits::damaged;
+use super::stack::MAX_NESTING;
 use crate::error::{Error, Result};
 use stored::Stored;
 use tiled::Bulk;
@@ -31,6 +32,9 @@ const TILED: u32 = 3;
 fn config() -> impl Config {
     bincode::config::standard().with_fixed_int_encoding().with_limit::<MAX_NUMBER_BYTES>()
 }
+
+/// A stack's source: the start of its own file, and the length and hash of each PNG that a version before 3 has in its payload.
+type Source = (Vec<u8>, Vec<(u32, Hash)>);
 
 /// A file as it is written.
 struct Pieces<'a> {
@@ -98,9 +102,18 @@ impl Model {
 
     fn pieces(&self) -> Result<Pieces<'_>> {
         self.validate()?;
-        let (extensions, pngs) = extension::store(self);
-        let version = extension::version(&extensions);
+        let (extensions, mut pngs) = extension::store(self);
+        let (version, mut sources) = (extension::version(&extensions), Vec::<Source>::new());
+        for source in &self.sources {
+            let own = source.pieces()?;
+            let whole = own.pngs.iter().filter(|_| own.version < TILED);
+            sources.push((own.start, whole.map(|png| (png.len() as u32, png.hash())).collect()));
+            pngs.extend(own.pngs);
+        }
         let numbers = match version {
+            _ if self.stack.is_some() => {
+                bincode::serde::encode_to_vec((self.store(), extensions, sources), config())
+            }
             1 => bincode::serde::encode_to_vec(self.store(), config()),
             _ => bincode::serde::encode_to_vec((self.store(), extensions), config()),
         };
@@ -149,8 +162,35 @@ impl Model {
         Self::decode(&header, &payload, Bulk::File { file, next, end: length }).map(Some)
     }
 
-    fn decode(header: &Header, mut rest: &[u8], mut bulk: Bulk) -> Result<Self> {
-        if crc32fast::hash(rest) != header.checksum {
+    fn decode(header: &Header, payload: &[u8], mut bulk: Bulk) -> Result<Self> {
+        let model = Self::decode_within(header, payload, &mut bulk, 0)?;
+        if bulk.left() > 0 {
+            return Err(damaged(&format!("it is too long, by {} bytes", bulk.left())));
+        }
+        model.validate()?;
+        Ok(model)
+    }
+
+    fn decode_source((mut start, pngs): Source, bulk: &mut Bulk, nesting: usize) -> Result<Self> {
+        for png in pngs {
+            start.extend_from_slice(&bulk.take(png, u32::MAX)?.read()?);
+        }
+        let header = Header::read(&start, start.len() as u64)?;
+        if nesting > MAX_NESTING {
+            return Err(damaged("its stacks lie too deep within each other"));
+        }
+        Self::decode_within(&header, &start[HEADER_BYTES..], bulk, nesting)
+    }
+
+    /// A model that lies within so many stacks. It is not validated.
+    fn decode_within(
+        header: &Header,
+        mut rest: &[u8],
+        bulk: &mut Bulk,
+        nesting: usize,
+    ) -> Result<Self> {
+        // A fuzzer mends only the outermost checksum.
+        if crc32fast::hash(rest) != header.checksum && !(cfg!(fuzzing) && nesting > 0) {
             return Err(damaged("its checksum does not match"));
         }
         let mut model = Self::restore(decode(&mut rest)?);
@@ -159,15 +199,16 @@ impl Model {
             if extension::version(&extensions).max(2) != header.version {
                 return Err(damaged("its content is that of another format version"));
             }
-            extension::restore(&mut model, extensions, &mut rest, &mut bulk)?;
+            extension::restore(&mut model, extensions, &mut rest, bulk)?;
+        }
+        if model.stack.is_some() {
+            for source in decode::<Vec<Source>>(&mut rest)? {
+                model.sources.push(Self::decode_source(source, bulk, nesting + 1)?.into());
+            }
         }
         if !rest.is_empty() {
             return Err(damaged("its content ends before its stated length"));
         }
-        if bulk.left() > 0 {
-            return Err(damaged(&format!("it is too long, by {} bytes", bulk.left())));
-        }
-        model.validate()?;
         Ok(model)
     }
 }

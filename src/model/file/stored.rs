@@ -99,7 +99,7 @@ macro_rules! enums {
 }
 
 structs! {
-    Model { encoding: Encoding, depth: Depth, mean: Vec<f32>, channels: Vec<Channel>, groups: Vec<Group>, credit: String; patches, maps, grading, is_stratified, keeps_impulses, stated_width, blocks }
+    Model { encoding: Encoding, depth: Depth, mean: Vec<f32>, channels: Vec<Channel>, groups: Vec<Group>, credit: String; patches, maps, grading, is_stratified, keeps_impulses, stated_width, blocks, fractal, stack, sources }
     Group { name: String, kind: GroupKind }
     Channel { colour: Vec<f32>, curve: Curve, components: Vec<Component>, ellipses: Vec<Ellipse> }
     Curve { knots: Vec<Knot> }

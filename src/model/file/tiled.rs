@@ -11,6 +11,7 @@ use super::stored::{DepthForm, Stored};
 use crate::error::{Error, Result};
 use crate::model::blob::{Blob, Hash, OpenFile};
 use crate::model::limits::damaged;
+use crate::model::stack::Stack;
 use crate::model::{
     Block, BlockShape, Blocks, Depth, Grade, Memo, Patches, Paving, Picture, Rules, Stones,
     Summary, Traits,
@@ -46,6 +47,12 @@ pub(super) struct TiledStones {
 }
 
 #[derive(Serialize, Deserialize)]
+pub(super) struct TiledStack {
+    stack: Stack,
+    pictures: Vec<TiledPicture>,
+}
+
+#[derive(Serialize, Deserialize)]
 struct TiledPicture {
     size: [u32; 2],
     outputs: u8,
@@ -69,8 +76,8 @@ impl Bulk<'_> {
     }
 
     /// A tile that is in memory is checked now.
-    fn take(&mut self, (length, hash): (u32, Hash)) -> Result<Blob> {
-        if length > MAX_TILE_BYTES || u64::from(length) > self.left() {
+    pub(super) fn take(&mut self, (length, hash): (u32, Hash), most: u32) -> Result<Blob> {
+        if length > most || u64::from(length) > self.left() {
             return Err(damaged("it is truncated within its tiles"));
         }
         let length = length as usize;
@@ -90,7 +97,8 @@ impl Bulk<'_> {
 
     fn picture(&mut self, form: TiledPicture) -> Result<Arc<Picture>> {
         let TiledPicture { size, outputs, depth, tiles } = form;
-        let pngs = tiles.into_iter().map(|tile| self.take(tile)).collect::<Result<_>>()?;
+        let pngs =
+            tiles.into_iter().map(|tile| self.take(tile, MAX_TILE_BYTES)).collect::<Result<_>>()?;
         let size = size.map(|side| side as usize);
         Picture::of_tiles(size, outputs.into(), Depth::restore(depth), pngs).map(Arc::new)
     }
@@ -141,6 +149,15 @@ pub(super) fn store_stones<'a>(stones: &'a Stones, files: &mut Vec<&'a Blob>) ->
 
 pub(super) fn restore_stones(form: TiledStones, bulk: &mut Bulk) -> Result<Stones> {
     Ok(Stones { paving: form.paving.into(), labels: bulk.picture(form.labels)? })
+}
+
+pub(super) fn store_stack<'a>(stack: &'a Stack, files: &mut Vec<&'a Blob>) -> TiledStack {
+    let pictures = stack.pictures.iter().map(|own| store_picture(own, files)).collect();
+    TiledStack { stack: stack.clone(), pictures }
+}
+
+pub(super) fn restore_stack(form: TiledStack, bulk: &mut Bulk) -> Result<Stack> {
+    Ok(Stack { pictures: bulk.pictures(form.pictures)?, ..form.stack })
 }
 
 pub(super) fn store<'a>(patches: &'a Patches, files: &mut Vec<&'a Blob>) -> TiledPatches {

@@ -73,6 +73,11 @@ pub(crate) struct Grade {
 }
 
 impl Grade {
+    /// One that only keeps values within a range.
+    pub(crate) fn within(range: [f32; 2]) -> Self {
+        Self { gain: 1.0, offset: 0.0, range }
+    }
+
     pub(super) fn check(&self) -> Check {
         let Self { gain, offset, range: [least, most] } = *self;
         magnitudes("grade", &[gain, offset, least, most], MAX_VALUE)?;
@@ -110,7 +115,7 @@ impl Patches {
             for output in 0..picture.outputs {
                 let ranges = tiles.par_iter().map(|tile| tile.range(output));
                 let range = ranges.reduce_with(|a, b| [a[0].min(b[0]), a[1].max(b[1])]);
-                outputs.push(Grade { gain: 1.0, offset: 0.0, range: range.unwrap_or_default() });
+                outputs.push(Grade::within(range.unwrap_or_default()));
                 let values =
                     tiles.iter().flat_map(|tile| tile.spaced(output, TYPICAL[0])).collect();
                 typical.push(if is_tiled { quantiles(values, TYPICAL[1]) } else { values });

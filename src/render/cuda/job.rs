@@ -1,5 +1,6 @@
 //! A graph as devices run it: each step's launches in turn, with every block left on the device.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use bytemuck::{Zeroable, bytes_of};
@@ -38,8 +39,8 @@ pub(super) struct Job {
 pub(super) struct Stage {
     /// An operator has none.
     pub(super) resident: Option<Arc<Resident>>,
-    /// Where its block starts among the lane's samples. The results come first, as in a `Block`.
-    pub(super) start: usize,
+    /// Where its block lies among the lane's samples. The results come first, as in a `Block`.
+    pub(super) bytes: Range<usize>,
     pub(super) work: Work,
 }
 
@@ -85,7 +86,9 @@ impl Job {
         let [across, down] = region.size.map(|side| (side as usize + border).div_ceil(tile));
         // A piece has several tiles if it can, so that even a probe tries several blocks.
         let fair = (across * down * region.depth() as usize).div_ceil(LANES * gpus.len());
-        let room = LANE_TILES / self.graph.steps.iter().map(|step| step.outputs).sum::<usize>();
+        // A lane grows to hold one tile of a deep stack.
+        let room =
+            (LANE_TILES / self.graph.steps.iter().map(|step| step.outputs).sum::<usize>()).max(1);
         let sizings =
             self.programs().flat_map(|(_, own)| gpus.iter().map(move |gpu| gpu.sizing(own)));
         let tiles =
@@ -100,9 +103,9 @@ impl Job {
     pub(super) fn stages(&self, piece: Region) -> Vec<Stage> {
         let graph = &self.graph;
         let inner = Graph::lay_out(graph.inner(), piece, graph.block_bytes(piece));
-        let starts: Vec<usize> =
-            inner.iter().chain(&graph.sections(piece)).map(|own| own.start).collect();
-        let stage = |(step, &start): (&Step, &usize)| {
+        let blocks = [inner, graph.sections(piece)].concat();
+        let starts = Vec::from_iter(blocks.iter().map(|own| own.start));
+        let stage = |(step, bytes): (&Step, Range<usize>)| {
             let resident = self.resident(step).cloned();
             let work = match &resident {
                 Some(own) => {
@@ -110,15 +113,15 @@ impl Job {
                 }
                 None => operation(graph, step, piece, &starts)?,
             };
-            Some(Stage { resident, start, work })
+            Some(Stage { resident, bytes, work })
         };
-        graph.steps.iter().zip(&starts).filter_map(stage).collect()
+        graph.steps.iter().zip(blocks).filter_map(stage).collect()
     }
 }
 
 /// The launch of a step that is an operation. `starts` are the bytes before each step's block.
 fn operation(graph: &Graph, step: &Step, piece: Region, starts: &[usize]) -> Option<Work> {
-    let Action::Operation { operator, parameters, taps } = &step.action else { return None };
+    let Action::Operation { operator, parameters, taps, .. } = &step.action else { return None };
     let input = |tap: &Tap| match *tap {
         Tap::Constant(constant) => abi::Input { constant, ..Zeroable::zeroed() },
         Tap::Output { step: from, output, offset } => {
@@ -132,6 +135,7 @@ fn operation(graph: &Graph, step: &Step, piece: Region, starts: &[usize]) -> Opt
     let parameters = append(&mut tables, parameters);
     let ([width, height], outputs, sample_bytes) =
         (region.size, step.outputs as u32, step.depth.bytes() as u32);
+    let input_count = taps.len() as u32;
     let launches = move |Buffers { tables, blocks, samples, .. }, _| {
         let (inputs, parameters) = (tables + inputs, tables + parameters);
         let work = abi::Operation {
@@ -143,6 +147,8 @@ fn operation(graph: &Graph, step: &Step, piece: Region, starts: &[usize]) -> Opt
             height,
             outputs,
             sample_bytes,
+            input_count,
+            padding: 0,
         };
         let blocks = [width.div_ceil(THREADS), height, region.depth()];
         vec![Launch { kernel, blocks, arguments: vec![bytes_of(&work).into()] }]

@@ -94,18 +94,22 @@ impl Lane {
         if list_bytes > self.lists.bytes {
             self.lists = Memory::new(&self.gpu.context, list_bytes.next_multiple_of(1 << 20))?;
         }
+        let sample_bytes = stages.iter().map(|own| own.bytes.end).max().unwrap_or(0);
+        if sample_bytes > self.samples.bytes {
+            self.samples = Memory::new(&self.gpu.context, sample_bytes.next_multiple_of(1 << 20))?;
+        }
         if tables.len() > self.tables.bytes {
             self.tables = Memory::new(&self.gpu.context, tables.len().next_power_of_two())?;
         }
         let mut launches = Vec::new();
-        for (Stage { resident, start, work }, offset) in stages.iter().zip(offsets) {
+        for (Stage { resident, bytes, work }, offset) in stages.iter().zip(offsets) {
             let buffers = Buffers {
                 constants: resident.as_ref().map_or(Ok(0), |own| self.constants(own))?,
                 tables: self.tables.address + offset,
                 sums: self.sums.address,
                 lists: self.lists.address,
                 blocks: self.samples.address,
-                samples: self.samples.address + *start as u64,
+                samples: self.samples.address + bytes.start as u64,
             };
             let passes = resident.as_ref().map_or(1, |own| self.gpu.sizing(&*own.program).passes);
             launches.extend((work.launches)(buffers, passes));

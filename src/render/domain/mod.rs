@@ -2,4 +2,5 @@
 
 mod grid;
 pub(crate) mod mesh;
+pub(crate) mod placement;
 mod points;

@@ -10,11 +10,13 @@
 
 mod node;
 mod points;
+mod runs;
 mod schedule;
+mod tile;
 mod tiles;
 mod window;
 
-pub(crate) use node::{Input, Node, Operator, Position, RUN, Run, Source};
+pub(crate) use node::{Input, Needed, Node, Operator, Position, RUN, Run, Source};
+pub(crate) use runs::{interleave, store};
 pub(crate) use schedule::{Action, Block, Graph, Step, Tap};
-pub(crate) use tiles::interleave;
 pub(crate) use window::{Window, pieces, with_rows};

@@ -66,7 +66,31 @@ pub(crate) enum Node {
         parameters: Vec<f32>,
         outputs: usize,
         inputs: Vec<Input>,
+        /// One for each input, or none if all are always needed.
+        needs: Vec<Needed>,
     },
+}
+
+/// Where an input bears on the outputs that are used, by the value of the operation's first input, which is from 0 to 1.
+/// On the CPU, one that a tile needs nowhere is not evaluated there.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Needed {
+    Always,
+    AboveZero,
+    BelowOne,
+    Between,
+}
+
+impl Needed {
+    /// Given the least and the greatest of that value.
+    pub(super) fn is_within(self, [least, most]: [f32; 2]) -> bool {
+        match self {
+            Self::Always => true,
+            Self::AboveZero => most > 0.0,
+            Self::BelowOne => least < 1.0,
+            Self::Between => most > 0.0 && least < 1.0,
+        }
+    }
 }
 
 /// One number that an operator reads for each pixel.
@@ -99,7 +123,19 @@ impl Node {
         outputs: usize,
         inputs: Vec<Input>,
     ) -> Arc<Self> {
-        Arc::new(Self::Operation { operator, parameters, outputs, inputs })
+        Arc::new(Self::Operation { operator, parameters, outputs, inputs, needs: Vec::new() })
+    }
+
+    /// An operation whose first input, the `gate`, says which of the others are needed.
+    pub(crate) fn gated(
+        operator: &'static Operator,
+        parameters: Vec<f32>,
+        outputs: usize,
+        gate: Input,
+        others: Vec<(Input, Needed)>,
+    ) -> Arc<Self> {
+        let (inputs, needs) = [(gate, Needed::Always)].into_iter().chain(others).unzip();
+        Arc::new(Self::Operation { operator, parameters, outputs, inputs, needs })
     }
 
     pub(crate) fn outputs(&self) -> usize {

@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use rayon::prelude::*;
 
 use super::node::{Position, RUN};
+use super::runs::{gather, interleave};
 use super::schedule::{Action, Graph, Tap};
 use crate::error::Result;
 use crate::noise::TICKS;
@@ -29,8 +30,8 @@ impl Graph {
         known: &mut Values,
     ) -> Result<Vec<f32>> {
         let step = &self.steps[index];
-        let taps = match &step.action {
-            Action::Operation { taps, .. } => taps,
+        let (operator, parameters, taps) = match &step.action {
+            Action::Operation { operator, parameters, taps, .. } => (operator, parameters, taps),
             Action::Source(source) if [x, y] == [0; 2] && !self.by_reference => {
                 return source.sample(positions);
             }
@@ -58,13 +59,24 @@ impl Graph {
         }
         let (known, mut values) = (&*known, vec![0.0; positions.len() * step.outputs]);
         values.par_chunks_mut(CHUNK * step.outputs).enumerate().for_each(|(chunk, row)| {
-            self.operate(step, vec![row], |_, input| match taps[input] {
-                Tap::Constant(ref value) => (std::slice::from_ref(value), 0),
-                Tap::Output { step, output, offset } => {
-                    let stride = self.steps[step].outputs;
-                    (&known[&key(step, offset)][chunk * CHUNK * stride + output..], stride)
+            let (mut inputs, mut outputs) =
+                (vec![[0.0; RUN]; taps.len()], vec![[0.0; RUN]; step.outputs]);
+            for (first, samples) in
+                (chunk * CHUNK..).step_by(RUN).zip(row.chunks_mut(RUN * step.outputs))
+            {
+                for (tap, run) in taps.iter().zip(inputs.chunks_mut(1)) {
+                    match *tap {
+                        Tap::Constant(value) => run[0].fill(value),
+                        Tap::Output { step: from, output, offset } => {
+                            let stride = self.steps[from].outputs;
+                            let values = &known[&key(from, offset)][first * stride + output..];
+                            gather(values, stride, samples.len() / step.outputs, run);
+                        }
+                    }
                 }
-            });
+                (operator.apply)(self.cpu, parameters, &inputs, &mut outputs);
+                interleave(&outputs, samples);
+            }
         });
         Ok(values)
     }

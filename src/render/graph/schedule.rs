@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use parking_lot::Mutex;
 
-use super::node::{Input, Node, Operator, Source};
+use super::node::{Input, Needed, Node, Operator, Source};
 use crate::model::Depth;
 use crate::render::{Backend, Region, RenderOptions};
 use crate::simd::Cpu;
@@ -33,15 +33,22 @@ pub(crate) struct Step {
     pub(crate) depth: Depth,
     /// How many pixels later steps read beyond each side of a region.
     pub(crate) margin: u32,
+    /// Whether a tile on the CPU holds all of its values at once. Other steps are evaluated a run at a time, with those that read them.
+    pub(super) has_block: bool,
 }
 
 pub(crate) enum Action {
     Source(Arc<dyn Source>),
-    Operation { operator: &'static Operator, parameters: Vec<f32>, taps: Vec<Tap> },
+    Operation {
+        operator: &'static Operator,
+        parameters: Vec<f32>,
+        taps: Vec<Tap>,
+        needs: Vec<Needed>,
+    },
 }
 
 /// An [`Input`], with a step's number for its node.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Tap {
     Constant(f32),
     Output { step: usize, output: usize, offset: [i32; 2] },
@@ -78,13 +85,17 @@ impl Step {
         };
         let action = match *node {
             Node::Source(ref source) => Action::Source(source.clone()),
-            Node::Operation { operator, ref parameters, ref inputs, .. } => Action::Operation {
-                operator,
-                parameters: parameters.clone(),
-                taps: inputs.iter().map(&mut tap).collect(),
-            },
+            Node::Operation { operator, ref parameters, ref inputs, ref needs, .. } => {
+                Action::Operation {
+                    operator,
+                    parameters: parameters.clone(),
+                    taps: inputs.iter().map(&mut tap).collect(),
+                    needs: needs.clone(),
+                }
+            }
         };
-        Self { action, outputs: node.outputs(), depth, margin: 0 }
+        let has_block = matches!(action, Action::Source(_));
+        Self { action, outputs: node.outputs(), depth, margin: 0, has_block }
     }
 
     pub(crate) fn pixel_bytes(&self) -> usize {
@@ -120,11 +131,12 @@ impl Graph {
         let mut steps: Vec<Step> = inner.into_iter().map(|(_, step)| step).chain(results).collect();
         for index in (0..steps.len()).rev() {
             let (earlier, [own, ..]) = steps.split_at_mut(index) else { continue };
-            let Action::Operation { taps, .. } = &own.action else { continue };
-            for tap in taps {
+            let Action::Operation { taps, needs, .. } = &own.action else { continue };
+            for (number, tap) in taps.iter().enumerate() {
                 if let Tap::Output { step, offset: [x, y], .. } = *tap {
                     let reach = own.margin + x.unsigned_abs().max(y.unsigned_abs());
                     earlier[step].margin = earlier[step].margin.max(reach);
+                    earlier[step].has_block |= [x, y] != [0; 2] || number == 0 && !needs.is_empty();
                 }
             }
         }

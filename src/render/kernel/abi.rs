@@ -442,6 +442,80 @@ shared_structs! {
         height: u32 = "u32",
         outputs: u32 = "u32",
         sample_bytes: u32 = "u32",
+        input_count: u32 = "u32",
+        padding: u32 = "u32",
+    }
+
+    /// A point of a field: along each axis, a cell in the top 24 bits and a fraction in the rest.
+    struct Point {
+        at: [u64; 3] = "Array<u64, 3>",
+        /// The width of a pixel there, in cells.
+        blur: f32 = "float",
+        padding: u32 = "u32",
+    }
+
+    /// A field's work on a piece. A pixel's point is the sum of those of its column, its row and its slice.
+    struct FieldPiece {
+        columns: u64 = "const Point*",
+        rows: u64 = "const Point*",
+        slices: u64 = "const Point*",
+        constants: u64 = "const void*",
+        table: u64 = "const void*",
+        samples: u64 = "void*",
+        /// Of `columns`, from row to row. It is 0 on a grid.
+        stride: u32 = "u32",
+        table_rows: u32 = "u32",
+        width: u32 = "u32",
+        height: u32 = "u32",
+        outputs: u32 = "u32",
+        sample_bytes: u32 = "u32",
+    }
+
+    struct Fractal {
+        /// For each output, its gain, its offset and its range.
+        grades: [f32; 12] = "Array<float, 12>",
+        /// The first octave's cells in a period, along each axis.
+        counts: [u32; 3] = "Array<u32, 3>",
+        is_cells: u32 = "u32",
+        is_solid: u32 = "u32",
+        /// How many of an octave's keys count: 2 in an animation.
+        keys: u32 = "u32",
+        /// What each output adds to the keys. It is 0 if all have the same noise.
+        key_step: u32 = "u32",
+    }
+
+    /// An octave of a fractal, at one frame.
+    struct FractalOctave {
+        keys: [u32; 2] = "Array<u32, 2>",
+        weights: [f32; 2] = "Array<float, 2>",
+        offsets: [u32; 3] = "Array<u32, 3>",
+        shift: u32 = "u32",
+        gain: f32 = "float",
+    }
+
+    /// A painted mask. One cell of its field is the whole picture.
+    struct Painting {
+        size: [u32; 2] = "Array<u32, 2>",
+        repeats: u32 = "u32",
+    }
+
+    /// Part of a piece that is turned, and the block of its source that it reads.
+    struct Turning {
+        pixels: u64 = "const float*",
+        /// Each output's least and greatest value.
+        ranges: u64 = "const float*",
+        /// The part's first sample.
+        samples: u64 = "void*",
+        /// Where the part's first pixel lies in the block, and what a step along each axis adds to that.
+        start: [i64; 3] = "Array<i64, 3>",
+        steps: [i64; 9] = "Array<i64, 9>",
+        /// The floats from row to row and from slice to slice in the block, and the pixels likewise in `samples`.
+        strides: [u32; 4] = "Array<u32, 4>",
+        width: u32 = "u32",
+        outputs: u32 = "u32",
+        /// How many axes are interpolated: 0, 2 or 3.
+        smooth_axes: u32 = "u32",
+        sample_bytes: u32 = "u32",
     }
 
     /// A piece of patches, whatever their layout.

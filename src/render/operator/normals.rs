@@ -20,6 +20,12 @@ pub(crate) fn normals(height: &Input, relief: Relief, scale: f64, green: Green) 
     Node::operation(&NORMALS, parameters, 3, around.into())
 }
 
+/// The same, from the rise to the right and the rise downward.
+pub(crate) fn normals_of_slopes([rightward, downward]: [Input; 2], green: Green) -> Arc<Node> {
+    let around = vec![Input::Constant(0.0), rightward, Input::Constant(0.0), downward];
+    Node::operation(&NORMALS, vec![1.0, 0.0, 0.0, green.sign()], 3, around)
+}
+
 fn apply(cpu: Cpu, parameters: &[f32], inputs: &[Run], outputs: &mut [Run]) {
     let (&[per_step, tilt_x, tilt_y, sign], [left, right, above, below], [red, green, blue]) =
         (parameters, inputs, outputs)

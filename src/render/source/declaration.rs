@@ -6,6 +6,7 @@ use crate::error::Result;
 use crate::model::{Join, Map, Method, Model};
 use crate::render::RenderOptions;
 use crate::render::domain::mesh::Surface;
+use crate::render::domain::placement::Placement;
 use crate::render::graph::{Node, Source};
 use crate::simd::Cpu;
 
@@ -59,7 +60,18 @@ pub(crate) trait Declaration: Sync {
         cpu: Cpu,
     ) -> Result<Vec<Arc<dyn Source>>>;
 
-    /// The same at each of some scales, for a mesh. They may share their work.
+    /// One source of all the model's outputs, turned and moved, if the method can do that without resampling.
+    fn placed(
+        &self,
+        _model: &Model,
+        _placement: &Placement,
+        _options: &RenderOptions,
+        _cpu: Cpu,
+    ) -> Option<Arc<dyn Source>> {
+        None
+    }
+
+    /// The same as [`sources`](Self::sources), at each of some scales, for a mesh. They may share their work.
     fn sources_at(
         &self,
         scales: &[f64],

@@ -53,10 +53,10 @@ pub(super) static SETTINGS: &[Setting] = &[
     },
     Setting {
         value: "LENGTH",
-        default: "that at which a pixel of the photo is about one texel",
-        help: "The length that the photo's width spans, in the mesh's units",
+        default: "a stack's own, or that at which a pixel of the photo is about one texel",
+        help: "The length that the photo's width spans, in the mesh's units, which are taken as metres; with --extent it needs no mesh",
         example: "9.5",
-        set: |to, text| put(&mut to.on_mesh.width, values::number(text)),
+        set: |to, text| put(&mut to.on_mesh.width, values::length(text)),
         ..Setting::of(Mesh, "width", Bytes(|file| Some(mesh(file)?.width?.to_string())))
     },
     Setting {

@@ -4,7 +4,7 @@ use crate::settings::setting::Effect::{Bytes, Nothing};
 use crate::settings::setting::Group::{Machine, Texture, Threads};
 use crate::settings::setting::{Setting, Syntax, put};
 use crate::settings::values::{self, BACKENDS, BOOLEANS, GREENS, ISAS, choose, names};
-use crate::settings::{Engine, Pack, Recipe};
+use crate::settings::{Engine, Pack, Recipe, degrees};
 
 pub(super) static SETTINGS: &[Setting] = &[
     Setting {
@@ -113,6 +113,37 @@ pub(super) static SETTINGS: &[Setting] = &[
             Texture,
             "loop",
             Bytes(|file| Some(file.texture.animation?.period?.to_string())),
+        )
+    },
+    Setting {
+        value: "LENGTH",
+        help: "The real width of the output, or of each UDIM tile, as in '20 m'; it needs a stack with a width, or --width",
+        example: "3m",
+        set: |to, text| put(&mut to.extent, values::length(text)),
+        ..Setting::of(Texture, "extent", Nothing)
+    },
+    Setting {
+        value: "DEGREES[,Y,Z]",
+        default: "0",
+        help: "Turn the texture clockwise about its origin; three angles turn a volume about x, y and z",
+        example: "30",
+        set: |to, text| put(&mut to.texture.rotate, values::angles(text)),
+        ..Setting::of(
+            Texture,
+            "rotate",
+            Bytes(|file| (file.texture.rotate != [0.0; 3]).then(|| degrees(file.texture.rotate))),
+        )
+    },
+    Setting {
+        value: "AMOUNT",
+        default: "0",
+        help: "Vary brightness, hue and roughness over distances larger than the photo, from 0 to 1",
+        example: "0.8",
+        set: |to, text| put(&mut to.texture.vary, values::number(text)),
+        ..Setting::of(
+            Texture,
+            "vary",
+            Bytes(|file| (file.texture.vary != 0.0).then(|| file.texture.vary.to_string())),
         )
     },
     Setting {

@@ -120,6 +120,17 @@ fn add(
     for own in buffers.read(positions)? {
         all.positions.push(finite(transform.point(Vector(own)).floats(), "vertex")?);
     }
+    // Only masks read colours, so a mesh whose colours cannot be read is still of use.
+    if let Some(colours) = attribute("COLOR_0") {
+        let with_alpha =
+            buffers.read(colours).map(|all| Vec::from_iter(all.map(|[r, g, b, _]| [r, g, b])));
+        let colours = with_alpha.or_else(|_| buffers.read(colours).map(Vec::from_iter));
+        for (position, own) in
+            (first[0] as usize..all.positions.len()).zip(colours.unwrap_or_default())
+        {
+            all.set_colour(position, Vector(own).floats());
+        }
+    }
     for [u, v] in uvs.map(|own| buffers.read(own)).transpose()?.into_iter().flatten() {
         all.uvs.push(finite([u as f32, (1.0 - v) as f32], "UV")?);
     }

@@ -28,6 +28,8 @@ pub(crate) enum Attribute {
     Position([f64; 2]),
     /// The unit normal, and then its half plus 1/2.
     Normal,
+    /// Of the mesh's vertices.
+    Colour,
     /// 1 on an island.
     Cover,
     /// For the texels to the left, right, above and below, what a rise to there adds to a gradient
@@ -127,7 +129,7 @@ impl TexelSource for Attributes {
     fn outputs(&self) -> usize {
         match self.1 {
             Attribute::Cover => 1,
-            Attribute::Position(_) => 3,
+            Attribute::Position(_) | Attribute::Colour => 3,
             Attribute::Normal => 6,
             Attribute::Slopes | Attribute::Frame { .. } => 12,
         }
@@ -142,6 +144,7 @@ impl TexelSource for Attributes {
             Attribute::Normal => self.vectors(region, [zero, half], false, |own| {
                 [own.normal(), own.normal() * 0.5 + half]
             }),
+            Attribute::Colour => self.vectors(region, [zero], false, |own| [own.colour()]),
             Attribute::Cover => {
                 let mut values = vec![0.0; region.pixels() as usize];
                 self.0.each(region, false, |index, own| {
@@ -197,6 +200,8 @@ impl Program for Attributes {
                 height,
                 outputs,
                 sample_bytes,
+                input_count: outputs,
+                padding: 0,
             };
             vec![Launch {
                 kernel: c"pack",

@@ -8,6 +8,7 @@ use crate::mesh::{
 };
 use crate::noise::math::ease;
 use crate::render::Region;
+use crate::render::domain::placement::Placement;
 use crate::settings::{MeshOptions, Texels, Up};
 use crate::simd::Cpu;
 
@@ -16,6 +17,7 @@ const TOWARD_CAMERA: [f64; 3] = [0.72, 0.36, 0.6];
 /// Between these cosines of its slope, a face's grain turns from the mesh's top to its back.
 const LEVEL: [f64; 2] = [0.9, 0.985];
 
+#[derive(Clone)]
 pub(crate) struct Surface {
     /// With a width and a mapping.
     pub(crate) options: MeshOptions,
@@ -24,6 +26,9 @@ pub(crate) struct Surface {
     pub(crate) density: f64,
     /// The mesh's right, top and front.
     pub(crate) axes: [Vector; 3],
+    /// Those of a solid that it is carved from.
+    pub(crate) solid_axes: [Vector; 3],
+    placement: Placement,
     cpu: Cpu,
 }
 
@@ -46,6 +51,11 @@ impl Texel<'_> {
     #[inline(always)]
     pub(crate) fn uv(&self) -> Vector {
         self.facet.uv.at(self.weights)
+    }
+
+    #[inline(always)]
+    pub(crate) fn colour(&self) -> Vector {
+        self.facet.colour.at(self.inner)
     }
 
     /// Between the corners' normals, and so a little short of a unit vector.
@@ -89,7 +99,48 @@ impl Surface {
             },
         };
         let density = f64::from(photo_width) / (options.width.unwrap_or(1.0) * scale);
-        Self { options: options.clone(), layout, density, axes, cpu }
+        Self {
+            options: options.clone(),
+            layout,
+            density,
+            axes,
+            solid_axes: axes,
+            placement: Placement::NONE,
+            cpu,
+        }
+    }
+
+    /// For a texture that is placed so, and whose pixels are so many times as large. Its texels' positions and UVs are moved.
+    pub(crate) fn placed(&self, placement: Placement, pixel: f64) -> Self {
+        let (density, [right, top, front]) = (self.density / pixel, self.axes);
+        // The rows of a picture run against the mesh's top.
+        let along = |[x, y, z]: [f64; 3]| right * x - top * y + front * z;
+        let [x, y, z] = placement.matrix.map(along);
+        let solid_axes = if placement == Placement::NONE { self.axes } else { [x, y * -1.0, z] };
+        Self { density, solid_axes, placement, ..self.clone() }
+    }
+
+    /// A flat texture's right and its bottom, from where they would be if it were not turned.
+    #[inline(always)]
+    pub(crate) fn turned(&self, axes @ [right, down]: [Vector; 2]) -> [Vector; 2] {
+        match self.placement.matrix {
+            [[1.0, 0.0, _], [0.0, 1.0, _], _] => axes,
+            [[a, b, _], [c, d, _], _] => [right * a + down * b, right * c + down * d],
+        }
+    }
+
+    fn facet(&self, owner: Owner, wants_tangents: bool) -> Facet {
+        let (mut facet, [x, y, z]) =
+            (self.layout.facet(owner, wants_tangents), self.placement.shift);
+        if [x, y, z] != [0.0; 3] {
+            let ([right, top, front], [u, v]) =
+                (self.solid_axes, self.turned([Vector::X, Vector::Y * -1.0]));
+            facet.position.0[0] =
+                facet.position.0[0] + (right * x - top * y + front * z) * (1.0 / self.density);
+            facet.uv.0[0] = facet.uv.0[0]
+                + (u * x + v * y) * (1.0 / (self.density * self.options.mesh.uv_length()));
+        }
+        facet
     }
 
     /// A preview's right and top, and the way to its camera.
@@ -125,7 +176,7 @@ impl Surface {
             for (x, &owner) in row.iter().enumerate().filter(|own| *own.1 != NO_OWNER) {
                 if owner & !BESIDE != current {
                     current = owner & !BESIDE;
-                    facet = self.layout.facet(current, wants_tangents);
+                    facet = self.facet(current, wants_tangents);
                 }
                 let (at, is_padding) =
                     ([region.origin[0] + x as i64, region.origin[1] + y as i64], owner != current);
@@ -158,7 +209,7 @@ impl Surface {
             .across(normal)
             .unit()
             .unwrap_or_else(|| normal.perpendicular());
-        [upward.cross(normal), upward * -1.0]
+        self.turned([upward.cross(normal), upward * -1.0])
     }
 }
 

@@ -45,11 +45,16 @@ impl Closing {
         self.nearest(axis, (f64::from(pixels) / scale).round() as i64, MIN_PERIOD)
     }
 
-    /// If the options' period stretches the texture so that it shows.
-    pub(crate) fn warning(&self, options: &RenderOptions) -> Option<String> {
-        let period @ [width, height] = options.period?;
-        let whole =
+    /// If the options' period stretches the texture so that it shows. With `is_sideways`, the texture's x lies along the tile's y.
+    pub(crate) fn warning(&self, options: &RenderOptions, is_sideways: bool) -> Option<String> {
+        let mut period = options.period?;
+        let mut whole =
             [0, 1].map(|axis| self.span(axis, period[axis], options.scale) as f64 * options.scale);
+        if is_sideways {
+            period.reverse();
+            whole.reverse();
+        }
+        let [width, height] = period;
         let [across, down] = [0, 1].map(|axis| f64::from(period[axis]) / whole[axis]);
         let is_seen = |stretch: f64| !(1.0 / UNSEEN..=UNSEEN).contains(&stretch);
         let [good_width, good_height] = whole.map(|side| side.round().max(1.0));

@@ -41,7 +41,7 @@ pub(super) fn projections(surface: &Surface) -> Vec<Projection> {
     if surface.follows_uvs() {
         return vec![Projection {
             direction: Vector::Z,
-            axes: [Vector::X, Vector::Y * -1.0],
+            axes: surface.turned([Vector::X, Vector::Y * -1.0]),
             shift: 0.0,
         }];
     }

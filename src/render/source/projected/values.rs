@@ -1,13 +1,12 @@
 //! The arithmetic of a projected texel. `kernels/projected.cuh` is its twin.
 
 use super::lookups::{FEATHER, MOST_HEIGHT};
+use crate::noise::cubic::{weighted, weights};
+use crate::noise::normal::rises;
 use crate::noise::table::limit;
 use crate::render::Region;
 use crate::render::kernel::abi::{Lookup, Output};
 use crate::simd::{Job, MAX_LANES, Simd};
-
-/// A normal that leans further than this counts as a slope of 10.
-const LEAST_RISE: f32 = 0.05;
 
 /// The outputs of one source.
 #[derive(Clone, Copy)]
@@ -85,30 +84,10 @@ impl Reading<'_> {
     }
 }
 
-/// Catmull-Rom's weights for four pixels, `t` of the way from the second to the third. A map of few values takes the nearer.
-#[inline(always)]
-fn weights(t: f32, is_stepped: bool) -> [f32; 4] {
-    if is_stepped {
-        return [0.0, f32::from(t < 0.5), f32::from(t >= 0.5), 0.0];
-    }
-    [
-        t * (t * (1.0 - 0.5 * t) - 0.5),
-        1.0 + t * t * (1.5 * t - 2.5),
-        t * (0.5 + t * (2.0 - 1.5 * t)),
-        t * t * (0.5 * t - 0.5),
-    ]
-}
-
-#[inline(always)]
-fn weighted([a, b, c, d]: [f32; 4], value: impl Fn(usize) -> f32) -> f32 {
-    (a * value(0) + b * value(1)) + (c * value(2) + d * value(3))
-}
-
 /// The gradient of a surface with this stored normal, given where the texture's right and its bottom point.
 #[inline(always)]
 fn gradient(normal: &mut [f32], [right, down]: [[f32; 3]; 2]) {
-    let inverse = 1.0 / (normal[2] - 0.5).max(LEAST_RISE);
-    let (rightward, downward) = ((0.5 - normal[0]) * inverse, (normal[1] - 0.5) * inverse);
+    let [rightward, downward] = rises([normal[0], normal[1], normal[2]]);
     for axis in 0..3 {
         normal[axis] = rightward * right[axis] + downward * down[axis];
     }

@@ -40,7 +40,7 @@ impl<const N: usize> Carved<N> {
         surface.each(region, false, |index, texel| {
             let position = texel.position() * surface.density;
             places[index] = (
-                surface.axes.map(|axis| position.dot(axis)),
+                surface.solid_axes.map(|axis| position.dot(axis)),
                 self.levels.of(texel.facet.footprint) as u32,
             );
         });

@@ -69,7 +69,7 @@ impl NoiseOnMesh {
                     .across(normal)
                     .unit()
                     .unwrap_or_else(|| normal.perpendicular());
-                [right, right.cross(normal) * texel.facet.sign]
+                self.surface.turned([right, right.cross(normal) * texel.facet.sign])
             }
         };
         [right, down, normal].map(Vector::floats)
@@ -80,7 +80,8 @@ impl NoiseOnMesh {
         let (count, surface) = (region.pixels() as usize, &*self.surface);
         let mut places = vec![Place { ticks: [0; 3], level: NO_LEVEL }; count];
         let mut frames = vec![Frame::default(); if self.is_solid { 0 } else { count }];
-        let axes = if self.is_solid { surface.axes } else { [Vector::X, Vector::Y, Vector::Z] };
+        let axes =
+            if self.is_solid { surface.solid_axes } else { [Vector::X, Vector::Y, Vector::Z] };
         let per_unit = Vec::from_iter(
             self.levels.scales().iter().map(|scale| scale * surface.density * f64::from(TICKS)),
         );

@@ -2,17 +2,24 @@
 
 use std::fmt::Display;
 
-use toml::de::{DeTable, DeValue};
+use toml::Spanned;
+use toml::de::{DeString, DeTable, DeValue};
 
 use crate::error::Error;
 use crate::settings::{self, Setting, Settings, Syntax};
 
-pub(super) type Result<T> = std::result::Result<T, Problem>;
+pub(crate) type Result<T> = std::result::Result<T, Problem>;
 
 /// Keys that take several values have two spellings. `sizes` would pass a list of sizes for a volume.
-const MANY: [[&str; 2]; 3] = [["job", "jobs"], ["model", "models"], ["region", "regions"]];
+const MANY: [[&str; 2]; 5] = [
+    ["job", "jobs"],
+    ["model", "models"],
+    ["region", "regions"],
+    ["layer", "layers"],
+    ["mask", "masks"],
+];
 
-pub(super) struct Problem {
+pub(crate) struct Problem {
     /// Bytes into the text.
     at: usize,
     key: Option<String>,
@@ -20,7 +27,7 @@ pub(super) struct Problem {
 }
 
 impl Problem {
-    pub(super) fn syntax(error: &toml::de::Error) -> Self {
+    pub(crate) fn syntax(error: &toml::de::Error) -> Self {
         let message = format!(
             "{}; correct the TOML (text needs quotes, and 'single' ones keep backslashes)",
             error.message().trim()
@@ -28,7 +35,7 @@ impl Problem {
         Self { at: error.span().map_or(0, |span| span.start), key: None, message }
     }
 
-    pub(super) fn describe(&self, text: &str) -> String {
+    pub(crate) fn describe(&self, text: &str) -> String {
         let index = text.bytes().take(self.at).filter(|&byte| byte == b'\n').count();
         let on_the_line = || Some(text.lines().nth(index)?.split_once('=')?.0.trim().to_owned());
         let key = self
@@ -41,15 +48,15 @@ impl Problem {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Field<'a> {
+pub(crate) struct Field<'a> {
     /// As the user spelled it.
     key: &'a str,
     at: usize,
-    pub(super) value: &'a DeValue<'a>,
+    pub(crate) value: &'a DeValue<'a>,
 }
 
 impl<'a> Field<'a> {
-    pub(super) fn problem(&self, message: impl Display) -> Problem {
+    pub(crate) fn problem(&self, message: impl Display) -> Problem {
         Problem { at: self.at, key: Some(self.key.into()), message: message.to_string() }
     }
 
@@ -58,7 +65,7 @@ impl<'a> Field<'a> {
     }
 
     /// A list's items, or any other value alone.
-    pub(super) fn items(self) -> Vec<Self> {
+    pub(crate) fn items(self) -> Vec<Self> {
         match self.value {
             DeValue::Array(items) => items
                 .iter()
@@ -68,19 +75,39 @@ impl<'a> Field<'a> {
         }
     }
 
-    pub(super) fn table(self, known: &[&'static str]) -> Result<Fields<'a>> {
+    pub(crate) fn table(self, known: &[&'static str]) -> Result<Fields<'a>> {
         let table = self.value.as_table().ok_or_else(|| {
             self.problem(format!("this must be a table, with keys among {}", listed(known)))
         })?;
         Fields::new(table, self.at, known)
     }
 
-    pub(super) fn text(&self) -> Result<String> {
+    pub(crate) fn text(&self) -> Result<String> {
         match self.value.as_str() {
             Some(text) if !text.is_empty() && !text.contains(char::is_control) => Ok(text.into()),
             Some(_) => Err(self.problem("the text is empty or has a control character; write a path with / or in 'single quotes'")),
             None => Err(self.problem(format!("this must be text, not {}; put it in quotes", self.value.type_str()))),
         }
+    }
+
+    /// Its value, by a parser of the command line's. That gives the remedy as its error.
+    pub(crate) fn parsed<T, E: Display>(
+        &self,
+        parse: impl Fn(&str) -> std::result::Result<T, E>,
+    ) -> Result<T> {
+        let text = self.as_argument()?;
+        parse(&text).map_err(|remedy| self.invalid(&text, remedy))
+    }
+
+    /// The keys of a table whose keys are the user's own.
+    pub(crate) fn entries(self) -> Option<impl Iterator<Item = (&'a str, Self)>> {
+        let entry = |(key, value): (&'a Spanned<DeString<'a>>, &'a Spanned<DeValue<'a>>)| {
+            (
+                &key.get_ref()[..],
+                Self { key: key.get_ref(), at: key.span().start, value: value.get_ref() },
+            )
+        };
+        Some(self.value.as_table()?.iter().map(entry))
     }
 
     /// The value as it would be typed on the command line.
@@ -102,7 +129,7 @@ impl<'a> Field<'a> {
 }
 
 #[derive(Clone)]
-pub(super) struct Fields<'a> {
+pub(crate) struct Fields<'a> {
     at: usize,
     /// By their standard names. The first of a name counts.
     fields: Vec<(&'static str, Field<'a>)>,
@@ -110,11 +137,15 @@ pub(super) struct Fields<'a> {
 
 impl<'a> Fields<'a> {
     /// A key may be spelled with dashes as an option is.
-    pub(super) fn new(table: &'a DeTable<'a>, at: usize, known: &[&'static str]) -> Result<Self> {
+    pub(crate) fn new(table: &'a DeTable<'a>, at: usize, known: &[&'static str]) -> Result<Self> {
         let mut fields = Self { at, fields: Vec::new() };
         for (key, value) in table {
             let field = Field { key: key.get_ref(), at: key.span().start, value: value.get_ref() };
-            let spelling = settings::find(field.key).map_or(field.key, |setting| setting.name);
+            let plain = field.key.replace('_', "-").replace("colour", "color");
+            let spelling = match settings::find(field.key) {
+                Some(setting) if !known.contains(&&plain[..]) => setting.name,
+                _ => &plain[..],
+            };
             let is_meant = |name: &&&str| {
                 **name == spelling
                     || MANY.iter().any(|both| both.contains(name) && both.contains(&spelling))
@@ -138,27 +169,25 @@ impl<'a> Fields<'a> {
     }
 
     /// Adds the keys of `defaults` that are not given here.
-    pub(super) fn over(mut self, defaults: Option<&Self>) -> Self {
+    pub(crate) fn over(mut self, defaults: Option<&Self>) -> Self {
         self.fields.extend(defaults.iter().flat_map(|defaults| &defaults.fields));
         self
     }
 
-    pub(super) fn get(&self, name: &str) -> Option<Field<'a>> {
+    pub(crate) fn get(&self, name: &str) -> Option<Field<'a>> {
         self.fields.iter().find(|(known, _)| *known == name).map(|(_, field)| *field)
     }
 
-    pub(super) fn parsed<T, E: Display>(
+    pub(crate) fn parsed<T, E: Display>(
         &self,
         name: &str,
         parse: impl Fn(&str) -> std::result::Result<T, E>,
     ) -> Result<Option<T>> {
-        let Some(field) = self.get(name) else { return Ok(None) };
-        let text = field.as_argument()?;
-        parse(&text).map(Some).map_err(|remedy| field.invalid(&text, remedy))
+        self.get(name).map(|field| field.parsed(parse)).transpose()
     }
 
     /// Gives some settings the values that they have here.
-    pub(super) fn apply(
+    pub(crate) fn apply(
         &self,
         all: impl Iterator<Item = &'static Setting>,
         to: &mut Settings,
@@ -180,17 +209,17 @@ impl<'a> Fields<'a> {
         Ok(())
     }
 
-    pub(super) fn missing(&self, key: &str, remedy: &str) -> Problem {
+    pub(crate) fn missing(&self, key: &str, remedy: &str) -> Problem {
         self.problem(key, format!("it is missing; {remedy}"))
     }
 
     /// A problem at the table's first line.
-    pub(super) fn problem(&self, key: &str, message: String) -> Problem {
+    pub(crate) fn problem(&self, key: &str, message: String) -> Problem {
         Problem { at: self.at, key: Some(key.into()), message }
     }
 
     /// Points an error at the key that it is about. One about a file is about `key`.
-    pub(super) fn blame(&self, key: &str, error: Error) -> Problem {
+    pub(crate) fn blame(&self, key: &str, error: Error) -> Problem {
         let name = if let Error::Option { name, .. } = &error { name } else { key };
         match self.get(name) {
             Some(field) => field.problem(error),
