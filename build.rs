@@ -238,6 +238,7 @@ fn header() -> Result<String> {
         ("NODES", abi::NODES),
         ("MAX_TAPS", abi::MAX_TAPS),
         ("TABLE_NODES", abi::TABLE_NODES),
+        ("WARP_OCTAVES", abi::WARP_OCTAVES),
         ("NO_LEVEL", abi::NO_LEVEL),
         ("POINTS_CORNER", abi::POINTS_CORNER),
     ] {

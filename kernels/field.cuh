@@ -16,7 +16,12 @@ struct FieldPixel {
     }
 };
 
-template <int D> DEVICE float octave_value(const Fractal& own, const FractalOctave& octave, u32 step, const FieldPixel& at) {
+// A point in the first octave of a fractal.
+struct Place {
+    uint2 x, y, z;
+};
+
+template <int D> DEVICE float octave_value(const Fractal& own, const FractalOctave& octave, u32 step, const Place& at) {
     using namespace fractals;
     const Along x = along(0, at.x, own.counts[0], octave.shift, octave.offsets[0]), y = along(1, at.y, own.counts[1], octave.shift, octave.offsets[1]),
                 z = along(2, at.z, own.counts[2], octave.shift, octave.offsets[2]);
@@ -27,25 +32,48 @@ template <int D> DEVICE float octave_value(const Fractal& own, const FractalOcta
     return value;
 }
 
+// The twin of octaves.rs. Its sums are the turns of one loop, which keeps the code short: any warp's, and then each output's or a curl's.
 extern "C" __global__ void __launch_bounds__(THREADS, 4) fractal(FieldPiece piece) {
+    using fractals::moved;
     u32 column = blockIdx.x * THREADS + threadIdx.x;
     if (column >= piece.width) return;
-    const FieldPixel at(piece, column);
+    const FieldPixel pixel(piece, column);
     const Fractal& own = *static_cast<const Fractal*>(piece.constants);
-    float sum = 0.0f;
+    auto split = [](u64 at) -> uint2 { return {u32(at >> 40), u32(at >> 8)}; };
+    auto shifted = [&](const Place& at, i32 x, i32 y, i32 z) -> Place {
+        return {moved(at.x, x, own.counts[0]), moved(at.y, y, own.counts[1]), moved(at.z, z, own.counts[2])};
+    };
+    Place place = {split(pixel.x), split(pixel.y), split(pixel.z)};
+    const i32 axes = 2 + own.is_solid;
+    float3 sums = {};
+#pragma unroll 1
+    for (i32 turn = own.warp == 0.0f ? 0 : -axes; turn < (own.is_curl ? 4 * axes : i32(piece.outputs)); turn++) {
+        u32 to = turn < 0 ? turn + axes : turn, number = turn < 0 ? 3 + to : to;
+        float weight = 1.0f, sum = 0.0f;
+        Place at = place;
+        if (turn >= 0 && own.is_curl) {
+            const i32 axis = turn >> 2, sign = turn & 2 ? -1 : 1, next = 1 + (turn & 1), *step = &own.steps[3 * axis];
+            at = shifted(place, sign * step[0], sign * step[1], sign * step[2]);
+            to = (axis + next) % 3, number = (axis + 3 - next) % 3, weight = float(next == 1 ? -sign : sign);
+        }
+        const float crease = turn < 0 ? 0.0f : own.crease;
+#pragma unroll 1
+        for (u32 row = 0; row < (turn < 0 ? min(piece.table_rows, u32(WARP_OCTAVES)) : piece.table_rows); row++) {
+            const FractalOctave& octave = static_cast<const FractalOctave*>(piece.table)[row];
+            float value = own.is_solid ? octave_value<3>(own, octave, number * own.key_step, at) : octave_value<2>(own, octave, number * own.key_step, at);
+            sum += octave.gain * fractals::sharpness(pixel.blur * float(1u << octave.shift)) * (crease == 0.0f ? value : fabsf(value) - crease);
+        }
+        sum *= weight;
+        sums = {to == 0 ? sums.x + sum : sums.x, to == 1 ? sums.y + sum : sums.y, to == 2 ? sums.z + sum : sums.z};
+        if (turn == -1) {
+            auto by = [&](float sum) { return i32(limit(sum * own.warp, -0.99f, 0.99f) * 16777216.0f); };
+            place = shifted(place, by(sums.x), by(sums.y), by(sums.z)), sums = {};
+        }
+    }
 #pragma unroll 1
     for (u32 output = 0; output < piece.outputs; output++) {
-        if (output == 0 || own.key_step != 0) {
-            sum = 0.0f;
-#pragma unroll 1
-            for (u32 row = 0; row < piece.table_rows; row++) {
-                const FractalOctave& octave = static_cast<const FractalOctave*>(piece.table)[row];
-                float value = own.is_solid ? octave_value<3>(own, octave, output * own.key_step, at) : octave_value<2>(own, octave, output * own.key_step, at);
-                sum += octave.gain * fractals::sharpness(at.blur * float(1u << octave.shift)) * value;
-            }
-        }
-        const float* grade = &own.grades[4 * output];
-        store(piece.samples, piece.sample_bytes, at.first + output, limit(sum * grade[0] + grade[1], grade[2], grade[3]));
+        const float *grade = &own.grades[4 * output], sum = output == 0 ? sums.x : output == 1 ? sums.y : sums.z;
+        store(piece.samples, piece.sample_bytes, pixel.first + output, limit(sum * grade[0] + grade[1], grade[2], grade[3]));
     }
 }
 

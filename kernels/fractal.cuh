@@ -11,11 +11,17 @@ struct Along {
 
 DEVICE u32 wrap(u32 cell, u32 count) { return min(cell, cell - count); }
 
-DEVICE Along along(int axis, u64 at, u32 count, u32 shift, u32 offset) {
+// A cell and a fraction of the first octave.
+DEVICE uint2 moved(uint2 at, i32 by, u32 count) {
+    u32 sum = at.y + (u32(by) << 8);
+    return {wrap(wrap(at.x, count) + count + (by >> 24) + (sum < at.y), count), sum};
+}
+
+DEVICE Along along(int axis, uint2 at, u32 count, u32 shift, u32 offset) {
     const u32 step = axis == 0 ? 0x9e3779b1u : axis == 1 ? 0x85ebca77u : 0xc2b2ae3du;
-    u32 moved = (u32(at >> 8) << shift) + offset;
+    u32 moved = (at.y << shift) + offset, whole = wrap(at.x, count) << shift | at.y >> 1 >> (31 - shift);
     count <<= shift;
-    u32 cell = wrap(u32(at >> (40 - shift)) + (moved < offset), count);
+    u32 cell = wrap(whole + (moved < offset), count);
     auto key = [&](u32 cell) { return wrap(cell, count) * step; };
     return {key(cell + count - 1), key(cell), key(cell + 1), float(moved >> 8) * (1.0f / 16777216.0f)};
 }
@@ -28,22 +34,27 @@ DEVICE float3 random(u32 key) {
 
 DEVICE float ease(float t) { return t * t * t * (t * (t * 6.0f - 15.0f) + 10.0f); }
 
-template <class F> DEVICE float between(const Along& along, F side) {
-    float near = side(along.own, along.fraction), far = side(along.after, along.fraction - 1.0f);
-    return near + ease(along.fraction) * (far - near);
+template <class F> DEVICE float2 between(const Along& along, F side) {
+    float2 near = side(along.own, along.fraction), far = side(along.after, along.fraction - 1.0f);
+    float share = ease(along.fraction);
+    return {near.x + share * (far.x - near.x), near.y + share * (far.y - near.y)};
 }
 
-template <int D> DEVICE float gradient(u32 key, const Along& x, const Along& y, const Along& z) {
+template <int D> DEVICE float2 gradient_column(u32 key, const Along& y, const Along& z) {
     auto plane = [&](u32 key, float dz) {
-        return between(y, [&](u32 row, float dy) {
-            return between(x, [&](u32 column, float dx) {
-                float3 own = random(key + row + column);
-                return D == 2 ? own.x * dx + own.y * dy : own.x * dx + (own.y * dy + own.z * dz);
-            });
+        return between(y, [&](u32 row, float dy) -> float2 {
+            float3 own = random(key + row);
+            return {own.x, D == 2 ? own.y * dy : own.y * dy + own.z * dz};
         });
     };
     if (D == 2) return plane(key, 0.0f);
     return between(z, [&](u32 slice, float dz) { return plane(key + slice, dz); });
+}
+
+template <int D> DEVICE float gradient(u32 key, const Along& x, const Along& y, const Along& z) {
+    float2 own = gradient_column<D>(key + x.own, y, z), next = gradient_column<D>(key + x.after, y, z);
+    float near = own.x * x.fraction + own.y, far = next.x * (x.fraction - 1.0f) + next.y;
+    return near + ease(x.fraction) * (far - near);
 }
 
 // `later` is the second key, if `moves`.
@@ -66,8 +77,8 @@ template <int D> DEVICE float cells(u32 key, u32 later, bool moves, float2 weigh
                     float3 next = random(later + cell);
                     point = {point.x * weights.x + next.x * weights.y, point.y * weights.x + next.y * weights.y, point.z * weights.x + next.z * weights.y};
                 }
-                float sum = apart(point.x, x, i) + apart(point.y, y, j);
-                square = fminf(square, D == 2 ? sum : sum + apart(point.z, z, k));
+                float down = apart(point.y, y, j);
+                square = fminf(square, apart(point.x, x, i) + (D == 2 ? down : down + apart(point.z, z, k)));
             }
         }
     }

@@ -1,4 +1,4 @@
-//! A texture that a formula gives at any point: clouds, or cells.
+//! A texture that a formula gives at any point: clouds, cells, or a flow.
 
 use serde::{Deserialize, Serialize};
 
@@ -16,8 +16,9 @@ pub(crate) struct Fractal {
     pub(crate) octaves: u8,
     /// Each octave's amplitude, over that of the one before.
     pub(crate) roughness: f32,
-    /// Whether each output has noise of its own. Otherwise all are grades of one.
-    pub(crate) are_outputs_apart: bool,
+    /// How far further noises move each point, in cells.
+    pub(crate) warp: f32,
+    /// Each has a noise of its own.
     pub(crate) outputs: Vec<Grade>,
 }
 
@@ -28,6 +29,10 @@ pub(crate) enum Basis {
     Cloud,
     /// Worley's distance to the nearest of some points, one in each cell, less its mean.
     Cells,
+    /// The absolute value of gradient noise, less its mean: round bumps, with creases between them.
+    Billows,
+    /// Three outputs, which are the curl of three gradient noises.
+    Curl,
 }
 
 impl Fractal {
@@ -35,6 +40,8 @@ impl Fractal {
         let basis = match self.basis {
             Basis::Cloud => "gradient noise",
             Basis::Cells => "Worley noise",
+            Basis::Billows => "folded gradient noise",
+            Basis::Curl => "curl noise",
         };
         let plural = if self.octaves == 1 { "" } else { "s" };
         format!("{} octave{plural} of {basis}, from cells of {} pixels", self.octaves, self.cell)
@@ -42,10 +49,16 @@ impl Fractal {
 
     pub(super) fn check(&self, outputs: usize) -> Check {
         count("octaves", self.octaves.into(), 1..=MAX_OCTAVES)?;
-        count("outputs of a fractal", outputs, 1..=3)?;
+        count(
+            "outputs of a fractal",
+            outputs,
+            if self.basis == Basis::Curl { 3..=3 } else { 1..=3 },
+        )?;
         count("grades", self.outputs.len(), outputs..=outputs)?;
-        if !(1.0..=1e6).contains(&self.cell) || !(0.0..=1.0).contains(&self.roughness) {
-            return Err("its cells or its roughness are out of range".into());
+        if !(1.0..=1e6).contains(&self.cell)
+            || ![self.roughness, self.warp].iter().all(|own| (0.0..=1.0).contains(own))
+        {
+            return Err("its cells, its roughness or its warp are out of range".into());
         }
         self.outputs.iter().try_for_each(Grade::check)
     }

@@ -23,16 +23,50 @@ const PRESETS: &[Preset] = &[
     Preset { name: "wood", bytes: include_bytes!("presets/wood.grain") },
 ];
 
-/// The presets that a formula gives: each one's name, basis, cell and octaves, and its mean and gain.
-const FRACTALS: [(&str, Basis, f32, u8, [f32; 2]); 2] = [
-    ("cells", Basis::Cells, 32.0, 1, [CELLS_MEAN, 1.0]),
-    ("cloud", Basis::Cloud, 128.0, 7, [0.5, 0.15]),
-];
+/// The presets that a formula gives.
+fn fractals() -> [(&'static str, Fractal); 6] {
+    let grey = |offset, gain| vec![Grade { gain, offset, range: [0.0, 1.0] }];
+    let cloud = Fractal {
+        basis: Basis::Cloud,
+        cell: 128.0,
+        octaves: 7,
+        roughness: 0.55,
+        warp: 0.0,
+        outputs: grey(0.5, 0.15),
+    };
+    let billowy = Fractal { basis: Basis::Billows, ..cloud.clone() };
+    [
+        ("billowy", billowy.clone()),
+        (
+            "cells",
+            Fractal {
+                basis: Basis::Cells,
+                cell: 32.0,
+                octaves: 1,
+                outputs: grey(CELLS_MEAN, 1.0),
+                ..cloud.clone()
+            },
+        ),
+        ("cloud", cloud.clone()),
+        (
+            "curl",
+            Fractal {
+                basis: Basis::Curl,
+                octaves: 4,
+                roughness: 0.4,
+                outputs: vec![Grade::within([-100.0, 100.0]); 3],
+                ..cloud.clone()
+            },
+        ),
+        ("ridged", Fractal { outputs: grey(0.5, -0.15), ..billowy }),
+        ("warped", Fractal { warp: 0.2, ..cloud }),
+    ]
+}
 
 impl Preset {
     /// The names of all presets: those of photos, and then the fractals.
     pub fn names() -> impl Iterator<Item = &'static str> {
-        PRESETS.iter().map(Self::name).chain(FRACTALS.iter().map(|own| own.0))
+        PRESETS.iter().map(Self::name).chain(fractals().map(|own| own.0))
     }
 
     /// Every preset that was fitted to a photo, by name.
@@ -50,23 +84,13 @@ impl Model {
     pub(crate) fn of_fractal(fractal: Fractal) -> Self {
         let plain =
             Self::new(fractal.outputs.iter().map(|grade| grade.offset).collect(), Vec::new());
-        Self { encoding: Encoding::Raw, depth: Depth::U16, fractal: Some(fractal), ..plain }
+        let depth = if fractal.basis == Basis::Curl { Depth::F32 } else { Depth::U16 };
+        Self { encoding: Encoding::Raw, depth, fractal: Some(fractal), ..plain }
     }
 
     /// The preset called `name`.
     pub fn preset(name: &str) -> Result<Self> {
-        if let Some(&(_, basis, cell, octaves, [offset, gain])) =
-            FRACTALS.iter().find(|own| own.0 == name)
-        {
-            let outputs = vec![Grade { gain, offset, range: [0.0, 1.0] }];
-            let fractal = Fractal {
-                basis,
-                cell,
-                octaves,
-                roughness: 0.55,
-                are_outputs_apart: false,
-                outputs,
-            };
+        if let Some((_, fractal)) = fractals().into_iter().find(|own| own.0 == name) {
             return Ok(Self::of_fractal(fractal));
         }
         let Some(preset) = PRESETS.iter().find(|preset| preset.name == name) else {

@@ -1,6 +1,7 @@
 //! Gradient noise and Worley noise at one point, in two or three dimensions.
 //!
 //! A point is a cell and a fraction along each axis, both in 32 bits, so it is as exact far from the origin as near it.
+//! Both kinds take x last, from two numbers for each *column* of the lattice. So the pixels of a row can share their columns.
 //! These functions have no branches, and loops over them vectorise.
 
 use super::seed::WORD_FACTORS;
@@ -10,19 +11,36 @@ use super::table::limit;
 const STEPS: [u32; 3] = [0x9e37_79b1, 0x85eb_ca77, 0xc2b2_ae3d];
 /// Of the distance to the nearest point.
 pub(crate) const CELLS_MEAN: f32 = 0.43;
+/// A cell, as [`moved`] counts.
+pub(crate) const WHOLE_CELL: f32 = 16_777_216.0;
 
 /// A point along one axis of one octave's lattice.
 #[derive(Clone, Copy)]
 pub(crate) struct Along {
+    pub(crate) cell: u32,
+    pub(crate) fraction: f32,
     /// What the cell before it, its own and the one after add to a hash.
-    keys: [u32; 3],
-    fraction: f32,
+    pub(crate) keys: [u32; 3],
 }
 
 /// `cell` is less than twice `count`. A count of 0 stands for 2^32.
 #[inline(always)]
-fn wrap(cell: u32, count: u32) -> u32 {
+pub(crate) fn wrap(cell: u32, count: u32) -> u32 {
     cell.min(cell.wrapping_sub(count))
+}
+
+/// What a cell adds to a hash.
+#[inline(always)]
+pub(crate) fn key(axis: usize, cell: u32, count: u32) -> u32 {
+    wrap(cell, count).wrapping_mul(STEPS[axis])
+}
+
+/// A cell and a fraction of the first octave, moved by less than a cell.
+#[inline(always)]
+pub(crate) fn moved([cell, fraction]: [u32; 2], by: i32, count: u32) -> [u32; 2] {
+    let sum = fraction.wrapping_add((by << 8) as u32);
+    let cells = count.wrapping_add_signed(by >> 24).wrapping_add(u32::from(sum < fraction));
+    [wrap(wrap(cell, count).wrapping_add(cells), count), sum]
 }
 
 impl Along {
@@ -36,18 +54,20 @@ impl Along {
         shift: u32,
         offset: u32,
     ) -> Self {
-        let (moved, count) = ((fraction << shift).wrapping_add(offset), count << shift);
-        let cell =
-            (cell << shift | fraction >> 1 >> (31 - shift)).wrapping_add(u32::from(moved < offset));
-        let cell = wrap(cell, count);
-        let key = |cell: u32| wrap(cell, count).wrapping_mul(STEPS[axis]);
+        let (moved, whole) = (
+            (fraction << shift).wrapping_add(offset),
+            wrap(cell, count) << shift | fraction >> 1 >> (31 - shift),
+        );
+        let count = count << shift;
+        let cell = wrap(whole.wrapping_add(u32::from(moved < offset)), count);
         Self {
+            cell,
+            fraction: (moved >> 8) as i32 as f32 * (1.0 / WHOLE_CELL),
             keys: [
-                key(cell.wrapping_add(count).wrapping_sub(1)),
-                key(cell),
-                key(cell.wrapping_add(1)),
+                key(axis, cell.wrapping_add(count).wrapping_sub(1), count),
+                key(axis, cell, count),
+                key(axis, cell.wrapping_add(1), count),
             ],
-            fraction: (moved >> 8) as i32 as f32 * (1.0 / 16_777_216.0),
         }
     }
 }
@@ -67,15 +87,16 @@ pub(crate) fn ease(t: f32) -> f32 {
 
 /// Between the two sides of a cell.
 #[inline(always)]
-fn between(along: Along, side: impl Fn(u32, f32) -> f32) -> f32 {
-    let (near, far) =
+fn between(along: Along, side: impl Fn(u32, f32) -> [f32; 2]) -> [f32; 2] {
+    let ([a, b], [c, d]) =
         (side(along.keys[1], along.fraction), side(along.keys[2], along.fraction - 1.0));
-    near + ease(along.fraction) * (far - near)
+    let share = ease(along.fraction);
+    [a + share * (c - a), b + share * (d - b)]
 }
 
-/// Perlin's noise, with gradients whose parts run to 512. `D` is 2 or 3.
+/// The slope along x and the value that a column of Perlin's noise gives. Its gradients' parts run to 512, and `D` is 2 or 3.
 #[inline(always)]
-pub(crate) fn gradient<const D: usize>(key: u32, [x, y, z]: [Along; 3]) -> f32 {
+pub(crate) fn gradient_column<const D: usize>(key: u32, [y, z]: [Along; 2]) -> [f32; 2] {
     let plane = {
         #[inline(always)]
         |key: u32, dz: f32| {
@@ -83,14 +104,8 @@ pub(crate) fn gradient<const D: usize>(key: u32, [x, y, z]: [Along; 3]) -> f32 {
                 y,
                 #[inline(always)]
                 |row, dy| {
-                    between(
-                        x,
-                        #[inline(always)]
-                        |column, dx| {
-                            let [a, b, c] = random(key.wrapping_add(row).wrapping_add(column));
-                            if D == 2 { a * dx + b * dy } else { a * dx + (b * dy + c * dz) }
-                        },
-                    )
+                    let [a, b, c] = random(key.wrapping_add(row));
+                    [a, if D == 2 { b * dy } else { b * dy + c * dz }]
                 },
             )
         }
@@ -105,31 +120,50 @@ pub(crate) fn gradient<const D: usize>(key: u32, [x, y, z]: [Along; 3]) -> f32 {
     )
 }
 
-/// The square of the distance to the point of one of the cells around a point. `place` counts
-/// those cells along each axis from 0 to 2, and the point moves by `weights` between those of two `keys`.
+/// Perlin's noise, between two columns.
 #[inline(always)]
-pub(crate) fn cell_distance<const D: usize>(
+pub(crate) fn gradient(fraction: f32, [a, b]: [f32; 2], [c, d]: [f32; 2]) -> f32 {
+    let (near, far) = (a * fraction + b, c * (fraction - 1.0) + d);
+    near + ease(fraction) * (far - near)
+}
+
+#[inline(always)]
+fn apart(point: f32, place: usize, fraction: f32) -> f32 {
+    let own = point * (1.0 / 1024.0) + (place as f32 - 0.5 - fraction);
+    own * own
+}
+
+/// Where the point of one cell of a column lies along x, and the square of its distance across that. `places` count
+/// the cells around y and z from 0 to 2, and the point moves by `weights` between those of two `keys`.
+#[inline(always)]
+pub(crate) fn cells_column<const D: usize>(
     keys: &[u32],
     weights: [f32; 2],
-    at: [Along; 3],
-    place: [usize; 3],
-) -> f32 {
-    let mut cell = 0u32;
-    for axis in 0..D {
-        cell = cell.wrapping_add(at[axis].keys[place[axis]]);
-    }
-    let (mut point, mut sum) = (random(keys[0].wrapping_add(cell)), 0.0);
+    column: u32,
+    [y, z]: [Along; 2],
+    places: [usize; 2],
+) -> [f32; 2] {
+    let cell = column.wrapping_add(y.keys[places[0]]).wrapping_add(if D == 2 {
+        0
+    } else {
+        z.keys[places[1]]
+    });
+    let mut point = random(keys[0].wrapping_add(cell));
     if let [_, later] = *keys {
         let next = random(later.wrapping_add(cell));
         for axis in 0..D {
             point[axis] = point[axis] * weights[0] + next[axis] * weights[1];
         }
     }
-    for axis in 0..D {
-        let apart = point[axis] * (1.0 / 1024.0) + (place[axis] as f32 - 0.5 - at[axis].fraction);
-        sum += apart * apart;
-    }
-    sum
+    let down = apart(point[1], places[0], y.fraction);
+    [point[0], if D == 2 { down } else { down + apart(point[2], places[1], z.fraction) }]
+}
+
+/// The lesser of `square` and that of the distance to a column's point.
+#[inline(always)]
+pub(crate) fn nearer(square: f32, fraction: f32, place: usize, [point, across]: [f32; 2]) -> f32 {
+    let own = apart(point, place, fraction) + across;
+    if own < square { own } else { square }
 }
 
 /// Worley's noise, from the least of those squares. In 3D it is the radius of a disc as large as the ball out to

@@ -32,7 +32,7 @@ fn a_right_angle_moves_pixels_clockwise_and_turns_normals() {
 fn any_angle_shows_the_texture_at_the_turned_place() {
     let (sine, cosine) = 30f64.to_radians().sin_cos();
     for name in ["rock", "cloud"] {
-        let model = Model::preset(name).unwrap().grey();
+        let model = Model::preset(name).unwrap();
         for axis in [0, 2] {
             let own = options(|o| (o.solid, o.scale) = (true, 2.0));
             let back = |at: usize| {
@@ -60,7 +60,7 @@ fn any_angle_shows_the_texture_at_the_turned_place() {
 
 #[test]
 fn variation_shows_from_afar_and_keeps_the_mean() {
-    let model = Model::preset("sand").unwrap().grey();
+    let model = Model::preset("sand").unwrap();
     let [even, varied] = [0.0, 0.6].map(|vary| {
         render(&model, &options(|o| (o.vary, o.scale) = (vary, 0.004)), Region::new(128, 128))
     });

@@ -103,7 +103,7 @@ pub(super) fn all() -> Result<Vec<Case>> {
             Some(MeshOptions { padding: 2, up, ..MeshOptions::new(&ball, [40, 30]) });
         case.region = Region::new(3, 2).at(5, 21);
     };
-    for name in ["cloud", "cells"] {
+    for name in ["billowy", "cells", "curl", "warped"] {
         let mut add = |what: &str, change: &dyn Fn(&mut Case)| {
             cases.push(Case::new(format!("{name}, {what}"), &Model::preset(name)?, change));
             Result::Ok(())
@@ -112,9 +112,10 @@ pub(super) fn all() -> Result<Vec<Case>> {
             (c.options.rotate[2], c.region, c.depth) =
                 (20.0, Region::new(259, 2).at(1 << 50, -7), Depth::U16)
         })?;
+        add("across the origin", &|c| c.region = Region::new(140, 2).at(-70, -1))?;
         add("a wrapped loop", &|c| {
             (c.options.solid, c.options.period, c.options.z_period, c.options.scale) =
-                (true, Some([90, 7]), Some(40), 0.3);
+                (true, Some([190, 7]), Some(40), 0.3);
             c.options.animation = Some(Animation { speed: 2.0, period: Some(30) });
             c.region = Region::block(33, 3, 2).at(-9, 5).at_z(-1).at_frame(-4);
         })?;

@@ -14,7 +14,7 @@ const CELL: f32 = 8.0;
 const OCTAVES: u8 = 4;
 /// At an amount of 1, how much of itself each output gains from each of three noises: one of brightness, one from blue
 /// to orange, and one of roughness, which also makes a colour greener.
-const COLOUR: [[f32; 3]; 3] = [[0.2, 0.06, -0.02], [0.2, 0.0, 0.02], [0.2, -0.08, -0.02]];
+const COLOUR: [[f32; 3]; 3] = [[0.2, 0.03, -0.008], [0.2, 0.0, 0.008], [0.2, -0.04, -0.008]];
 const GREY: [f32; 3] = [0.2, 0.0, 0.0];
 const ROUGH: [f32; 3] = [0.0, 0.0, 0.25];
 /// It sets the noise apart from the model's own, and from any mask's.
@@ -37,7 +37,7 @@ pub(super) fn vary(
         cell: CELL * model.photo_width() as f32,
         octaves: OCTAVES,
         roughness: 0.9,
-        are_outputs_apart: true,
+        warp: 0.0,
         outputs: vec![Grade::within([-3.0, 3.0]); 3],
     });
     let mut own = view_of_mask(&noise, view, &Placing { seed: SEED, ..Placing::default() }, "");

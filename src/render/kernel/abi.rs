@@ -23,6 +23,9 @@ pub(crate) const MAX_TAPS: u32 = 12;
 /// Along each coordinate of a colour table.
 pub(crate) const TABLE_NODES: u32 = 16;
 
+/// The octaves of a fractal that warp it.
+pub(crate) const WARP_OCTAVES: u32 = 3;
+
 /// Of a texel that shows no surface.
 pub(crate) const NO_LEVEL: u32 = 1 << 16;
 /// The anchors of a mesh's points lie so many ticks before 0 along each axis.
@@ -480,8 +483,15 @@ shared_structs! {
         is_solid: u32 = "u32",
         /// How many of an octave's keys count: 2 in an animation.
         keys: u32 = "u32",
-        /// What each output adds to the keys. It is 0 if all have the same noise.
+        /// What the number of a noise adds to the keys.
         key_step: u32 = "u32",
+        /// Unless it is 0, an octave is its absolute value less this.
+        crease: f32 = "float",
+        /// The cells by which a sum of 1 moves a point.
+        warp: f32 = "float",
+        is_curl: u32 = "u32",
+        /// For a curl, how a pixel along x, y and z moves a point.
+        steps: [i32; 9] = "Array<i32, 9>",
     }
 
     /// An octave of a fractal, at one frame.

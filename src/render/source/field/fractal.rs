@@ -1,4 +1,4 @@
-//! Clouds and cells: octaves of `noise::fractal`, summed.
+//! Clouds, cells and curl: octaves of `noise::fractal`, summed.
 //!
 //! Wavelet noise would make a cloud too, but it is slow at a mesh's texels, and must be resampled to be turned.
 
@@ -9,20 +9,30 @@ use std::sync::Arc;
 
 use super::grid::{Lattice, OnGrid};
 use super::mesh::OnMesh;
+use super::octaves::{Evaluation, Summer};
 use super::points::{CELLS, Field, Points};
 use crate::error::Result;
 use crate::model::{Basis, Fractal, Map, Method, Model};
-use crate::noise::fractal::{Along, cell_distance, cells, ease, gradient, sharpness};
+use crate::noise::fractal::{WHOLE_CELL, ease, sharpness};
 use crate::noise::seed::{WORD_STEP, chain, mix, word};
-use crate::noise::table::limit;
 use crate::render::RenderOptions;
 use crate::render::domain::mesh::{OnTexels, Texel};
 use crate::render::domain::placement::Placement;
-use crate::render::graph::{Node, RUN, Run, Source};
+use crate::render::graph::{Node, Run, Source};
 use crate::render::kernel::abi::{self, FractalOctave, Point};
 use crate::render::source::declaration::{Ability, Declaration, Onto};
 use crate::settings::Animation;
 use crate::simd::Cpu;
+
+/// The mean and the deviation of the absolute value of gradient noise, in deviations of its own.
+const FOLDED: [f64; 2] = [0.81, 0.59];
+/// The deviation of a curl's parts, over that of its noises, for steps of a cell.
+const CURL: f64 = 12.0;
+
+/// Where there are no voxels, a curl takes its differences over a pixel of the model.
+fn steps_of(cell: f64) -> [[f64; 3]; 3] {
+    Placement::NONE.matrix.map(|row| row.map(|own| own / cell))
+}
 
 /// An octave that will be drawn.
 struct Octave {
@@ -40,7 +50,7 @@ struct Octaves {
     animation: Option<Animation>,
 }
 
-/// Of [`gradient`] in so many dimensions.
+/// Of gradient noise in so many dimensions.
 fn deviation(dimensions: i32) -> f64 {
     let mean = |of: fn(f64, f64) -> f64| {
         let at = |step: u32| (f64::from(step) + 0.5) / 64.0;
@@ -63,13 +73,14 @@ fn too_large(fractal: &Fractal, options: &RenderOptions) -> u32 {
 }
 
 impl Octaves {
-    /// From the octave `first` on, where the sharpest pixel is `blur` of its cells wide.
+    /// From the octave `first` on, where the sharpest pixel is `blur` of its cells wide. `steps` are a pixel's along x, y and z.
     fn new(
         model: &Model,
         options: &RenderOptions,
         first: u32,
         counts: [u32; 3],
         blur: f32,
+        steps: [[f64; 3]; 3],
     ) -> Arc<Self> {
         let mut model = model.clone();
         if options.normalize {
@@ -80,10 +91,15 @@ impl Octaves {
             |octave: u32| libm::pow(fractal.roughness.into(), f64::from(octave - first));
         let numbers = first..fractal.octaves.into();
         let total = numbers.clone().map(|own| amplitude(own) * amplitude(own)).sum::<f64>().sqrt();
-        let unit = if fractal.basis == Basis::Cloud {
-            deviation(2 + i32::from(options.solid))
-        } else {
-            1.0
+        let (plain, step) = (
+            deviation(2 + i32::from(options.solid)),
+            steps[0].iter().map(|own| own * own).sum::<f64>().sqrt(),
+        );
+        let (unit, crease) = match fractal.basis {
+            Basis::Cloud => (plain, 0.0),
+            Basis::Cells => (1.0, 0.0),
+            Basis::Billows => (plain * FOLDED[1], plain * FOLDED[0]),
+            Basis::Curl => (plain * CURL * step.max(1e-9), 0.0),
         };
         let octave = |number: u32| Octave {
             key: chain(mix(options.seed), number.into()),
@@ -103,7 +119,13 @@ impl Octaves {
             is_cells: (fractal.basis == Basis::Cells).into(),
             is_solid: options.solid.into(),
             keys: 1 + u32::from(options.animation.is_some()),
-            key_step: if fractal.are_outputs_apart { mix(WORD_STEP.into()) as u32 } else { 0 },
+            key_step: mix(WORD_STEP.into()) as u32,
+            crease: crease as f32,
+            warp: fractal.warp * (unit / plain) as f32,
+            is_curl: (fractal.basis == Basis::Curl).into(),
+            steps: bytemuck::cast(steps.map(|all| {
+                all.map(|own| (own.clamp(-0.99, 0.99) * f64::from(WHOLE_CELL)).round() as i32)
+            })),
         };
         let all = numbers
             .map(octave)
@@ -131,80 +153,6 @@ impl Octaves {
         }
         let time = through * length.round() + start;
         ([0, 1].map(|next| (time as i64 + next) % length.round() as i64), time.fract())
-    }
-
-    /// Adds an octave, with this step in its keys.
-    #[inline(always)]
-    fn add<const D: usize>(
-        &self,
-        octave: &FractalOctave,
-        step: u32,
-        points: &Points,
-        sums: &mut Run,
-    ) {
-        let (FractalOctave { weights, offsets, shift, gain, .. }, counts) =
-            (*octave, self.constants.counts);
-        let keys = octave.keys.map(|key| key.wrapping_add(step));
-        let along = {
-            #[inline(always)]
-            |at: usize| {
-                let one = {
-                    #[inline(always)]
-                    |axis: usize| {
-                        Along::new(
-                            axis,
-                            [points.cells[axis][at], points.fractions[axis][at]],
-                            counts[axis],
-                            shift,
-                            offsets[axis],
-                        )
-                    }
-                };
-                [one(0), one(1), one(2)]
-            }
-        };
-        let mut values = [0.0; RUN];
-        if self.constants.is_cells == 0 {
-            for (&key, weight) in keys.iter().zip(weights).take(self.constants.keys as usize) {
-                for (at, value) in values.iter_mut().enumerate() {
-                    *value += weight * gradient::<D>(key, along(at));
-                }
-            }
-        } else {
-            values.fill(f32::MAX);
-            for line in 0..if D == 2 { 3 } else { 9 } {
-                let nearest = {
-                    #[inline(always)]
-                    |keys: &[u32], values: &mut Run| {
-                        for (at, value) in values.iter_mut().enumerate() {
-                            let square = {
-                                #[inline(always)]
-                                |x: usize| {
-                                    cell_distance::<D>(
-                                        keys,
-                                        weights,
-                                        along(at),
-                                        [x, line % 3, line / 3],
-                                    )
-                                }
-                            };
-                            for own in [square(0), square(1), square(2)] {
-                                *value = if own < *value { own } else { *value };
-                            }
-                        }
-                    }
-                };
-                if self.constants.keys == 1 {
-                    nearest(&keys[..1], &mut values)
-                } else {
-                    nearest(&keys, &mut values)
-                }
-            }
-            values.iter_mut().for_each(|value| *value = cells::<D>(*value));
-        }
-        for at in 0..RUN {
-            sums[at] += gain * sharpness(points.blur[at] * (1 << shift) as f32) * values[at];
-        }
     }
 }
 
@@ -240,44 +188,14 @@ impl Field for Octaves {
     }
 
     fn evaluate(&self, cpu: Cpu, table: &[FractalOctave], points: &Points, outputs: &mut [Run]) {
-        let abi::Fractal { grades, is_solid, key_step, .. } = self.constants;
-        cpu.vectorise(
-            #[inline(always)]
-            || {
-                let mut sums = [0.0; RUN];
-                for ((to, &[gain, offset, least, most]), output) in
-                    outputs.iter_mut().zip(grades.as_chunks().0).zip(0u32..)
-                {
-                    if output == 0 || key_step != 0 {
-                        sums.fill(0.0);
-                        for octave in table {
-                            match is_solid {
-                                0 => self.add::<2>(
-                                    octave,
-                                    output.wrapping_mul(key_step),
-                                    points,
-                                    &mut sums,
-                                ),
-                                _ => self.add::<3>(
-                                    octave,
-                                    output.wrapping_mul(key_step),
-                                    points,
-                                    &mut sums,
-                                ),
-                            }
-                        }
-                    }
-                    for at in 0..RUN {
-                        to[at] = limit(sums[at] * gain + offset, [least, most]);
-                    }
-                }
-            },
-        );
+        cpu.run(Evaluation(Summer { constants: &self.constants, table }, points, outputs));
     }
 
     fn seconds_per_point(&self) -> f64 {
-        let abi::Fractal { is_cells, is_solid, keys, .. } = self.constants;
-        1e-9 * f64::from(((1 + 2 * is_cells) << is_solid) * keys) * (1 + self.all.len()) as f64
+        let abi::Fractal { is_cells, is_curl, keys, .. } = self.constants;
+        5e-10
+            * f64::from((1 + 3 * is_cells + 3 * is_curl) * keys * self.outputs as u32)
+            * (1 + self.all.len()) as f64
     }
 }
 
@@ -326,7 +244,14 @@ impl Declaration for Fractals {
             true,
         );
         Some(Arc::new(OnGrid {
-            field: Octaves::new(model, options, first, lattice.counts, lattice.blur),
+            field: Octaves::new(
+                model,
+                options,
+                first,
+                lattice.counts,
+                lattice.blur,
+                lattice.pixel_steps(),
+            ),
             lattice,
             cpu,
         }))
@@ -345,8 +270,14 @@ impl Declaration for Fractals {
             return Ok(None);
         };
         let (axes, density) = (surface.solid_axes, surface.density / cell);
-        let field =
-            Octaves::new(model, options, 0, [CELLS; 3], (surface.footprints()[0] / cell) as f32);
+        let field = Octaves::new(
+            model,
+            options,
+            0,
+            [CELLS; 3],
+            (surface.footprints()[0] / cell) as f32,
+            steps_of(cell),
+        );
         let place = move |texel: &Texel| axes.map(|axis| texel.position().dot(axis) * density);
         Ok(Some(vec![OnTexels::node(OnMesh {
             field,
@@ -364,7 +295,8 @@ impl Declaration for Fractals {
     fn typical_values(&self, model: &Model) -> Vec<Vec<f32>> {
         let point =
             |number| Point { at: [0, 1, 2].map(|axis| chain(axis, number)), blur: 0.0, padding: 0 };
-        let field = Octaves::new(model, &RenderOptions::default(), 0, [CELLS; 3], 0.0);
+        let field =
+            Octaves::new(model, &RenderOptions::default(), 0, [CELLS; 3], 0.0, steps_of(128.0));
         let values = field.at(Cpu::fastest(), 0, &Vec::from_iter((0..2048).map(point)));
         (0..field.outputs)
             .map(|output| values[output..].iter().step_by(field.outputs).copied().collect())
@@ -372,6 +304,10 @@ impl Declaration for Fractals {
     }
 
     fn cost(&self, model: &Model, _: &RenderOptions) -> u64 {
-        model.fractal.iter().map(|own| u64::from(own.octaves) + 1).sum()
+        model
+            .fractal
+            .iter()
+            .map(|own| (u64::from(own.octaves) + 1) * own.outputs.len() as u64)
+            .sum()
     }
 }

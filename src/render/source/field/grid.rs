@@ -68,6 +68,17 @@ impl Lattice {
         own
     }
 
+    /// For x, y and z, the cells that a pixel adds along each of the field's axes.
+    pub(super) fn pixel_steps(&self) -> [[f64; 3]; 3] {
+        self.steps.map(|all| all.map(|own| own as i64 as f64 * f64::from(TICKS) / CELL))
+    }
+
+    /// That of x, if a row of pixels runs along the field's x.
+    fn row_step(&self) -> Option<f32> {
+        let [x, y, z] = self.pixel_steps()[0];
+        (x > 0.0 && [y, z] == [0.0; 2] && self.blur < 1.0).then_some(x as f32)
+    }
+
     /// What a tick along one axis gives a point. That of z has the start.
     fn along(&self, axis: usize, tick: i128) -> Point {
         let (tick, start) =
@@ -129,10 +140,15 @@ impl<F: Field> Source for OnGrid<F> {
     fn fill(&self, mut window: Window) -> Result<()> {
         let ([columns, rows, slices], table) =
             (self.lattice.tables(window.region).points, self.field.table(window.region.frame));
-        let columns: [Vec<u64>; 3] =
-            from_fn(|axis| columns.iter().map(|own| own.at[axis]).collect());
-        let (mut points, mut runs) =
-            (Points::new(self.lattice.blur), vec![[0.0; RUN]; self.outputs()]);
+        let columns: [Vec<u64>; 3] = from_fn(|axis| {
+            (0..columns.len().next_multiple_of(RUN))
+                .map(|x| columns[x.min(columns.len() - 1)].at[axis])
+                .collect()
+        });
+        let (mut points, mut runs) = (
+            Points { step: self.lattice.row_step(), ..Points::new(self.lattice.blur) },
+            vec![[0.0; RUN]; self.outputs()],
+        );
         for (index, (slice, row)) in
             slices.iter().flat_map(|slice| rows.iter().map(move |row| (slice, row))).enumerate()
         {

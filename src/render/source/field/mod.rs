@@ -7,6 +7,7 @@ mod cuda;
 mod fractal;
 mod grid;
 mod mesh;
+mod octaves;
 mod painting;
 mod points;
 

@@ -45,15 +45,18 @@ pub(super) trait Field: Send + Sync + 'static {
 }
 
 /// A run of points.
+#[derive(Clone)]
 pub(super) struct Points {
     pub(super) cells: [[u32; RUN]; 3],
     pub(super) fractions: [[u32; RUN]; 3],
     pub(super) blur: Run,
+    /// If they are a row along x, the most cells by which each lies past the last.
+    pub(super) step: Option<f32>,
 }
 
 impl Points {
     pub(super) fn new(blur: f32) -> Self {
-        Self { cells: [[0; RUN]; 3], fractions: [[0; RUN]; 3], blur: [blur; RUN] }
+        Self { cells: [[0; RUN]; 3], fractions: [[0; RUN]; 3], blur: [blur; RUN], step: None }
     }
 
     #[inline(always)]
