@@ -17,11 +17,11 @@ struct FieldPixel {
 };
 
 // A point in the first octave of a fractal.
-struct Place {
+struct FractalPoint {
     uint2 x, y, z;
 };
 
-template <int D> DEVICE float octave_value(const Fractal& own, const FractalOctave& octave, u32 step, const Place& at) {
+template <int D> DEVICE float octave_value(const Fractal& own, const FractalOctave& octave, u32 step, const FractalPoint& at) {
     using namespace fractals;
     const Along x = along(0, at.x, own.counts[0], octave.shift, octave.offsets[0]), y = along(1, at.y, own.counts[1], octave.shift, octave.offsets[1]),
                 z = along(2, at.z, own.counts[2], octave.shift, octave.offsets[2]);
@@ -40,17 +40,17 @@ extern "C" __global__ void __launch_bounds__(THREADS, 4) fractal(FieldPiece piec
     const FieldPixel pixel(piece, column);
     const Fractal& own = *static_cast<const Fractal*>(piece.constants);
     auto split = [](u64 at) -> uint2 { return {u32(at >> 40), u32(at >> 8)}; };
-    auto shifted = [&](const Place& at, i32 x, i32 y, i32 z) -> Place {
+    auto shifted = [&](const FractalPoint& at, i32 x, i32 y, i32 z) -> FractalPoint {
         return {moved(at.x, x, own.counts[0]), moved(at.y, y, own.counts[1]), moved(at.z, z, own.counts[2])};
     };
-    Place place = {split(pixel.x), split(pixel.y), split(pixel.z)};
+    FractalPoint place = {split(pixel.x), split(pixel.y), split(pixel.z)};
     const i32 axes = 2 + own.is_solid;
     float3 sums = {};
 #pragma unroll 1
     for (i32 turn = own.warp == 0.0f ? 0 : -axes; turn < (own.is_curl ? 4 * axes : i32(piece.outputs)); turn++) {
         u32 to = turn < 0 ? turn + axes : turn, number = turn < 0 ? 3 + to : to;
         float weight = 1.0f, sum = 0.0f;
-        Place at = place;
+        FractalPoint at = place;
         if (turn >= 0 && own.is_curl) {
             const i32 axis = turn >> 2, sign = turn & 2 ? -1 : 1, next = 1 + (turn & 1), *step = &own.steps[3 * axis];
             at = shifted(place, sign * step[0], sign * step[1], sign * step[2]);

@@ -24,6 +24,7 @@ fn job_for(setting: &Setting) -> Keys {
         }
         ("vary-stones", _) => &[("model", "stones-bond.grain")],
         ("mesh" | "positions", _) => &[],
+        ("extent", _) => &[("model", "wide.toml")],
         (_, Group::Mesh) => &[("mesh", "box.obj")],
         ("speed" | "loop", _) => &[("frames", "1")],
         ("udims", _) => &[("udims", "1001"), ("output", "<UDIM>.png")],
@@ -57,6 +58,7 @@ fn with_sources() -> Folder {
         std::fs::copy(format!("{ROOT}/tests/released/{version}/{name}"), folder.path(name))
             .unwrap();
     }
+    folder.write("wide.toml", "[[layer]]\nsource = 'preset:sand'\nwidth = '90 m'\n");
     folder.write("other.obj", crate::support::meshes::SQUARE);
     folder.run("render preset:sand --mesh other.obj --maps position -o positions.exr --size 8");
     folder
