@@ -83,7 +83,8 @@ template <int D> DEVICE float cells(u32 key, u32 later, bool moves, float2 weigh
         }
     }
     if (D == 3) square = square * sqrtf(square) * (4.0f / 3.0f);
-    return sqrtf(limit(square, 0.0f, 1.0f)) - 0.43f;
+    const float radius = sqrtf(limit(square, 0.0f, 1.0f));
+    return D == 2 ? radius - 0.43f : 0.9f * (radius - 0.451f);
 }
 
 DEVICE float sharpness(float blur) { return limit(2.0f - 2.0f * blur, 0.0f, 1.0f); }

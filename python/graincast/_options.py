@@ -47,6 +47,9 @@ class Options(TypedDict, total=False):
     frame: Value
     speed: Value
     loop: Value
+    extent: Value
+    rotate: Value
+    vary: Value
     vary_stones: Value
     normalize: bool
     normalise: bool

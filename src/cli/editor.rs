@@ -6,6 +6,7 @@ use super::console;
 use super::options::Analysing;
 use crate::batch::models::NamedModel;
 use crate::editor::{Document, PhotoSource, Server};
+use crate::input::stack::is_stack;
 use crate::{Method, Model, Photo, Result};
 
 #[derive(clap::Args)]
@@ -27,6 +28,7 @@ impl Editor {
     pub(super) fn run(self) -> Result<()> {
         self.settings.start_threads()?;
         let is_model = self.source.to_string_lossy().starts_with("preset:")
+            || is_stack(&self.source)
             || Model::is_model_file(&self.source);
         let mut fitting = self.settings.clone();
         fitting.method = fitting.method.or((!is_model).then_some(Method::Auto));
@@ -37,7 +39,7 @@ impl Editor {
         let model = source.model()?;
         let (file, origin) = match source.path {
             Some(path) if source.is_photo => (None, Some(PhotoSource { path, settings: fitting })),
-            path => (path, None),
+            path => (path.filter(|own| !is_stack(own)), None),
         };
         let photo = origin
             .as_ref()

@@ -54,7 +54,7 @@ fn fractals() -> [(&'static str, Fractal); 6] {
                 basis: Basis::Curl,
                 octaves: 4,
                 roughness: 0.4,
-                outputs: vec![Grade::within([-100.0, 100.0]); 3],
+                outputs: vec![Grade::within([-8.0, 8.0]); 3],
                 ..cloud.clone()
             },
         ),

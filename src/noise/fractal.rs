@@ -171,7 +171,9 @@ pub(crate) fn nearer(square: f32, fraction: f32, place: usize, [point, across]: 
 #[inline(always)]
 pub(crate) fn cells<const D: usize>(square: f32) -> f32 {
     let square = if D == 2 { square } else { square * square.sqrt() * (4.0 / 3.0) };
-    limit(square, [0.0, 1.0]).sqrt() - CELLS_MEAN
+    let radius = limit(square, [0.0, 1.0]).sqrt();
+    // One point to a cell lies less evenly in 3D, where the radius has a mean of 0.451 and varies a ninth more.
+    if D == 2 { radius - CELLS_MEAN } else { 0.9 * (radius - 0.451) }
 }
 
 /// What is left of an octave when a pixel is `blur` of its cells wide.

@@ -11,7 +11,7 @@ fn stones() -> Model {
 
 #[test]
 fn a_right_angle_moves_pixels_clockwise_and_turns_normals() {
-    let maps = || vec!["height".into(), "normal".into()];
+    let maps = || vec!["id".into(), "normal".into()];
     let upright = render(&stones(), &options(|o| o.maps = maps()), Region::new(20, 20).at(0, -20));
     let turned = render(
         &stones(),
@@ -63,6 +63,9 @@ fn variation_shows_from_afar_and_keeps_the_mean() {
     let model = Model::preset("sand").unwrap();
     let [even, varied] = [0.0, 0.6].map(|vary| {
         render(&model, &options(|o| (o.vary, o.scale) = (vary, 0.004)), Region::new(128, 128))
+            .into_iter()
+            .step_by(3)
+            .collect::<Vec<_>>()
     });
     assert!(variance(&varied) > 20.0 * variance(&even));
     assert!((mean(&varied) / mean(&even) - 1.0).abs() < 0.03);
@@ -73,7 +76,8 @@ fn fractals_have_the_same_values_flat_and_solid_and_close_without_a_step() {
     for name in ["cloud", "cells"] {
         let model = Model::preset(name).unwrap();
         let [flat, solid] = [false, true].map(|solid| {
-            render(&model, &options(|o| (o.solid, o.scale) = (solid, 0.25)), Region::new(768, 768))
+            let region = if solid { Region::block(96, 96, 64) } else { Region::new(768, 768) };
+            render(&model, &options(|o| (o.solid, o.scale) = (solid, 0.125)), region)
         });
         assert!(
             (mean(&flat) - mean(&solid)).abs() < 0.02

@@ -114,9 +114,7 @@ fn the_command_and_a_job_file_agree_on_every_setting_and_each_is_in_the_identity
 #[test]
 fn the_editor_takes_every_setting_of_a_job() {
     let folder = with_sources();
-    let (editor, of_material) =
-        (Editor::start(&folder, "photo.png"), Editor::start(&folder, "material.grain"));
-    let of_stones = Editor::start(&folder, "stones-bond.grain");
+    let editor = Editor::start(&folder, "photo.png");
     let answer = |editor: &Editor, route: &str| {
         let text = editor.post(&format!("TOKEN/{route}"), OURS, "").1;
         let start = text.find("{\"").unwrap();
@@ -147,9 +145,12 @@ fn the_editor_takes_every_setting_of_a_job() {
                 )
             }
             name => {
-                let route = if name.ends_with(".grain") { "start" } else { "preset/sand" };
+                let model = match name.starts_with("preset:") {
+                    true => answer(&editor, "preset/sand")["model"].take(),
+                    false => answer(&Editor::start(&folder, name), "start")["model"].take(),
+                };
                 let export = json!({"size": [8, 8], "format": "png", "seamless": false, "scale": 1, "seed": 0, "settings": keys});
-                let request = json!({"model": answer(if name.starts_with("stones") { &of_stones } else { &of_material }, route)["model"], "export": export});
+                let request = json!({"model": model, "export": export});
                 editor.post("TOKEN/export", OURS, &request.to_string())
             }
         };

@@ -88,7 +88,7 @@ fn relief_and_width_give_the_slopes_and_the_displacement() {
 #[test]
 fn a_painted_mask_lies_where_it_is_placed_and_levels_and_tints_apply() {
     let folder = Folder::new();
-    save(&folder, "path.png", [8, 8], |x, _| [f32::from(x >= 4)]);
+    save(&folder, "path.png", [16, 16], |x, _| [f32::from(x >= 8)]);
     let model = open(
         &folder,
         &[

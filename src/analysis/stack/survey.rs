@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use crate::error::Result;
-use crate::model::map::{HEIGHT, NORMAL, with_outputs};
+use crate::model::map::{HEIGHT, NORMAL, outputs_of, with_outputs};
 use crate::model::stack::Detail;
 use crate::model::{Depth, Encoding, Map, Model, Picture};
 use crate::noise::math::moments;
@@ -217,7 +217,23 @@ pub(super) fn of_source(model: &Model) -> Result<Survey> {
     if !model.has_bulk_data() {
         let point =
             |number| [0, 1, 2].map(|axis| f64::from(chain(axis, number) as u32 >> 12) + 0.5);
-        let pixels = renderer.sample_points(&Vec::from_iter((0..SAMPLES as i128).map(point)), 0)?;
+        let moved = |by: [f64; 2]| {
+            let points = (0..SAMPLES as i128).map(point).map(|[x, y, z]| [x + by[0], y + by[1], z]);
+            renderer.sample_points(&Vec::from_iter(points), 0)
+        };
+        // Slopes must be those of the same points, since a mask of them and a blend by height bear on each other.
+        if let (Some(own), Some(outputs)) =
+            (&mut survey.gradient, height.and_then(|own| outputs_of(maps, &maps[own].name)))
+        {
+            for (plane, [x, y]) in own.planes.iter_mut().zip([[1.0, 0.0], [0.0, 1.0]]) {
+                let (after, before) = (moved([x, y])?, moved([-x, -y])?);
+                *plane = (outputs.start..after.len())
+                    .step_by(count)
+                    .map(|at| 0.5 * (after[at] - before[at]))
+                    .collect();
+            }
+        }
+        let pixels = moved([0.0; 2])?;
         survey
             .maps
             .iter_mut()

@@ -104,8 +104,9 @@ fn read(table: &Fields, reader: &mut Reader) -> Result<DraftLayer> {
     }
     let name = table.get("name").map_or(Ok(String::new()), |own| own.text())?;
     if let Some(field) = table.get("name").filter(|_| !Map::is_plain(&name)) {
-        return Err(field
-            .problem("it is also the name of a map; use up to 32 ASCII letters, digits, - and _"));
+        return Err(field.problem(
+            "a layer's name becomes that of a map, so use up to 32 ASCII letters, digits, - and _",
+        ));
     }
     let model = reader.draft.sources.get(source as usize);
     if let Some((field, Err(remedy))) =

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use crate::error::{Error, Result};
+use crate::input::photo::Role;
 use crate::model::{Depth, Encoding, Picture, Raster};
 use crate::photo::Photo;
 use crate::render::LUMINANCE;
@@ -37,7 +38,7 @@ pub(super) fn read(path: &Path, channel: Channel) -> Result<Picture> {
         alpha: Some(Alpha::Data),
         ..PhotoOptions::default()
     };
-    let photo = Photo::open_with(path, &options)?;
+    let photo = Photo::open_picture(path, &options, Role::Map)?;
     let (colours, others) = photo.planes.split_at(photo.first_outputs());
     if channel == Channel::Alpha && others.is_empty() {
         return Err(Error::file(path, "the picture has no alpha channel; choose another channel"));

@@ -27,7 +27,7 @@ use crate::simd::Cpu;
 /// The mean and the deviation of the absolute value of gradient noise, in deviations of its own.
 const FOLDED: [f64; 2] = [0.81, 0.59];
 /// The deviation of a curl's parts, over that of its noises, for steps of a cell.
-const CURL: f64 = 12.0;
+const CURL: f64 = 10.2;
 
 /// Where there are no voxels, a curl takes its differences over a pixel of the model.
 fn steps_of(cell: f64) -> [[f64; 3]; 3] {
