@@ -102,3 +102,9 @@ extern "C" __global__ void __launch_bounds__(THREADS, 4) paint(FieldPiece piece)
     bool is_within = own.repeats || (at.x | at.y) >> 40 == 0;
     store(piece.samples, piece.sample_bytes, at.first, is_within ? (above + y.past * (below - above)) / 65535.0f : 0.0f);
 }
+
+extern "C" __global__ void __launch_bounds__(THREADS, 4) loop_weights(FieldPiece piece) {
+    u32 column = blockIdx.x * THREADS + threadIdx.x;
+    if (column >= piece.width) return;
+    store(piece.samples, piece.sample_bytes, FieldPixel(piece, column).first, *static_cast<const float*>(piece.table));
+}

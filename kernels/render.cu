@@ -13,6 +13,7 @@
 #include "operator.cuh"
 #include "patches.cuh"
 #include "projected.cuh"
+#include "shape.cuh"
 #include "solid.cuh"
 #include "stones.cuh"
 #include "table.cuh"

@@ -5,11 +5,11 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 seconds=${1:-600}
 parsers=("${@:2}")
-[[ ${#parsers[@]} -gt 0 ]] || parsers=(model tiles job stack part mark texture sample mesh argument)
+[[ ${#parsers[@]} -gt 0 ]] || parsers=(model tiles job stack part mark texture sample mesh vdb argument)
 work=$PWD/target/fuzz
 graincast=$PWD/target/release/graincast
 GRAINCAST_CUDA_ARCHS=none cargo fuzz build --fuzz-dir .fuzz --target-dir "$work/build" --sanitizer none --codegen-units 16
-mkdir -p "$work"/{model,tiles,job,stack,part,mark,texture,sample,mesh,argument,scratch}
+mkdir -p "$work"/{model,tiles,job,stack,part,mark,texture,sample,mesh,vdb,argument,scratch}
 cd "$work/scratch"
 
 "$graincast" render preset:sand -o photo.png --size 16 --quiet
@@ -59,6 +59,11 @@ printf '%s\n' '[[layer]]' 'source = "preset:cells"' 'width = "2 m"' 'relief = "1
 for name in a.npy a.nrrd a.tif; do "$graincast" render preset:sand -o ../sample/$name --size 16x16x16 --depth 8 --quiet; done
 cp ../../../tests/released/meshes/* ../mesh
 for name in a.glb a.ply; do "$graincast" render preset:sand --mesh ../mesh/box.obj -o ../mesh/$name --size 4 --quiet; done
+"$graincast" render preset:cloud --inside sphere --size 12x12x12 --compression small --depth 16f -o ../vdb/zip.vdb --quiet
+"$graincast" render preset:cloud --inside sphere --size 9x9x19 --grid v=preset:curl -o s.vdb --shard 1/1 --quiet
+head -c 2048 s.vdb.part-1-of-1 | tail -c +21 >../part/sparse.vdb
+# Only OpenVDB's own library writes Blosc, and level sets.
+/usr/bin/python3 -c 'import pyopenvdb as v; v.write("../vdb/blosc.vdb", [v.createLevelSetSphere(3.0, (8, 8, 8))])' || true
 for value in 64x32x8 -5,7,9 1-8,12 1001-1024 3/8 1e3 auto a=1-color.g,0.5; do printf %s $value >"../argument/${value//\//_}"; done
 
 for parser in "${parsers[@]}"; do

@@ -163,6 +163,32 @@ pub fn mesh(bytes: &[u8]) {
     assert!(cpu == reference && cpu.iter().flatten().all(|value| value.is_finite()));
 }
 
+/// An OpenVDB file. If it can be read and is small, some of it is baked on two back ends.
+pub fn vdb(bytes: &[u8]) {
+    let (own, dice) = (std::sync::Arc::<[u8]>::from(bytes), crc32fast::hash(bytes));
+    let shape = crate::input::vdb::read("a.vdb".as_ref(), None, move || {
+        Ok(std::io::Cursor::new(own.clone()))
+    });
+    let Some(shape) = shape.ok().filter(|own| own.size().iter().all(|&side| side <= 512)) else {
+        return;
+    };
+    let ([x, y, z], model) = (shape.origin(), Model::preset("cloud").unwrap());
+    let [cpu, reference] = [Backend::Cpu, Backend::Reference].map(|backend| {
+        let falloff = [0.0, 0.0, 2.0, 13.0][dice as usize % 4];
+        let options = RenderOptions {
+            backend,
+            solid: true,
+            shape: Some(shape.clone()),
+            falloff,
+            ..Default::default()
+        };
+        Renderer::new(&model, &options)
+            .ok()
+            .map(|own| own.render::<f32>(Region::block(9, 2, 1).at(x, y + 6).at_z(z + 7)).unwrap())
+    });
+    assert!(cpu == reference && cpu.iter().flatten().all(|value| value.is_finite()));
+}
+
 /// The value of any option.
 pub fn argument(text: &str) {
     if let Ok(([width, height], depth)) = values::size(text) {

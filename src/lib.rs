@@ -53,6 +53,7 @@ mod output;
 mod photo;
 mod render;
 mod settings;
+mod shape;
 mod simd;
 
 pub use analysis::{
@@ -69,8 +70,9 @@ pub use model::{
 pub use photo::Photo;
 pub use render::{CudaInfo, Device, Renderer, Sample};
 pub use settings::{
-    Alpha, AnalyzeOptions, Animation, Backend, BakeOptions, Budget, Compression, Decorrelation,
-    Engine, Fit, Green, Mapping, MeshOptions, NormalMap, NormalSpace, Pack, PhotoOptions,
-    Primaries, Region, RenderOptions, Solid, Up, VoxelGrid,
+    Alpha, AnalyzeOptions, Animation, Backend, BakeOptions, Budget, Compression, Cut,
+    Decorrelation, Engine, Fit, Green, Mapping, MeshOptions, NamedGrid, NormalMap, NormalSpace,
+    Pack, PhotoOptions, Primaries, Region, Remap, RenderOptions, Solid, Up, VoxelGrid,
 };
+pub use shape::Shape;
 pub use simd::Isa;

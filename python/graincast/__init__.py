@@ -70,9 +70,9 @@ class Model:
 
     def render(
         self,
-        size: Size,
+        size: Size | None = None,
         seed: int = 0,
-        origin: Sequence[int] = (0, 0),
+        origin: Sequence[int] | None = None,
         *,
         dtype: DTypeLike | None = None,
         seamless: bool = False,
@@ -81,6 +81,7 @@ class Model:
         """Return the pixels of a region, as (height, width) for grey or (height, width, 3) for colour.
 
         `size` is one number, (width, height), or (width, height, depth) for a volume, whose slices come first.
+        It and `origin` default to 2048 and (0, 0), or to the block of a shape that has a place of its own.
         `dtype` is uint8, uint16 or float32, and by default that of the photo. A material's maps follow each other
         along the last axis, and `maps` chooses among them.
         """
@@ -96,9 +97,9 @@ class Model:
     def bake(
         self,
         path: str | os.PathLike[str],
-        size: Size,
+        size: Size | None = None,
         seed: int | str | Sequence[int] = 0,
-        origin: Sequence[int] = (0, 0),
+        origin: Sequence[int] | None = None,
         *,
         seamless: bool = False,
         **options: Unpack[BakeOptions],
@@ -119,6 +120,8 @@ class Model:
         given = np.asarray(points, np.float64)
         if given.shape[-1:] not in ((2,), (3,)):
             raise ValueError(f"invalid points of shape {given.shape}: give (x, y) or (x, y, z) along the last axis")
+        if options.get("inside") and not options.get("bounds") and not str(options["inside"]).lower().endswith(".vdb"):
+            raise ValueError("invalid inside with points: say where the shape lies with bounds, as in (64, 64, 64)")
         triples = np.full((*given.shape[:-1], 3), 0.5)
         triples[..., : given.shape[-1]] = given
         size = (1,) * given.shape[-1]

@@ -22,10 +22,10 @@ SETTINGS = {name: Setting(names[0], group, syntax) for names, group, syntax in _
 
 # The groups that each function takes.
 ANALYZE = ("Photos", "Fitting", "Threads")
-RENDER = ("Texture", "Mesh", "Machine", "Threads")
+RENDER = ("Texture", "Mesh", "Volume", "Machine", "Threads")
 BAKE = (*RENDER, "Files", "Overwriting")
 # For these, a float is a TypeError, as it is for Python's own indices.
-WHOLE = ("size", "origin", "seed", "budget", "period", "frames", "loop", "crop", "threads", "padding", "uv_size")
+WHOLE = ("size", "origin", "seed", "budget", "period", "frames", "loop", "crop", "threads", "padding", "uv_size", "bounds")
 
 
 def _text(key: str, value: Any) -> str:

@@ -21,7 +21,7 @@ impl Settings {
             let setting = embedding::find(&key).ok_or_else(|| PyTypeError::new_err(key))?;
             settings.set(setting, value).map_err(raised)?;
         }
-        py.detach(|| settings.open_mesh("".as_ref())).map_err(raised)?;
+        py.detach(|| settings.open_inputs("".as_ref())).map_err(raised)?;
         Ok(Self(settings))
     }
 }

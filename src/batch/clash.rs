@@ -16,13 +16,7 @@ pub(crate) fn first_clash(
     let mut sources: Vec<&Path> = outputs
         .chunk_by(|a, b| Arc::ptr_eq(&a.source, &b.source))
         .flat_map(|run| run[0].source.files())
-        .chain(
-            outputs
-                .iter()
-                .flat_map(|own| &own.options.mesh)
-                .flat_map(|own| own.mesh.files())
-                .map(PathBuf::as_path),
-        )
+        .chain(outputs.iter().flat_map(|own| own.options.files()))
         .chain(also)
         .collect();
     sources.dedup();

@@ -10,7 +10,7 @@ use crate::output::format::Format;
 use crate::output::{BakeOptions, MAP};
 use crate::settings::names::UDIM;
 use crate::settings::values::Numbers;
-use crate::settings::{Region, RenderOptions, Settings};
+use crate::settings::{Opened, Region, RenderOptions, Settings};
 
 pub(super) const PLACEHOLDERS: [&str; 7] =
     ["<MODEL>", "<SEED>", "<REGION>", UDIM, "<FRAME>", "<SLICE>", MAP];
@@ -34,11 +34,17 @@ pub(crate) struct NamedRegion {
     pub(crate) name: String,
     pub(crate) region: Region,
     pub(crate) solid: bool,
+    /// That of each frame, if each has a shape of its own.
+    by_frame: Vec<Region>,
 }
 
 impl NamedRegion {
     pub(crate) fn new(name: String, settings: &Settings) -> Result<Self> {
-        settings.region().map(|(region, solid)| Self { name, region, solid })
+        let frames =
+            if let Some(Opened::Frames(all)) = &settings.in_shape.opened { &all[..] } else { &[] };
+        let by_frame =
+            frames.iter().map(|own| Ok(settings.region_at(own.0)?.0)).collect::<Result<_>>()?;
+        settings.region().map(|(region, solid)| Self { name, region, solid, by_frame })
     }
 }
 
@@ -71,6 +77,34 @@ impl Job {
             settings: Settings { udims: settings.tiles(), ..settings },
             parts,
         }
+    }
+
+    /// Each region, with the frames at which it has one texture.
+    pub(super) fn places(&self) -> Vec<(NamedRegion, Vec<i64>)> {
+        let frames = self
+            .settings
+            .frames
+            .as_ref()
+            .map_or(vec![0], |all| all.iter().map(|own| own as i64).collect());
+        let of_region = |place: &NamedRegion| {
+            let at = |&region: &Region| {
+                (
+                    NamedRegion {
+                        name: place.name.clone(),
+                        region,
+                        solid: place.solid,
+                        by_frame: Vec::new(),
+                    },
+                    vec![region.frame],
+                )
+            };
+            if place.by_frame.is_empty() {
+                vec![(place.clone(), frames.clone())]
+            } else {
+                place.by_frame.iter().map(at).collect()
+            }
+        };
+        self.regions.iter().flat_map(of_region).collect()
     }
 
     /// The texture that a region shows.
@@ -241,7 +275,7 @@ pub(super) fn number_place(text: &str) -> Option<(usize, usize)> {
     }
 }
 
-fn is_numbered(pattern: &Path) -> bool {
+pub(super) fn is_numbered(pattern: &Path) -> bool {
     let name = pattern.file_name().unwrap_or_default().to_string_lossy();
     name.char_indices().any(|(at, _)| number_place(&name[at..]).is_some())
 }

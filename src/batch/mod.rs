@@ -8,6 +8,7 @@ pub(crate) mod disks;
 pub(crate) mod embedded;
 pub(crate) mod farm;
 pub(crate) mod file;
+mod inputs;
 pub(crate) mod job;
 pub(crate) mod models;
 pub(crate) mod outputs;

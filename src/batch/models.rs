@@ -111,6 +111,20 @@ impl Model {
     }
 }
 
+/// A source that is named in `folder`. A preset lies in none.
+pub(super) fn in_folder(source: &Path, folder: &Path) -> PathBuf {
+    if preset_name(source).is_some() { source.into() } else { folder.join(source) }
+}
+
+/// [`load_model`], with the files that it has read.
+pub(super) fn load_with_files(source: &Path) -> Result<(Model, Vec<PathBuf>)> {
+    if !is_stack(source) {
+        return Ok((load_model(source)?, vec![source.into()]));
+    }
+    let Opened { model, files, .. } = open_stack(source, &Settings::default(), None, &|_| ())?;
+    Ok((Arc::unwrap_or_clone(model), files.into_iter().chain([source.into()]).collect()))
+}
+
 /// A model file, a stack, or `preset:NAME`.
 pub(crate) fn load_model(source: &Path) -> Result<Model> {
     if is_stack(source) {

@@ -59,14 +59,13 @@ impl Job {
     pub(crate) fn outputs(&self, source: &Arc<NamedModel>) -> Result<Vec<Output>> {
         let udims: Vec<u64> =
             self.settings.udims.as_ref().map_or(vec![FIRST_UDIM], |udims| udims.iter().collect());
-        let frames: Vec<u64> =
-            self.settings.frames.as_ref().map_or(vec![0], |frames| frames.iter().collect());
+        let places = self.places();
         let mut outputs = Vec::new();
-        for (seed, place) in self
+        for (seed, (place, frames)) in self
             .settings
             .seeds
             .iter()
-            .flat_map(|seed| self.regions.iter().map(move |place| (seed, place)))
+            .flat_map(|seed| places.iter().map(move |place| (seed, place)))
         {
             let (options, first) = (self.texture(place, seed), place.region);
             check_options(&source.outline, &options).map_err(|error| match error {
@@ -120,9 +119,8 @@ impl Job {
                     [(udim - FIRST_UDIM) % 10, (udim - FIRST_UDIM) / 10].map(|tiles| tiles as i64);
                 let [x, y] = first.origin;
                 let [width, height] = options.mesh.as_ref().map_or(first.size, |own| own.uv_size);
-                let whole = first
-                    .at(x + u * i64::from(width), y - v * i64::from(height))
-                    .at_frame(frame as i64);
+                let whole =
+                    first.at(x + u * i64::from(width), y - v * i64::from(height)).at_frame(frame);
                 for kind @ &(setting, ref pattern, _) in &kinds {
                     let thickness = if self.numbers_slices(pattern) { 1 } else { whole.depth };
                     for z in (0..whole.depth).step_by(thickness as usize) {
@@ -183,7 +181,7 @@ fn with_a_map(pattern: &Path) -> PathBuf {
 /// Replaces the placeholders in one pass, so that a name that looks like one stays as it is.
 ///
 /// In the file's own name, `####` or `%04d` becomes `number`, padded to so many digits.
-fn fill(pattern: &Path, values: [&str; 7], number: Option<i64>) -> PathBuf {
+pub(super) fn fill(pattern: &Path, values: [&str; 7], number: Option<i64>) -> PathBuf {
     let fill_text = |mut rest: &str, number: Option<i64>| {
         let mut filled = String::new();
         while let Some(next) = rest.chars().next() {

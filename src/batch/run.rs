@@ -35,7 +35,7 @@ impl<'a> Runner<'a> {
             is_cancelled: Arc::default(),
             pixels: tasks
                 .iter()
-                .filter_map(Task::rows)
+                .flat_map(Task::blocks)
                 .fold(0, |sum, rows| sum.saturating_add(rows.pixels())),
         }
     }
@@ -70,7 +70,11 @@ impl<'a> Runner<'a> {
         else {
             return;
         };
-        let Some(rows) = task.rows().filter(|_| !task.output.is_store() && !output.is_store())
+        let Some(rows) = task
+            .blocks()
+            .into_iter()
+            .next()
+            .filter(|_| !task.output.is_store() && !output.is_store())
         else {
             return;
         };

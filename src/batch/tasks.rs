@@ -42,18 +42,9 @@ impl Task<'_> {
         self.output.document.as_ref().filter(|_| self.part.is_none_or(|part| part.number == 1))
     }
 
-    /// The rows or slices that it renders, unless it is a part that has none.
-    pub(crate) fn rows(&self) -> Option<Region> {
-        let target = self.output.first();
-        let Some(lines) = self.part.map(|part| part.rows(target.layout.lines())) else {
-            return Some(target.region);
-        };
-        (!lines.is_empty()).then(|| target.lines(lines))
-    }
-
-    fn lines(&self) -> u64 {
-        let height = self.output.first().layout.lines();
-        self.part.map_or(height.into(), |part| part.rows(height).len() as u64)
+    /// The rows or slices that it renders. A part may have none.
+    pub(crate) fn blocks(&self) -> Vec<Region> {
+        self.output.first().blocks(self.output.first().lines(self.part))
     }
 
     /// Before compression.
@@ -61,23 +52,27 @@ impl Task<'_> {
         self.output.targets.iter().map(|target| self.bytes_of(target)).sum()
     }
 
-    pub(crate) fn bytes_of(&self, Target { layout, .. }: &Target) -> u64 {
-        if self.part.is_some() { self.lines() * layout.line_bytes() } else { layout.raw_bytes() }
+    pub(crate) fn bytes_of(&self, target @ Target { layout, notes, .. }: &Target) -> u64 {
+        if self.part.is_some() || notes.is_sparse(*layout) {
+            notes.bytes(*layout, target.lines(self.part))
+        } else {
+            layout.raw_bytes()
+        }
     }
 
     pub(crate) fn cost(&self) -> u64 {
-        self.lines() * cost_per_line(self.output)
+        let target = self.output.first();
+        target.notes.work_of(target.layout, target.lines(self.part)) * cost_per_pixel(self.output)
     }
 }
 
 /// Roughly in proportion to the time. Only integers, so that every node agrees.
-fn cost_per_line(output: &Output) -> u64 {
+fn cost_per_pixel(output: &Output) -> u64 {
     let model = &output.source.outline;
     let further_axes =
-        u32::from(output.options.solid) + u32::from(output.options.animation.is_some());
+        u32::from(output.options.has_depth()) + u32::from(output.options.animation.is_some());
     let on_mesh = if output.options.mesh.is_some() { 16 } else { 1 };
-    output.first().lines(0..1).pixels()
-        * 3u64.pow(further_axes)
+    3u64.pow(further_axes)
         * (8 * output.targets.len() as u64 + on_mesh * crate::render::cost(model, &output.options))
 }
 

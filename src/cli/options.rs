@@ -18,11 +18,11 @@ pub(super) fn choice<T: Copy + Send + Sync + 'static>(
         .try_map(move |name| values::choose(choices)(&name))
 }
 
-const PHOTOS: u8 = 1 << Group::Photos as u8 | 1 << Group::Fitting as u8;
-const OVERWRITING: u8 = 1 << Group::Overwriting as u8;
-const THREADS: u8 = 1 << Group::Threads as u8;
+const PHOTOS: u16 = 1 << Group::Photos as u8 | 1 << Group::Fitting as u8;
+const OVERWRITING: u16 = 1 << Group::Overwriting as u8;
+const THREADS: u16 = 1 << Group::Threads as u8;
 
-pub(super) type Everything = Flags<{ u8::MAX }>;
+pub(super) type Everything = Flags<{ u16::MAX }>;
 pub(super) type Analysing = Flags<{ PHOTOS | THREADS }>;
 pub(super) type Machine = Flags<{ 1 << Group::Machine as u8 | THREADS }>;
 pub(super) type Overwriting = Flags<OVERWRITING>;
@@ -30,7 +30,7 @@ pub(super) type Threads = Flags<THREADS>;
 
 /// The settings of some groups, each of which is a bit of the parameter.
 #[derive(Default)]
-pub(super) struct Flags<const GROUPS: u8> {
+pub(super) struct Flags<const GROUPS: u16> {
     settings: Box<Settings>,
     given: Vec<&'static str>,
 }
@@ -56,12 +56,14 @@ fn argument(setting: &'static Setting) -> Arg {
         Syntax::Flag => argument.num_args(0).default_missing_value("true"),
         Syntax::Optional(alone) => valued.num_args(0..=1).default_missing_value(alone),
         Syntax::Repeated => valued.action(ArgAction::Append),
-        // A list of coordinates may start with a minus sign.
-        _ => valued.allow_hyphen_values(setting.value.starts_with("X,")),
+        // A list of numbers may start with a minus sign.
+        _ => valued.allow_hyphen_values(
+            ["X,", "[LOW,", "DEGREES"].iter().any(|own| setting.value.starts_with(own)),
+        ),
     }
 }
 
-impl<const GROUPS: u8> clap::Args for Flags<GROUPS> {
+impl<const GROUPS: u16> clap::Args for Flags<GROUPS> {
     fn augment_args(command: Command) -> Command {
         command.args(Self::rows().map(argument))
     }
@@ -71,7 +73,7 @@ impl<const GROUPS: u8> clap::Args for Flags<GROUPS> {
     }
 }
 
-impl<const GROUPS: u8> clap::FromArgMatches for Flags<GROUPS> {
+impl<const GROUPS: u16> clap::FromArgMatches for Flags<GROUPS> {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
         let mut flags = Self::default();
         flags.update_from_arg_matches(matches).map(|()| flags)
@@ -90,7 +92,7 @@ impl<const GROUPS: u8> clap::FromArgMatches for Flags<GROUPS> {
     }
 }
 
-impl<const GROUPS: u8> Deref for Flags<GROUPS> {
+impl<const GROUPS: u16> Deref for Flags<GROUPS> {
     type Target = Settings;
 
     fn deref(&self) -> &Settings {
@@ -98,13 +100,13 @@ impl<const GROUPS: u8> Deref for Flags<GROUPS> {
     }
 }
 
-impl<const GROUPS: u8> DerefMut for Flags<GROUPS> {
+impl<const GROUPS: u16> DerefMut for Flags<GROUPS> {
     fn deref_mut(&mut self) -> &mut Settings {
         &mut self.settings
     }
 }
 
-impl<const GROUPS: u8> Flags<GROUPS> {
+impl<const GROUPS: u16> Flags<GROUPS> {
     fn rows() -> impl Iterator<Item = &'static Setting> {
         settings::all().filter(|setting| GROUPS >> setting.group as u8 & 1 == 1)
     }

@@ -17,14 +17,14 @@ use crate::disk::folder_of;
 use crate::model::map::POSITION;
 use crate::render::Extent;
 use crate::settings::{Shard, values};
-use crate::{Backend, Compression, Error, Map, Mesh, RenderOptions, Result};
+use crate::{Backend, Compression, Error, Map, Mesh, RenderOptions, Result, Up};
 
 #[derive(clap::Args)]
 pub(super) struct Render {
     /// A model, a photo or a material's folder or zip to analyse, a stack of layers, or a preset (see `graincast presets`)
     #[arg(value_name = "MODEL.grain|PHOTO|STACK.toml|preset:NAME")]
     source: PathBuf,
-    /// Draw three faces of the volume, or the mesh lit, before any bake
+    /// Draw three faces of the volume, or the mesh or the cloud lit, before any bake
     #[arg(long, value_name = "OUT.png")]
     preview: Option<PathBuf>,
     /// Do share I of N, from 1: some rows as a part for `assemble`, or some of many files
@@ -58,6 +58,7 @@ impl Render {
             (settings.seeds.count() > 1, "-<SEED>"),
             (
                 (maps.iter().any(Map::is_named)
+                    || !settings.grids.is_empty() && extension != "vdb"
                     || is_packed
                     || mesh.is_some() && settings.texture.maps.len() > 1)
                     && extension != "ply",
@@ -125,8 +126,18 @@ impl Render {
             seen.validate()?;
             return source.renderer(&seen)?.save_mesh_preview(path, region.frame, policy);
         }
-        let on_cpu = RenderOptions { backend: Backend::Cpu, devices: Vec::new(), ..options };
-        source.renderer(&on_cpu)?.save_preview_as(path, region, policy)
+        let on_cpu = RenderOptions {
+            backend: Backend::Cpu,
+            devices: Vec::new(),
+            grids: Vec::new(),
+            ..options
+        };
+        source.renderer(&on_cpu)?.save_preview_as(
+            path,
+            region,
+            self.settings.on_mesh.up.unwrap_or(Up::Y),
+            policy,
+        )
     }
 
     /// Says which width a mesh gets, unless one was given.
@@ -146,8 +157,13 @@ impl Render {
 
     pub(super) fn run(mut self) -> Result<()> {
         self.settings.start_threads()?;
-        self.settings.on_mesh.file.iter().for_each(|file| super::allocator::working_on(file));
-        self.settings.open_mesh(Path::new(""))?;
+        self.settings
+            .on_mesh
+            .file
+            .iter()
+            .chain(&self.settings.in_shape.name)
+            .for_each(|file| super::allocator::working_on(file));
+        self.settings.open_inputs(Path::new(""))?;
         let can_draw = self.job(&[])?.regions[0].solid || self.settings.on_mesh.file.is_some();
         if let (Some(preview), false) = (&self.preview, can_draw) {
             let remedy = "it draws a volume or a mesh; give a size as in 256x256x256, or --mesh";

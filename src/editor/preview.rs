@@ -36,7 +36,7 @@ impl View {
             (Numbers::one(self.seed), self.origin, self.period.map(Period::Even));
         let mut settings = Settings {
             size: Some((self.size, None)),
-            origin: [x, y, 0],
+            origin: Some([x, y, 0]),
             seeds,
             period,
             ..Settings::default()
@@ -70,7 +70,7 @@ impl View {
             let normal_map = Some(NormalMap::default());
             heights.stream(
                 &[Selection { normal_map, ..heights.all_maps(Depth::U8) }],
-                region,
+                &[region],
                 |rows| {
                     pixels.extend_from_slice(rows[0].as_chunks().0);
                     Ok(())

@@ -14,7 +14,7 @@ pub(super) type Given = BTreeMap<String, String>;
 /// A page may not name this machine's files, and the maps that it sends are known by their own names.
 fn is_offered(setting: &Setting) -> bool {
     setting.group.is_of_job()
-        && setting.group != Group::Mesh
+        && ![Group::Mesh, Group::Volume].contains(&setting.group)
         && !["map", "exclude"].contains(&setting.name)
 }
 

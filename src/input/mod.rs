@@ -1,4 +1,4 @@
-//! Reads photos, materials, 3D samples, meshes, models and stacks.
+//! Reads photos, materials, 3D samples, meshes, VDBs, models and stacks.
 
 pub(crate) mod fields;
 mod material;
@@ -10,6 +10,7 @@ mod photo;
 mod sample;
 pub(crate) mod stack;
 pub(crate) mod text;
+pub(crate) mod vdb;
 
 pub(crate) use open::further_files;
 pub(crate) use photo::is_decoding;

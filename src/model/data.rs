@@ -169,7 +169,11 @@ impl Model {
     /// Its maps. A plain picture is one map, which has no name.
     pub(crate) fn all_maps(&self) -> Vec<Map> {
         match self.maps.is_empty() {
-            true => vec![Map::new("", self.outputs(), self.encoding, self.depth)],
+            true => {
+                let is_vector =
+                    self.fractal.as_ref().is_some_and(|own| own.basis == super::Basis::Curl);
+                vec![Map { is_vector, ..Map::new("", self.outputs(), self.encoding, self.depth) }]
+            }
             false => self.maps.clone(),
         }
     }

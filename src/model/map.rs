@@ -54,6 +54,10 @@ pub struct Map {
     pub(crate) is_id: bool,
     /// Whether it is the weight of a layer of a stack. That too is rendered on request.
     pub(crate) is_weight: bool,
+    /// Whether it is a further grid of a render, from another model.
+    pub(crate) is_grid: bool,
+    /// Whether it holds vectors, such as velocities, which have no brightness and do not fade.
+    pub(crate) is_vector: bool,
 }
 
 /// How the height that stands for a normal map becomes its slopes.
@@ -78,6 +82,8 @@ impl Map {
             is_of_mesh: false,
             is_id: false,
             is_weight: false,
+            is_grid: false,
+            is_vector: false,
         }
     }
 

@@ -63,14 +63,14 @@ impl Renderer {
         progress: &(dyn Fn(f64) + Sync),
     ) -> Result<Vec<Staged>> {
         self.check_space(targets, 1, policy)?;
-        let bytes = targets.iter().map(|target| target.layout.memory_bytes()).sum();
+        let bytes = targets.iter().map(|target| target.layout.memory_bytes(&target.notes)).sum();
         crate::memory::check(bytes).map_err(Error::writing(&targets[0].path))?;
         self.retrying(|| {
             let files = targets
                 .iter()
                 .map(|target| stage::File::new(&target.path, target.layout, &target.notes));
             stage::all(files.collect::<Result<_>>()?, policy, |writers| {
-                self.pour(targets, targets[0].region, writers, progress)
+                self.pour(targets, &targets[0].blocks(targets[0].lines(None)), writers, progress)
             })
         })
     }
@@ -97,7 +97,7 @@ impl Renderer {
         estimate::by_samples(target.layout, &target.notes, &target.path, &|corner, size| {
             let (mut rows, [x, y, z]) = (Vec::new(), corner);
             let region = target.region.slices(z, 1).part([x, y], size);
-            self.pour(std::slice::from_ref(target), region, &mut [&mut rows], &|_| ())
+            self.pour(std::slice::from_ref(target), &[region], &mut [&mut rows], &|_| ())
                 .map(|()| rows)
         })
     }

@@ -13,6 +13,7 @@ use super::samples;
 use crate::disk::space::Need;
 use crate::error::{Error, Result};
 use crate::settings::Compression;
+use crate::shape::Bounds;
 
 const SAMPLES: u32 = 6;
 /// Whole tiles of EXR and TIFF.
@@ -45,12 +46,26 @@ fn is_compressed(layout: Layout, notes: &Notes) -> bool {
     }
 }
 
+/// Whether what lies outside a shape takes next to no room.
+fn skips_zeros(layout: Layout, notes: &Notes) -> bool {
+    notes.outline.is_some()
+        && (matches!(layout.format, Format::Vdb | Format::Zarr) || is_compressed(layout, notes))
+}
+
 /// What is known without rendering. If a disk has room for `most`, there is no need to know more.
 pub(crate) fn upper_bound(layout: Layout, notes: &Notes) -> Need {
     let bytes = uncompressed(layout, notes);
     // JPEG at full quality can be larger than its pixels.
     let most = if layout.format == Format::Jpeg { 2 * bytes } else { bytes };
-    if is_compressed(layout, notes) {
+    if let Some(outline) = notes.outline.as_ref().filter(|_| skips_zeros(layout, notes)) {
+        let whole = Bounds::new([0; 3], [layout.size[0], layout.size[1], layout.lines()]);
+        let given = notes.bytes(layout, 0..layout.lines()) / layout.pixel_bytes() as u64;
+        Need {
+            least: 0,
+            likely: (bytes as f64 * outline.voxels_in(whole) as f64 / given.max(1) as f64) as u64,
+            most,
+        }
+    } else if is_compressed(layout, notes) {
         Need { least: 0, likely: bytes, most }.plus(spool(layout))
     } else if let Some(mesh) = notes.mesh.as_ref().and_then(|own| own.mesh.unwrapped()) {
         // A triangle has about one vertex of its own, and at most three.
@@ -68,7 +83,7 @@ pub(super) fn by_samples(
     path: &Path,
     sample: Sampler,
 ) -> Result<Need> {
-    if !is_compressed(layout, notes) {
+    if !is_compressed(layout, notes) || skips_zeros(layout, notes) {
         return Ok(upper_bound(layout, notes));
     }
     let size = [0, 1].map(|axis| SAMPLE_SIZE[axis].min(layout.size[axis]));

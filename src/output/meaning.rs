@@ -16,6 +16,7 @@ pub(super) fn of(texture: &Identity, slots: &mut Vec<Slot>, mipmaps: bool) -> Me
         Slot::Of { map, is_inverted, .. } => match (&maps[map].name[..], is_inverted) {
             (COVER, _) => Purpose::Cover,
             _ if maps[map].is_id => Purpose::Id,
+            _ if maps[map].is_vector => Purpose::Vector,
             (COLOR, false) => Purpose::Colour,
             (OPACITY, false) => Purpose::Opacity,
             (ROUGHNESS, false) => Purpose::Roughness,
@@ -76,6 +77,7 @@ impl Meaning {
             || self.keeps_coverage
             || self.grows_roughness
             || has(Purpose::FurtherNormal)
-            || has(Purpose::Id))
+            || has(Purpose::Id)
+            || has(Purpose::Vector))
     }
 }

@@ -1,6 +1,7 @@
 //! Writes textures, parts, pictures for people, and models. An output appears whole or not at all.
 
 mod bake;
+mod cloud_preview;
 mod estimate;
 pub(crate) mod format;
 mod meaning;
@@ -16,6 +17,7 @@ mod report;
 mod samples;
 mod stage;
 mod target;
+mod voxel_notes;
 pub(crate) mod zarr;
 
 pub(crate) use crate::settings::names::{MAP, has_map};

@@ -59,17 +59,18 @@ fn selection(target @ Target { layout, .. }: &Target) -> Selection {
 }
 
 impl Renderer {
-    /// Gives each target's writer the stored samples of `rows`, which is all of the targets' region or a part of it.
+    /// Gives each target's writer the stored samples of some `blocks` of the targets' region.
     pub(crate) fn pour(
         &self,
         targets: &[Target],
-        rows: Region,
+        blocks: &[Region],
         writers: &mut [&mut dyn Writer],
         progress: &(dyn Fn(f64) + Sync),
     ) -> Result<()> {
         let selections: Vec<_> = targets.iter().map(selection).collect();
         let (mut stored, mut done) = (vec![Vec::new(); targets.len()], 0);
-        self.stream(&selections, rows, |results| {
+        let total: u64 = blocks.iter().map(Region::pixels).sum();
+        self.stream(&selections, blocks, |results| {
             done += results[0].len() / (targets[0].layout.outputs * selections[0].depth.bytes());
             let files = targets
                 .par_iter()
@@ -84,7 +85,7 @@ impl Renderer {
                 let bytes = if selection.depth.is_float() { &stored[..] } else { samples };
                 writer.write_rows(bytes).map_err(Error::writing(&target.path))
             })?;
-            progress(done as f64 / rows.pixels() as f64);
+            progress(done as f64 / total as f64);
             Ok(())
         })
     }

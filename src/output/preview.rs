@@ -6,6 +6,7 @@ use super::Policy;
 use super::report::save_picture;
 use crate::error::Result;
 use crate::render::{Region, Renderer};
+use crate::settings::Up;
 
 /// Of a larger block, the corner at its origin is drawn.
 const MAX_SIDE: u32 = 512;
@@ -19,13 +20,24 @@ const LIGHT: [f32; 3] = [1.0, 1.12, 0.78];
 impl Renderer {
     /// Draws a block of a solid as a PNG: its front (the first slice), its top and its right side.
     ///
-    /// Of a block larger than 512 along a side, the first 512 are drawn.
+    /// Of a block larger than 512 along a side, the first 512 are drawn. Inside a shape, the whole
+    /// block is drawn, lit as a cloud, with y up.
     pub fn save_preview(&self, path: impl AsRef<Path>, block: Region) -> Result<()> {
         let policy = Policy { backups: true, warn: &|warning| self.warn(warning) };
-        self.save_preview_as(path.as_ref(), block, policy)
+        self.save_preview_as(path.as_ref(), block, Up::Y, policy)
     }
 
-    pub(crate) fn save_preview_as(&self, path: &Path, block: Region, policy: Policy) -> Result<()> {
+    pub(crate) fn save_preview_as(
+        &self,
+        path: &Path,
+        block: Region,
+        up: Up,
+        policy: Policy,
+    ) -> Result<()> {
+        if let Some(shape) = &self.identity.options.shape {
+            self.identity.check(block)?;
+            return self.save_cloud_preview(path, (shape, block), up, policy);
+        }
         let clip = |side: u32| side.min(MAX_SIDE);
         let block = Region { size: block.size.map(clip), depth: clip(block.depth), ..block };
         block.validate()?;

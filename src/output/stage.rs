@@ -16,7 +16,7 @@ pub(super) struct File(Staged, Box<dyn Writer>);
 impl File {
     /// In `layout`'s format.
     pub(super) fn new(path: &Path, layout: Layout, notes: &Notes) -> Result<Self> {
-        crate::memory::check(layout.memory_bytes()).map_err(Error::writing(path))?;
+        crate::memory::check(layout.memory_bytes(notes)).map_err(Error::writing(path))?;
         Self::with_writer(path, |sink| {
             format::writer(layout, notes, sink, folder_of(&destination(path)))
         })

@@ -4,15 +4,16 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use super::format::{Format, Layout, Notes, StoredMap, gltf_slot};
-use super::{BakeOptions, VoxelGrid, meaning, mtlx};
+use super::{BakeOptions, meaning, mtlx, voxel_notes};
 use crate::error::{Error, Result};
-use crate::model::map::{COLOR, DATA, NORMAL, with_outputs};
+use crate::model::map::{COLOR, DATA, NORMAL, POSITION, with_outputs};
 use crate::model::{Depth, Encoding, Map};
 use crate::render::{Content, Extent, Identity, Slot};
 use crate::settings::names::{MAP, is_texture_name};
 use crate::settings::{
-    Compression, Engine, Green, NormalMap, Primaries, Recipe, Region, RenderOptions,
+    Compression, Engine, Green, NormalMap, Primaries, Recipe, Region, RenderOptions, Shard,
 };
+use crate::shape::Bounds;
 
 /// A file to bake, checked and with every default resolved.
 #[derive(Clone, Debug)]
@@ -136,7 +137,9 @@ impl Target {
         // A pack has its light in its first three channels.
         let light_of = |((map, own), content): ((&Map, Range<usize>), &Content)| {
             let end = if content.pack.is_some() { own.start + 3 } else { own.end };
-            (map.encoding != Encoding::Raw && normal_map.is_none())
+            // Beside other grids too, a grey one is a density.
+            let is_density = format == Format::Vdb && maps.len() > 1 && map.outputs == 1;
+            (map.encoding != Encoding::Raw && normal_map.is_none() && !is_density)
                 .then_some((map.encoding, own.start..end))
         };
         let light = Vec::from_iter(with_outputs(maps).zip(contents).filter_map(light_of));
@@ -182,32 +185,20 @@ impl Target {
             })
             .map(layer)
             .collect();
-        let grid = options
-            .grid
-            .resolved(format, texture.voxel_size.map(|size| size / texture.options.scale))?;
-        let VoxelGrid { name, voxel_size, threshold, .. } = grid.clone();
-        let grid_name = name.unwrap_or(if outputs == 1 { "density" } else { "Cd" }.into());
-        let notes = Notes {
-            recipe: String::new(),
-            origin: region.origin(),
-            voxel_size,
-            grid_name,
-            threshold,
-            layers,
-            meaning,
-            mesh: mesh.filter(|_| format.holds_mesh()).cloned(),
-        };
+        let (notes, grid) = voxel_notes::of(texture, contents, layout, region, &options.grid)?;
+        let notes =
+            Notes { layers, meaning, mesh: mesh.filter(|_| format.holds_mesh()).cloned(), ..notes };
         layout.problem(&notes).map_or(Ok(()), |problem| Err(Error::usage(&path, problem)))?;
         let stored = &slots[..slots.len() - notes.meaning.guides];
         let is_stored = |extent: &&Extent| {
             let mut own = stored.iter().filter_map(|slot| slot.map());
             normal_map.is_none() && own.any(|map| texture.stored_maps[map].name == extent.name)
         };
-        let as_they_are = texture
-            .extents
-            .iter()
-            .filter(is_stored)
-            .filter(|extent| !(texture.options.normalize && extent.is_normalised()));
+        let graded = |extent: &Extent| match texture.options.remap {
+            Some(remap) if extent.name != POSITION => Some(extent.remapped(remap.to)),
+            _ => (!(texture.options.normalize && extent.is_normalised())).then(|| extent.clone()),
+        };
+        let as_they_are = texture.extents.iter().filter(is_stored).filter_map(graded);
         let misfit = as_they_are
             .filter_map(|own| {
                 if is_bc && depth.is_float() { own.unsigned_misfit() } else { own.misfit(depth) }
@@ -218,17 +209,19 @@ impl Target {
             let (asked, format) = (options.compression.name(), format.name());
             format!("--compression {asked} does nothing, since {format} has no such compression; leave it out")
         });
-        let caveats = misfit.into_iter().chain(idle).chain(texture.caveats.clone()).collect();
+        let caveats = misfit
+            .into_iter()
+            .chain(idle)
+            .chain(voxel_notes::caveat(texture, &notes, region))
+            .chain(texture.caveats.clone())
+            .collect();
         let names = maps.iter().filter(|map| map.is_named()).map(|map| map.name.clone()).collect();
         let storage = BakeOptions {
             depth: depths.iter().all(|&own| own == depth).then_some(depth),
             compression,
             mipmaps,
             primaries: if notes.meaning.is_acescg { options.primaries } else { Primaries::Rec709 },
-            grid: VoxelGrid {
-                name: (format == Format::Vdb).then(|| notes.grid_name.clone()),
-                ..grid
-            },
+            grid,
             ..*options
         };
         let recipe = Recipe {
@@ -298,12 +291,20 @@ impl Target {
         }
     }
 
-    /// Some of its lines: slices of a volume, or rows of an image.
-    pub(crate) fn lines(&self, lines: Range<u32>) -> Region {
-        match self.layout.slices {
-            Some(_) => self.region.slices(lines.start, lines.len() as u32),
-            None => self.region.part([0, lines.start], [self.region.width(), lines.len() as u32]),
+    /// What its writer is given of some of its lines, which are slices of a volume, or rows of an image.
+    pub(crate) fn blocks(&self, lines: Range<u32>) -> Vec<Region> {
+        let mut all = self.notes.blocks(self.layout, lines);
+        if !self.notes.is_sparse(self.layout) {
+            all = all.into_iter().reduce(Bounds::join).into_iter().collect();
         }
+        all.into_iter()
+            .filter_map(|own| self.region.within(own.moved(self.region.origin())))
+            .collect()
+    }
+
+    /// The lines of a part, or with none, all of them.
+    pub(crate) fn lines(&self, part: Option<Shard>) -> Range<u32> {
+        part.map_or(0..self.layout.lines(), |own| self.notes.share(self.layout, own))
     }
 }
 

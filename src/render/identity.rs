@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use super::source::patches::Closing;
-use super::source::{View, mapping, sources_of};
+use super::source::{mapping, sources_of, view_of_whole};
 use super::{Content, Extent, Region, RenderOptions, Slot, maps};
 use crate::error::{Error, Result};
-use crate::model::map::{HEIGHT, WORLD_NORMAL};
+use crate::model::map::{HEIGHT, NORMAL, ORM, WORLD_NORMAL};
 use crate::model::{Map, Model};
 use crate::settings::Animation;
 
@@ -16,7 +16,7 @@ pub(crate) struct Identity {
 
     /// Any length of a pixel has become the scale. Those for a mesh have a width, and but for a stack, a mapping.
     pub(crate) options: RenderOptions,
-    /// The model's own maps followed by any IDs and any mesh's, and those that are rendered. Neither is empty.
+    /// The model's own maps followed by any IDs, further grids and mesh's maps, and those that are rendered. Neither is empty.
     pub(crate) stored_maps: Vec<Map>,
     pub(crate) maps: Vec<Map>,
     /// What each of those that are rendered holds.
@@ -50,7 +50,7 @@ impl Identity {
             relief: None,
             outline: model.outline().into(),
             photo_width: model.photo_width(),
-            closings: sources_of(model, &View::new(options))
+            closings: sources_of(model, &view_of_whole(model, options))
                 .iter()
                 .map(|own| Closing::of(own.0))
                 .collect(),
@@ -69,7 +69,9 @@ impl Identity {
         own.take_lengths()?;
         own.caveats = hurried(options, self.outline.usual_kernel_width()).into_iter().collect();
         for ((_, view), closing) in
-            sources_of(&self.outline, &View::new(&own.options)).iter().zip(&self.closings)
+            sources_of(&self.outline, &view_of_whole(&self.outline, &own.options))
+                .iter()
+                .zip(&self.closings)
         {
             let is_sideways = view.placement.along(0) == Some(1);
             let warning = closing
@@ -81,6 +83,20 @@ impl Identity {
         }
         let earlier = own.stored_maps.extract_if(.., |map| map.is_of_mesh).count();
         own.extents.truncate(own.extents.len() - earlier.min(1));
+        own.stored_maps.retain(|map| !map.is_grid);
+        for grid in &options.grids {
+            let is_taken = |name: &str| name.eq_ignore_ascii_case(&grid.name);
+            if own.stored_maps.iter().any(|map| is_taken(map.role()))
+                || [NORMAL, ORM].into_iter().any(is_taken)
+            {
+                return Err(Error::option(
+                    "grid",
+                    &grid.name,
+                    "another map has this name; choose another",
+                ));
+            }
+            own.stored_maps.push(grid.map());
+        }
         if let Some(mesh) = &mut own.options.mesh {
             if self.outline.stack.is_none() {
                 mesh.mapping = mapping(&self.outline, options);
@@ -193,7 +209,7 @@ impl Identity {
 fn hurried(options: &RenderOptions, usual_width: f64) -> Option<String> {
     let Animation { speed, period } = options.animation?;
     let (frames, needed) = (period?, (usual_width / speed).ceil());
-    (speed < Animation::default().speed && f64::from(frames) < needed).then(|| {
+    (speed > 0.0 && speed < Animation::default().speed && f64::from(frames) < needed).then(|| {
         format!("a loop of {frames} frames changes faster than --speed {speed} asks, since every feature must come and go within it; use --loop {needed} or more, or a higher speed")
     })
 }

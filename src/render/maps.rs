@@ -57,6 +57,10 @@ pub(super) fn chosen(stored: &[Map], options: &RenderOptions) -> Result<Vec<Cont
                 && !asked.iter().any(|pack| is_namesake(pack, &own.map.name))
         });
         all = usual.clone();
+        // Beside further grids, a plain picture needs a name.
+        all.iter_mut()
+            .filter(|_| !options.grids.is_empty())
+            .for_each(|own| own.map.name = own.map.role().into());
     }
     for (index, name) in options.maps.iter().enumerate() {
         let content = named(maps, name, &asked, options.engine.map_or(&[][..], |_| &usual))?;

@@ -25,6 +25,7 @@ pub(crate) struct Extent {
     /// Whether any values lie outside it by more than a hundredth of their range.
     overflows: bool,
     is_float: bool,
+    is_remapped: bool,
 }
 
 impl Model {
@@ -67,6 +68,7 @@ impl Model {
                 clipped,
                 overflows,
                 is_float: depth.is_float(),
+                is_remapped: false,
             }
         };
 
@@ -105,6 +107,20 @@ impl Extent {
             clipped: 0.0,
             overflows,
             is_float: true,
+            is_remapped: false,
+        }
+    }
+
+    /// What becomes of it under `--remap`.
+    pub(crate) fn remapped(&self, [a, b]: [f32; 2]) -> Self {
+        let range @ [least, most] = [a.min(b), a.max(b)];
+        Self {
+            range,
+            clipped: 0.0,
+            overflows: least < 0.0 || most > 1.0,
+            is_float: true,
+            is_remapped: true,
+            ..self.clone()
         }
     }
 
@@ -133,6 +149,7 @@ impl Extent {
             false => String::new(),
         };
         let remedy = match self.is_normalised() {
+            _ if self.is_remapped => "keep --remap within 0 to 1, or ".into(),
             true => format!("add --normalize to map that range onto the integers{zero}, or "),
             false => String::new(),
         };

@@ -10,7 +10,7 @@ use super::cuda::{Gpus, Timing};
 use super::graph::{Graph, Input};
 use super::identity::Identity;
 use super::nodes::Nodes;
-use super::operator::{inverse, luminance, pack};
+use super::operator::{carve, inverse, luminance, pack};
 use super::{Backend, NormalMap, Region, RenderOptions, Slot};
 use crate::error::{Error, Result};
 use crate::model::map::{COVER, Relief};
@@ -68,7 +68,7 @@ impl Renderer {
         let (options, cpu) = (&identity.options, Cpu::choose(identity.options.isa)?);
         let nodes = Nodes::new(model, &identity, cpu)?;
         let has_gpus = matches!(options.backend, Backend::Auto | Backend::Cuda);
-        let floats: Vec<_> = nodes.all().map(|node| (node.clone(), Depth::F32)).collect();
+        let floats: Vec<_> = nodes.all().map(|node| (node, Depth::F32)).collect();
         let gpus =
             has_gpus.then(|| Gpus::new(Graph::new(&floats, cpu, options), options)).transpose()?;
         let (graphs, warnings, is_cancelled) = Default::default();
@@ -140,6 +140,18 @@ impl Renderer {
                 if is_inverted { inverse(node.output(output)) } else { node.output(output) }
             }
         };
+        let fades = |slot: &Slot| {
+            slot.map()
+                .map(|own| &self.identity.stored_maps[own])
+                .is_none_or(|map| !(map.is_vector || map.is_id || map.is_normal()))
+        };
+        let picture = |slots: Vec<&Slot>| match &self.nodes.carving {
+            Some(own) => carve(
+                own.weight.clone(),
+                slots.into_iter().map(|slot| (input(slot), fades(slot))).collect(),
+            ),
+            None => pack(slots.into_iter().map(input).collect()),
+        };
         let result = |Selection { slots, normal_map, depth }: &Selection| {
             let of_luminance = |NormalMap { strength, green }| {
                 let relief = Relief { gain: strength, tilt: [0.0; 2] };
@@ -147,20 +159,21 @@ impl Renderer {
                     slot.map().is_some_and(|map| self.identity.stored_maps[map].name == COVER)
                 };
                 let (cover, shown): (Vec<&Slot>, _) = slots.iter().partition(is_cover);
-                let normals = self.nodes.normals(
-                    &luminance(&pack(shown.into_iter().map(input).collect())),
-                    relief,
-                    green,
-                );
+                let normals = self.nodes.normals(&luminance(&picture(shown)), relief, green);
                 pack(normals.as_inputs().chain(cover.into_iter().map(input)).collect())
             };
-            (
-                normal_map.map_or_else(|| pack(slots.iter().map(input).collect()), of_luminance),
-                *depth,
-            )
+            (normal_map.map_or_else(|| picture(slots.iter().collect()), of_luminance), *depth)
         };
         let results: Vec<_> = selections.iter().map(result).collect();
-        let graph = Arc::new(Graph::new(&results, self.cpu, options));
+        let mut graph = Graph::new(&results, self.cpu, options);
+        // The normals of what lies outside a shape are level, and not 0.
+        let carving = self
+            .nodes
+            .carving
+            .as_ref()
+            .filter(|_| selections.iter().all(|own| own.normal_map.is_none()));
+        graph.shape = carving.map(|own| own.shape.clone());
+        let graph = Arc::new(graph);
         graphs.push((selections.into(), graph.clone()));
         graph
     }

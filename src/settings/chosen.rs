@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use super::in_shape::InShape;
 use super::names::{UDIM, has_extension, has_map, is_texture_name};
 use super::on_mesh::OnMesh;
 use super::values::{Looping, Numbers, Period, Size};
@@ -25,7 +26,7 @@ pub struct Settings {
     pub(crate) analysis: AnalyzeOptions,
     /// `None` is the default.
     pub(crate) size: Option<Size>,
-    pub(crate) origin: [i64; 3],
+    pub(crate) origin: Option<[i64; 3]>,
     /// The real width of each file, in metres.
     pub(crate) extent: Option<f64>,
     pub(crate) seeds: Numbers,
@@ -42,6 +43,9 @@ pub struct Settings {
     /// All but what follows from the fields above.
     pub(crate) texture: RenderOptions,
     pub(crate) on_mesh: OnMesh,
+    pub(crate) in_shape: InShape,
+    /// The name and the source of each further grid. Once they have been read, the texture has them.
+    pub(crate) grids: Vec<(String, PathBuf)>,
     /// How files are stored.
     pub storage: BakeOptions,
     pub(crate) udims: Option<Numbers>,
@@ -62,7 +66,7 @@ impl Default for Settings {
             flips: None,
             analysis: AnalyzeOptions::default(),
             size: None,
-            origin: [0; 3],
+            origin: None,
             extent: None,
             seeds: Numbers::one(0),
             tileable: false,
@@ -76,6 +80,8 @@ impl Default for Settings {
             mip_roughness: None,
             texture: RenderOptions::default(),
             on_mesh: OnMesh::default(),
+            in_shape: InShape::default(),
+            grids: Vec::new(),
             storage: BakeOptions::default(),
             udims: None,
             normal_strength: None,
@@ -99,17 +105,30 @@ impl Settings {
         }
     }
 
-    /// Whether a size with a depth, `--mapping solid` or `--solid` asks for a texture in 3D.
+    /// Whether a size with a depth, a shape, a cut, `--mapping solid` or `--solid` asks for a texture in 3D.
     pub(crate) fn is_for_volume(&self) -> bool {
         self.analysis.is_for_volume
             || self.size().1.is_some()
+            || self.in_shape.name.is_some()
+            || self.texture.cut.is_some()
             || self.on_mesh.mapping == Some(Mapping::Solid)
     }
 
-    /// The size that was given, or else that of a position map, or the default.
-    pub(crate) fn size(&self) -> Size {
+    /// The size and the origin at a frame: those that were given, or else those of a shape or a position map, or the defaults.
+    fn block(&self, frame: i64) -> (Size, [i64; 3]) {
+        let (size, origin) =
+            self.in_shape.block(self.size, self.origin, frame, self.texture.cut.is_some());
         let of_map = self.on_mesh.mesh.as_ref().and_then(Mesh::map_size);
-        self.size.unwrap_or((of_map.unwrap_or([2048; 2]), None))
+        (size.unwrap_or((of_map.unwrap_or([2048; 2]), None)), origin.unwrap_or_default())
+    }
+
+    /// That of the first frame.
+    pub(crate) fn size(&self) -> Size {
+        self.block(self.first_frame()).0
+    }
+
+    fn first_frame(&self) -> i64 {
+        self.frames.iter().flat_map(Numbers::iter).next().unwrap_or(0) as i64
     }
 
     fn writes(&self, extension: &str) -> bool {
@@ -132,15 +151,24 @@ impl Settings {
         self.udims.clone().or(of_mesh.map(|mesh| Numbers::of(mesh.udims())))
     }
 
-    /// The region that the size and the origin give, and whether it is of a solid.
+    /// The region of the first frame, and whether it is of a solid.
     pub(crate) fn region(&self) -> Result<(Region, bool)> {
-        let (([width, height], depth), [x, y, z]) = (self.size(), self.origin);
+        self.region_at(self.first_frame())
+    }
+
+    /// The same for any frame. Only a shape that has a file for each makes them differ.
+    pub(crate) fn region_at(&self, frame: i64) -> Result<(Region, bool)> {
+        let (([width, height], depth), [x, y, z]) = self.block(frame);
         if let Some(vertices) =
             self.on_mesh.mesh.as_ref().filter(|_| self.is_on_vertices()).and_then(Mesh::vertices)
         {
-            return Ok((Region::new(vertices.size()[0], vertices.size()[1]), depth.is_some()));
+            return Ok((
+                Region::new(vertices.size()[0], vertices.size()[1]).at_frame(frame),
+                depth.is_some(),
+            ));
         }
-        let region = Region::block(width, height, depth.unwrap_or(1)).at(x, y).at_z(z);
+        let region =
+            Region::block(width, height, depth.unwrap_or(1)).at(x, y).at_z(z).at_frame(frame);
         region.validate()?;
         if depth.is_none() && z != 0 {
             let remedy = "only a volume has a z; give a size as in 256x256x1";
@@ -166,7 +194,12 @@ impl Settings {
             None => (None, None),
         };
         let mesh = self.on_mesh.options(region.size, self.tiles().as_ref(), self.is_on_vertices());
+        let shape = self.in_shape.shape(region, !solid);
+        let (falloff, erode) = shape.as_ref().map_or((0.0, 0.0), |own| self.in_shape.edge(own));
         let own = RenderOptions {
+            shape,
+            falloff,
+            erode,
             seed,
             solid,
             animation,
@@ -198,10 +231,8 @@ impl Settings {
     /// The texture and the region of the first seed and the first frame.
     pub fn first(&self) -> Result<(RenderOptions, Region)> {
         self.check()?;
-        let ((region, solid), first) =
-            (self.region()?, |all: &Numbers| all.iter().next().unwrap_or(0));
-        let frame = self.frames.as_ref().map_or(0, first) as i64;
-        Ok((self.texture(region, solid, first(&self.seeds)), region.at_frame(frame)))
+        let (region, solid) = self.region()?;
+        Ok((self.texture(region, solid, self.seeds.iter().next().unwrap_or(0)), region))
     }
 
     /// Whether it asks for more than one texture's picture, or one material's maps.
@@ -215,6 +246,11 @@ impl Settings {
     pub(crate) fn normals(&self) -> NormalMap {
         let strength = self.normal_strength.unwrap_or(NormalMap::default().strength);
         NormalMap { strength, green: self.green() }
+    }
+
+    /// Refuses those of a mesh that would do nothing.
+    pub(crate) fn check_mesh(&self) -> Result<()> {
+        self.on_mesh.check(self.extent.is_some(), self.in_shape.name.is_some())
     }
 
     /// Refuses settings that contradict each other, or that would do nothing.
@@ -248,6 +284,16 @@ impl Settings {
                     "normal-space",
                     "object",
                     "a MaterialX document needs tangent space; leave one of the two out",
+                )
+            }
+            _ if self.udims.is_some()
+                && self.in_shape.name.is_some()
+                && self.in_shape.bounds.is_none() =>
+            {
+                Error::option(
+                    "udims",
+                    "with --inside",
+                    "the shape would lie in the first tile alone; say where it lies with --bounds",
                 )
             }
             _ if self.tileable && self.udims.is_some() => {

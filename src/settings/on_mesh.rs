@@ -15,7 +15,7 @@ pub(crate) struct OnMesh {
     pub(crate) parts: Vec<String>,
     pub(super) mapping: Option<Mapping>,
     pub(crate) width: Option<f64>,
-    pub(super) up: Option<Up>,
+    pub(crate) up: Option<Up>,
     pub(super) padding: Option<u32>,
     pub(super) normal_space: Option<NormalSpace>,
     pub(super) uv_size: Option<[u32; 2]>,
@@ -31,8 +31,8 @@ impl OnMesh {
         self.file.is_some() || self.positions.is_some()
     }
 
-    /// Refuses settings that contradict each other, or that would do nothing. An extent has a use for the width.
-    pub(crate) fn check(&self, has_extent: bool) -> Result<()> {
+    /// Refuses settings that contradict each other, or that would do nothing. An extent has a use for the width, and a shape for the parts and the way up.
+    pub(crate) fn check(&self, has_extent: bool, has_shape: bool) -> Result<()> {
         if let (Some(_), Some(positions)) = (&self.file, &self.positions) {
             return Err(Error::option(
                 "positions",
@@ -40,13 +40,13 @@ impl OnMesh {
                 "it takes the place of --mesh; give one of the two",
             ));
         }
-        if let Some(part) = self.parts.first().filter(|_| self.file.is_none()) {
+        if let Some(part) = self.parts.first().filter(|_| self.file.is_none() && !has_shape) {
             return Err(Error::option("mesh-part", part, "it is for a mesh; name one with --mesh"));
         }
         let given = [
             ("mapping", self.mapping.is_some()),
             ("width", self.width.is_some() && !has_extent),
-            ("up", self.up.is_some()),
+            ("up", self.up.is_some() && !has_shape),
             ("padding", self.padding.is_some()),
             ("normal-space", self.normal_space.is_some()),
             ("uv-size", self.uv_size.is_some()),

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use crate::error::{Error, Result};
+use crate::shape::Bounds;
 
 pub(crate) const MAX_SIDE: u32 = 1 << 20;
 /// 262,144 pixels square.
@@ -54,6 +55,22 @@ impl Region {
     /// The x, y and z of the first pixel.
     pub fn origin(&self) -> [i64; 3] {
         [self.origin[0], self.origin[1], self.z]
+    }
+
+    /// Its width, its height and its depth.
+    pub(crate) fn sides(&self) -> [u32; 3] {
+        [self.size[0], self.size[1], self.depth]
+    }
+
+    pub(crate) fn bounds(&self) -> Bounds {
+        Bounds::new(self.origin(), self.sides())
+    }
+
+    /// What it holds of a box, if anything.
+    pub(crate) fn within(&self, bounds: Bounds) -> Option<Self> {
+        let own = Some(self.bounds().within(bounds)).filter(|own| !own.is_empty())?;
+        let ([x, y, z], [width, height, depth]) = (own.start, own.size().map(|side| side as u32));
+        Some(Self { origin: [x, y], size: [width, height], z, depth, ..*self })
     }
 
     /// The origin as the option gives it.

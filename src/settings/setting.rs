@@ -42,6 +42,8 @@ pub enum Group {
     Texture,
     /// How they are put onto a mesh.
     Mesh,
+    /// The shape that they are baked inside of, and further grids.
+    Volume,
     /// Which files are written, and how.
     Files,
     /// What happens to a file that is in the way. This and the next two belong to a node, and not to a job.
@@ -89,6 +91,7 @@ impl Group {
             Self::Fitting => "Analysis",
             Self::Texture => "Texture",
             Self::Mesh => "Meshes",
+            Self::Volume => "Shapes and grids",
             Self::Files | Self::Overwriting => "Files",
             Self::Machine | Self::Threads => "Machine (all give the same bits)",
         }
@@ -96,7 +99,10 @@ impl Group {
 
     /// Whether a job file has it.
     pub fn is_of_job(self) -> bool {
-        matches!(self, Self::Photos | Self::Fitting | Self::Texture | Self::Mesh | Self::Files)
+        matches!(
+            self,
+            Self::Photos | Self::Fitting | Self::Texture | Self::Mesh | Self::Volume | Self::Files
+        )
     }
 }
 

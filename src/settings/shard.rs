@@ -32,6 +32,23 @@ impl Shard {
         edge(self.number - 1)..edge(self.number)
     }
 
+    /// The same, for some that each take so much work.
+    pub(crate) fn share(self, work: &[u64]) -> Range<u32> {
+        let total: u128 = work.iter().map(|&own| u128::from(own)).sum();
+        // Each goes to the shard that its middle falls in.
+        let middles = work.iter().scan(0, |before, &own| {
+            Some(std::mem::replace(before, *before + 2 * u128::from(own)) + u128::from(own))
+        });
+        let edge = |shard: u32| match shard == self.count {
+            true => work.len() as u32,
+            false => middles
+                .clone()
+                .take_while(|own| own * u128::from(self.count) < 2 * total * u128::from(shard))
+                .count() as u32,
+        };
+        edge(self.number - 1)..edge(self.number)
+    }
+
     /// Where its part of `output` lies.
     pub(crate) fn path(self, output: &Path) -> PathBuf {
         let mut name = output.as_os_str().to_owned();

@@ -3,9 +3,11 @@
 use std::fmt;
 
 use super::region::check_sides;
-use super::{Engine, Green, MeshOptions, NormalSpace, Pack};
+use super::volume::commas;
+use super::{Cut, Engine, Green, MeshOptions, NamedGrid, NormalSpace, Pack, Remap};
 use crate::error::{Error, Result};
 use crate::model::stack::MAX_DEGREES;
+use crate::shape::Shape;
 use crate::simd::Isa;
 
 /// The widest kernel at this scale still keeps offsets in ticks within `i32`.
@@ -13,6 +15,8 @@ const MAX_SCALE: f64 = 1024.0;
 const MIN_SCALE: f64 = 1e-6;
 const MAX_BUDGET: u32 = 65_536;
 const MAX_STRENGTH: f32 = 1e6;
+const MAX_DRIFT: f64 = 1e4;
+const MAX_GRIDS: usize = 8;
 
 /// Which texture a model gives, and what computes it.
 ///
@@ -67,6 +71,20 @@ pub struct RenderOptions {
     pub pixel_length: Option<f64>,
     /// That width in metres. `None` takes that of a stack's first layer.
     pub photo_length: Option<f64>,
+    /// The output pixels by which the texture moves in each frame of an animation, along x, y and z.
+    pub drift: [f64; 3],
+    /// Render a plane through the model's solid, in place of its image.
+    pub cut: Option<Cut>,
+    /// Change the range of the values of each of the model's maps, but for normals and IDs.
+    pub remap: Option<Remap>,
+    /// Render a solid or a cut only inside this. Every output is 0 outside it.
+    pub shape: Option<Shape>,
+    /// The width in voxels of the shape's soft edge, inside its surface.
+    pub falloff: f64,
+    /// How far the texture eats into that edge, in its widths on average, from 0 to 2. A density with no falloff loses so much of its value.
+    pub erode: f64,
+    /// Up to 8 further maps, from other models.
+    pub grids: Vec<NamedGrid>,
     /// What computes the samples.
     pub backend: Backend,
     /// The GPUs to use, numbered as in [`CudaInfo`](crate::CudaInfo). Empty means all.
@@ -100,6 +118,13 @@ impl Default for RenderOptions {
             vary: 0.0,
             pixel_length: None,
             photo_length: None,
+            drift: [0.0; 3],
+            cut: None,
+            remap: None,
+            shape: None,
+            falloff: 0.0,
+            erode: 0.0,
+            grids: Vec::new(),
             backend,
             devices: Vec::new(),
             isa: None,
@@ -107,11 +132,12 @@ impl Default for RenderOptions {
     }
 }
 
-/// Time, as one more axis of the noise. Fine detail changes faster than coarse, and nothing drifts.
+/// Time, as one more axis of the noise. Fine detail changes faster than coarse.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Animation {
     /// From 0.001 to 2. One frame changes the texture as much as moving this many exemplar pixels.
+    /// With a drift or a shape it may be 0, and the texture itself then does not change.
     pub speed: f64,
     /// Repeat exactly after this many frames.
     pub period: Option<u32>,
@@ -174,9 +200,92 @@ impl RenderOptions {
         Err(Error::option("scale", format_args!("{:?}", self.scale), remedy))
     }
 
+    /// Those of any mesh, shape and further grids.
+    pub(crate) fn files(&self) -> impl Iterator<Item = &std::path::Path> {
+        let (mesh, shape) = (
+            self.mesh.iter().flat_map(|own| own.mesh.files()),
+            self.shape.iter().flat_map(Shape::files),
+        );
+        mesh.chain(shape).chain(self.grids.iter().flat_map(|own| &own.files)).map(AsRef::as_ref)
+    }
+
+    /// Whether frames may differ though the texture itself stays the same.
+    pub(crate) fn moves(&self) -> bool {
+        self.drift != [0.0; 3] || self.shape.is_some()
+    }
+
+    /// Whether it shows the model's solid, as a volume or as a cut.
+    pub(crate) fn has_depth(&self) -> bool {
+        self.solid || self.cut.is_some()
+    }
+
+    /// Those of drifts, cuts, shapes and further grids.
+    fn validate_volume(&self) -> Result<()> {
+        self.remap.map_or(Ok(()), Remap::validate)?;
+        self.cut.map_or(Ok(()), Cut::validate)?;
+        self.shape.as_ref().map_or(Ok(()), Shape::validate)?;
+        let (drifts, drift) = (self.drift != [0.0; 3], || commas(self.drift));
+        let with_mesh = |name| {
+            Error::option(
+                name,
+                "with --mesh",
+                "a bake onto a mesh does not have it; leave one of the two out",
+            )
+        };
+        Err(match (&self.shape, self.cut, self.mesh.is_some()) {
+            (Some(_), _, true) => with_mesh("inside"),
+            (_, Some(_), true) => with_mesh("cut"),
+            (.., true) if drifts => with_mesh("drift"),
+            (.., true) if !self.grids.is_empty() => with_mesh("grid"),
+            (_, Some(cut), _) if self.solid => {
+                Error::option("cut", cut, "a cut is a picture; give a size as in 1024x1024")
+            }
+            (_, Some(cut), _) if self.period.is_some() => {
+                Error::option("cut", cut, "a cut does not wrap; leave out --seamless and --period")
+            }
+            (Some(shape), None, _) if !self.solid => Error::option(
+                "inside",
+                shape,
+                "it is for a volume; give a size as in 256x256x256, or --cut",
+            ),
+            _ if !self.drift.iter().all(|own| own.abs() <= MAX_DRIFT) => {
+                Error::option("drift", drift(), format!("use numbers within {MAX_DRIFT} of zero"))
+            }
+            _ if drifts && self.animation.is_none() => {
+                Error::option("drift", drift(), "it is for animations; add --frames, as in 1-24")
+            }
+            _ if self.drift[2] != 0.0 && !self.has_depth() => {
+                Error::option("drift", drift(), "only a volume has a z; give two numbers")
+            }
+            _ if !(self.falloff == 0.0 || (0.01..=65_536.0).contains(&self.falloff)) => {
+                Error::option("falloff", self.falloff, "use 0, or from 0.01 to 65536 voxels")
+            }
+            _ if !(0.0..=2.0).contains(&self.erode) => {
+                Error::option("erode", self.erode, "use a number from 0 to 2")
+            }
+            (None, ..) if self.falloff + self.erode > 0.0 => {
+                Error::option("falloff", "with no shape", "name one with --inside")
+            }
+            (Some(shape), ..) if self.erode > 0.0 && self.falloff == 0.0 && !shape.is_density() => {
+                Error::option(
+                    "erode",
+                    self.erode,
+                    "it eats into the soft edge, and there is none; give a --falloff above 0",
+                )
+            }
+            _ if self.grids.len() > MAX_GRIDS => Error::option(
+                "grid",
+                &self.grids[MAX_GRIDS].name,
+                format!("a bake has up to {MAX_GRIDS} further grids; make another bake"),
+            ),
+            _ => return Ok(()),
+        })
+    }
+
     /// Checks every option's range. [`Renderer::new`](crate::Renderer::new) does this too.
     pub fn validate(&self) -> Result<()> {
         self.check_scale()?;
+        self.validate_volume()?;
         for (name, amount) in [("vary-stones", self.vary_stones), ("vary", self.vary)] {
             if !(0.0..=1.0).contains(&amount) {
                 return Err(Error::option(name, amount, "use a number from 0 to 1"));
@@ -219,7 +328,7 @@ impl RenderOptions {
             ));
         }
         if let Some(Animation { speed, period }) = self.animation {
-            if !(0.001..=2.0).contains(&speed) {
+            if !((0.001..=2.0).contains(&speed) || speed == 0.0 && self.moves()) {
                 return Err(Error::option("speed", speed, "use a number from 0.001 to 2"));
             }
             check_sides("loop", period.as_slice())?;
@@ -253,11 +362,7 @@ impl RenderOptions {
 
 /// Angles as they are typed.
 pub(crate) fn degrees(angles: [f64; 3]) -> String {
-    if let [0.0, 0.0, own] = angles {
-        own.to_string()
-    } else {
-        angles.map(|own| own.to_string()).join(",")
-    }
+    if let [0.0, 0.0, own] = angles { own.to_string() } else { commas(angles) }
 }
 
 impl fmt::Display for Budget {

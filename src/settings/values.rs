@@ -4,7 +4,8 @@ use std::ops::RangeInclusive;
 use std::str::FromStr;
 
 use super::{
-    Alpha, Backend, Budget, Compression, Decorrelation, Fit, Green, Primaries, Shard, Solid,
+    Alpha, Backend, Budget, Compression, Cut, Decorrelation, Fit, Green, Primaries, Region, Remap,
+    Shard, Solid,
 };
 use crate::model::{Depth, Encoding, Method};
 use crate::simd::Isa;
@@ -216,6 +217,52 @@ pub(crate) fn origin(text: &str) -> Result<[i64; 3], &'static str> {
         _ => Err(
             "give two whole numbers of pixels, or three for a volume, within 2^60 of zero, as in 4096,-512",
         ),
+    }
+}
+
+/// A size and perhaps an origin. A setting of sides has an `x` for each comma.
+pub(crate) fn block(text: &str) -> Result<Region, &'static str> {
+    let (sides, corner) = text.split_once('@').unwrap_or((text, "0x0x0"));
+    match (size(sides), origin(&corner.replace('x', ","))) {
+        (Ok(([width, height], Some(depth))), Ok([x, y, z])) => {
+            Ok(Region::block(width, height, depth).at(x, y).at_z(z))
+        }
+        _ => Err(
+            "give three sides in voxels, and perhaps the first voxel, as in 512x512x256 or 512x512x256@-256,-256,0",
+        ),
+    }
+}
+
+/// Numbers or fractions, with commas between.
+fn numbers(text: &str) -> Vec<f64> {
+    text.split(',').map(number).collect::<Result<_, _>>().unwrap_or_default()
+}
+
+pub(crate) fn vector(text: &str) -> Result<[f64; 3], &'static str> {
+    match numbers(text)[..] {
+        [x, y] => Ok([x, y, 0.0]),
+        [x, y, z] => Ok([x, y, z]),
+        _ => Err("give x and y, or for a volume x, y and z, as in 0,-2,0"),
+    }
+}
+
+pub(crate) fn cut(text: &str) -> Result<Cut, &'static str> {
+    match numbers(text)[..] {
+        [x, y, z] => Ok(Cut::new([x, y, z], 0.0)),
+        [x, y, z, distance] => Ok(Cut::new([x, y, z], distance)),
+        _ => Err(
+            "give the plane's normal, and perhaps its distance in voxels, as in 1,1,0 or 0,0,1,40",
+        ),
+    }
+}
+
+pub(crate) fn remap(text: &str) -> Result<Remap, &'static str> {
+    match Vec::from_iter(numbers(text).into_iter().map(|own| own as f32))[..] {
+        [least, most] => Ok(Remap::to(least, most)),
+        [low, high, least, most] => Ok(Remap { from: Some([low, high]), to: [least, most] }),
+        _ => {
+            Err("give the new range, as in 0,4, or the old one and then the new, as in 0.4,0.8,0,1")
+        }
     }
 }
 

@@ -57,6 +57,7 @@ mod scale;
 mod second_renderer;
 mod settings;
 mod shaders;
+mod shapes;
 mod shards;
 mod solids;
 mod spectra;

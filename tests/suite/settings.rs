@@ -26,7 +26,10 @@ fn job_for(setting: &Setting) -> Keys {
         ("mesh" | "positions", _) => &[],
         ("extent", _) => &[("model", "wide.toml")],
         (_, Group::Mesh) => &[("mesh", "box.obj")],
-        ("speed" | "loop", _) => &[("frames", "1")],
+        ("inside-grid", _) => &[("inside", "two.vdb"), ("size", "4x4x4"), ("output", "a.vdb")],
+        ("inside" | "grid", _) => &[("size", "4x4x4"), ("output", "a.vdb")],
+        (_, Group::Volume) => &[("inside", "box"), ("size", "4x4x4"), ("output", "a.vdb")],
+        ("speed" | "loop" | "drift", _) => &[("frames", "1")],
         ("udims", _) => &[("udims", "1001"), ("output", "<UDIM>.png")],
         ("mipmaps" | "output-colorspace", _) => &[("output", "a.exr")],
         ("mip-coverage" | "mip-roughness", _) => {
@@ -59,6 +62,7 @@ fn with_sources() -> Folder {
             .unwrap();
     }
     folder.write("wide.toml", "[[layer]]\nsource = 'preset:sand'\nwidth = '90 m'\n");
+    folder.run("render preset:cloud --grid surface=preset:cells --size 4x4x4 -o two.vdb");
     folder.write("other.obj", crate::support::meshes::SQUARE);
     folder.run("render preset:sand --mesh other.obj --maps position -o positions.exr --size 8");
     folder
@@ -128,7 +132,7 @@ fn the_editor_takes_every_setting_of_a_job() {
     // A page sends a material's maps under their own names, and may not name this machine's files.
     for setting in all().filter(|setting| {
         setting.group.is_of_job()
-            && setting.group != Group::Mesh
+            && ![Group::Mesh, Group::Volume].contains(&setting.group)
             && !["map", "exclude"].contains(&setting.name)
     }) {
         assert!(listed.as_array().unwrap().iter().any(|row| row["key"] == setting.key()));
@@ -248,7 +252,7 @@ fn pythons_types_list_the_table() {
         (
             "Options(TypedDict",
             "render` and `sample",
-            fields(&[Group::Texture, Group::Mesh, Group::Machine, Group::Threads]),
+            fields(&[Group::Texture, Group::Mesh, Group::Volume, Group::Machine, Group::Threads]),
         ),
         ("BakeOptions(Options", "bake", fields(&[Group::Files, Group::Overwriting])),
     ];

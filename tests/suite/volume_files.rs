@@ -29,8 +29,7 @@ fn numpy_pynrrd_zarr_and_openimageio_read_the_expected_values() {
         .for_each(|python| assert_eq!(read_with(python, "volumes.py").trim(), "44 files"));
 }
 
-#[test]
-fn openvdb_reads_the_expected_values() {
+fn check_with_openvdb(script: &str, expected: &str) {
     let system = || Command::new("/usr/bin/python3");
     if !system()
         .args(["-c", "import numpy, pyopenvdb"])
@@ -39,7 +38,17 @@ fn openvdb_reads_the_expected_values() {
     {
         return skip("it needs Debian's python3-openvdb and python3-numpy");
     }
-    assert_eq!(read_with(system(), "vdb.py").trim(), "18 files");
+    assert_eq!(read_with(system(), script).trim(), expected);
+}
+
+#[test]
+fn openvdb_reads_the_expected_values() {
+    check_with_openvdb("vdb.py", "18 files");
+}
+
+#[test]
+fn openvdbs_own_grids_are_shapes_and_keep_their_transforms() {
+    check_with_openvdb("vdb_shapes.py", "10 bakes");
 }
 
 #[test]

@@ -150,8 +150,8 @@ fn gradient(plane: &[f32], gain: f32) -> Vec<Vec<f32>> {
     let side = plane.len().isqrt();
     let along = |step: usize| {
         let rise = |at: usize| {
-            let (before, after) =
-                (usize::from(at / step % side > 0), usize::from(at / step % side < side - 1));
+            let place = at / step % side;
+            let (before, after) = (usize::from(place > 0), usize::from(place < side - 1));
             gain * (plane[at + after * step] - plane[at - before * step]) / (before + after) as f32
         };
         (0..plane.len()).map(rise).collect()

@@ -18,5 +18,7 @@ pub(crate) struct JobFile {
     pub(super) sources: Vec<Vec<Arc<NamedModel>>>,
     /// Of each job.
     pub(super) meshes: Vec<Option<Mesh>>,
+    /// For each job, the hash of its shapes and its grids.
+    pub(super) volumes: Vec<String>,
     pub(super) is_snapshot: bool,
 }

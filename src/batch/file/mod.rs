@@ -100,6 +100,7 @@ fn parse(
         folder: folder.into(),
         sources,
         meshes: entries.iter().map(|entry| entry.job.settings.on_mesh.mesh.clone()).collect(),
+        volumes: entries.iter().map(|entry| entry.job.settings.volume_hash()).collect(),
         is_snapshot: snapshot.is_some(),
     })
 }
@@ -160,11 +161,21 @@ fn open_sources(
 impl Entry<'_> {
     /// The paths that seem to hold a shell's variable.
     fn variables(&self) -> Vec<Problem> {
-        let paths =
-            ["output", "normal-map", "mtlx", "model", "map", "exclude", "mesh", "positions"]
-                .into_iter()
-                .filter_map(|key| self.fields.get(key))
-                .flat_map(Field::items);
+        let paths = [
+            "output",
+            "normal-map",
+            "mtlx",
+            "model",
+            "map",
+            "exclude",
+            "mesh",
+            "positions",
+            "inside",
+            "grid",
+        ]
+        .into_iter()
+        .filter_map(|key| self.fields.get(key))
+        .flat_map(Field::items);
         paths
             .filter_map(|field| Some(field.problem(text::variable_in(&field.text().ok()?)?)))
             .collect()
@@ -204,13 +215,15 @@ fn entries<'a>(
         let mut alone = Settings::default();
         own.apply(of_job(), &mut alone)?;
         let own_fitting = alone.for_photos().next().and_then(|(setting, _)| own.get(setting.name));
-        let has_extent =
-            own.get("extent").or(defaults.as_ref().and_then(|all| all.get("extent"))).is_some();
-        let for_meshes = of_job()
-            .filter(|setting| {
-                setting.group == Group::Mesh && !(has_extent && setting.name == "width")
-            })
-            .find_map(|setting| own.get(setting.name));
+        let is_given = |name: &str| {
+            own.get(name).or(defaults.as_ref().and_then(|all| all.get(name))).is_some()
+        };
+        let is_idle = |setting: &&Setting| match (setting.name, setting.group) {
+            ("width", _) => !is_given("extent"),
+            ("up" | "mesh-part", _) => !is_given("inside"),
+            (_, group) => group == Group::Mesh,
+        };
+        let for_meshes = of_job().filter(is_idle).find_map(|setting| own.get(setting.name));
         let fields = own.over(defaults.as_ref());
         if let Some(field) =
             for_meshes.filter(|_| fields.get("mesh").or(fields.get("positions")).is_none())
@@ -231,6 +244,12 @@ fn entries<'a>(
         open_mesh(&mut settings, folder, copy, &entries).map_err(|error| {
             fields.blame(if fields.get("mesh").is_some() { "mesh" } else { "positions" }, error)
         })?;
+        open_volume(&mut settings, folder, &alone)
+            .map_err(|error| fields.blame("inside", error))?;
+        if snapshot.is_some_and(|own| own.has_changed(entries.len(), &settings)) {
+            let key = if fields.get("inside").is_some() { "inside" } else { "grid" };
+            return Err(fields.problem(key, "a file of its shape or its grids has changed since the jobs were submitted; run `graincast farm` again".into()));
+        }
         let parts = fields.parsed("parts", values::shard_count)?;
         let job = Job::of_regions(folder, regions(&fields, &settings)?, settings, parts);
         let entry = Entry { job, fields, own_fitting, models };
@@ -247,8 +266,8 @@ fn open_mesh(
     copy: Option<(PathBuf, String)>,
     earlier: &[Entry],
 ) -> Result<()> {
+    settings.check_mesh()?;
     let own = &mut settings.on_mesh;
-    own.check(settings.extent.is_some())?;
     if let Some((copy, _)) = &copy {
         own.file.iter_mut().chain(&mut own.positions).for_each(|path| path.clone_from(copy));
     }
@@ -268,6 +287,14 @@ fn open_mesh(
     }
 }
 
+/// Reads a job's shape and grids. The defaults may have settings for the other jobs' shapes, so only its `own` must have a use.
+fn open_volume(settings: &mut Settings, folder: &Path, own: &Settings) -> Result<()> {
+    if settings.in_shape.name.is_none() {
+        settings.in_shape = own.in_shape.clone();
+    }
+    settings.open_volume(folder)
+}
+
 fn settings(fields: &Fields, folder: &Path, engine: &RenderOptions) -> fields::Result<Settings> {
     let mut settings = Settings { texture: engine.clone(), ..Settings::default() };
     fields.apply(of_job(), &mut settings)?;
@@ -277,9 +304,12 @@ fn settings(fields: &Fields, folder: &Path, engine: &RenderOptions) -> fields::R
     // The defaults may have a strength for the other jobs' normal maps, and settings for their meshes.
     settings.normal_strength.take_if(|_| settings.normal_map.is_none());
     if !settings.on_mesh.is_asked_for() {
-        let width = settings.on_mesh.width.filter(|_| settings.extent.is_some());
-        settings.on_mesh = Default::default();
-        settings.on_mesh.width = width;
+        let given = std::mem::take(&mut settings.on_mesh);
+        settings.on_mesh.width = given.width.filter(|_| settings.extent.is_some());
+        settings
+            .on_mesh
+            .parts
+            .extend(given.parts.into_iter().filter(|_| settings.in_shape.name.is_some()));
     }
     let PhotoOptions { maps, exclude, .. } = &mut settings.reading;
     maps.iter_mut()
@@ -294,6 +324,7 @@ fn regions(job: &Fields, settings: &Settings) -> fields::Result<Vec<NamedRegion>
         if fields.get("size").is_none()
             && settings.on_mesh.positions.is_none()
             && !settings.is_on_vertices()
+            && !settings.in_shape.has_size()
         {
             return Err(fields.missing("size", "give it as in 4096 or [4096, 2048]"));
         }

@@ -1,7 +1,8 @@
 //! A job file frozen for a farm, so that no later edit changes work that has been submitted.
 //!
 //! It is the job file's own text with a `[snapshot]` table after it. That table says where the job
-//! file lay, and lists each job's models and its mesh as copies that are named by their hashes.
+//! file lay, and lists each job's models and its mesh as copies that are named by their hashes. A simulation
+//! may be too large to copy, so shapes and further grids have only a hash, and a change to one is refused.
 
 use std::collections::{BTreeMap, HashMap};
 use std::path::{Path, PathBuf};
@@ -26,15 +27,23 @@ pub(super) struct Snapshot<'a> {
     models: Field<'a>,
     /// A table for each job, if any has a mesh.
     meshes: Option<Field<'a>>,
+    /// A hash for each job, if any has a shape or further grids.
+    volumes: Option<Field<'a>>,
 }
 
 impl<'a> Snapshot<'a> {
     pub(super) fn read(field: Field<'a>, own_folder: &'a Path) -> fields::Result<Self> {
-        let table = field.table(&["folder", "models", "meshes"])?;
+        let table = field.table(&["folder", "models", "meshes", "volumes"])?;
         let required =
             |key| table.get(key).ok_or_else(|| table.missing(key, "run `graincast farm` again"));
         let folder = resolve(&own_folder.join(required("folder")?.text()?));
-        Ok(Self { folder, own_folder, models: required("models")?, meshes: table.get("meshes") })
+        Ok(Self {
+            folder,
+            own_folder,
+            models: required("models")?,
+            meshes: table.get("meshes"),
+            volumes: table.get("volumes"),
+        })
     }
 
     /// The copy of a job's mesh, if it has one, and its hash.
@@ -47,6 +56,12 @@ impl<'a> Snapshot<'a> {
             return Ok(None);
         };
         Ok(Some((resolve(self.own_folder).join(file.text()?), hash.text()?)))
+    }
+
+    /// Whether a job's shapes or grids are not those that were submitted.
+    pub(super) fn has_changed(&self, job: usize, settings: &Settings) -> bool {
+        let known = self.volumes.and_then(|list| list.items().get(job)?.text().ok());
+        known.unwrap_or_default() != settings.volume_hash()
     }
 
     pub(super) fn sources(&self, jobs: usize) -> fields::Result<Vec<Vec<Arc<NamedModel>>>> {
@@ -200,6 +215,12 @@ impl JobFile {
                 mesh.as_ref().map_or(Ok("{}".into()), |own| keep_mesh(own, &mut models))
             });
             text += &format!("meshes = [{}]\n", items.collect::<Result<Vec<String>>>()?.join(", "));
+        }
+        if self.volumes.iter().any(|own| !own.is_empty()) {
+            text += &format!(
+                "volumes = [{}]\n",
+                Vec::from_iter(self.volumes.iter().map(|own| quoted(own))).join(", ")
+            );
         }
         let name = format!("jobs-{:.16}.toml", format!("{:x}", Sha256::digest(&text)));
         Ok(([name, text], models))

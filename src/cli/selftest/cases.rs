@@ -174,6 +174,7 @@ pub(super) fn all() -> Result<Vec<Case>> {
     cases.extend(super::stones::all()?);
     cases.extend(super::solids::all()?);
     cases.extend(super::layers::all()?);
+    cases.extend(super::volumes::all()?);
     let gabor = Model { is_stratified: true, ..Dice(2026).model() };
     cases.extend(super::meshes::all(&[&[("Gabor noise", gabor)], &others[..]].concat())?);
     for number in 0..16 {

@@ -8,6 +8,7 @@ mod meshes;
 mod patches;
 mod solids;
 mod stones;
+mod volumes;
 
 use super::options::Threads;
 use super::{console, devices};

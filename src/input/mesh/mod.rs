@@ -107,8 +107,8 @@ impl Mesh {
 
 impl Settings {
     /// Reads the mesh that they name, if any. Its path is relative to `folder`.
-    pub fn open_mesh(&mut self, folder: &Path) -> Result<()> {
-        self.on_mesh.check(self.extent.is_some())?;
+    pub(crate) fn open_mesh(&mut self, folder: &Path) -> Result<()> {
+        self.check_mesh()?;
         self.on_mesh.mesh = Some(match (&self.on_mesh.file, &self.on_mesh.positions) {
             (Some(file), _) => Mesh::open_parts(folder.join(file), &self.on_mesh.parts)?,
             (_, Some(file)) => Mesh::open_positions(folder.join(file))?,

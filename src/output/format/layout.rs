@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Format;
+use super::{Format, Outline};
 use crate::model::map::NORMAL;
 use crate::model::{Depth, Encoding};
 use crate::settings::{Compression, MeshOptions};
@@ -44,6 +44,9 @@ pub(crate) struct Notes {
     /// Only version 3 of a part file has it.
     #[serde(skip)]
     pub(crate) meaning: Meaning,
+    /// Of a volume that lies in a shape. Only version 3 of a part file has it.
+    #[serde(skip)]
+    pub(crate) outline: Option<Outline>,
     /// For a format that holds it. No part file has it.
     #[serde(skip)]
     pub(crate) mesh: Option<MeshOptions>,
@@ -78,6 +81,8 @@ pub(crate) enum Purpose {
     Cover,
     /// Mip levels take one pixel's, and never a mean.
     Id,
+    /// A part of a vector, which has no luminance.
+    Vector,
 }
 
 /// One map in a file.

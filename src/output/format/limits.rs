@@ -1,6 +1,6 @@
 //! What each format can hold, and the memory that its writer needs.
 
-use super::vdb::tree::LEAF;
+use super::vdb::tree::grids;
 use super::{Format, Layout, Notes, PixelFormat, dds, jpeg, mesh, tga, tiled, webp};
 use crate::settings::Compression;
 
@@ -20,8 +20,9 @@ impl Layout {
         Some(match format {
             // Each remedy has all that is needed, so that none leads to another refusal.
             _ if format.holds_mesh() => return mesh::problem(self, notes),
+            Format::Vdb if notes.layers.len() > 1 && self.slices.is_some() => return self.problem_of_grids(notes),
             _ if notes.layers.len() > 1 && self.slices.is_some() => {
-                "no one file holds a volume of several maps; put <MAP> in the name or choose one with --maps, and write .vdb, .nrrd, .zarr, .dds or .npy".into()
+                "only VDB holds a volume of several maps; write .vdb, or put <MAP> in the name or choose one with --maps, and write .nrrd, .zarr, .dds or .npy".into()
             }
             _ if notes.layers.len() > 1 && format != Format::Exr => {
                 "only EXR holds several maps; put <MAP> in the name, or choose one map with --maps".into()
@@ -40,16 +41,31 @@ impl Layout {
                 "this format holds no volume; put #### in the name for slices (<SLICE> beside frames), or write .vdb, .nrrd, .zarr, .dds or .npy".into()
             }
             Format::Vdb if self.slices.is_none() => "VDB holds volumes; give a size as in 256x256x256".into(),
-            Format::Vdb if self.line_bytes() * LEAF as u64 > 4 << 30 => {
-                "eight slices are over the VDB writer's limit of 4 GiB; bake blocks side by side, or write .zarr".into()
-            }
+            Format::Vdb => return self.problem_of_grids(notes),
             _ if longest > max_side => format!("such a {} file has sides of up to {max_side}; use a smaller size, or another format", format.name()),
             _ => return None,
         })
     }
 
+    fn problem_of_grids(&self, notes: &Notes) -> Option<String> {
+        let all = grids(*self, notes);
+        if let Some(grid) = all.iter().find(|own| ![1, 3].contains(&own.outputs)) {
+            return Some(format!(
+                "a grid has one channel or three, and {} has {}; write .nrrd or .npy",
+                grid.name, grid.outputs
+            ));
+        }
+        if all[1..].iter().any(|own| own.name == all[0].name) {
+            return Some(format!(
+                "two grids would be called {}; give the first another name with --grid-name",
+                all[0].name
+            ));
+        }
+        (self.memory_bytes(notes) > 4 << 30).then(|| "eight slices are over the VDB writer's limit of 4 GiB; bake blocks side by side, or write .zarr".into())
+    }
+
     /// About the most memory that the writer holds, where that grows with the picture.
-    pub(crate) fn memory_bytes(&self) -> u64 {
+    pub(crate) fn memory_bytes(&self, notes: &Notes) -> u64 {
         match self.format {
             // Each mip level waits for a row of tiles, and the first is filtered as floats.
             Format::Exr | Format::Tiff => {
@@ -58,7 +74,15 @@ impl Layout {
                     * (2 + usize::from(self.mipmaps))) as u64
             }
             Format::Glb | Format::Ply => self.raw_bytes(),
-            Format::Vdb => self.line_bytes() * u64::from(self.lines()).min(LEAF as u64),
+            Format::Vdb => {
+                notes
+                    .blocks(*self, 0..self.lines())
+                    .iter()
+                    .map(|own| own.count())
+                    .max()
+                    .unwrap_or(0)
+                    * self.pixel_bytes() as u64
+            }
             // A slice, as it comes and as floats.
             _ if self.mipmaps && self.slices.is_some() => {
                 self.line_bytes() * (1 + 8 / self.depth.bytes() as u64)

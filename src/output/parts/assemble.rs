@@ -119,7 +119,7 @@ impl Assembly {
                 self.sample(corner, size)
             })
         })?;
-        let (mut done, total) = (0, layout.line_bytes() * u64::from(layout.lines()));
+        let (mut done, total) = (0, notes.bytes(*layout, 0..layout.lines()));
         stage::File::new(&self.output, *layout, notes)?.fill(policy, |writer| {
             self.parts.iter().try_for_each(|(path, header)| {
                 self.copy(path, header, writer, |bytes| {
@@ -137,11 +137,11 @@ impl Assembly {
         let mut rows = vec![0; length * height as usize];
         for (y, row) in (top..).zip(rows.chunks_mut(length)) {
             let (line, y) = if layout.slices.is_some() { (z, y) } else { (y, 0) };
-            let lines = |header: &Header| header.shard.rows(layout.lines());
+
             let (path, header) =
-                &self.parts[self.parts.partition_point(|(_, h)| lines(h).end <= line)];
+                &self.parts[self.parts.partition_point(|(_, h)| h.lines().end <= line)];
             let pixels = u64::from(y) * u64::from(layout.size[0]) + u64::from(left);
-            let offset = u64::from(line - lines(header).start) * layout.line_bytes()
+            let offset = u64::from(line - header.lines().start) * layout.line_bytes()
                 + pixels * layout.pixel_bytes() as u64;
             let mut file = open(path)?.0;
             file.seek_relative(offset as i64)
@@ -214,6 +214,7 @@ fn difference(header: &Header, usual: &Header, recipe: &str) -> Option<String> {
         None if header.shard.count != usual.shard.count => {
             Some(format!("it is one of {}, not of {}", header.shard.count, usual.shard.count))
         }
-        None => (header.layout != usual.layout).then(|| "its layout differs".into()),
+        None => ((header.layout, &header.notes.outline) != (usual.layout, &usual.notes.outline))
+            .then(|| "its layout differs".into()),
     }
 }

@@ -59,13 +59,10 @@ impl Renderer {
                 Ok(Box::new(PartWriter(file, checksum)))
             })
         };
-        let rows = shard.rows(targets[0].layout.lines());
+        let blocks = targets[0].blocks(targets[0].lines(Some(shard)));
         self.retrying(|| {
             stage::all(targets.iter().map(file).collect::<Result<_>>()?, policy, |writers| {
-                match rows.is_empty() {
-                    true => Ok(()),
-                    false => self.pour(targets, targets[0].lines(rows.clone()), writers, progress),
-                }
+                self.pour(targets, &blocks, writers, progress)
             })
         })
     }

@@ -16,7 +16,8 @@ use crate::settings::{Compression, Region, Shard};
 pub(crate) const MAGIC: [u8; 8] = *b"\x89GPART\r\n";
 /// The latest. A part is written in the earliest version that holds it.
 pub(crate) const VERSION: u32 = 3;
-const MAX_HEADER_BYTES: usize = 8192;
+/// It has room for the outline of the deepest volume.
+const MAX_HEADER_BYTES: usize = 4 << 20;
 const _: () = assert!(cfg!(target_endian = "little"), "parts hold samples as they lie in memory");
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -46,7 +47,8 @@ impl Header {
     fn version(&self) -> u32 {
         match self.layout.format {
             _ if !self.maps.is_empty() || self.notes.meaning != Meaning::default() => 3,
-            _ if self.layout.compression == Compression::Bc => 3,
+            _ if self.layout.compression == Compression::Bc || self.notes.outline.is_some() => 3,
+            Format::Vdb if !self.notes.layers.is_empty() => 3,
             Format::Ktx2 => 3,
             Format::Dds if self.layout.mipmaps && self.layout.slices.is_some() => 3,
             _ if !self.notes.layers.is_empty() => 2,
@@ -56,8 +58,12 @@ impl Header {
         }
     }
 
+    pub(super) fn lines(&self) -> std::ops::Range<u32> {
+        self.notes.share(self.layout, self.shard)
+    }
+
     pub(super) fn sample_bytes(&self) -> u64 {
-        self.shard.rows(self.layout.lines()).len() as u64 * self.layout.line_bytes()
+        self.notes.bytes(self.layout, self.lines())
     }
 
     pub(super) fn to_bytes(&self) -> io::Result<Vec<u8>> {
@@ -65,7 +71,7 @@ impl Header {
             1 => bincode::serde::encode_to_vec(self, config()),
             2 => bincode::serde::encode_to_vec((self, &self.notes.layers), config()),
             _ => bincode::serde::encode_to_vec(
-                (self, &self.notes.layers, &self.maps, &self.notes.meaning),
+                (self, &self.notes.layers, &self.maps, &self.notes.meaning, &self.notes.outline),
                 config(),
             ),
         };
@@ -101,8 +107,12 @@ impl Header {
                             bincode::serde::decode_from_slice(rest, config()).ok()?.0
                     }
                     _ => {
-                        (header.notes.layers, header.maps, header.notes.meaning) =
-                            bincode::serde::decode_from_slice(rest, config()).ok()?.0
+                        (
+                            header.notes.layers,
+                            header.maps,
+                            header.notes.meaning,
+                            header.notes.outline,
+                        ) = bincode::serde::decode_from_slice(rest, config()).ok()?.0
                     }
                 }
                 Some(header)
@@ -146,6 +156,7 @@ impl Header {
             && self.has_sound_meaning()
             && (self.layout.compression != Compression::Bc || format.is_for_gpus())
             && self.has_sound_layers()
+            && self.notes.outline.as_ref().is_none_or(|own| own.fits(self.layout))
             && self.maps.iter().all(|name| Map::is_plain(name))
             && format != Format::Zarr
             && self.layout.problem(&self.notes).is_none()
@@ -157,9 +168,10 @@ impl Header {
 
 /// The command that made a part, if the file is one. It is empty if the part is damaged.
 pub(crate) fn recipe(path: &Path) -> Option<String> {
-    let start = crate::disk::read_start(path, 20 + MAX_HEADER_BYTES).ok()?;
+    let is_part = crate::disk::read_start(path, MAGIC.len()).ok()? == MAGIC;
+    let mut file = crate::disk::open(path).ok().filter(|_| is_part)?;
     let recipe = |header: Header| format!("{} --shard {}", header.notes.recipe, header.shard);
-    start.starts_with(&MAGIC).then(|| Header::read(&mut &start[..]).map(recipe).unwrap_or_default())
+    Some(Header::read(&mut file).map(recipe).unwrap_or_default())
 }
 
 /// Whether the file starts as a part does.

@@ -71,12 +71,12 @@ impl Renderer {
     ) -> Result<()> {
         let all: Vec<_> = targets.iter().map(chunks).collect();
         let own: Vec<&[(PathBuf, Region)]> =
-            all.iter().map(|chunks| share(chunks, shard)).collect();
+            targets.iter().zip(&all).map(|(target, chunks)| share(target, chunks, shard)).collect();
         let render = |index: usize| {
             own[0].get(index + 1).inspect(|(_, next)| self.expect_pour(targets, *next));
             let mut rows = vec![Vec::new(); targets.len()];
             let mut writers: Vec<_> = rows.iter_mut().map(|rows| rows as &mut dyn Writer).collect();
-            self.pour(targets, own[0][index].1, &mut writers, &|_| ()).map(|()| rows)
+            self.pour(targets, &[own[0][index].1], &mut writers, &|_| ()).map(|()| rows)
         };
         let store = |index: usize, rows: Vec<Vec<u8>>| {
             for (((target, rows), store), chunks) in targets.iter().zip(rows).zip(stores).zip(&own)
@@ -182,7 +182,7 @@ fn end_shard(target: &Target, shard: Shard) -> Result<()> {
     write(target, &mark(store, shard), &[])?;
     if Shard::all(shard.count).all(|shard| mark(store, shard).exists()) {
         if let Some(short) =
-            Shard::all(shard.count).find(|&shard| !has_all(store, share(&all, shard)))
+            Shard::all(shard.count).find(|&shard| !has_all(store, share(target, &all, shard)))
         {
             let _ = fs::remove_file(mark(store, short));
             return Err(Error::file(

@@ -38,7 +38,7 @@ fn ordered(layout: Layout, [x, y, z]: [u32; 3], channel: u32) -> Vec<u32> {
         .collect()
 }
 
-/// Each chunk's key, and its part of the region.
+/// Each chunk's key, and its part of the region. Those that no shape touches are left out, and read as 0.
 pub(super) fn chunks(target: &Target) -> Vec<(PathBuf, Region)> {
     let (region, size) = (target.region, chunk_size(target.layout));
     let [across, down, deep] = [0, 1, 2]
@@ -55,7 +55,7 @@ pub(super) fn chunks(target: &Target) -> Vec<(PathBuf, Region)> {
                 .part([place[0] * size[0], place[1] * size[1]], [size[0], size[1]]),
         )
     };
-    (0..across * down * deep).map(chunk).collect()
+    (0..across * down * deep).map(chunk).filter(|own| voxels(target, own.1) != Some(0)).collect()
 }
 
 pub(super) fn metadata(target: &Target) -> String {
@@ -120,8 +120,29 @@ pub(super) fn has_all(store: &Path, chunks: &[(PathBuf, Region)]) -> bool {
     chunks.iter().all(|(key, _)| store.join(key).is_file())
 }
 
-pub(super) fn share<T>(chunks: &[T], shard: Shard) -> &[T] {
-    let own = shard.rows(chunks.len() as u32);
+/// About how many of a chunk's voxels lie inside the shape, if there is one.
+fn voxels(target: &Target, chunk: Region) -> Option<u64> {
+    Some(
+        target
+            .notes
+            .outline
+            .as_ref()?
+            .voxels_in(chunk.bounds().relative_to(target.region.origin())),
+    )
+}
+
+/// A shard's, among all the chunks of a target.
+pub(super) fn share<'a>(
+    target: &Target,
+    chunks: &'a [(PathBuf, Region)],
+    shard: Shard,
+) -> &'a [(PathBuf, Region)] {
+    // Compressing a chunk's zeros takes some time too.
+    let work = chunks
+        .iter()
+        .map(|own| Some(voxels(target, own.1)? + own.1.pixels() / 8))
+        .collect::<Option<Vec<_>>>();
+    let own = work.map_or_else(|| shard.rows(chunks.len() as u32), |own| shard.share(&own));
     &chunks[own.start as usize..own.end as usize]
 }
 
@@ -131,7 +152,7 @@ pub(crate) fn has_shard(target: &Target, store: &Path, shard: Shard) -> bool {
     claimed_recipe(store).as_ref() == Some(&target.notes.recipe)
         && mark(store, shard).exists()
         && is_waiting
-        && has_all(store, share(&chunks(target), shard))
+        && has_all(store, share(target, &chunks(target), shard))
 }
 
 /// A folder that is not ours must never be replaced or written into.

@@ -15,6 +15,9 @@ use crate::error::Result;
 use crate::render::Region;
 use crate::render::graph::{Graph, pieces};
 
+/// Of the parts that a piece is cut into, at the edge of a shape.
+const LEAST_ROWS: u32 = 64;
+
 /// A strip that is wanted.
 pub(in crate::render) struct Request {
     pub(in crate::render) graph: Arc<Graph>,
@@ -45,7 +48,15 @@ impl Order {
         };
         let (for_gpus, for_cpu) = divide(region, cpu_pixels);
         job.prepare(for_gpus);
-        let regions = pieces(for_gpus, job.piece_size(&gpus, for_gpus));
+        let whole = pieces(for_gpus, job.piece_size(&gpus, for_gpus));
+        let regions: Vec<_> =
+            whole.par_iter().flat_map_iter(|&own| job.graph.parts(own, LEAST_ROWS)).collect();
+        if regions != whole {
+            // SAFETY: no piece has been queued, and nothing else has the buffer.
+            unsafe { buffer[0].part(0, job.graph.block_bytes(region)) }
+                .par_chunks_mut(1 << 18)
+                .for_each(|own| own.fill(0));
+        }
         let strip = Arc::new(Strip {
             job: job.clone(),
             gpus,

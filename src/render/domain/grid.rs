@@ -61,17 +61,17 @@ impl Renderer {
         }
         let (graph, bytes) =
             (self.graph(&[self.all_maps(Depth::of::<T>())]), bytemuck::cast_slice_mut(samples));
-        self.retrying(|| self.run(&graph, region, Some(bytes), |_| Ok(())))
+        self.retrying(|| self.run(&graph, &[region], Some(bytes), |_| Ok(())))
     }
 
-    /// Passes a region's samples to `sink` in order, some whole rows at a time, for each selection.
+    /// Passes the samples of some regions to `sink` in order, some whole rows at a time, for each selection.
     pub(crate) fn stream(
         &self,
         selections: &[Selection],
-        region: Region,
+        regions: &[Region],
         sink: impl FnMut(Vec<&mut [u8]>) -> Result<()> + Send,
     ) -> Result<()> {
-        self.run(&self.graph(selections), region, None, sink)
+        self.run(&self.graph(selections), regions, None, sink)
     }
 
     /// Gives the GPUs the start of a stream that will follow the current one.
@@ -85,14 +85,15 @@ impl Renderer {
     fn run(
         &self,
         graph: &Arc<Graph>,
-        region: Region,
+        regions: &[Region],
         mut memory: Option<&mut [u8]>,
         mut sink: impl FnMut(Vec<&mut [u8]>) -> Result<()> + Send,
     ) -> Result<()> {
-        self.begin(graph, region)?;
+        regions.iter().try_for_each(|&region| self.begin(graph, region))?;
         let per_thread =
             if memory.is_none() { TILES_PER_THREAD } else { TILES_PER_THREAD_IN_MEMORY };
-        let strips: Vec<Region> = self.strips(graph, region, per_thread).collect();
+        let strips: Vec<Region> =
+            regions.iter().flat_map(|&region| self.strips(graph, region, per_thread)).collect();
         let ([mut finished, mut next], mut orders) = (<[Finished; 2]>::default(), Vec::new());
         let is_streamed = memory.is_none();
         for index in 0..=strips.len() {

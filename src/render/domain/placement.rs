@@ -1,8 +1,11 @@
-//! Where a texture lies: turned about its origin, and then moved.
+//! Where a texture lies: turned about its origin, then moved, and perhaps drifting.
 
 use std::array::from_fn;
 
+use crate::mesh::Vector;
 use crate::model::stack::Placing;
+use crate::noise::TICKS;
+use crate::render::RenderOptions;
 
 type Matrix = [[f64; 3]; 3];
 
@@ -11,6 +14,31 @@ type Matrix = [[f64; 3]; 3];
 pub(crate) struct Placement {
     pub(crate) matrix: Matrix,
     pub(crate) shift: [f64; 3],
+    pub(crate) drift: Drift,
+}
+
+/// How the output's pixels are moved back from frame to frame, before they are placed.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Drift {
+    pub(crate) per_frame: [f64; 3],
+    pub(crate) cycle: Option<Cycle>,
+}
+
+/// A drift goes back to its start after so many frames, and is so many of them ahead.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Cycle {
+    pub(crate) frames: i64,
+    pub(crate) ahead: i64,
+}
+
+impl Drift {
+    /// How far the texture has moved at a frame.
+    pub(crate) fn ticks(&self, frame: i64) -> [i128; 3] {
+        let frames = self.cycle.map_or(frame, |own| (frame + own.ahead).rem_euclid(own.frames));
+        // The remainder keeps a pixel's number within 64 bits.
+        self.per_frame
+            .map(|own| (own * f64::from(TICKS) * frames as f64).round() as i128 % (1 << 56))
+    }
 }
 
 /// Whole numbers are exact, so that turns that add up to a right angle are one.
@@ -24,8 +52,39 @@ fn dot(a: [f64; 3], b: [f64; 3]) -> f64 {
 }
 
 impl Placement {
-    pub(crate) const NONE: Self =
-        Self { matrix: [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]], shift: [0.0; 3] };
+    pub(crate) const NONE: Self = Self {
+        matrix: [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]],
+        shift: [0.0; 3],
+        drift: Drift { per_frame: [0.0; 3], cycle: None },
+    };
+
+    /// Of the solid, as the options' cut shows it. It is in voxels, and takes the first slice to the plane.
+    pub(crate) fn of_cut(options: &RenderOptions) -> Option<Self> {
+        let cut = options.cut?;
+        let (normal, middle @ [x, y, _]) = (
+            Vector(cut.normal).unit()?,
+            options.shape.as_ref().map_or([0.0; 3], |own| own.centre()),
+        );
+        let down = if cut.normal[0] == 0.0 && cut.normal[2] == 0.0 {
+            normal.cross(Vector::X)
+        } else {
+            Vector::Y.across(normal).unit().unwrap_or(Vector::Z)
+        };
+        let right = down.cross(normal);
+        let shift = Vector(middle) + normal * (cut.distance - 0.5) - right * x - down * y;
+        let matrix = from_fn(|axis| [right, down, normal].map(|own| own.0[axis]));
+        Some(Self { matrix: product(Self::NONE.matrix, matrix), shift: shift.0, ..Self::NONE })
+    }
+
+    /// Of a whole model before it is rotated: any cut, and any drift, which is along the solid's axes.
+    pub(crate) fn of_whole(options: &RenderOptions) -> Self {
+        let Self { matrix, shift, .. } = Self::of_cut(options).unwrap_or(Self::NONE);
+        let per_frame = from_fn(|axis| dot(matrix.map(|row| row[axis]), options.drift));
+        let frames = options.periods()[3].filter(|_| per_frame != [0.0; 3]);
+        let drift =
+            Drift { per_frame, cycle: frames.map(|own| Cycle { frames: own.into(), ahead: 0 }) };
+        Self { matrix, shift: shift.map(|own| own / options.scale), drift }
+    }
 
     /// Of a texture that lies in this one. It turns about x, then y, and then z, which in a picture is clockwise.
     pub(crate) fn within(&self, Placing { scale, rotate, offset, .. }: &Placing) -> Self {
@@ -37,7 +96,11 @@ impl Placement {
             product(earlier, own)
         });
         let moved = from_fn(|axis| (self.shift[axis] - offset[axis]) / scale);
-        Self { matrix: product(back, self.matrix), shift: back.map(|row| dot(row, moved)) }
+        Self {
+            matrix: product(back, self.matrix),
+            shift: back.map(|row| dot(row, moved)),
+            drift: self.drift,
+        }
     }
 
     pub(crate) fn apply(&self, point: [f64; 3]) -> [f64; 3] {

@@ -2,12 +2,15 @@
 
 use std::sync::Arc;
 
+use crate::error::Result;
 use crate::model::map::Relief;
+use crate::model::{Map, Model};
 use crate::render::domain::mesh::{Attribute, Surface};
 use crate::render::graph::{Input, Node};
 use crate::render::operator::{
     bump, gradient, linear, normals, normals_of_slopes, pack, slopes, transform,
 };
+use crate::render::source::View;
 use crate::render::{Green, RenderOptions};
 use crate::settings::NormalSpace;
 use crate::simd::Cpu;
@@ -27,6 +30,9 @@ pub(in crate::render) enum Values {
     UvSlopes(Vec<Input>),
 }
 
+/// Draws some maps of any model.
+pub(super) type Draw = fn(&Canvas, &Model, &[Map], &View) -> Result<Vec<Values>>;
+
 pub(in crate::render) struct Canvas {
     pub(super) cpu: Cpu,
     /// Of the whole model.
@@ -43,7 +49,7 @@ struct MeshNodes {
 }
 
 impl Values {
-    pub(super) fn into_inputs(self) -> Vec<Input> {
+    pub(in crate::render) fn into_inputs(self) -> Vec<Input> {
         match self {
             Self::Height(height, _) => vec![height],
             Self::Plain(all) | Self::Normals(all) | Self::Slopes(all) | Self::UvSlopes(all) => all,

@@ -1,6 +1,6 @@
 //! How much of the area a layer should take at each pixel, by its masks.
 
-use super::canvas::{Canvas, Values};
+use super::canvas::{Canvas, Draw, Values};
 use crate::error::Result;
 use crate::mesh::Vector;
 use crate::model::stack::{Layer, Mask, Masking, MeshValue, Stack};
@@ -25,7 +25,7 @@ pub(super) struct Layering<'a> {
     pub(super) stack: &'a Stack,
     pub(super) view: &'a View,
     /// Draws one of its sources, which may be a stack again.
-    pub(super) draw: fn(&Canvas, &Model, &[Map], &View) -> Result<Vec<Values>>,
+    pub(super) draw: Draw,
 }
 
 /// The attribute that a value is taken from, the place of that among a spot's, and the weights of its parts.

@@ -72,13 +72,32 @@ pub(super) fn draw(
     Ok(maps.iter().map(values).collect())
 }
 
-/// The least and the greatest value of each of a model's outputs, as the options grade them.
-pub(super) fn ranges(model: &Model, options: &RenderOptions) -> Vec<[f32; 2]> {
+/// The model as the options grade it.
+fn graded(model: &Model, options: &RenderOptions) -> Model {
     let mut graded = model.clone();
     if options.normalize {
         graded.normalise();
     }
-    graded.ranges()
+    graded
+}
+
+/// The least and the greatest value of each of a model's outputs, so graded.
+pub(super) fn ranges(model: &Model, options: &RenderOptions) -> Vec<[f32; 2]> {
+    graded(model, options).ranges()
+}
+
+/// For each of those outputs, its values in some typical pixels.
+pub(super) fn typical_values(model: &Model, options: &RenderOptions) -> Vec<Vec<f32>> {
+    method_of(model).typical_values(&graded(model, options))
+}
+
+/// The mean and the deviation.
+pub(super) fn moments(values: &[f32]) -> [f32; 2] {
+    let mean_of = |value: &dyn Fn(f64) -> f64| {
+        values.iter().map(|&own| value(own.into())).sum::<f64>() / values.len() as f64
+    };
+    let mean = mean_of(&|own| own);
+    [mean as f32, mean_of(&|own| (own - mean) * (own - mean)).sqrt() as f32]
 }
 
 /// Sources whose outputs, one after another, are those of the maps.
@@ -142,21 +161,13 @@ fn on_mesh(
         normal_green: Green::Up,
         ..options.clone()
     };
-    let mut graded = model.clone();
-    if options.normalize {
-        graded.normalise();
-    }
-    let typical = method.typical_values(&graded);
+    let (graded, typical) = (graded(model, options), typical_values(model, options));
     let moments = |maps: &[Map]| -> (Vec<f32>, Vec<f32>) {
-        let of_output = |output: usize| {
-            let mean_of = |value: &dyn Fn(f64) -> f64| {
-                typical[output].iter().map(|&own| value(own.into())).sum::<f64>()
-                    / typical[output].len() as f64
-            };
-            let mean = mean_of(&|own| own);
-            (mean as f32, mean_of(&|own| (own - mean) * (own - mean)).sqrt() as f32)
-        };
-        model.outputs_of(maps).into_iter().map(of_output).unzip()
+        model
+            .outputs_of(maps)
+            .into_iter()
+            .map(|own| <(f32, f32)>::from(moments(&typical[own])))
+            .unzip()
     };
     if let Some(nodes) = method.on_mesh(
         model,

@@ -16,7 +16,7 @@ mod tile;
 mod tiles;
 mod window;
 
-pub(crate) use node::{Input, Needed, Node, Operator, Position, RUN, Run, Source};
+pub(crate) use node::{Input, Needed, Node, Operator, Position, RUN, Run, Source, frame_of};
 pub(crate) use runs::{interleave, store};
 pub(crate) use schedule::{Action, Block, Graph, Step, Tap};
 pub(crate) use window::{Window, pieces, with_rows};

@@ -5,12 +5,17 @@ use std::sync::Arc;
 
 use super::window::Window;
 use crate::error::Result;
+use crate::noise::TICKS;
 use crate::render::Region;
 use crate::render::kernel::Program;
 use crate::simd::Cpu;
 
 /// In ticks: x and y, then z and time.
 pub(crate) type Position = [[i128; 2]; 2];
+
+pub(crate) fn frame_of(position: &Position) -> i64 {
+    position[1][1].div_euclid(TICKS.into()) as i64
+}
 
 /// Values that are a pure function of their position. Every method gives the same bits.
 ///
@@ -29,6 +34,11 @@ pub(crate) trait Source: Send + Sync {
 
     /// Renders a window on this thread.
     fn fill(&self, window: Window) -> Result<()>;
+
+    /// The part of a region outside which all its outputs are 0, unless they are 0 everywhere.
+    fn bounds(&self, region: Region) -> Option<Region> {
+        Some(region)
+    }
 
     /// Its kernels and their constants, for a GPU.
     fn program(self: Arc<Self>) -> Result<Arc<dyn Program>>;

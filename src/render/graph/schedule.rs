@@ -22,6 +22,8 @@ pub(crate) struct Graph {
     pub(super) by_reference: bool,
     /// The width and height at which its results repeat, if they do.
     pub(super) period: Option<[u32; 2]>,
+    /// Its results are 0 outside this source's bounds, so nothing is evaluated there.
+    pub(crate) shape: Option<Arc<dyn Source>>,
     /// Buffers for a tile's inner steps, that no thread is using.
     pub(super) spare: Mutex<Vec<Vec<Vec<f32>>>>,
 }
@@ -146,7 +148,8 @@ impl Graph {
             first_result,
             cpu,
             by_reference,
-            period: options.period,
+            period: options.period.filter(|_| options.shape.is_none()),
+            shape: None,
             spare: Mutex::default(),
         }
     }

@@ -10,6 +10,9 @@ use super::window::{Window, split};
 use crate::error::Result;
 use crate::render::Region;
 
+/// Of the parts that a tile is cut into, at the edge of a shape.
+const LEAST_ROWS: u32 = 16;
+
 impl Graph {
     /// The largest tile that every source can fill with its margin.
     pub(crate) fn tile(&self) -> [usize; 3] {
@@ -71,7 +74,34 @@ impl Graph {
         Ok(block)
     }
 
-    fn fill_tile(&self, results: Vec<Window>) -> Result<()> {
+    /// Parts of a region that hold all of it that is not 0. None is cut to less than so many rows.
+    pub(crate) fn parts(&self, region: Region, rows: u32) -> Vec<Region> {
+        let Some(shape) = self.shape.as_ref().filter(|_| !self.by_reference) else {
+            return vec![region];
+        };
+        let Some(whole) = shape.bounds(region) else { return Vec::new() };
+        let (width, half) = (whole.width(), whole.height() / 2);
+        let halves =
+            [whole.part([0, 0], [width, half]), whole.part([0, half], whole.size)].into_iter();
+        let parts =
+            Vec::from_iter(halves.filter(|_| half >= rows).flat_map(|own| self.parts(own, rows)));
+        // Each part costs its sources something, so a cut must save a tenth.
+        let saves =
+            half >= rows && parts.iter().map(Region::pixels).sum::<u64>() * 10 < whole.pixels() * 9;
+        if saves { parts } else { vec![whole] }
+    }
+
+    fn fill_tile(&self, mut results: Vec<Window>) -> Result<()> {
+        let parts = self.parts(results[0].region, LEAST_ROWS);
+        if parts != [results[0].region] {
+            results.iter_mut().flat_map(|own| &mut own.rows).for_each(|row| row.fill(0));
+        }
+        parts.into_iter().try_for_each(|part| {
+            self.fill_part(results.iter_mut().map(|own| own.part(part)).collect())
+        })
+    }
+
+    fn fill_part(&self, results: Vec<Window>) -> Result<()> {
         let mut tile =
             Tile::new(self, results[0].region, self.spare.lock().pop().unwrap_or_default());
         tile.fill(self.inner().len(), results)?;

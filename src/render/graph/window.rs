@@ -40,6 +40,19 @@ impl<'a> Window<'a> {
         Self { region, depth: Depth::F32, rows }
     }
 
+    /// That of a region within its own.
+    pub(super) fn part(&mut self, region: Region) -> Window<'_> {
+        let (whole, own) = (self.region, region.bounds().relative_to(self.region.origin()));
+        let (height, pixel) =
+            (i64::from(whole.height()), self.rows[0].len() / whole.width() as usize);
+        let rows = self.rows.iter_mut().zip(0..).filter(|(_, row)| {
+            own.along(1).contains(&(row % height)) && own.along(2).contains(&(row / height))
+        });
+        let rows = rows
+            .map(|(row, _)| &mut row[own.start[0] as usize * pixel..own.end[0] as usize * pixel]);
+        Window { region, depth: self.depth, rows: rows.collect() }
+    }
+
     pub(crate) fn into_rows<T: bytemuck::Pod>(self) -> Vec<&'a mut [T]> {
         self.rows.into_iter().map(bytemuck::cast_slice_mut).collect()
     }

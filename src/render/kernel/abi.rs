@@ -474,6 +474,21 @@ shared_structs! {
         sample_bytes: u32 = "u32",
     }
 
+    /// `source::shape::piece::Piece`. Its strides are 0 if it has no nodes.
+    struct ShapePiece {
+        starts: u64 = "const u32*",
+        spans: u64 = "const u32*",
+        nodes: u64 = "const float*",
+        samples: u64 = "float*",
+        past: [i32; 3] = "Array<i32, 3>",
+        strides: [u32; 2] = "Array<u32, 2>",
+        shift: u32 = "u32",
+        most: f32 = "float",
+        width: u32 = "u32",
+        height: u32 = "u32",
+        padding: u32 = "u32",
+    }
+
     struct Fractal {
         /// For each output, its gain, its offset and its range.
         grades: [f32; 12] = "Array<float, 12>",

@@ -7,6 +7,8 @@
 
 mod amount;
 mod bump;
+mod carve;
+mod erode;
 mod gradient;
 mod inverse;
 mod layer;
@@ -24,6 +26,8 @@ mod transform;
 
 pub(crate) use amount::amount;
 pub(crate) use bump::bump;
+pub(crate) use carve::carve;
+pub(crate) use erode::erode;
 pub(crate) use gradient::gradient;
 pub(crate) use inverse::inverse;
 pub(crate) use layer::layer;

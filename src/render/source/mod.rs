@@ -3,11 +3,13 @@
 //! A method [declares](Declaration) what it can do. Every refusal of what it cannot do is made
 //! here, and names a method that can. A stack can do what its layers can.
 
+mod cache;
 mod declaration;
 pub(crate) mod field;
 pub(crate) mod noise;
 pub(crate) mod patches;
 pub(crate) mod projected;
+pub(crate) mod shape;
 mod solid;
 mod stack;
 pub(crate) mod turned;
@@ -20,7 +22,7 @@ use super::{Budget, RenderOptions};
 use crate::error::{Error, Result};
 use crate::model::stack::{Masking, MeshValue, Placing};
 use crate::model::{Method, Model};
-use crate::settings::{Mapping, Up, degrees};
+use crate::settings::{Mapping, NamedGrid, Up, degrees};
 
 /// The first that renders a model is its method.
 static METHODS: &[&dyn Declaration] = &[
@@ -85,6 +87,36 @@ pub(crate) fn mapping(model: &Model, options: &RenderOptions) -> Option<Mapping>
     mesh.mapping.or_else(|| Some(if is_solid() { Mapping::Solid } else { Mapping::Surface }))
 }
 
+/// The view of a whole model. If frames differ for another reason, it need not evolve.
+pub(crate) fn view_of_whole(model: &Model, options: &RenderOptions) -> View {
+    let mut view = View::new(options);
+    view.options.animation.take_if(|own| {
+        options.moves() && (own.speed == 0.0 || require(model, Ability::Time).is_err())
+    });
+    view
+}
+
+/// The view of a further grid. Its name gives it a seed of its own.
+pub(crate) fn view_of_grid(grid: &NamedGrid, options: &RenderOptions) -> View {
+    let placing = Placing {
+        seed: u64::from(crc32fast::hash(grid.name.as_bytes())) << 32,
+        ..Placing::default()
+    };
+    view_of(
+        &grid.model,
+        &view_of_whole(&grid.model, options),
+        &placing,
+        &format!("the grid {}", grid.name),
+    )
+}
+
+/// Every source of a render, with its view: those of the model, and then those of any further grids.
+fn all_sources<'a>(model: &'a Model, options: &'a RenderOptions) -> Vec<(&'a Model, View)> {
+    let of_grids =
+        options.grids.iter().flat_map(|own| sources_of(&own.model, &view_of_grid(own, options)));
+    sources_of(model, &view_of_whole(model, options)).into_iter().chain(of_grids).collect()
+}
+
 /// The view of a source that lies in a stack, without the options that it has no use for.
 pub(crate) fn view_of(source: &Model, stack: &View, placing: &Placing, label: &str) -> View {
     let (mut view, has) =
@@ -127,7 +159,7 @@ pub(crate) fn sources_of<'a>(model: &'a Model, view: &View) -> Vec<(&'a Model, V
 
 /// Roughly in proportion to a pixel's time, as [`Declaration::cost`] is.
 pub(crate) fn cost(model: &Model, options: &RenderOptions) -> u64 {
-    let all = sources_of(model, &View::new(options));
+    let all = all_sources(model, options);
     all.iter().map(|(source, view)| method_of(source).cost(source, &view.options)).sum()
 }
 
@@ -137,7 +169,13 @@ pub(crate) fn check_options(model: &Model, options: &RenderOptions) -> Result<()
     let asked = [
         (is_carved, Ability::Depth, "mapping", "solid".into()),
         (options.solid, Ability::Depth, "size", "of a volume".into()),
-        (options.animation.is_some(), Ability::Time, "frames", "of an animation".into()),
+        (options.cut.is_some(), Ability::Depth, "cut", "through a solid".into()),
+        (
+            options.animation.is_some() && !options.moves(),
+            Ability::Time,
+            "frames",
+            "of an animation".into(),
+        ),
         (
             options.vary_stones != 0.0,
             Ability::Stones,
@@ -149,13 +187,17 @@ pub(crate) fn check_options(model: &Model, options: &RenderOptions) -> Result<()
     for (_, ability, name, value) in asked.into_iter().filter(|own| own.0) {
         require(model, ability).map_err(|remedy| Error::option(name, value, remedy))?;
     }
-    for (source, view) in sources_of(model, &View::new(options)) {
+    for grid in options.grids.iter().filter(|_| options.has_depth()) {
+        require(&grid.model, Ability::Depth)
+            .map_err(|remedy| Error::option("grid", &grid.name, remedy))?;
+    }
+    for (source, view) in all_sources(model, options) {
         if source.stack.is_some() {
             check_masks(source, &view)?;
             continue;
         }
         if !view.placement.is_flat()
-            && !options.solid
+            && !options.has_depth()
             && mapping(source, &view.options) != Some(Mapping::Solid)
         {
             let remedy = "only a volume or a carved mesh turns about x or y; give one angle";

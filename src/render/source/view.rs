@@ -18,10 +18,15 @@ pub(crate) struct View {
 }
 
 impl View {
-    pub(crate) fn new(options: &RenderOptions) -> Self {
+    /// To a source, a cut is a solid that has been turned.
+    pub(super) fn new(options: &RenderOptions) -> Self {
+        let (placement, options) = (
+            Placement::of_whole(options),
+            &RenderOptions { solid: options.has_depth(), ..options.clone() },
+        );
         let plain = Self {
             options: options.clone(),
-            placement: Placement::NONE,
+            placement,
             label: String::new(),
             askew: String::new(),
         };

@@ -1,12 +1,12 @@
 //! The settings that say which files are written, and how.
 
-use crate::settings::Primaries;
 use crate::settings::setting::Effect::{Bytes, Nothing};
 use crate::settings::setting::Group::{Files, Overwriting};
 use crate::settings::setting::{Setting, Syntax, put};
 use crate::settings::values::{
     self, BOOLEANS, COMPRESSIONS, DEPTHS, PRIMARIES, SWITCH, choose, names,
 };
+use crate::settings::{Primaries, Recipe};
 
 pub(super) static SETTINGS: &[Setting] = &[
     Setting {
@@ -98,22 +98,18 @@ pub(super) static SETTINGS: &[Setting] = &[
     },
     Setting {
         value: "S",
-        default: "1, or that of a 3D sample",
-        help: "A voxel's side in the scene's units, for VDB, NRRD and Zarr",
+        default: "1, or that of a 3D sample or a VDB",
+        help: "A voxel's side in the scene's units, for VDB, NRRD and Zarr; a mesh that is baked inside of then keeps its own units",
         example: "0.5",
         set: |to, text| {
             to.storage.grid.is_size_given = true;
             put(&mut to.storage.grid.voxel_size, values::number(text))
         },
-        ..Setting::of(
-            Files,
-            "voxel-size",
-            Bytes(|file| file.has_voxel_size.then(|| file.storage.grid.voxel_size.to_string())),
-        )
+        ..Setting::of(Files, "voxel-size", Bytes(voxel_size))
     },
     Setting {
         value: "NAME",
-        default: "density, or Cd for colour",
+        default: "density, Cd for colour, or velocity",
         help: "A VDB grid's name",
         example: "smoke",
         set: |to, text| put(&mut to.storage.grid.name, text.parse::<String>()),
@@ -168,3 +164,13 @@ pub(super) static SETTINGS: &[Setting] = &[
         ..Setting::of(Overwriting, "no-backup", Nothing)
     },
 ];
+
+fn voxel_size(file: &Recipe) -> Option<String> {
+    let own = file.has_voxel_size.then_some(file.storage.grid.voxel_size);
+    let size = match &file.texture.shape {
+        Some(shape) if shape.grid().is_some() => None,
+        Some(shape) => shape.voxel_size().or(own),
+        None => own,
+    };
+    Some(size?.to_string())
+}

@@ -63,7 +63,7 @@ pub(super) static SETTINGS: &[Setting] = &[
         value: "AXIS",
         choices: || names(UPS),
         default: "y",
-        help: "Where the top of the photo points, and so its grain: along an axis of the mesh, or along each island's v",
+        help: "Where the top of the photo points, and so its grain: along an axis of the mesh, or along each island's v; with --inside, which way is up in the preview",
         example: "z",
         set: |to, text| put(&mut to.on_mesh.up, choose(UPS)(text)),
         ..Setting::of(Mesh, "up", Bytes(|file| Some(name_of(UPS, mesh(file)?.up).into())))

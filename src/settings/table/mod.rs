@@ -7,6 +7,7 @@ mod files;
 mod mesh;
 mod photos;
 mod texture;
+mod volume;
 
 use std::ffi::OsStr;
 
@@ -16,7 +17,9 @@ use crate::error::{Error, Result};
 
 /// Every setting.
 pub fn all() -> impl Iterator<Item = &'static Setting> + Clone {
-    [photos::SETTINGS, texture::SETTINGS, mesh::SETTINGS, files::SETTINGS].into_iter().flatten()
+    [photos::SETTINGS, texture::SETTINGS, mesh::SETTINGS, volume::SETTINGS, files::SETTINGS]
+        .into_iter()
+        .flatten()
 }
 
 /// The setting of this name, key or alias.
@@ -68,6 +71,13 @@ impl Recipe<'_> {
             vary: _,
             pixel_length: _,
             photo_length: _,
+            drift: _,
+            cut: _,
+            remap: _,
+            shape: _,
+            falloff: _,
+            erode: _,
+            grids: _,
             backend: _,
             devices: _,
             isa: _,

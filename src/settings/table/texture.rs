@@ -4,6 +4,7 @@ use crate::settings::setting::Effect::{Bytes, Nothing};
 use crate::settings::setting::Group::{Machine, Texture, Threads};
 use crate::settings::setting::{Setting, Syntax, put};
 use crate::settings::values::{self, BACKENDS, BOOLEANS, GREENS, ISAS, choose, names};
+use crate::settings::volume::commas;
 use crate::settings::{Engine, Pack, Recipe, degrees};
 
 pub(super) static SETTINGS: &[Setting] = &[
@@ -93,7 +94,7 @@ pub(super) static SETTINGS: &[Setting] = &[
     Setting {
         value: "S",
         default: "0.25",
-        help: "How much a frame changes, as if by moving this many of the photo's pixels",
+        help: "How much a frame changes, as if by moving this many of the photo's pixels; with --drift or --inside it may be 0",
         example: "1.5",
         set: |to, text| put(&mut to.speed, values::number(text)),
         ..Setting::of(
@@ -114,6 +115,31 @@ pub(super) static SETTINGS: &[Setting] = &[
             "loop",
             Bytes(|file| Some(file.texture.animation?.period?.to_string())),
         )
+    },
+    Setting {
+        value: "X,Y[,Z]",
+        help: "Move the texture by so many pixels or voxels in each frame",
+        example: "0,-2",
+        set: |to, text| put(&mut to.texture.drift, values::vector(text)),
+        ..Setting::of(
+            Texture,
+            "drift",
+            Bytes(|file| (file.texture.drift != [0.0; 3]).then(|| commas(file.texture.drift))),
+        )
+    },
+    Setting {
+        value: "X,Y,Z[,DISTANCE]",
+        help: "Bake a picture of the plane through the solid that has this normal, so many voxels from the origin or from the middle of a shape",
+        example: "1,1,0",
+        set: |to, text| put(&mut to.texture.cut, values::cut(text)),
+        ..Setting::of(Texture, "cut", Bytes(|file| Some(file.texture.cut?.to_string())))
+    },
+    Setting {
+        value: "[LOW,HIGH,]A,B",
+        help: "Map the model's range of values, or LOW to HIGH, onto A to B",
+        example: "0.25,0.5",
+        set: |to, text| put(&mut to.texture.remap, values::remap(text)),
+        ..Setting::of(Texture, "remap", Bytes(|file| Some(file.texture.remap?.to_string())))
     },
     Setting {
         value: "LENGTH",

@@ -76,7 +76,7 @@ pub(super) fn grid_header(
     // Only active values are stored (2), and perhaps zipped (1).
     bytes.extend((2 | u32::from(layout.compression == Compression::Small)).to_le_bytes());
 
-    let metadata: [(&str, &str, &[u8]); 8] = [
+    let metadata: [(&str, &str, &[u8]); 9] = [
         ("class", "string", if is_grey { b"fog volume" } else { b"unknown" }),
         ("colorspace", "string", grid.encoding.name().as_bytes()),
         ("file_bbox_max", "vec3i", bytemuck::cast_slice(&census.bounds[1])),
@@ -85,7 +85,10 @@ pub(super) fn grid_header(
         (RECIPE_KEY, "string", notes.recipe.as_bytes()),
         ("is_saved_as_half_float", "bool", &[is_half.into()]),
         ("name", "string", grid.name.as_bytes()),
+        // It turns with the grid, and does not move with it.
+        ("vector_type", "string", b"contravariant relative"),
     ];
+    let metadata = &metadata[..metadata.len() - usize::from(!grid.is_vector)];
     bytes.extend((metadata.len() as u32).to_le_bytes());
     bytes.extend(
         metadata.iter().flat_map(|(name, kind, value)| {
@@ -93,6 +96,9 @@ pub(super) fn grid_header(
         }),
     );
 
+    if let Some(own) = notes.outline.as_ref().filter(|own| !own.transform.is_empty()) {
+        return [&bytes[..], &own.transform].concat();
+    }
     // The translation; then the scale, the voxel's size, and three inverses that readers keep.
     let size = notes.voxel_size;
     let scales = [size, size, 1.0 / size, 1.0 / (size * size), 0.5 / size].map(|value| [value; 3]);

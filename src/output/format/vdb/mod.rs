@@ -1,5 +1,6 @@
 //! OpenVDB: grids in the usual tree of 32^3, 16^3 and 8^3 children. Grey is one float grid. Colour
-//! is a vec3 grid, and its luminance as a float grid, since renderers show nothing without a density.
+//! is a vec3 grid, and its luminance as a float grid, since renderers show nothing without a density. Each further
+//! map is a further grid.
 //!
 //! The file lists all the tree's masks before any value, and runs through z fastest, where rows
 //! arrive with z slowest. So leaves are encoded eight slices at a time into a spool of nameless files,
@@ -16,13 +17,13 @@ use std::path::Path;
 
 use rayon::prelude::*;
 
-use super::pieces::Pieces;
 use super::{Layout, Notes, Sink, Writer};
+use crate::shape::Bounds;
 pub(super) use header::recipe;
 use header::{Census, file_header, grid_header};
 use leaves::{Leaves, Slab, pack};
 use spool::{Spool, SpoolExtent, SpooledLeaves, in_order};
-use tree::{Grid, LEAF, LOWER, UPPER, grids, number};
+use tree::{BIAS, Grid, LEAF, LOWER, UPPER, grids, index, number};
 
 /// About how many bytes of leaves are in memory at a time, on their way to the spool or from it.
 const BATCH_BYTES: usize = 16 << 20;
@@ -30,7 +31,7 @@ const BATCH_BYTES: usize = 16 << 20;
 /// What writing takes on the disk, with the spool, if every voxel is active and none is zipped.
 pub(crate) fn bytes_on_disk(layout: Layout, notes: &Notes) -> u64 {
     let outputs: usize = grids(layout, notes).iter().map(|grid| grid.outputs).sum();
-    2 * layout.raw_bytes() / layout.outputs as u64 * outputs as u64
+    2 * notes.bytes(layout, 0..layout.lines()) / layout.outputs as u64 * outputs as u64
 }
 
 pub(super) struct VdbWriter {
@@ -39,12 +40,12 @@ pub(super) struct VdbWriter {
     grids: Vec<Grid>,
     layout: Layout,
     notes: Notes,
-    /// Each has `LEAF` slices.
-    slabs: Pieces,
-    /// The first slice of the next slab.
-    z: usize,
+    /// The indices of the slabs that are still to come, with the next one last.
+    slabs: Vec<Bounds>,
+    /// What has come of that one.
+    waiting: Vec<u8>,
     /// Each lower node's layers of leaves, by its upper node's corner and its number there.
-    nodes: BTreeMap<[usize; 3], BTreeMap<usize, Vec<SpoolExtent>>>,
+    nodes: BTreeMap<[i64; 3], BTreeMap<usize, Vec<SpoolExtent>>>,
     census: Census,
 }
 
@@ -77,45 +78,56 @@ impl VdbWriter {
             grids: grids(layout, notes),
             layout,
             notes: notes.clone(),
-            slabs: Pieces::new(layout.line_bytes() as usize * LEAF.min(layout.lines() as usize)),
-            z: 0,
+            slabs: notes
+                .blocks(layout, 0..layout.lines())
+                .iter()
+                .rev()
+                .map(|own| own.moved(notes.first_index().map(|at| i64::from(at) + BIAS)))
+                .collect(),
+            waiting: Vec::new(),
             nodes: BTreeMap::new(),
             census: Census::EMPTY,
         })
     }
 
-    /// Encodes and spools the next `LEAF` slices, or the last few.
-    fn spool_slab(&mut self, bytes: &[u8]) -> io::Result<()> {
-        let (layout, [width, height]) = (self.layout, self.layout.size.map(|side| side as usize));
+    fn spool_slab(&mut self, indices: Bounds, bytes: &[u8]) -> io::Result<()> {
+        let (layout, threshold) = (self.layout, self.notes.threshold);
         let slab = Slab {
             bytes,
-            z: self.z,
+            indices,
             layout,
-            threshold: self.notes.threshold,
-            has_density: self.grids.len() > 1,
+            grids: &self.grids,
+            threshold,
+            is_sparse: self.notes.is_sparse(layout),
         };
-        let corners: Vec<[usize; 3]> = (0..height)
-            .step_by(LOWER)
-            .flat_map(|top| (0..width).step_by(LOWER).map(move |left| [left, top, slab.z]))
-            .collect();
-        let encode = |&[left, top, _]: &[usize; 3]| {
-            let rows = (top..height.min(top + LOWER)).into_par_iter().step_by(LEAF);
-            rows.map(|y| slab.encode(left, y)).collect::<io::Result<Vec<Leaves>>>()
+        let parts = Vec::from_iter(indices.cubes(LOWER as i64).map(|own| own.1));
+        let encode = |part: &Bounds| {
+            let row = |y: i64| {
+                part.within(Bounds {
+                    start: [part.start[0], y, part.start[2]],
+                    end: [part.end[0], y + LEAF as i64, part.end[2]],
+                })
+            };
+            let tops = Vec::from_iter(
+                (part.start[1] / LEAF as i64 * LEAF as i64..part.end[1]).step_by(LEAF),
+            );
+            tops.into_par_iter().map(|y| slab.encode(row(y))).collect::<io::Result<Vec<Leaves>>>()
         };
-        for corners in corners.chunks(BATCH_BYTES / (LOWER * LOWER * LEAF * layout.pixel_bytes())) {
-            let layers = corners.par_iter().map(encode).collect::<io::Result<Vec<_>>>()?;
-            for ((&at, rows), place) in corners.iter().zip(&layers).zip(self.spool.append(&layers)?)
+        for parts in parts.chunks(BATCH_BYTES.div_ceil(LOWER * LOWER * LEAF * layout.pixel_bytes()))
+        {
+            let layers = parts.par_iter().map(encode).collect::<io::Result<Vec<_>>>()?;
+            for ((&Bounds { start: at, .. }, rows), place) in
+                parts.iter().zip(&layers).zip(self.spool.append(&layers)?)
             {
                 let census = rows.iter().map(|row| row.census).fold(Census::EMPTY, Census::join);
                 if census.count > 0 {
-                    let upper = self.nodes.entry(at.map(|at| at - at % UPPER)).or_default();
+                    let upper = self.nodes.entry(at.map(|at| at - at % UPPER as i64)).or_default();
                     upper.entry(number(at, UPPER, LOWER)).or_default().push(place);
                     self.census = self.census.join(census);
                 }
             }
             layers.into_par_iter().for_each(drop);
         }
-        self.z += LEAF;
         Ok(())
     }
 
@@ -124,14 +136,14 @@ impl VdbWriter {
         let (spool, layout) = (&self.spool, self.layout);
         let lower_node = |extents: &&Vec<SpoolExtent>| {
             let layers = spool.read(extents, None)?;
-            let leaves = in_order(&layers, None);
+            let leaves = in_order(&layers);
             let numbers = leaves.iter().map(|(entry, _)| entry.number.into());
             let mut bytes = inner_node(layout, (LOWER / LEAF).pow(3), numbers)?;
             leaves.iter().for_each(|(entry, _)| bytes.extend(&entry.mask));
             Ok(bytes)
         };
         for (corner, lowers) in &self.nodes {
-            self.file.write_all(bytemuck::cast_slice(&corner.map(|at| at as i32)))?;
+            self.file.write_all(bytemuck::cast_slice(&index(*corner)))?;
             self.file.write_all(&inner_node(
                 layout,
                 (UPPER / LOWER).pow(3),
@@ -157,7 +169,7 @@ impl VdbWriter {
                 .par_iter()
                 .map(|extents| spool.read(extents, Some(grid)))
                 .collect::<io::Result<_>>()?;
-            let leaves = nodes.par_iter().flat_map_iter(|layers| in_order(layers, Some(grid)));
+            let leaves = nodes.par_iter().flat_map_iter(|layers| in_order(layers));
             let pieces: Vec<&[u8]> =
                 leaves.flat_map_iter(|(entry, values)| [&entry.mask[..], values]).collect();
             self.file.write_pieces(&pieces)?;
@@ -188,19 +200,38 @@ impl VdbWriter {
 }
 
 impl Writer for VdbWriter {
-    fn write_rows(&mut self, rows: &[u8]) -> io::Result<()> {
-        self.slabs.cut(rows).into_iter().try_for_each(|slab| self.spool_slab(&slab))
+    fn write_rows(&mut self, mut rows: &[u8]) -> io::Result<()> {
+        while let Some(&slab) = self.slabs.last().filter(|_| !rows.is_empty()) {
+            let (length, mut waiting) = (
+                slab.count() as usize * self.layout.pixel_bytes(),
+                std::mem::take(&mut self.waiting),
+            );
+            let taken =
+                rows.split_off(..rows.len().min(length - waiting.len())).unwrap_or_default();
+            if taken.len() < length {
+                waiting.reserve_exact(length - waiting.len());
+                crate::memory::extend(&mut waiting, taken);
+            }
+            if taken.len().max(waiting.len()) == length {
+                self.spool_slab(slab, if waiting.is_empty() { taken } else { &waiting })?;
+                self.slabs.pop();
+                waiting.clear();
+            }
+            self.waiting = waiting;
+        }
+        Ok(())
     }
 
     fn warning(&mut self) -> io::Result<Option<String>> {
-        self.slabs.rest().into_iter().try_for_each(|slab| self.spool_slab(&slab))?;
-        Ok(self.notes.threshold.filter(|_| self.census.count == 0).map(|level| {
-            format!("no voxel is above the threshold of {level}, so the grid is empty; lower --threshold, or add --normalize")
+        let has_room = !self.notes.blocks(self.layout, 0..self.layout.lines()).is_empty();
+        Ok((self.census.count == 0 && has_room).then(|| match self.notes.threshold {
+            Some(level) => format!("no voxel is above the threshold of {level}, so the grid is empty; lower --threshold, or add --normalize"),
+            None => "nothing is left inside the shape, so the grid is empty; lower --falloff or --erode".into(),
         }))
     }
 
     fn finish(mut self: Box<Self>) -> io::Result<()> {
-        self.slabs.rest().into_iter().try_for_each(|slab| self.spool_slab(&slab))?;
+        self.waiting = Vec::new();
         self.file.write_all(&file_header(&self.notes, self.grids.len()))?;
         (0..self.grids.len()).try_for_each(|index| self.write_grid(index))
     }

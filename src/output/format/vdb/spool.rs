@@ -13,11 +13,10 @@ use super::leaves::{Entry, Leaves};
 const FILES: usize = 8;
 
 /// Where one layer of a lower node's leaves lies: their entries, and then each grid's values.
-#[derive(Clone, Copy)]
 pub(super) struct SpoolExtent {
     file: usize,
     offset: u64,
-    lengths: [usize; 3],
+    lengths: Vec<usize>,
 }
 
 /// A layer that has been read back.
@@ -51,10 +50,13 @@ impl Spool {
         let (mut pieces, mut extents) = (vec![Vec::new(); FILES], Vec::new());
         for (rows, file) in layers.iter().zip((self.count..).map(|count| count % FILES)) {
             let list = |list: usize| rows.iter().map(move |row| &row.lists[list][..]);
-            let lengths = [0, 1, 2].map(|index| list(index).map(<[u8]>::len).sum());
-            pieces[file].extend((0..3).flat_map(list));
-            extents.push(SpoolExtent { file, offset: self.files[file].1, lengths });
+            let lists = 0..rows[0].lists.len();
+            let lengths: Vec<usize> =
+                lists.clone().map(|index| list(index).map(<[u8]>::len).sum()).collect();
+            pieces[file].extend(lists.flat_map(list));
+            let offset = self.files[file].1;
             self.files[file].1 += lengths.iter().sum::<usize>() as u64;
+            extents.push(SpoolExtent { file, offset, lengths });
         }
         self.count += layers.len();
         let files = self.files.par_iter_mut().zip(&pieces);
@@ -67,7 +69,7 @@ impl Spool {
         extents: &[SpoolExtent],
         grid: Option<usize>,
     ) -> io::Result<Vec<SpooledLeaves>> {
-        let read = |&SpoolExtent { file, offset, lengths }: &SpoolExtent| {
+        let read = |&SpoolExtent { file, offset, ref lengths }: &SpoolExtent| {
             let file = &self.files[file].0;
             let mut entries: Vec<Entry> = bytemuck::zeroed_vec(lengths[0] / size_of::<Entry>());
             read_at(file, bytemuck::cast_slice_mut(&mut entries), offset)?;
@@ -81,13 +83,14 @@ impl Spool {
 }
 
 /// The leaves of a lower node's layers in the tree's order, each with its values in the grid that was read.
-pub(super) fn in_order(layers: &[SpooledLeaves], grid: Option<usize>) -> Vec<(&Entry, &[u8])> {
+pub(super) fn in_order(layers: &[SpooledLeaves]) -> Vec<(&Entry, &[u8])> {
     let mut leaves = Vec::new();
     for SpooledLeaves { entries, values } in layers {
         let mut rest = &values[..];
         for entry in entries {
+            let (length, after) = rest.split_first_chunk().unwrap_or((&[0; 2], &[]));
             let own;
-            (own, rest) = rest.split_at(grid.map_or(0, |grid| entry.lengths[grid].into()));
+            (own, rest) = after.split_at(u16::from_le_bytes(*length).into());
             leaves.push((entry, own));
         }
     }

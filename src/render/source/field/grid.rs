@@ -9,8 +9,8 @@ use super::cuda::{FieldProgram, Tables};
 use super::points::{CELL, CELLS, Field, Points};
 use crate::error::Result;
 use crate::noise::{TICKS, centre, wrapped};
-use crate::render::domain::placement::Placement;
-use crate::render::graph::{Position, RUN, Source, Window, store};
+use crate::render::domain::placement::{Drift, Placement};
+use crate::render::graph::{Position, RUN, Source, Window, frame_of, store};
 use crate::render::kernel::Program;
 use crate::render::kernel::abi::Point;
 use crate::render::{Region, RenderOptions};
@@ -22,6 +22,7 @@ pub(super) struct Lattice {
     /// For x, y and z, what a tick adds.
     steps: [[u64; 3]; 3],
     periods: [Option<u32>; 3],
+    drift: Drift,
     /// The cells after which each of the field's axes repeats.
     pub(super) counts: [u32; 3],
     pub(super) blur: f32,
@@ -40,6 +41,7 @@ impl Lattice {
             start: [0; 3],
             steps: [[0; 3]; 3],
             periods: [x, y, z],
+            drift: placement.drift,
             counts: [CELLS; 3],
             blur: (1.0 / sides[0]) as f32,
         };
@@ -87,8 +89,9 @@ impl Lattice {
         Point { at, blur: self.blur, padding: 0 }
     }
 
-    fn point(&self, [[x, y], [z, _]]: Position) -> Point {
-        let [x, y, z] = [self.along(0, x), self.along(1, y), self.along(2, z)];
+    fn point(&self, position @ [[x, y], [z, _]]: Position) -> Point {
+        let moved = self.drift.ticks(frame_of(&position));
+        let [x, y, z] = from_fn(|axis| self.along(axis, [x, y, z][axis] - moved[axis]));
         Point {
             at: from_fn(|axis| x.at[axis].wrapping_add(y.at[axis]).wrapping_add(z.at[axis])),
             ..x
@@ -96,11 +99,11 @@ impl Lattice {
     }
 
     fn tables(&self, region: Region) -> Tables {
-        let sides = [region.width(), region.height(), region.depth()];
+        let (sides, moved) = (region.sides(), self.drift.ticks(region.frame));
         let of_axis = |axis: usize| {
             (region.origin()[axis]..)
                 .take(sides[axis] as usize)
-                .map(move |at| self.along(axis, centre(at)))
+                .map(move |at| self.along(axis, centre(at) - moved[axis]))
         };
         Tables { points: from_fn(|axis| of_axis(axis).collect()), stride: 0 }
     }
@@ -110,10 +113,6 @@ pub(super) struct OnGrid<F> {
     pub(super) field: Arc<F>,
     pub(super) lattice: Lattice,
     pub(super) cpu: Cpu,
-}
-
-fn frame_of(position: &Position) -> i64 {
-    position[1][1].div_euclid(TICKS.into()) as i64
 }
 
 impl<F: Field> Source for OnGrid<F> {

@@ -4,7 +4,6 @@
 //! [view] that has the scale and the period. Each map of a material has a painter of its own, and all share one layout.
 
 mod atlas;
-mod cache;
 mod closing;
 mod cpu;
 mod cuda;

@@ -10,8 +10,8 @@ use crate::noise::cubic::{weighted, weights};
 use crate::noise::table::limit;
 use crate::noise::{TICK_BITS, centre};
 use crate::render::Region;
-use crate::render::domain::placement::Placement;
-use crate::render::graph::{Position, Source};
+use crate::render::domain::placement::{Drift, Placement};
+use crate::render::graph::{Position, Source, frame_of};
 use crate::simd::Cpu;
 
 /// A place has so many bits within a pixel, of which the filter goes by the first few.
@@ -27,6 +27,7 @@ pub(crate) struct Turned {
     /// axis that is interpolated counts from the centre of the pixel before the four that are read.
     start: [i128; 3],
     per_tick: [[i64; 3]; 3],
+    drift: Drift,
     /// The first so many axes are interpolated: 0, 2 or 3.
     pub(super) smooth_axes: usize,
     is_stepped: bool,
@@ -57,7 +58,11 @@ impl Turned {
         let phases = f64::from(1 << PHASE_BITS);
         let shift = placement.shift.map(|own| (own * scale * phases).round() / phases);
         let is_whole = |axis: usize| {
-            is_stepped || placement.along(axis).is_some() && shift[axis].fract() == 0.0
+            is_stepped
+                || placement
+                    .along(axis)
+                    .is_some_and(|own| placement.drift.per_frame[own].fract() == 0.0)
+                    && shift[axis].fract() == 0.0
         };
         let smooth_axes =
             if !is_whole(2) { 3 } else { 2 * usize::from(!is_whole(0) || !is_whole(1)) };
@@ -69,6 +74,7 @@ impl Turned {
             per_tick: placement
                 .matrix
                 .map(|row| row.map(|own| (own * PIXEL / f64::from(1 << TICK_BITS)).round() as i64)),
+            drift: placement.drift,
             smooth_axes,
             is_stepped,
             is_flat: placement.along(2) == Some(2),
@@ -78,10 +84,11 @@ impl Turned {
         }
     }
 
-    fn place(&self, ticks: [i128; 3]) -> [i128; 3] {
+    fn place(&self, ticks: [i128; 3], frame: i64) -> [i128; 3] {
+        let moved = self.drift.ticks(frame);
         from_fn(|axis| {
             (0..3).fold(self.start[axis], |sum, along| {
-                sum + i128::from(self.per_tick[axis][along]) * ticks[along]
+                sum + i128::from(self.per_tick[axis][along]) * (ticks[along] - moved[along])
             })
         })
     }
@@ -93,8 +100,8 @@ impl Turned {
 
     /// The block of the source that a region reads, and the place in it of the region's first pixel.
     pub(super) fn block(&self, region: Region) -> (Region, [i64; 3]) {
-        let (first, steps) = (self.place(region.origin().map(centre)), self.steps());
-        let sides = [region.width(), region.height(), region.depth()];
+        let (first, steps) = (self.place(region.origin().map(centre), region.frame), self.steps());
+        let sides = region.sides();
         let end = |axis: usize, pick: fn(i64, i64) -> i64| {
             let reach: i64 =
                 (0..3).map(|along| pick(steps[along][axis] * i64::from(sides[along] - 1), 0)).sum();
@@ -118,7 +125,7 @@ impl Turned {
         source: impl Fn(&[Position]) -> Result<Vec<f32>>,
     ) -> Result<Vec<f32>> {
         let (taps, outputs) = (1usize << (2 * self.smooth_axes), self.ranges.len());
-        let place = |&[[x, y], [z, _]]: &Position| self.place([x, y, z]);
+        let place = |own @ &[[x, y], [z, _]]: &Position| self.place([x, y, z], frame_of(own));
         let read = |position: &Position| {
             let (place, time) = (place(position), position[1][1]);
             (0..taps).map(move |tap| {

@@ -10,7 +10,7 @@ use super::guide::Guide;
 use super::waves::Waves;
 use crate::model::Rules;
 use crate::noise::seed::mix;
-use crate::render::source::patches::cache::Cache;
+use crate::render::source::cache::Cache;
 use crate::render::source::patches::low_band::lerp;
 use crate::render::source::patches::placement::Placement;
 use crate::simd::Cpu;

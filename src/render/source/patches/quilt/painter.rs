@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::block::Block;
 use super::layout::Layout;
 use crate::model::Join;
-use crate::render::source::patches::cache::Cache;
+use crate::render::source::cache::Cache;
 use crate::render::source::patches::exemplar::{Content, Exemplar};
 use crate::render::source::patches::painter::Painter;
 

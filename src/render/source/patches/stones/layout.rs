@@ -14,7 +14,7 @@ use super::stock::{BOTTOM, Item, LEFT, PROBES, RIGHT, Stock, TOP, middle};
 use crate::model::Paving;
 use crate::noise::math::round;
 use crate::noise::seed::{below, chain, mix, word};
-use crate::render::source::patches::cache::Cache;
+use crate::render::source::cache::Cache;
 
 /// Each slot's item and drop, and its right end from the span's start.
 type Span = Arc<[((u32, i32), i32)]>;

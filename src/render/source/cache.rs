@@ -12,24 +12,24 @@ const SHARDS: usize = 16;
 /// The newer generation, and the older. When the newer is full, the older is dropped.
 type Generations<V> = [HashMap<[i64; 2], Arc<OnceLock<V>>>; 2];
 
-pub(super) struct Cache<V> {
+pub(crate) struct Cache<V> {
     shards: [Mutex<Generations<V>>; SHARDS],
     /// At least about this many of the latest values are kept.
     capacity: AtomicUsize,
 }
 
 impl<V: Clone> Cache<V> {
-    pub(super) fn new() -> Self {
+    pub(crate) fn new() -> Self {
         Self { shards: Default::default(), capacity: AtomicUsize::new(0) }
     }
 
-    pub(super) fn reserve(&self, capacity: usize) {
+    pub(crate) fn reserve(&self, capacity: usize) {
         self.capacity.fetch_max(capacity, Ordering::Relaxed);
     }
 
     /// If another thread is making the value, this waits for it. So `make` may ask only for values
     /// that do not depend on its own, and must not hand work to rayon.
-    pub(super) fn get(&self, key: [i64; 2], make: impl FnOnce() -> V) -> V {
+    pub(crate) fn get(&self, key: [i64; 2], make: impl FnOnce() -> V) -> V {
         let shard = &self.shards
             [(key[0] as usize).wrapping_add((key[1] as usize).wrapping_mul(5)) % SHARDS];
         let slot = {
