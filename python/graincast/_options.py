@@ -47,6 +47,9 @@ class Options(TypedDict, total=False):
     frame: Value
     speed: Value
     loop: Value
+    drift: Value
+    cut: Value
+    remap: Value
     extent: Value
     rotate: Value
     vary: Value
@@ -72,6 +75,12 @@ class Options(TypedDict, total=False):
     normal_space: Value
     uv_size: Value
     uv_wrap: Value
+    inside: Value
+    inside_grid: Value
+    bounds: Value
+    falloff: Value
+    erode: Value
+    grid: Value
 
 
 class BakeOptions(Options, total=False):

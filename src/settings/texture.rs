@@ -329,7 +329,11 @@ impl RenderOptions {
         }
         if let Some(Animation { speed, period }) = self.animation {
             if !((0.001..=2.0).contains(&speed) || speed == 0.0 && self.moves()) {
-                return Err(Error::option("speed", speed, "use a number from 0.001 to 2"));
+                return Err(Error::option(
+                    "speed",
+                    speed,
+                    "use a number from 0.001 to 2, or with --drift, 0",
+                ));
             }
             check_sides("loop", period.as_slice())?;
         }

@@ -43,7 +43,8 @@ fn squares(spans: &Spans, brick: [i64; 3], reach: i64) -> Option<Vec<Plane>> {
             if let Some(row) = &row {
                 let plane: &mut Plane = plane.get_or_insert([[f32::MAX; BRICK]; BRICK]);
                 for (own, square) in near(u) {
-                    lower(&mut plane[own], row, square);
+                    // Otherwise the compiler vectorises across the rows, which is several times as slow.
+                    lower(&mut plane[std::hint::black_box(own)], row, square);
                 }
             }
         }

@@ -12,6 +12,7 @@ mod jpeg;
 mod kind;
 mod layout;
 mod limits;
+mod lines;
 mod mesh;
 mod mipmap;
 mod npy;

@@ -71,11 +71,16 @@ impl Header {
             1 => bincode::serde::encode_to_vec(self, config()),
             2 => bincode::serde::encode_to_vec((self, &self.notes.layers), config()),
             _ => bincode::serde::encode_to_vec(
-                (self, &self.notes.layers, &self.maps, &self.notes.meaning, &self.notes.outline),
+                (self, &self.notes.layers, &self.maps, &self.notes.meaning),
                 config(),
             ),
         };
-        let payload = payload.map_err(io::Error::other)?;
+        let mut payload = payload.map_err(io::Error::other)?;
+        if let Some(outline) = &self.notes.outline {
+            payload.extend(
+                bincode::serde::encode_to_vec(outline, config()).map_err(io::Error::other)?,
+            );
+        }
         let words =
             [self.version(), crc32fast::hash(&payload), payload.len() as u32].map(u32::to_le_bytes);
         Ok([&MAGIC[..], words.as_flattened(), &payload].concat())
@@ -107,12 +112,14 @@ impl Header {
                             bincode::serde::decode_from_slice(rest, config()).ok()?.0
                     }
                     _ => {
-                        (
-                            header.notes.layers,
-                            header.maps,
-                            header.notes.meaning,
-                            header.notes.outline,
-                        ) = bincode::serde::decode_from_slice(rest, config()).ok()?.0
+                        let used;
+                        ((header.notes.layers, header.maps, header.notes.meaning), used) =
+                            bincode::serde::decode_from_slice(rest, config()).ok()?;
+                        if used < rest.len() {
+                            header.notes.outline = Some(
+                                bincode::serde::decode_from_slice(&rest[used..], config()).ok()?.0,
+                            );
+                        }
                     }
                 }
                 Some(header)
@@ -156,7 +163,7 @@ impl Header {
             && self.has_sound_meaning()
             && (self.layout.compression != Compression::Bc || format.is_for_gpus())
             && self.has_sound_layers()
-            && self.notes.outline.as_ref().is_none_or(|own| own.fits(self.layout))
+            && self.notes.outline.as_ref().is_none_or(|own| own.fits(self.layout.size, slices))
             && self.maps.iter().all(|name| Map::is_plain(name))
             && format != Format::Zarr
             && self.layout.problem(&self.notes).is_none()

@@ -1,6 +1,6 @@
 //! How much of the area a layer should take at each pixel, by its masks.
 
-use super::canvas::{Canvas, Draw, Values};
+use super::canvas::{Canvas, Draw};
 use crate::error::Result;
 use crate::mesh::Vector;
 use crate::model::stack::{Layer, Mask, Masking, MeshValue, Stack};
