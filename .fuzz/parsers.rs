@@ -17,7 +17,9 @@ static TARGET: LazyLock<fn(&[u8])> = LazyLock::new(|| match std::env::var("PARSE
     Ok("mesh") => fuzzing::mesh,
     Ok("vdb") => fuzzing::vdb,
     Ok("argument") => |bytes| fuzzing::argument(&String::from_utf8_lossy(bytes)),
-    _ => panic!("set PARSER to model, tiles, job, stack, part, mark, texture, sample, mesh, vdb or argument"),
+    _ => panic!(
+        "set PARSER to model, tiles, job, stack, part, mark, texture, sample, mesh, vdb or argument"
+    ),
 });
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| TARGET(bytes));
