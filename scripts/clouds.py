@@ -9,6 +9,7 @@ Build first with `cargo build --release`. Needs numpy and pillow, and to light i
 
 import argparse
 import importlib
+import itertools
 import math
 import os
 import subprocess
@@ -41,7 +42,7 @@ def measure_volume(mesh: Path, work: Path) -> None:
     points = np.array([line.split()[1:4] for line in lines if line.startswith("v ")], float)
     faces = [at for at, line in enumerate(lines) if line.startswith("f ")]
     polygons = ([int(word.split("/")[0]) - 1 for word in lines[at].split()[1:]] for at in faces)
-    volume = sum(np.linalg.det(points[[own[0], b, c]]) for own in polygons for b, c in zip(own[1:], own[2:])) / 6
+    volume = sum(np.linalg.det(points[[own[0], b, c]]) for own in polygons for b, c in itertools.pairwise(own[1:])) / 6
     voxel = np.ptp(points, axis=0).max() / 256
     for count in [0, 10, len(faces) // 20]:
         missing = set(np.random.default_rng(0).choice(faces, count, replace=False))

@@ -47,7 +47,7 @@ for half in [False, True]:
     expected[expected == 9] = 0
     baked = bake("fog.vdb")
     assert np.array_equal(dense(baked), expected) and baked.activeVoxelCount() == np.count_nonzero(expected)
-    assert baked.transform == source.transform and not baked.transform.indexToWorld((1, 2, 3)) == (1, 2, 3)
+    assert baked.transform == source.transform and baked.transform.indexToWorld((1, 2, 3)) != (1, 2, 3)
 
 # Our own files are zipped, or not compressed at all.
 for flags in [["--compression", "small", "--depth", "16f"], ["--compression", "small"], []]:
