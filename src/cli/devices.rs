@@ -32,6 +32,9 @@ pub(super) fn as_json(cuda: &CudaInfo) -> Value {
             "name": device.name,
             "capability": device.capability,
             "memory_bytes": device.memory_bytes,
+            "uuid": device.uuid,
+            "max_clock_mhz": device.max_clock_mhz,
+            "max_memory_clock_mhz": device.max_memory_clock_mhz,
             "usable": device.problem.is_none(),
             "problem": device.problem,
         })

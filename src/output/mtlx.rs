@@ -32,7 +32,8 @@ pub(crate) struct Texture {
     pub(crate) wraps: bool,
 }
 
-fn escaped(text: &str) -> String {
+/// As text or an attribute of XML or HTML.
+pub(crate) fn escaped(text: &str) -> String {
     let escape =
         |c: char| if "&<>\"'".contains(c) { format!("&#{};", u32::from(c)) } else { c.into() };
     text.chars().map(escape).collect()

@@ -1,6 +1,7 @@
 //! `graincast bench`.
 
 mod compare;
+mod node;
 mod report;
 mod subject;
 mod sustain;
@@ -16,6 +17,7 @@ use super::options::Machine;
 use crate::batch::models::load_model;
 use crate::render::Limits;
 use crate::{Backend, CudaInfo, Error, RenderOptions, Result};
+use compare::Comparison;
 use report::Outcome;
 use subject::subjects;
 use workloads::{Load, renderer};
@@ -35,9 +37,8 @@ pub(super) struct Bench {
     /// Instead, repeat the heaviest picture for this long on each device, checking every run, to show throttling and faults
     #[arg(long, value_name = "SECONDS", conflicts_with = "runs", value_parser = clap::value_parser!(u32).range(1..=604_800))]
     sustain: Option<u32>,
-    /// Instead, compare reports that --json wrote; the first is the base
-    #[arg(long, value_name = "REPORT.json", num_args = 2..=16, conflicts_with_all = ["model", "load", "runs", "sustain"])]
-    compare: Vec<PathBuf>,
+    #[command(flatten)]
+    comparison: Comparison,
     /// Print JSON, for scripts
     #[arg(long)]
     json: bool,
@@ -48,8 +49,8 @@ pub(super) struct Bench {
 impl Bench {
     /// Returns whether every result had the CPU's bits.
     pub(super) fn run(self) -> Result<bool> {
-        if !self.compare.is_empty() {
-            return compare::run(&self.compare, self.json);
+        if !self.comparison.compare.is_empty() {
+            return self.comparison.run(self.json, self.machine.policy());
         }
         let engine = self.machine.options()?;
         // Decoding a photo would otherwise start threads of its own.
@@ -59,7 +60,7 @@ impl Bench {
         let (mut subjects, workloads) =
             (subjects(&engine, &cuda)?, workloads::all(&model, self.load)?);
         if let Some(seconds) = self.sustain {
-            return sustain::run(&workloads, &subjects, seconds, self.json);
+            return sustain::run(&cuda, &workloads, &subjects, seconds, self.json);
         }
         for subject in &mut subjects {
             let is_brief = self.load == Load::Small || !subject.is_real;

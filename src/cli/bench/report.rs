@@ -2,14 +2,13 @@
 
 use serde_json::{Value, json};
 
+use super::node;
 use super::subject::Subject;
 use super::workloads::Workload;
-use crate::cli::{console, devices};
+use crate::cli::console;
 use crate::render::Limits;
 use crate::settings::values::BACKENDS;
 use crate::{Backend, CudaInfo, Isa};
-
-const VERSION: &str = env!("CARGO_PKG_VERSION");
 
 pub(super) struct Outcome<'a> {
     pub(super) workload: &'a Workload,
@@ -118,23 +117,11 @@ fn shares(
 }
 
 /// The median, the least and the greatest.
-fn summary(values: &[f64]) -> Option<[f64; 3]> {
+pub(super) fn summary(values: &[f64]) -> Option<[f64; 3]> {
     let mut sorted = values.to_vec();
     sorted.sort_by(f64::total_cmp);
     let last = sorted.len().checked_sub(1)?;
     Some([(sorted[last / 2] + sorted[last.div_ceil(2)]) / 2.0, sorted[0], sorted[last]])
-}
-
-fn processor() -> Option<String> {
-    let lines = std::fs::read_to_string("/proc/cpuinfo").ok();
-    let linux = lines.and_then(|lines| {
-        Some(lines.lines().find(|line| line.starts_with("model name"))?.split_once(": ")?.1.into())
-    });
-    linux.or_else(|| std::env::var("PROCESSOR_IDENTIFIER").ok())
-}
-
-fn system() -> String {
-    format!("{} {}", std::env::consts::OS, std::env::consts::ARCH)
 }
 
 pub(super) fn as_json(cuda: &CudaInfo, model: &str, outcomes: &[Outcome]) -> String {
@@ -165,11 +152,8 @@ pub(super) fn as_json(cuda: &CudaInfo, model: &str, outcomes: &[Outcome]) -> Str
             "shares": outcome.shares().map(|[multiply_adds, memory, download]| json!({"multiply_adds": multiply_adds, "memory": memory, "download": download})),
         })
     };
-    let Value::Object(mut report) = devices::as_json(cuda) else { return String::new() };
+    let mut report = node::describe(cuda);
     let own = [
-        ("version", json!(VERSION)),
-        ("system", json!(system())),
-        ("processor", json!(processor())),
         ("model_sha256", json!(model)),
         (
             "limits",
@@ -186,11 +170,7 @@ pub(super) fn as_json(cuda: &CudaInfo, model: &str, outcomes: &[Outcome]) -> Str
 }
 
 pub(super) fn as_text(cuda: &CudaInfo, model: &str, outcomes: &[Outcome]) -> String {
-    let (system, processor) = (system(), console::plain(&processor().unwrap_or_default()));
-    let mut lines = vec![format!(
-        "Graincast {VERSION}, {system}, {processor}\n{}\nModel    {model}",
-        devices::as_text(cuda)
-    )];
+    let mut lines = vec![format!("{}\nModel    {model}", node::as_text(cuda))];
     for (index, first) in outcomes.iter().enumerate() {
         if outcomes[..index].iter().all(|earlier| earlier.subject.name != first.subject.name) {
             lines.push(format!("\nOn {}", console::plain(&first.subject.name)));

@@ -4,10 +4,11 @@ use std::time::Instant;
 
 use serde_json::{Value, json};
 
+use super::node;
 use super::subject::Subject;
 use super::workloads::{Workload, renderer};
 use crate::cli::console;
-use crate::{Backend, RenderOptions, Result};
+use crate::{Backend, CudaInfo, RenderOptions, Result};
 
 /// The time is reported in this many equal parts.
 const INTERVALS: usize = 10;
@@ -93,6 +94,7 @@ fn as_text(result: &Value) -> String {
 
 /// Returns whether every run had the CPU's bits.
 pub(super) fn run(
+    cuda: &CudaInfo,
     workloads: &[Workload],
     subjects: &[Subject],
     seconds: u32,
@@ -111,10 +113,12 @@ pub(super) fn run(
     };
     let results: Vec<Value> = subjects.iter().map(result).collect();
     console::print(&match is_json {
-        true => format!(
-            "{:#}",
-            json!({"workload": workload.name, "seconds": seconds, "sustained": results})
-        ),
+        true => {
+            let mut report = Value::Object(node::describe(cuda));
+            (report["workload"], report["seconds"], report["sustained"]) =
+                (json!(workload.name), json!(seconds), json!(results));
+            format!("{report:#}")
+        }
         false => format!(
             "{}, {}, for {seconds} s\n{}",
             workload.name,

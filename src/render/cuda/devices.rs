@@ -38,6 +38,12 @@ pub struct Device {
     pub capability: [u32; 2],
     /// Its memory, in bytes.
     pub memory_bytes: u64,
+    /// As `nvidia-smi` gives it, starting with `GPU-`.
+    pub uuid: Option<String>,
+    /// The greatest clock of its processors, in MHz.
+    pub max_clock_mhz: Option<u32>,
+    /// That of its memory.
+    pub max_memory_clock_mhz: Option<u32>,
     /// Why it cannot be used, and the remedy. `None` once it has matched the CPU on a probe.
     pub problem: Option<String>,
 }
@@ -75,6 +81,12 @@ impl Device {
     fn describe(&mut self) -> driver::Result<()> {
         let handle = Handle::new(self.number)?;
         (self.name, self.memory_bytes) = (handle.name()?, handle.memory()?);
+        self.uuid = handle.uuid().ok();
+        [self.max_clock_mhz, self.max_memory_clock_mhz] = [
+            Attribute::CU_DEVICE_ATTRIBUTE_CLOCK_RATE,
+            Attribute::CU_DEVICE_ATTRIBUTE_MEMORY_CLOCK_RATE,
+        ]
+        .map(|own| Some(handle.attribute(own).ok()? / 1000));
         self.capability = [
             handle.attribute(Attribute::CU_DEVICE_ATTRIBUTE_COMPUTE_CAPABILITY_MAJOR)?,
             handle.attribute(Attribute::CU_DEVICE_ATTRIBUTE_COMPUTE_CAPABILITY_MINOR)?,

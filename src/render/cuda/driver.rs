@@ -52,6 +52,17 @@ impl Handle {
         Ok(CStr::from_bytes_until_nul(&name).unwrap_or_default().to_string_lossy().into())
     }
 
+    pub(super) fn uuid(self) -> Result<String> {
+        let mut uuid = sys::CUuuid { bytes: [0; 16] };
+        // SAFETY: the pointer is to a live UUID.
+        unsafe { call!(cuDeviceGetUuid_v2(&mut uuid, self.0)) }?;
+        let digits = String::from_iter(uuid.bytes.map(|own| format!("{own:02x}")));
+        Ok(format!(
+            "GPU-{}",
+            [0..8, 8..12, 12..16, 16..20, 20..32].map(|own| &digits[own]).join("-")
+        ))
+    }
+
     pub(super) fn memory(self) -> Result<u64> {
         let mut bytes = 0;
         // SAFETY: the pointer is to a live integer.

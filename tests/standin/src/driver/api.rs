@@ -56,6 +56,12 @@ unsafe extern "C" fn cuDeviceGetName(name: *mut c_char, length: i32, device: i32
 }
 
 #[unsafe(no_mangle)]
+extern "C" fn cuDeviceGetUuid_v2(uuid: &mut [u8; 16], device: i32) -> u32 {
+    *uuid = std::array::from_fn(|at| 0xf0 - 0x10 * at as u8 + device as u8);
+    on_device(device as usize, |_| Ok(()))
+}
+
+#[unsafe(no_mangle)]
 extern "C" fn cuDeviceTotalMem_v2(bytes: &mut usize, device: i32) -> u32 {
     *bytes = MEMORY_BYTES;
     on_device(device as usize, |_| Ok(()))
@@ -68,6 +74,8 @@ extern "C" fn cuDeviceGetAttribute(value: &mut u32, attribute: u32, device: i32)
             13 => settings::number("STANDIN_KILOHERTZ", 1_500_000),
             // Multiprocessors.
             16 => 4,
+            // The memory's clock.
+            36 => 7_000_000,
             75 => architecture(device) / 10,
             76 => architecture(device) % 10,
             _ => return Err(format!("unknown attribute {attribute}").into()),
