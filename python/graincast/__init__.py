@@ -76,12 +76,14 @@ class Model:
         *,
         dtype: DTypeLike | None = None,
         seamless: bool = False,
+        voxel_size: float | None = None,
         **options: Unpack[Options],
     ) -> NDArray[Any]:
         """Return the pixels of a region, as (height, width) for grey or (height, width, 3) for colour.
 
         `size` is one number, (width, height), or (width, height, depth) for a volume, whose slices come first.
         It and `origin` default to 2048 and (0, 0), or to the block of a shape that has a place of its own.
+        `voxel_size` gives the mesh of `inside` such a place, in its own units.
         `dtype` is uint8, uint16 or float32, and by default that of the photo. A material's maps follow each other
         along the last axis, and `maps` chooses among them.
         """
@@ -89,7 +91,8 @@ class Model:
         kind = np.dtype(usual if dtype is None else dtype)
         if kind not in (np.dtype("uint8"), np.dtype("uint16"), np.dtype("float32")):
             raise ValueError(f"invalid dtype {kind}: use uint8, uint16 or float32")
-        settings, frame = _settings.read(_settings.RENDER, options, size=size, seed=seed, origin=origin, seamless=seamless)
+        own = {"size": size, "seed": seed, "origin": origin, "seamless": seamless, "voxel_size": voxel_size}
+        settings, frame = _settings.read(_settings.RENDER, options, **own)
         (data, outputs, messages), shape = self._native.render(settings, frame, kind.itemsize)
         _warn(messages)
         return _shaped(data, kind, shape, outputs)

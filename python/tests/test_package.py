@@ -51,6 +51,23 @@ class Package(unittest.TestCase):
         with self.assertRaisesRegex(ValueError, "choose among"):
             self.model.render(16, mesh=box, mesh_part=["lid", "foot"])
 
+    def test_a_shape_is_filled_as_the_command_fills_it_and_may_give_the_size(self):
+        box, cloud = shutil.copy(ROOT / "tests/released/meshes/box.obj", self.folder), graincast.load("preset:cloud")
+        self.command("render preset:cloud --inside box.obj --voxel-size 0.1 --falloff 3 --erode 0.5 -o a.npy")
+        voxels = cloud.render(inside=box, voxel_size=0.1, falloff=3, erode=0.5)
+        np.testing.assert_array_equal(voxels, np.load(self.folder / "a.npy"))
+        self.assertTrue(0 < np.count_nonzero(voxels) < voxels.size)
+        self.command("render preset:cloud --inside sphere --size 16x16x16 --grid wind=preset:curl -o a.vdb")
+        cloud.bake(self.folder / "b.vdb", (16, 16, 16), inside="sphere", grid={"wind": "preset:curl"})
+        self.assertEqual((self.folder / "a.vdb").read_bytes(), (self.folder / "b.vdb").read_bytes())
+
+    def test_a_stack_is_loaded_and_has_the_commands_bits(self):
+        stack = self.folder / "a.toml"
+        moss = 'source = "preset:moss"\nrotate = 30\nmask = { source = "preset:cloud", cover = 0.4 }'
+        stack.write_text(f'[[layer]]\nsource = "preset:rock"\n[[layer]]\n{moss}\n')
+        self.command("render a.toml --size 40 -o a.npy")
+        np.testing.assert_array_equal(graincast.load(stack).render(40), np.load(self.folder / "a.npy"))
+
     def test_renders_have_the_commands_bits(self):
         for flags, size, options in [
             ("--size 40x30 --seed 7 --origin -9,5", (40, 30), {"seed": 7, "origin": (-9, 5)}),
