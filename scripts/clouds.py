@@ -52,10 +52,7 @@ def measure_volume(mesh: Path, work: Path) -> None:
 
 
 def measure_all(mesh: Path, work: Path) -> None:
-    measure_volume(mesh, work)
-    graincast("render", "preset:curl", "--size", "128x128x128", "-o", work / "a.npy", "-q")
-    slopes = np.array(np.gradient(np.load(work / "a.npy"), axis=(2, 1, 0)))[:, 1:-1, 1:-1, 1:-1]
-    show("divergence, ppm", [1e6 * math.sqrt((np.einsum("izyxi->zyx", slopes) ** 2).sum() / (slopes**2).sum())])
+    # A child's peak of memory starts at this process's, so the timings come before the large arrays.
     show("", ["seconds", "processor", "MiB", "MB"])
     for preset, side in [("cloud", 1024), ("granite", 512)]:
         size, tenth = "x".join([str(side)] * 3), "x".join([str(round(side * (0.6 / math.pi) ** (1 / 3)))] * 3)
@@ -65,6 +62,10 @@ def measure_all(mesh: Path, work: Path) -> None:
     show("falloff 11", timed(work / "a.vdb", "preset:cloud", "--inside", mesh, *CLOUD[:2], "--falloff", 11, *CLOUD[4:]))
     for shard in range(1, 9):
         show(f"shard {shard}/8", timed(work / "a.vdb", "preset:cloud", "--inside", mesh, *CLOUD, "--shard", f"{shard}/8"))
+    measure_volume(mesh, work)
+    graincast("render", "preset:curl", "--size", "128x128x128", "-o", work / "a.npy", "-q")
+    slopes = np.array(np.gradient(np.load(work / "a.npy"), axis=(2, 1, 0)))[:, 1:-1, 1:-1, 1:-1]
+    show("divergence, ppm", [1e6 * math.sqrt((np.einsum("izyxi->zyx", slopes) ** 2).sum() / (slopes**2).sum())])
 
 
 def light(mesh: Path, output: Path, *options: object) -> None:
