@@ -56,7 +56,9 @@ printf '%s\n' '[[job]]' 'model = "a"' 'output = "<MODEL>.jpg"' 'size = 8' '[snap
 printf '%s\n' '[[layer]]' 'source = "preset:cells"' 'width = "2 m"' 'relief = "1 cm"' 'vary = 0.3' '[[layer]]' 'name = "a"' 'source = "preset:cloud"' \
     'rotate = 30' 'offset = [1, 2]' 'blend = "height"' 'levels = { height = { from = [0, 1], gamma = 2 } }' \
     'mask = [{ source = "preset:cloud", scale = 8, cover = 0.35, softness = 0.1 }, { below = "slope", invert = true }]' >../stack/two
-for name in a.npy a.nrrd a.tif; do "$graincast" render preset:sand -o ../sample/$name --size 16x16x16 --depth 8 --quiet; done
+for name in a.npy a.nrrd; do "$graincast" render preset:sand -o ../sample/$name --size 16x16x16 --depth 8 --quiet; done
+# Graincast writes no TIFF of several pages.
+../../venv/bin/python -c 'from PIL import Image; p = Image.open("photo.png").convert("L"); p.save("../sample/a.tif", save_all=True, append_images=[p] * 15)' || true
 cp ../../../tests/released/meshes/* ../mesh
 for name in a.glb a.ply; do "$graincast" render preset:sand --mesh ../mesh/box.obj -o ../mesh/$name --size 4 --quiet; done
 "$graincast" render preset:cloud --inside sphere --size 12x12x12 --compression small --depth 16f -o ../vdb/zip.vdb --quiet
