@@ -1,4 +1,4 @@
-//! Cuts a stream of bytes into pieces of one length, so that a file does not depend on how its rows arrive.
+//! Cuts a stream of bytes into pieces of given lengths, so that a file does not depend on how its rows arrive.
 
 use std::borrow::Cow;
 
@@ -6,30 +6,40 @@ use std::borrow::Cow;
 pub(super) type Piece<'a> = Cow<'a, [u8]>;
 
 pub(super) struct Pieces {
-    length: usize,
+    /// Of the pieces to come, with the next one last. The only one that is left repeats.
+    lengths: Vec<usize>,
     /// Bytes that do not yet fill a piece.
     waiting: Vec<u8>,
 }
 
 impl Pieces {
     pub(super) fn new(length: usize) -> Self {
-        Self { length, waiting: Vec::new() }
+        Self::of_lengths([length].into_iter())
+    }
+
+    /// The last of them repeats.
+    pub(super) fn of_lengths(lengths: impl DoubleEndedIterator<Item = usize>) -> Self {
+        Self { lengths: lengths.rev().collect(), waiting: Vec::new() }
     }
 
     /// Takes the next bytes, and returns the pieces that they complete.
     pub(super) fn cut<'a>(&mut self, mut bytes: &'a [u8]) -> Vec<Piece<'a>> {
         let mut pieces = Vec::new();
-        while !bytes.is_empty() {
+        while let Some(&length) = self.lengths.last().filter(|_| !bytes.is_empty()) {
             let taken;
-            (taken, bytes) = bytes.split_at(bytes.len().min(self.length - self.waiting.len()));
-            if taken.len() == self.length {
+            (taken, bytes) = bytes.split_at(bytes.len().min(length - self.waiting.len()));
+            if taken.len() == length {
                 pieces.push(taken.into());
-                continue;
-            }
-            self.waiting.reserve_exact(self.length - self.waiting.len());
-            crate::memory::extend(&mut self.waiting, taken);
-            if self.waiting.len() == self.length {
+            } else {
+                self.waiting.reserve_exact(length - self.waiting.len());
+                crate::memory::extend(&mut self.waiting, taken);
+                if self.waiting.len() < length {
+                    break;
+                }
                 pieces.extend(self.rest());
+            }
+            if self.lengths.len() > 1 {
+                self.lengths.pop();
             }
         }
         pieces

@@ -17,6 +17,7 @@ use std::path::Path;
 
 use rayon::prelude::*;
 
+use super::pieces::Pieces;
 use super::{Layout, Notes, Sink, Writer};
 use crate::shape::Bounds;
 pub(super) use header::recipe;
@@ -40,10 +41,9 @@ pub(super) struct VdbWriter {
     grids: Vec<Grid>,
     layout: Layout,
     notes: Notes,
-    /// The indices of the slabs that are still to come, with the next one last.
-    slabs: Vec<Bounds>,
-    /// What has come of that one.
-    waiting: Vec<u8>,
+    /// The indices of the slabs that are still to come, and their bytes.
+    slabs: std::vec::IntoIter<Bounds>,
+    pieces: Pieces,
     /// Each lower node's layers of leaves, by its upper node's corner and its number there.
     nodes: BTreeMap<[i64; 3], BTreeMap<usize, Vec<SpoolExtent>>>,
     census: Census,
@@ -72,19 +72,20 @@ impl VdbWriter {
         layout: Layout,
         notes: &Notes,
     ) -> io::Result<Self> {
+        let first = notes.first_index().map(|at| i64::from(at) + BIAS);
+        let slabs = Vec::from_iter(
+            notes.blocks(layout, 0..layout.lines()).iter().map(|own| own.moved(first)),
+        );
         Ok(Self {
             file,
             spool: Spool::new(folder)?,
             grids: grids(layout, notes),
             layout,
             notes: notes.clone(),
-            slabs: notes
-                .blocks(layout, 0..layout.lines())
-                .iter()
-                .rev()
-                .map(|own| own.moved(notes.first_index().map(|at| i64::from(at) + BIAS)))
-                .collect(),
-            waiting: Vec::new(),
+            pieces: Pieces::of_lengths(
+                slabs.iter().map(|own| own.count() as usize * layout.pixel_bytes()),
+            ),
+            slabs: slabs.into_iter(),
             nodes: BTreeMap::new(),
             census: Census::EMPTY,
         })
@@ -200,26 +201,9 @@ impl VdbWriter {
 }
 
 impl Writer for VdbWriter {
-    fn write_rows(&mut self, mut rows: &[u8]) -> io::Result<()> {
-        while let Some(&slab) = self.slabs.last().filter(|_| !rows.is_empty()) {
-            let (length, mut waiting) = (
-                slab.count() as usize * self.layout.pixel_bytes(),
-                std::mem::take(&mut self.waiting),
-            );
-            let taken =
-                rows.split_off(..rows.len().min(length - waiting.len())).unwrap_or_default();
-            if taken.len() < length {
-                waiting.reserve_exact(length - waiting.len());
-                crate::memory::extend(&mut waiting, taken);
-            }
-            if taken.len().max(waiting.len()) == length {
-                self.spool_slab(slab, if waiting.is_empty() { taken } else { &waiting })?;
-                self.slabs.pop();
-                waiting.clear();
-            }
-            self.waiting = waiting;
-        }
-        Ok(())
+    fn write_rows(&mut self, rows: &[u8]) -> io::Result<()> {
+        let whole = Vec::from_iter(self.pieces.cut(rows).into_iter().zip(&mut self.slabs));
+        whole.into_iter().try_for_each(|(bytes, indices)| self.spool_slab(indices, &bytes))
     }
 
     fn warning(&mut self) -> io::Result<Option<String>> {
@@ -231,7 +215,6 @@ impl Writer for VdbWriter {
     }
 
     fn finish(mut self: Box<Self>) -> io::Result<()> {
-        self.waiting = Vec::new();
         self.file.write_all(&file_header(&self.notes, self.grids.len()))?;
         (0..self.grids.len()).try_for_each(|index| self.write_grid(index))
     }
