@@ -28,6 +28,7 @@ mod table;
 mod texture;
 pub(crate) mod values;
 mod volume;
+mod volume_checks;
 
 pub use analysis::{AnalyzeOptions, Decorrelation, Fit, Solid};
 pub use chosen::Settings;
