@@ -3,7 +3,7 @@
 use std::process::{Command, Stdio};
 use std::time::SystemTime;
 
-use serde_json::{Map, Value, json};
+use serde_json::{Value, json};
 
 use crate::CudaInfo;
 use crate::cli::{console, devices};
@@ -14,6 +14,10 @@ const QUERIES: [(&str, &str); 3] = [
     ("clocks.sm", "clock_mhz"),
     ("enforced.power.limit", "power_limit_watts"),
 ];
+
+/// The keys that tell a card from its equals, and say how it is set up.
+pub(super) const CARD_KEYS: [&str; 6] =
+    ["uuid", "driver", "clock_mhz", "max_clock_mhz", "max_memory_clock_mhz", "power_limit_watts"];
 
 fn processor() -> Option<String> {
     let lines = std::fs::read_to_string("/proc/cpuinfo").ok();
@@ -34,7 +38,7 @@ fn ask_nvidia_smi() -> String {
 }
 
 /// The keys of `devices --json`, and more. What cannot be found out is null.
-pub(super) fn describe(cuda: &CudaInfo) -> Map<String, Value> {
+pub(super) fn describe(cuda: &CudaInfo) -> Value {
     let mut node = devices::as_json(cuda);
     let answers = if cuda.devices.is_empty() { String::new() } else { ask_nvidia_smi() };
     for card in node["cuda"]["devices"].as_array_mut().into_iter().flatten() {
@@ -58,12 +62,12 @@ pub(super) fn describe(cuda: &CudaInfo) -> Map<String, Value> {
     );
     node["system"] = json!(format!("{} {}", std::env::consts::OS, std::env::consts::ARCH));
     node["processor"] = json!(processor());
-    if let Value::Object(own) = node { own } else { Map::new() }
+    node
 }
 
 /// The head of a report for people.
 pub(super) fn as_text(cuda: &CudaInfo) -> String {
-    let node = Value::Object(describe(cuda));
+    let node = describe(cuda);
     let text = |value: &Value| {
         value
             .as_str()
@@ -78,16 +82,8 @@ pub(super) fn as_text(cuda: &CudaInfo) -> String {
         devices::as_text(cuda),
     ];
     for card in node["cuda"]["devices"].as_array().into_iter().flatten() {
-        let [number, uuid, driver, clock, most, memory, watts] = [
-            "number",
-            "uuid",
-            "driver",
-            "clock_mhz",
-            "max_clock_mhz",
-            "max_memory_clock_mhz",
-            "power_limit_watts",
-        ]
-        .map(|key| text(&card[key]));
+        let number = text(&card["number"]);
+        let [uuid, driver, clock, most, memory, watts] = CARD_KEYS.map(|key| text(&card[key]));
         lines.push(format!("GPU {number:<4} {uuid}; driver {driver}; {clock} of {most} MHz, memory {memory} MHz; up to {watts} W"));
     }
     lines.join("\n")

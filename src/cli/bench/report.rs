@@ -124,16 +124,18 @@ pub(super) fn summary(values: &[f64]) -> Option<[f64; 3]> {
     Some([(sorted[last / 2] + sorted[last.div_ceil(2)]) / 2.0, sorted[0], sorted[last]])
 }
 
+pub(super) fn summary_as_json([median, min, max]: [f64; 3]) -> Value {
+    json!({"median": median, "min": min, "max": max})
+}
+
 pub(super) fn as_json(cuda: &CudaInfo, model: &str, outcomes: &[Outcome]) -> String {
-    let figures = |values: &[f64]| {
-        summary(values).map(|[median, min, max]| json!({"median": median, "min": min, "max": max}))
-    };
+    let figures = |values: &[f64]| summary(values).map(summary_as_json);
     let result = |outcome: &Outcome| {
         let (Workload { name, model, options, region }, Subject { engine, .. }) =
             (outcome.workload, outcome.subject);
         json!({
             "workload": name,
-            "size": &[region.width(), region.height(), region.depth()][..2 + usize::from(options.solid)],
+            "size": &region.sides()[..2 + usize::from(options.solid)],
             "outputs": model.outputs(),
             "budget": options.budget.to_string(),
             "device": outcome.subject.name,
@@ -165,8 +167,8 @@ pub(super) fn as_json(cuda: &CudaInfo, model: &str, outcomes: &[Outcome]) -> Str
         ),
         ("results", outcomes.iter().map(result).collect()),
     ];
-    report.extend(own.map(|(key, value)| (key.into(), value)));
-    format!("{:#}", Value::Object(report))
+    own.into_iter().for_each(|(key, value)| report[key] = value);
+    format!("{report:#}")
 }
 
 pub(super) fn as_text(cuda: &CudaInfo, model: &str, outcomes: &[Outcome]) -> String {

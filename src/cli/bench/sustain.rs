@@ -114,7 +114,7 @@ pub(super) fn run(
     let results: Vec<Value> = subjects.iter().map(result).collect();
     console::print(&match is_json {
         true => {
-            let mut report = Value::Object(node::describe(cuda));
+            let mut report = node::describe(cuda);
             (report["workload"], report["seconds"], report["sustained"]) =
                 (json!(workload.name), json!(seconds), json!(results));
             format!("{report:#}")

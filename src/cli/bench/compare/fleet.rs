@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde_json::{Value, json};
 
 use super::reports::{Card, Report};
-use crate::cli::bench::report::summary;
+use crate::cli::bench::report::{summary, summary_as_json};
 
 pub(super) struct Group<'a> {
     pub(super) kind: &'a str,
@@ -112,17 +112,17 @@ pub(super) fn groups(reports: &[Report], least: f64) -> Vec<Group<'_>> {
             let logarithms = Vec::from_iter(ratios.iter().flatten().map(|own| own.ln()));
             let speed = (!logarithms.is_empty())
                 .then(|| (logarithms.iter().sum::<f64>() / logarithms.len() as f64).exp());
-            let mut results = card.results.iter();
-            let verdict = match speed {
-                _ if results.clone().any(|own| {
-                    own.sha256.as_ref().is_some_and(|hash| hashes[&(model, own.work())] != hash)
-                }) =>
-                {
-                    Verdict::WrongBits
-                }
-                _ if results.any(|own| own.has_failed) => Verdict::Failed,
-                Some(own) if own < least => Verdict::Slow,
-                _ => Verdict::Sound,
+            let has_wrong_bits = card.results.iter().any(|own| {
+                own.sha256.as_ref().is_some_and(|hash| hashes[&(model, own.work())] != hash)
+            });
+            let verdict = if has_wrong_bits {
+                Verdict::WrongBits
+            } else if card.results.iter().any(|own| own.has_failed) {
+                Verdict::Failed
+            } else if speed.is_some_and(|own| own < least) {
+                Verdict::Slow
+            } else {
+                Verdict::Sound
             };
             members.push(Member { report, card, ratios, speed, verdict });
         }
@@ -157,9 +157,7 @@ impl Group<'_> {
 
     pub(super) fn as_json(&self) -> Value {
         let workload = |own: &Workload| {
-            let rates = own
-                .rates
-                .map(|[median, min, max]| json!({"median": median, "min": min, "max": max}));
+            let rates = own.rates.map(summary_as_json);
             json!({"workload": own.name, "size": own.size, "samples_per_second": rates})
         };
         let member = |Member { report, card, ratios, speed, verdict }: &Member| {

@@ -3,6 +3,7 @@
 use serde_json::Value;
 
 use super::fleet::{Group, Member};
+use crate::cli::bench::node::CARD_KEYS;
 use crate::cli::console;
 
 pub(super) const CARD_COLUMNS: [&str; 10] = [
@@ -118,14 +119,6 @@ pub(super) fn as_text(groups: &[Group]) -> String {
 
 /// A row for each workload of each card.
 pub(super) fn as_csv(groups: &[Group]) -> csv::Result<Vec<u8>> {
-    const OF_CARD: [&str; 6] = [
-        "uuid",
-        "driver",
-        "clock_mhz",
-        "max_clock_mhz",
-        "max_memory_clock_mhz",
-        "power_limit_watts",
-    ];
     const OF_RESULT: [&str; 7] = [
         "card_times_median",
         "verdict",
@@ -141,7 +134,7 @@ pub(super) fn as_csv(groups: &[Group]) -> csv::Result<Vec<u8>> {
     };
     let mut writer = csv::Writer::from_writer(Vec::new());
     writer.write_record(
-        ["group", "report", "host", "date", "device"].iter().chain(&OF_CARD).chain(&OF_RESULT),
+        ["group", "report", "host", "date", "device"].iter().chain(&CARD_KEYS).chain(&OF_RESULT),
     )?;
     for (group, Member { report, card, ratios, speed, verdict }) in
         groups.iter().flat_map(|group| group.members.iter().map(move |own| (group, own)))
@@ -170,7 +163,7 @@ pub(super) fn as_csv(groups: &[Group]) -> csv::Result<Vec<u8>> {
             writer.write_record(
                 first
                     .into_iter()
-                    .chain(OF_CARD.map(|key| cell(&card.about[key])))
+                    .chain(CARD_KEYS.map(|key| cell(&card.about[key])))
                     .chain(last)
                     .map(inert),
             )?;
