@@ -43,7 +43,10 @@ fn the_remedy_for_a_volume_of_several_maps_works() {
         format!("render {ROOT}/tests/released/v2/material-noise.grain --size 4x4x4 -o"),
     );
     for name in ["a.dds", "a.exr"] {
-        folder.refuses(&format!("{line} {name}"), &["put <MAP> in the name", "write .vdb"]);
+        folder.refuses(
+            &format!("{line} {name}"),
+            &["put <MAP> in the name", "only VDB holds a volume of several maps; write .vdb"],
+        );
     }
     folder.run(&format!("{line} <MAP>.dds"));
     folder.run(&format!("{line} a.vdb"));
