@@ -3,11 +3,12 @@
 #pragma once
 #include "colour.cuh"
 #include "normal.cuh"
+#include "table.cuh"
 #include "transfer.cuh"
 
 namespace patches {
 
-DEVICE float lerp(float from, float to, float share) { return from + share * (to - from); }
+using table::lerp;
 
 DEVICE float share(u32 texel, float seam, float sharpness) { return (float(texel) - seam) * sharpness + 0.5f; }
 

@@ -34,7 +34,7 @@ pub(crate) fn limit(value: f32, [least, most]: [f32; 2]) -> f32 {
 }
 
 #[inline(always)]
-fn lerp(from: f32, to: f32, share: f32) -> f32 {
+pub(crate) fn lerp(from: f32, to: f32, share: f32) -> f32 {
     from + share * (to - from)
 }
 

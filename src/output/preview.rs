@@ -41,8 +41,7 @@ impl Renderer {
         let clip = |side: u32| side.min(MAX_SIDE);
         let block = Region { size: block.size.map(clip), depth: clip(block.depth), ..block };
         block.validate()?;
-        let [width, height, depth] =
-            [block.width(), block.height(), block.depth].map(|side| side as usize);
+        let [width, height, depth] = block.sides().map(|side| side as usize);
         let faces = [
             block.slices(0, 1),
             block.part([0, 0], [MAX_SIDE, 1]),

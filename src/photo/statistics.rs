@@ -4,7 +4,7 @@
 pub(crate) fn moments(plane: &[f32]) -> (f64, f64) {
     let values = || plane.iter().map(|&value| f64::from(value));
     let mean = values().sum::<f64>() / plane.len() as f64;
-    (mean, values().map(|value| (value - mean).powi(2)).sum::<f64>() / plane.len() as f64)
+    (mean, values().map(|value| (value - mean) * (value - mean)).sum::<f64>() / plane.len() as f64)
 }
 
 /// The means of whole blocks.

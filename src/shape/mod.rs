@@ -22,7 +22,7 @@ use crate::mesh::{Mesh, Vector};
 pub(crate) use bounds::Bounds;
 pub(crate) use depth::BRICK;
 pub(crate) use profile::Profile;
-pub(crate) use tree::{Block, LEAF, Tree, Values};
+pub(crate) use tree::{Block, LEAF, SIDES, Tree, Values};
 use voxels::Surface;
 pub(crate) use voxels::Voxels;
 

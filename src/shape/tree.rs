@@ -10,7 +10,8 @@ use super::spans::{Crossing, FINE, Lines, centre};
 
 /// The side of a leaf.
 pub(crate) const LEAF: i64 = 8;
-const SIDES: [u32; 3] = [8, 128, 4096];
+/// The voxels along each child of the root, of an upper node and of a lower node.
+pub(crate) const SIDES: [u32; 3] = [4096, 128, 8];
 /// What a step along x, y and z adds to a voxel's number in its leaf.
 const STRIDES: [usize; 3] = [64, 8, 1];
 
@@ -57,7 +58,7 @@ impl Tree {
 
     /// Of the block that has this index.
     fn find(&self, index: [i64; 3]) -> Option<Values> {
-        SIDES.iter().find_map(|&side| {
+        SIDES.iter().rev().find_map(|&side| {
             self.blocks.get(&(index.map(|at| at & -i64::from(side)), side)).copied()
         })
     }

@@ -5,10 +5,9 @@ use rayon::prelude::*;
 use super::bytes::{Parsed, array, check_memory, damaged, take, word};
 use super::directory::Stored;
 use super::values::{Coding, List, is_set};
-use crate::shape::{Block, Values};
+use crate::shape::{Block, SIDES, Values};
 
-/// The voxels along each child of the root, of an upper node and of a lower node, and the children along the last two.
-const SIDES: [u32; 3] = [4096, 128, 8];
+/// The children along an upper node and a lower one.
 const COUNTS: [usize; 2] = [32, 16];
 
 pub(super) struct Topology<'a> {

@@ -41,8 +41,7 @@ fn ordered(layout: Layout, [x, y, z]: [u32; 3], channel: u32) -> Vec<u32> {
 /// Each chunk's key, and its part of the region. Those that no shape touches are left out, and read as 0.
 pub(super) fn chunks(target: &Target) -> Vec<(PathBuf, Region)> {
     let (region, size) = (target.region, chunk_size(target.layout));
-    let [across, down, deep] = [0, 1, 2]
-        .map(|axis| [region.width(), region.height(), region.depth][axis].div_ceil(size[axis]));
+    let [across, down, deep] = [0, 1, 2].map(|axis| region.sides()[axis].div_ceil(size[axis]));
     let chunk = |index: u32| {
         let place = [index % across, index / across % down, index / (across * down)];
         let key = ordered(target.layout, place, 0)

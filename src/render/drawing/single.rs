@@ -93,11 +93,8 @@ pub(super) fn typical_values(model: &Model, options: &RenderOptions) -> Vec<Vec<
 
 /// The mean and the deviation.
 pub(super) fn moments(values: &[f32]) -> [f32; 2] {
-    let mean_of = |value: &dyn Fn(f64) -> f64| {
-        values.iter().map(|&own| value(own.into())).sum::<f64>() / values.len() as f64
-    };
-    let mean = mean_of(&|own| own);
-    [mean as f32, mean_of(&|own| (own - mean) * (own - mean)).sqrt() as f32]
+    let (mean, variance) = crate::photo::moments(values);
+    [mean as f32, variance.sqrt() as f32]
 }
 
 /// Sources whose outputs, one after another, are those of the maps.
@@ -161,7 +158,8 @@ fn on_mesh(
         normal_green: Green::Up,
         ..options.clone()
     };
-    let (graded, typical) = (graded(model, options), typical_values(model, options));
+    let graded = graded(model, options);
+    let typical = method.typical_values(&graded);
     let moments = |maps: &[Map]| -> (Vec<f32>, Vec<f32>) {
         model
             .outputs_of(maps)

@@ -18,13 +18,7 @@ pub(super) static SETTINGS: &[Setting] = &[
         ..Setting::of(
             Texture,
             "size",
-            Bytes(|file| {
-                Some(along_axes(
-                    file,
-                    "x",
-                    [file.region.width(), file.region.height(), file.region.depth()],
-                ))
-            }),
+            Bytes(|file| Some(along_axes(file, "x", file.region.sides()))),
         )
     },
     Setting {

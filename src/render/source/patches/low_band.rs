@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 
 use crate::model::{Picture, Pixels, Rules};
+use crate::noise::table::lerp;
 use crate::simd::Cpu;
 
 #[derive(Default)]
@@ -123,11 +124,6 @@ impl LowBand {
         let rows = self.around(1, y);
         (0..self.blocks[0]).map(move |x| self.values(([x; 2], 0.0), rows)[output])
     }
-}
-
-#[inline(always)]
-pub(super) fn lerp(from: f32, to: f32, share: f32) -> f32 {
-    from + share * (to - from)
 }
 
 #[inline(always)]

@@ -3,7 +3,7 @@
 use std::array::from_fn;
 use std::ops::Range;
 
-use crate::noise::table::limit;
+use crate::noise::table::{lerp, limit};
 use crate::shape::Bounds;
 
 pub(super) struct Piece {
@@ -21,11 +21,6 @@ pub(super) struct Piece {
     pub(super) shift: u32,
     pub(super) past: [i32; 3],
     pub(super) most: f32,
-}
-
-#[inline(always)]
-fn between(first: f32, second: f32, share: f32) -> f32 {
-    first + share * (second - first)
 }
 
 impl Piece {
@@ -83,13 +78,13 @@ impl Piece {
     pub(super) fn only_value(&self) -> f32 {
         let ([across, down, deep], [row, slice]) =
             (from_fn(|axis| self.place(axis, 0).1), self.strides);
-        let line = |first: usize| between(self.nodes[first], self.nodes[first + 1], across);
-        let plane = |first: usize| between(line(first), line(first + row), down);
+        let line = |first: usize| lerp(self.nodes[first], self.nodes[first + 1], across);
+        let plane = |first: usize| lerp(line(first), line(first + row), down);
         match self.nodes[..] {
             _ if self.spans.is_empty() => 0.0,
             [] => 1.0,
             [only] => limit(only, [0.0, self.most]),
-            _ => limit(between(plane(0), plane(slice), deep), [0.0, self.most]),
+            _ => limit(lerp(plane(0), plane(slice), deep), [0.0, self.most]),
         }
     }
 
@@ -104,9 +99,7 @@ impl Piece {
             let places = Vec::from_iter((left..left + width).map(|x| self.place(0, x)));
             for nodes in self.nodes.chunks(self.strides[0]) {
                 widened.extend(
-                    places
-                        .iter()
-                        .map(|&(node, share)| between(nodes[node], nodes[node + 1], share)),
+                    places.iter().map(|&(node, share)| lerp(nodes[node], nodes[node + 1], share)),
                 );
             }
         }
@@ -136,7 +129,7 @@ impl Piece {
                     let (a, b, c, d) = (line(0), line(1), line(down), line(down + 1));
                     for x in 0..count {
                         to[x] = limit(
-                            between(between(a[x], b[x], below), between(c[x], d[x], below), behind),
+                            lerp(lerp(a[x], b[x], below), lerp(c[x], d[x], below), behind),
                             [0.0, self.most],
                         );
                     }

@@ -28,10 +28,7 @@ where
 {
     /// The spots of a region's columns, of its rows and of its slices.
     pub(super) fn lines(&self, filling: &Filling<N>, region: Region) -> [Vec<Spot>; 3] {
-        let (first, counts) = (
-            [region.origin[0], region.origin[1], region.z],
-            [region.width(), region.height(), region.depth()],
-        );
+        let (first, counts) = ([region.origin[0], region.origin[1], region.z], region.sides());
         [0, 1, 2].map(|axis| {
             (0..counts[axis])
                 .map(|at| self.spot(filling, axis, centre(first[axis] + i64::from(at))))

@@ -115,8 +115,7 @@ impl Turned {
     /// Renders all that a region reads of a block, into its floats.
     fn fill_block(&self, region: Region, block: Region, pixels: &mut [f32]) -> Result<()> {
         let ([most_width, most_height, slab], count) = (self.inner.tile(), self.ranges.len());
-        let [width, height, depth] =
-            [block.width(), block.height(), block.depth()].map(|side| side as usize);
+        let [width, height, depth] = block.sides().map(|side| side as usize);
         let band =
             if self.smooth_axes == 0 && self.is_flat { most_height } else { BAND.min(most_height) };
         let down = height.div_ceil(band);
@@ -161,7 +160,8 @@ impl Turned {
             (self.block(region), self.spare.lock().pop().unwrap_or_default());
         if self.smooth_axes == 0
             && steps == [[1, 0, 0], [0, 1, 0], [0, 0, 1]].map(|own| own.map(|one| one << BITS))
-            && [block.width(), block.height(), block.depth()]
+            && block
+                .sides()
                 .iter()
                 .zip(self.inner.tile())
                 .all(|(&side, most)| side as usize <= most)

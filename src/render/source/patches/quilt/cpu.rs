@@ -14,8 +14,8 @@ use super::painter::Quilt;
 use super::reference::{blend, share};
 use crate::error::Result;
 use crate::model::Texel;
+use crate::noise::table::lerp;
 use crate::render::source::patches::atlas::with_texel;
-use crate::render::source::patches::low_band::lerp;
 use crate::render::source::patches::painter::{Painter, repeated};
 use crate::simd::{Job, MAX_LANES, Simd};
 

@@ -9,8 +9,9 @@ use rayon::prelude::*;
 use crate::error::Result;
 use crate::model::Rules;
 use crate::noise::math::round;
+use crate::noise::table::lerp;
 use crate::render::source::patches::exemplar::{Exemplar, is_guiding};
-use crate::render::source::patches::low_band::{block_means, edge, lerp, within};
+use crate::render::source::patches::low_band::{block_means, edge, within};
 use crate::render::source::patches::placement::{Placement, mirrors};
 use crate::simd::{Cpu, MAX_LANES};
 

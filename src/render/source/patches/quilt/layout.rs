@@ -10,8 +10,8 @@ use super::guide::Guide;
 use super::waves::Waves;
 use crate::model::Rules;
 use crate::noise::seed::mix;
+use crate::noise::table::lerp;
 use crate::render::source::cache::Cache;
-use crate::render::source::patches::low_band::lerp;
 use crate::render::source::patches::placement::Placement;
 use crate::simd::Cpu;
 

@@ -4,8 +4,8 @@ use super::block::{Block, NODES, node_at};
 use super::painter::Quilt;
 use crate::error::Result;
 use crate::model::Texel;
+use crate::noise::table::lerp;
 use crate::render::source::patches::atlas::with_texel;
-use crate::render::source::patches::low_band::lerp;
 use crate::render::source::patches::painter::{Painter, limit};
 
 /// The later patch's share of a texel, by the seam's position and the feather's inverse width.

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::rows::Band;
 use super::stock::{BOTTOM, Item, LEFT, RIGHT, TOP, middle};
-use crate::render::source::patches::low_band::lerp;
+use crate::noise::table::lerp;
 
 /// A seam strays at most this share of the way across a slot, so seams never cross.
 const MOST_STRAY: f32 = 0.45;

@@ -10,8 +10,8 @@ use super::reader::{Reader, bilinear};
 use super::runs::{RUN, Runs};
 use crate::error::Result;
 use crate::model::Texel;
+use crate::noise::table::lerp;
 use crate::render::source::patches::atlas::{Atlas, tile_bits, with_texel};
-use crate::render::source::patches::low_band::lerp;
 use crate::render::source::patches::painter::{Painter, repeated};
 use crate::simd::{Job, Simd};
 

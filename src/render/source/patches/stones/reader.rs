@@ -5,8 +5,8 @@ use super::reference::around;
 use super::runs::RUN;
 use crate::error::Result;
 use crate::model::Texel;
+use crate::noise::table::lerp;
 use crate::render::source::patches::atlas::Atlas;
-use crate::render::source::patches::low_band::lerp;
 use crate::simd::Simd;
 
 /// How many rows ahead the atlas is fetched. Each run is too short for the processor to predict.

@@ -8,9 +8,9 @@ use super::warp::fade;
 use crate::error::Result;
 use crate::model::Texel;
 use crate::noise::math::round;
+use crate::noise::table::lerp;
 use crate::render::kernel::abi::Laid;
 use crate::render::source::patches::atlas::{Atlas, Corner, with_texel};
-use crate::render::source::patches::low_band::lerp;
 use crate::render::source::patches::painter::{Painter, limit};
 
 /// A place in a mirror image of the photo, along x and y, in 1/16 pixels.

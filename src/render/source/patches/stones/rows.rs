@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::model::{Arrangement, MAX_ROWS, Paving};
 use crate::noise::seed::{below, chain, word};
-use crate::render::source::patches::low_band::lerp;
+use crate::noise::table::lerp;
 
 /// From one band to the next, the joints move on by this many 2^-16 units, give or take `JITTER`. So they never line up.
 const STAGGER: u32 = 28_000;

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::model::{Paving, Piece, Rules};
-use crate::render::source::patches::low_band::lerp;
+use crate::noise::table::lerp;
 use crate::render::source::patches::placement::mirrors;
 
 pub(super) const LEFT: usize = 0;
