@@ -3,14 +3,17 @@
 
 use std::arch::x86_64::*;
 
-use super::lanes::{Simd, intrinsics};
+use super::lanes::{Simd, intrinsics, store_triples};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Avx2(());
 
 impl Avx2 {
     pub(super) fn detect() -> Option<Self> {
-        (is_x86_feature_detected!("avx2") && is_x86_feature_detected!("popcnt")).then_some(Self(()))
+        let found = is_x86_feature_detected!("avx2")
+            && is_x86_feature_detected!("popcnt")
+            && is_x86_feature_detected!("bmi2");
+        found.then_some(Self(()))
     }
 
     /// A few permutes are quicker than a gather.
@@ -61,7 +64,7 @@ impl Simd for Avx2 {
     #[inline(always)]
     fn enable<R>(self, work: impl FnOnce() -> R) -> R {
         #[inline(never)]
-        #[target_feature(enable = "avx2,popcnt")]
+        #[target_feature(enable = "avx2,bmi2,popcnt")]
         fn enabled<R>(work: impl FnOnce() -> R) -> R {
             work()
         }
@@ -82,6 +85,7 @@ impl Simd for Avx2 {
         fn sar(a: __m256i, bits: u32) = _mm256_srav_epi32(a, _mm256_set1_epi32(bits as i32));
         fn if_less(a: __m256i, b: __m256i, yes: __m256i, no: __m256i) =
             _mm256_blendv_epi8(no, yes, _mm256_cmpgt_epi32(b, a));
+        fn min(a: __m256i, b: __m256i) = _mm256_min_epi32(a, b);
         fn add_floats(a: __m256i, b: __m256i) =
             _mm256_castps_si256(_mm256_add_ps(_mm256_castsi256_ps(a), _mm256_castsi256_ps(b)));
         fn sub_floats(a: __m256i, b: __m256i) =
@@ -150,6 +154,20 @@ impl Simd for Avx2 {
             let index = self.and(index, self.splat(table.len() as u32 - 1));
             _mm256_i32gather_epi32::<4>(table.as_ptr().cast(), index)
         }
+    }
+
+    #[inline(always)]
+    fn store_triples(self, words: &[u32], to: &mut [u8]) {
+        let (whole, rest) = to.as_chunks_mut::<24>();
+        for (to, words) in whole.iter_mut().zip(words.chunks_exact(8)) {
+            // SAFETY: `self` exists only where `detect` found the instruction set.
+            let packed: [u8; 32] = bytemuck::cast(unsafe {
+                let halves = shuffle(self.load(words), [0x0402_0100, 0x0908_0605, 0x0e0d_0c0a, 0]);
+                _mm256_permutevar8x32_epi32(halves, self.load(&[0, 1, 2, 4, 5, 6, 0, 0]))
+            });
+            to.copy_from_slice(&packed[..24]);
+        }
+        store_triples(&words[8 * whole.len()..], rest);
     }
 
     #[inline(always)]

@@ -27,7 +27,7 @@ impl Simd for Avx512 {
     #[inline(always)]
     fn enable<R>(self, work: impl FnOnce() -> R) -> R {
         #[inline(never)]
-        #[target_feature(enable = "avx512f,avx512bw,avx512dq,avx512vl,avx512vnni,popcnt")]
+        #[target_feature(enable = "avx512f,avx512bw,avx512dq,avx512vl,avx512vnni,bmi2,popcnt")]
         fn enabled<R>(work: impl FnOnce() -> R) -> R {
             work()
         }
@@ -127,6 +127,11 @@ impl Simd for Avx512 {
                 }
             }
         }
+    }
+
+    #[inline(always)]
+    fn store_triples(self, words: &[u32], to: &mut [u8]) {
+        self.0.store_triples(words, to);
     }
 
     #[inline(always)]

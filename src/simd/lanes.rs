@@ -3,6 +3,9 @@
 /// The most lanes that any instruction set has.
 pub(crate) const MAX_LANES: usize = 16;
 
+pub(crate) static LANE_NUMBERS: [u32; MAX_LANES] =
+    [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15];
+
 /// Wrapping arithmetic on vectors of 32-bit lanes. Slices that are too short panic.
 pub(crate) trait Simd: Copy {
     type V: Copy;
@@ -57,6 +60,27 @@ pub(crate) trait Simd: Copy {
     fn fold(self, u: Self::V, deep_factor: Self::V) -> Self::V;
     /// The same for one short row.
     fn fold_row<const N: usize>(self, u: [u32; N], deep_factor: u32) -> [u32; N];
+    /// As signed numbers.
+    #[inline(always)]
+    fn min(self, a: Self::V, b: Self::V) -> Self::V {
+        self.if_less(a, b, a, b)
+    }
+
+    /// For each lane, the lane of `a` that `index` names, modulo the number of lanes.
+    #[inline(always)]
+    fn permute(self, a: Self::V, index: Self::V) -> Self::V {
+        let mut lanes = [0; MAX_LANES];
+        self.store(a, &mut lanes);
+        self.lookup(&lanes[..Self::LANES], index)
+    }
+
+    /// `sum`, plus the products of each lane's four signed bytes.
+    #[inline(always)]
+    fn add_byte_products(self, sum: Self::V, a: Self::V, b: Self::V) -> Self::V {
+        let (a, b, zero) = (self.split_bytes(a), self.split_bytes(b), self.splat(0));
+        self.add(sum, self.add_product(self.add_product(zero, a[0], b[0]), a[1], b[1]))
+    }
+
     /// Half a vector from each of two places.
     #[inline(always)]
     fn load_halves(self, low: &[u32], high: &[u32]) -> Self::V {
@@ -64,6 +88,22 @@ pub(crate) trait Simd: Copy {
         lanes[..half].copy_from_slice(&low[..half]);
         lanes[half..Self::LANES].copy_from_slice(&high[..half]);
         self.load(&lanes)
+    }
+
+    /// The even words of two vectors' worth, and the odd ones.
+    #[inline(always)]
+    fn load_pairs(self, from: &[u32]) -> [Self::V; 2] {
+        let mut lanes = [[0; MAX_LANES]; 2];
+        for (lane, &[even, odd]) in from[..2 * Self::LANES].as_chunks().0.iter().enumerate() {
+            (lanes[0][lane], lanes[1][lane]) = (even, odd);
+        }
+        [self.load(&lanes[0]), self.load(&lanes[1])]
+    }
+
+    /// Fills `to` with the three low bytes of each word.
+    #[inline(always)]
+    fn store_triples(self, words: &[u32], to: &mut [u8]) {
+        store_triples(words, to);
     }
 
     #[inline(always)]
@@ -99,6 +139,14 @@ pub(crate) trait Simd: Copy {
         bound: Self::V,
         values: [Self::V; N],
     ) -> ([Self::V; N], usize);
+}
+
+#[inline(always)]
+pub(super) fn store_triples(words: &[u32], to: &mut [u8]) {
+    for (to, word) in to.as_chunks_mut().0.iter_mut().zip(words) {
+        let [first, second, third, _] = word.to_le_bytes();
+        *to = [first, second, third];
+    }
 }
 
 /// Defines methods that are one intrinsic each. Holding `self` proves that it may be called.

@@ -15,7 +15,7 @@ mod portable;
 use std::ops::{Deref, DerefMut};
 
 use crate::error::{Error, Result};
-pub(crate) use lanes::{MAX_LANES, Simd};
+pub(crate) use lanes::{LANE_NUMBERS, MAX_LANES, Simd};
 
 /// An instruction set of the CPU back end. All give the same bits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -130,6 +130,7 @@ pub(crate) trait Job {
 }
 
 /// Zeroed words that start on a cache line.
+#[derive(Default)]
 pub(crate) struct Aligned(Vec<Line>);
 
 #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
@@ -139,6 +140,13 @@ struct Line([u32; MAX_LANES]);
 impl Aligned {
     pub(crate) fn new(words: usize) -> Self {
         Self(vec![Line([0; MAX_LANES]); words.div_ceil(MAX_LANES)])
+    }
+
+    /// Makes it at least this long. If it was shorter, its words are lost.
+    pub(crate) fn grow(&mut self, words: usize) {
+        if self.len() < words {
+            *self = Self::new(words);
+        }
     }
 }
 

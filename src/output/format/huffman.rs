@@ -5,6 +5,7 @@
 //! PNG crates have one fixed code, made for photos, whose residuals are smaller than those of noise.
 
 use super::prefix_code::Code;
+use crate::simd::Cpu;
 
 /// The most bytes that a stored block holds. Longer blocks would save next to nothing on headers.
 const BLOCK_BYTES: usize = 65_535;
@@ -147,16 +148,24 @@ impl Encoder {
         let join = |first: (u64, u32), second: (u64, u32)| {
             (first.0 | second.0 << first.1, first.1 + second.1)
         };
-        for fours in fours.chunks(256) {
+        for fours in fours.chunks(1024) {
             self.bytes.resize(self.bytes.len().max(at + fours.len() * MAX_BITS / 2 + 16), 0);
             let target = &mut self.bytes[..];
-            for &[a, b, c, d] in fours {
-                (waiting, count) =
-                    join((waiting, count), join(join(of(a), of(b)), join(of(c), of(d))));
-                target[at..at + 8].copy_from_slice(&waiting.to_le_bytes());
-                (at, waiting, count) =
-                    (at + count as usize / 8, waiting >> (count & 56), count % 8);
-            }
+            // It has no vectors, but gains from BMI2's shifts.
+            (at, waiting, count) = Cpu::fastest().vectorise(
+                #[inline(always)]
+                move || {
+                    let (mut at, mut waiting, mut count) = (at, waiting, count);
+                    for &[a, b, c, d] in fours {
+                        (waiting, count) =
+                            join((waiting, count), join(join(of(a), of(b)), join(of(c), of(d))));
+                        target[at..at + 8].copy_from_slice(&waiting.to_le_bytes());
+                        (at, waiting, count) =
+                            (at + count as usize / 8, waiting >> (count & 56), count % 8);
+                    }
+                    (at, waiting, count)
+                },
+            );
         }
         self.bytes.truncate(at);
         (self.waiting, self.count) = (waiting, count);

@@ -13,6 +13,7 @@ use crate::error::Result;
 use crate::noise::centre;
 use crate::noise::colour::Quantise;
 use crate::render::Region;
+use crate::simd::Aligned;
 
 pub(super) struct Tile<'a> {
     graph: &'a Graph,
@@ -72,7 +73,10 @@ impl<'a> Tile<'a> {
             }
         }
         let Some(region) = ends.first().map(|own| own.1.region) else { return Ok(()) };
-        let (mut runs, mut inputs) = (vec![[0.0; RUN]; chain.runs], Vec::<Run>::new());
+        let most = chain.operations.iter().map(|own| own.2.len()).max().unwrap_or(0);
+        let mut buffer = Aligned::new((chain.runs + most) * RUN);
+        let (runs, inputs) =
+            bytemuck::cast_slice_mut::<_, Run>(&mut buffer).split_at_mut(chain.runs);
         chain.constants.iter().for_each(|&(value, run)| runs[run].fill(value));
         let ([width, height], margin) =
             (region.size.map(|side| side as usize), graph.steps[first].margin);
@@ -105,7 +109,6 @@ impl<'a> Tile<'a> {
                     let inputs = if read.windows(2).all(|pair| pair[0] + 1 == pair[1]) {
                         &earlier[read[0]..][..read.len()]
                     } else {
-                        inputs.resize(inputs.len().max(read.len()), [0.0; RUN]);
                         graph.cpu.vectorise(
                             #[inline(always)]
                             || {

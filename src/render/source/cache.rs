@@ -3,14 +3,35 @@
 //! A value is a pure function of its key, so forgetting one costs time and changes no bit.
 
 use std::collections::HashMap;
+use std::hash::{BuildHasherDefault, Hasher};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+
+use crate::noise::seed::chain;
 
 /// So that many threads seldom want one lock.
 const SHARDS: usize = 16;
 
 /// The newer generation, and the older. When the newer is full, the older is dropped.
-type Generations<V> = [HashMap<[i64; 2], Arc<OnceLock<V>>>; 2];
+type Generations<V> = [HashMap<(i64, i64), Arc<OnceLock<V>>, BuildHasherDefault<Mixer>>; 2];
+
+/// The standard hash would cost more than some of the values.
+#[derive(Default)]
+struct Mixer(u64);
+
+impl Hasher for Mixer {
+    fn write(&mut self, bytes: &[u8]) {
+        bytes.iter().for_each(|&byte| self.write_i64(byte.into()));
+    }
+
+    fn write_i64(&mut self, number: i64) {
+        self.0 = chain(self.0, number.into());
+    }
+
+    fn finish(&self) -> u64 {
+        self.0
+    }
+}
 
 pub(crate) struct Cache<V> {
     shards: [Mutex<Generations<V>>; SHARDS],
@@ -38,7 +59,13 @@ impl<V: Clone> Cache<V> {
                 std::mem::swap(newer, older);
                 newer.clear();
             }
-            newer.entry(key).or_insert_with(|| older.remove(&key).unwrap_or_default()).clone()
+            let slot = newer
+                .entry(key.into())
+                .or_insert_with(|| older.remove(&key.into()).unwrap_or_default());
+            if let Some(value) = slot.get() {
+                return value.clone();
+            }
+            slot.clone()
         };
         slot.get_or_init(make).clone()
     }

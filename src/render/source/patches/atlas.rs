@@ -196,6 +196,13 @@ impl Atlas {
         Ok((&T::slice(&tile.samples)[first..], columns.end - x, stride))
     }
 
+    /// The rows of a tile, from the one that lies `down` from a corner.
+    #[inline(always)]
+    pub(super) fn rows_left(&self, corner: Corner, down: usize) -> usize {
+        let y = down.wrapping_add_signed(corner.at[1] as isize);
+        self.axes[1].tile_of(y).1.end - y
+    }
+
     /// All of it, with each mirror image below the last, as a GPU holds it.
     pub(super) fn to_bytes(&self) -> Result<Vec<u8>> {
         let ([width, height], count) = (self.size(), mirrors(self.flips).len());

@@ -104,8 +104,8 @@ impl LowBand {
         // A block's value lies at its centre.
         let scaled = 2 * i64::from(position) * blocks - side;
         let first = scaled.div_euclid(2 * side);
-        let pair = [first, first + 1].map(|index| within(index, blocks as usize, self.wraps[axis]));
-        (pair, (scaled - first * 2 * side) as f32 / (2 * side) as f32)
+        let block = |index: i64| within(index, blocks as usize, self.wraps[axis]);
+        ([block(first), block(first + 1)], (scaled - first * 2 * side) as f32 / (2 * side) as f32)
     }
 
     /// The outputs, between the blocks that [`around`](Self::around) gave for x and y.

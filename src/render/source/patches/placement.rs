@@ -10,13 +10,16 @@ pub(crate) struct Placement {
 
 impl Placement {
     /// The centre in the photo's mirror image, in which the patch reads as it is drawn.
+    #[inline(always)]
     pub(super) fn mirrored(self, size: [usize; 2]) -> [i32; 2] {
-        [0, 1].map(|axis| {
+        let along = |axis: usize| {
             if self.flips[axis] { size[axis] as i32 - self.centre[axis] } else { self.centre[axis] }
-        })
+        };
+        [along(0), along(1)]
     }
 
     /// Its mirror image's number, among those that `allowed` gives.
+    #[inline(always)]
     pub(super) fn mirror_number(self, allowed: [bool; 2]) -> usize {
         usize::from(self.flips[0]) + (usize::from(self.flips[1]) << usize::from(allowed[0]))
     }

@@ -7,6 +7,9 @@ use crate::render::source::patches::atlas::Corner;
 /// The corrections are given at this many nodes along each side of a block, and are linear between.
 pub(crate) const NODES: usize = 9;
 
+/// A row of one patch's nodes fits in a table of this length.
+pub(super) const NODE_TABLE: usize = (3 * NODES).next_power_of_two();
+
 pub(crate) struct Block {
     /// In texels.
     pub(crate) size: [usize; 2],
@@ -16,7 +19,7 @@ pub(crate) struct Block {
     /// For each row, the column at which the left and right patches have equal shares. Then the same
     /// for each column, between top and bottom.
     pub(crate) seams: [Vec<f32>; 2],
-    /// What is added to each patch, by patch, row of nodes, node and output.
+    /// What is added to each patch, by patch, row of nodes, node and output. More follow, only to fill a lookup's table.
     pub(crate) corrections: Vec<f32>,
 }
 
@@ -31,7 +34,7 @@ pub(crate) struct Span {
 /// The node before a texel, and the share of the next one.
 #[inline(always)]
 pub(super) fn node_at(texel: usize, side: usize) -> (usize, f32) {
-    let position = (texel as f32 + 0.5) * ((NODES - 1) as f32 / side as f32);
-    let node = (position as usize).min(NODES - 2);
-    (node, position - node as f32)
+    let position = (texel as i32 as f32 + 0.5) * ((NODES - 1) as f32 / side as i32 as f32);
+    let node = (position as i32).min(NODES as i32 - 2);
+    (node as usize, position - node as f32)
 }

@@ -4,10 +4,11 @@
 //! steps in brightness and makes no ghosts. Both come from one blend: each patch first gets a smooth
 //! correction, which is the faded low band less its own.
 
+use std::array::from_fn;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::block::{Block, NODES, Span};
+use super::block::{Block, NODE_TABLE, NODES, Span};
 use super::layout::{Cell, beside};
 use super::painter::Quilt;
 use crate::model::Join;
@@ -68,9 +69,9 @@ impl Painter<Quilt> {
             let corner = layout.corner(cell)[other] as f32;
             let [across, along] = [axis, other].map(|axis| (1 << levels[axis]) as f32);
             let crossing = |texel: usize| {
-                let at = start[other] as f32 + (texel as f32 + 0.5) * along;
+                let at = start[other] as f32 + (texel as i32 as f32 + 0.5) * along;
                 let pixel = if at < corner { own.at(at) } else { next.at(at - gaps[other] as f32) };
-                let crossing = (pixel - start[axis] as f32) / across - 0.5;
+                let crossing = (pixel - start[axis] as f32) * (1.0 / across) - 0.5;
                 match self.exemplar.join {
                     Join::Blended | Join::Feathered => crossing,
                     // Half-way between two texels, so that each has a share of 0 or 1.
@@ -91,13 +92,20 @@ impl Painter<Quilt> {
     /// Each patch comes with the offset of the block's top left from its centre.
     fn corrections(&self, patches: [(Placement, [i32; 2]); 4], gaps: [i32; 2]) -> Vec<f32> {
         let (low_band, outputs) = (&self.exemplar.low_band, self.grades.len());
+        let length = 4 * NODES * NODES * outputs;
+        let grade = |output: usize| &self.grades[output.min(outputs - 1)];
+        let (offsets, gains): ([f32; 4], [f32; 4]) =
+            (from_fn(|own| grade(own).offset), from_fn(|own| grade(own).gain));
+        let mut corrections = vec![0.0; length + NODE_TABLE];
         if self.exemplar.join != Join::Blended {
-            return Vec::from_iter(self.grades.iter().map(|grade| grade.offset))
-                .repeat(4 * NODES * NODES);
+            corrections[..length]
+                .chunks_mut(outputs)
+                .for_each(|node| node.copy_from_slice(&offsets[..outputs]));
+            return corrections;
         }
         let around = patches.map(|(place, offset)| {
             [0, 1].map(|axis| {
-                std::array::from_fn::<_, NODES, _>(|node| {
+                from_fn::<_, NODES, _>(|node| {
                     let away = offset[axis] + gaps[axis] * node as i32 / (NODES - 1) as i32;
                     low_band.around(
                         axis,
@@ -106,28 +114,37 @@ impl Painter<Quilt> {
                 })
             })
         });
-        let (own, mut corrections) =
-            (self.exemplar.picture.outputs, vec![0.0; 4 * NODES * NODES * outputs]);
-        for (y, x) in (0..NODES).flat_map(|y| (0..NODES).map(move |x| (y, x))) {
-            let mut lows = [[0.0; 4]; 4];
-            for ((low, [across, down]), (place, _)) in lows.iter_mut().zip(&around).zip(&patches) {
-                *low = low_band.values(across[x], down[y]);
-                for part in (0..2).filter(|&axis| self.green.is_some() && place.flips[axis]) {
-                    low[part] = 1.0 - low[part];
-                }
+        let mut lows = [[[0.0; 4]; NODES * NODES]; 4];
+        for ((lows, [across, down]), (place, _)) in lows.iter_mut().zip(&around).zip(&patches) {
+            for (row, &down) in lows.as_chunks_mut::<NODES>().0.iter_mut().zip(down) {
+                row.iter_mut()
+                    .zip(across)
+                    .for_each(|(low, &across)| *low = low_band.values(across, down));
             }
-            let faded = lerp_all(
-                lerp_all(lows[0], lows[1], FADE[x]),
-                lerp_all(lows[2], lows[3], FADE[x]),
-                FADE[y],
-            );
-            for (patch, low) in lows.iter().enumerate() {
-                let node =
-                    &mut corrections[((patch * NODES + y) * NODES + x) * outputs..][..outputs];
-                for (output, (correction, grade)) in node.iter_mut().zip(&self.grades).enumerate() {
-                    let output = output.min(own - 1);
-                    *correction = grade.offset + grade.gain * (faded[output] - low[output]);
-                }
+            for part in (0..2).filter(|&axis| self.green.is_some() && place.flips[axis]) {
+                lows.iter_mut().for_each(|low| low[part] = 1.0 - low[part]);
+            }
+            if self.exemplar.picture.outputs < outputs {
+                lows.iter_mut().for_each(|low| *low = [low[0]; 4]);
+            }
+        }
+        let faded: [[f32; 4]; NODES * NODES] = from_fn(|node| {
+            let row = |first: usize| {
+                lerp_all(lows[first][node], lows[first + 1][node], FADE[node % NODES])
+            };
+            lerp_all(row(0), row(2), FADE[node / NODES])
+        });
+        // Each node is stored as four numbers, of which the next overwrites those that it does not need.
+        for (patch, lows) in lows.iter().enumerate() {
+            for (node, (low, faded)) in (patch * NODES * NODES..).zip(lows.iter().zip(&faded)) {
+                let own =
+                    |output: usize| offsets[output] + gains[output] * (faded[output] - low[output]);
+                corrections[node * outputs..][..4].copy_from_slice(&[
+                    own(0),
+                    own(1),
+                    own(2),
+                    own(3),
+                ]);
             }
         }
         corrections

@@ -1,40 +1,57 @@
-//! Draws patches a row at a time, in loops over whole vectors of samples.
+//! Draws patches a band of rows at a time, in loops over whole vectors of samples.
 //!
-//! A row of a block is one run from the left patch and one from the right, with a few feathered
-//! texels between. Only the rows that the other seam crosses need all four patches. Samples keep
-//! their outputs interleaved, and whatever differs by output is laid out to match.
+//! A band lies between two rows of nodes, so a vector's corrections stay in registers on the way down it.
+//! In each block it has a rectangle from the left patch and one from the right, which overlap where their seam runs.
+//! Only the bands that the other seam crosses need all four patches. Samples keep their outputs
+//! interleaved, and whatever differs by output is laid out to match.
 
-use std::convert::Infallible;
 use std::marker::PhantomData;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::block::{Block, NODES, Span, node_at};
+use super::block::{Block, NODE_TABLE, NODES, Span, node_at};
 use super::painter::Quilt;
-use super::reference::{blend, share};
+use super::reference::share;
 use crate::error::Result;
 use crate::model::Texel;
-use crate::noise::table::lerp;
 use crate::render::source::patches::atlas::with_texel;
 use crate::render::source::patches::painter::{Painter, repeated};
 use crate::simd::{Job, MAX_LANES, Simd};
 
-/// How many rows ahead the atlas is fetched. Each run is too short for the processor to predict.
-const AHEAD: usize = 2;
+/// The most rows in a band.
+const BAND: usize = 16;
 
-/// The state of one block, for the columns that a tile has of it.
+/// The columns that a tile has of one block.
 struct BlockPart {
     block: Arc<Block>,
     columns: Range<usize>,
-    /// Each column's node, and the share of the next.
-    nodes: Vec<(usize, f32)>,
-    /// The seam between top and bottom, for each sample; and the least and the greatest of it.
-    seam: Vec<f32>,
+    /// For each sample: its place in a row of nodes, the next node's share, its column, and the seam between top and bottom.
+    samples: [Vec<u32>; 4],
+    /// The least and the greatest of that seam.
     extent: [f32; 2],
-    /// For each patch, its corrections along the rows of nodes above and below, for each sample.
-    corrections: [[Vec<f32>; 2]; 4],
-    /// The row of nodes that each patch's first line is of.
-    held: [Option<usize>; 4],
+}
+
+/// Some rows of a block, between two rows of its nodes.
+#[derive(Clone, Copy)]
+struct Band<'a> {
+    first: usize,
+    node: usize,
+    /// For each row, the share of the next row of nodes.
+    shares: &'a [f32],
+}
+
+impl Band<'_> {
+    fn part(self, rows: Range<usize>) -> Self {
+        Self { first: self.first + rows.start, shares: &self.shares[rows], ..self }
+    }
+}
+
+#[inline(always)]
+fn extent(values: &[f32]) -> [f32; 2] {
+    let widen = |[least, most]: [f32; 2], &own: &f32| {
+        [if own < least { own } else { least }, if own > most { own } else { most }]
+    };
+    values.iter().fold([f32::MAX, f32::MIN], widen)
 }
 
 /// A vector of an atlas's numbers, as floats.
@@ -47,46 +64,34 @@ fn load<S: Simd, T: Texel>(simd: S, from: &[T]) -> S::V {
     }
 }
 
-impl BlockPart {
-    #[inline(always)]
-    fn new(block: Arc<Block>, columns: Range<usize>, outputs: usize) -> Self {
-        let own = &block.seams[1][columns.clone()];
-        let mut seam = vec![0.0; own.len() * outputs + MAX_LANES];
-        seam.chunks_exact_mut(outputs).zip(own).for_each(|(samples, &row)| samples.fill(row));
-        Self {
-            nodes: columns.clone().map(|x| node_at(x, block.size[0])).collect(),
-            extent: own
-                .iter()
-                .fold([f32::MAX, f32::MIN], |[least, most], &row| [least.min(row), most.max(row)]),
-            corrections: std::array::from_fn(|_| std::array::from_fn(|_| vec![0.0; seam.len()])),
-            held: [None; 4],
-            seam,
-            columns,
-            block,
-        }
-    }
+/// `reference::blend` by `reference::share`. Floats that are not NaN compare with 0 and 1 as their bits do.
+#[inline(always)]
+fn blend<S: Simd>(
+    s: S,
+    [texel, seam]: [S::V; 2],
+    sharpness: f32,
+    [earlier, later]: [S::V; 2],
+) -> S::V {
+    let share = s.add_floats(
+        s.mul_floats(s.sub_floats(texel, seam), s.splat_float(sharpness)),
+        s.splat_float(0.5),
+    );
+    let mixed = s.if_less(share, s.splat_float(1.0), s.lerp(earlier, later, share), later);
+    s.if_less(share, s.splat(1), earlier, mixed)
+}
 
-    /// Makes a patch's two lines those around a row of nodes.
-    #[inline(always)]
-    fn hold<const N: usize>(&mut self, patch: usize, row: usize) {
-        let lines = &mut self.corrections[patch];
-        let kept = match self.held[patch].replace(row) {
-            Some(held) if held == row => return,
-            held => usize::from(held.is_some_and(|held| held + 1 == row)),
-        };
-        lines.swap(0, 1);
-        for (index, line) in lines.iter_mut().enumerate().skip(kept) {
-            let nodes = self.block.corrections[(patch * NODES + row + index) * NODES * N..]
-                [..NODES * N]
-                .as_chunks::<N>()
-                .0;
-            for (texel, &(node, across)) in line.as_chunks_mut::<N>().0.iter_mut().zip(&self.nodes)
-            {
-                *texel = std::array::from_fn(|output| {
-                    lerp(nodes[node][output], nodes[node + 1][output], across)
-                });
-            }
+impl BlockPart {
+    fn new<const N: usize>(block: Arc<Block>, columns: Range<usize>) -> Self {
+        let mut samples = [(); 4].map(|()| vec![0; columns.len() * N + MAX_LANES]);
+        let [places, shares, numbers, seam] =
+            samples.each_mut().map(|own| &mut own.as_chunks_mut::<N>().0[..columns.len()]);
+        for (index, x) in columns.clone().enumerate() {
+            let (node, share) = node_at(x, block.size[0]);
+            places[index] = std::array::from_fn(|output| (node * N + output) as u32);
+            (shares[index], numbers[index]) = ([share.to_bits(); N], [(x as f32).to_bits(); N]);
+            seam[index] = [block.seams[1][x].to_bits(); N];
         }
+        Self { extent: extent(&block.seams[1][columns.clone()]), samples, columns, block }
     }
 }
 
@@ -95,118 +100,157 @@ struct Brush<'a, S, T, const N: usize> {
     simd: S,
     painter: &'a Painter<Quilt>,
     gains: &'a [f32],
+    /// The floats from one row of a band to the next.
+    stride: usize,
     texel: PhantomData<T>,
 }
 
 impl<S: Simd, T: Texel, const N: usize> Brush<'_, S, T, N> {
-    /// One patch over some of a part's columns, counted from its first. It may write a vector too far.
+    /// One patch over some of a part's columns, counted from its first. Before the column `overlap`, it is blended
+    /// into the patch on its left. It may write a vector too far.
     #[inline(always)]
     fn patch(
         &self,
-        part: &mut BlockPart,
+        part: &BlockPart,
         patch: usize,
-        y: usize,
-        columns: Range<usize>,
+        band: Band,
+        (columns, overlap): (Range<usize>, usize),
         to: &mut [f32],
     ) -> Result<()> {
-        if columns.is_empty() {
-            return Ok(());
-        }
-        let (simd, (row, down)) = (self.simd, node_at(y, part.block.size[1]));
-        part.hold::<N>(patch, row);
-        let ([above, below], down) = (&part.corrections[patch], simd.splat(down.to_bits()));
-        let mut column = columns.start;
-        // Each turn takes what lies in one tile of the atlas.
-        while column < columns.end {
-            let at = [part.columns.start + column, y];
-            let (samples, texels, stride) =
-                self.painter.atlas.run::<T>(part.block.corners[patch], at)?;
-            let (start, texels) = (column * N, texels.min(columns.end - column));
-            let length = (texels * N).next_multiple_of(S::LANES);
-            let (samples, gains) = (&samples[..length], &self.gains[..length]);
-            for ahead in (0..length + 64 / size_of::<T>()).step_by(64 / size_of::<T>()) {
-                simd.prefetch(samples, AHEAD * stride + ahead);
+        let (mut row, corner) = (0, part.block.corners[patch]);
+        while row < band.shares.len() && !columns.is_empty() {
+            let rows =
+                self.painter.atlas.rows_left(corner, band.first + row).min(band.shares.len() - row);
+            let (own, to, mut column) =
+                (band.part(row..row + rows), &mut to[row * self.stride..], columns.start);
+            // Each turn takes what lies in one tile of the atlas.
+            while column < columns.end {
+                let (samples, texels, stride) = self
+                    .painter
+                    .atlas
+                    .run::<T>(corner, [part.columns.start + column, own.first])?;
+                let end = columns.end.min(column + texels);
+                self.rectangle(part, patch, own, (column..end, overlap), (samples, stride), to);
+                column = end;
             }
-            let (above, below, to) =
-                (&above[start..][..length], &below[start..][..length], &mut to[start..][..length]);
-            let sources = samples.chunks_exact(S::LANES).zip(gains.chunks_exact(S::LANES));
-            let corrections = above.chunks_exact(S::LANES).zip(below.chunks_exact(S::LANES));
-            for ((to, (samples, gains)), (above, below)) in
-                to.chunks_exact_mut(S::LANES).zip(sources).zip(corrections)
-            {
-                let correction = simd.lerp(simd.load_floats(above), simd.load_floats(below), down);
-                let value = simd.mul_floats(load(simd, samples), simd.load_floats(gains));
-                simd.store_floats(simd.add_floats(value, correction), to);
-            }
-            column += texels;
+            row += rows;
         }
         Ok(())
     }
 
-    /// Blends the lower pair of patches into the upper, as `reference::blend` does. Floats that are
-    /// not NaN compare with 0 and 1 as their bits do.
+    /// The same within one tile of the atlas, whose `samples` start at the rectangle's corner.
     #[inline(always)]
-    fn join(&self, y: usize, seam: &[f32], lower: &[f32], upper: &mut [f32]) {
-        let simd = self.simd;
-        let [row, sharpness, half, one] = [y as f32, self.painter.layout.sharpness[1], 0.5, 1.0];
-        let (row, sharpness) = (simd.splat(row.to_bits()), simd.splat(sharpness.to_bits()));
-        let (half, one, least) =
-            (simd.splat(half.to_bits()), simd.splat(one.to_bits()), simd.splat(1));
-        for ((to, lower), seam) in upper
-            .chunks_exact_mut(S::LANES)
-            .zip(lower.chunks_exact(S::LANES))
-            .zip(seam.chunks_exact(S::LANES))
+    fn rectangle(
+        &self,
+        part: &BlockPart,
+        patch: usize,
+        band: Band,
+        (columns, overlap): (Range<usize>, usize),
+        (samples, stride): (&[T], usize),
+        to: &mut [f32],
+    ) {
+        let (s, [places, shares, numbers, _]) = (self.simd, &part.samples);
+        let nodes = &part.block.corrections[(patch * NODES + band.node) * NODES * N..];
+        let nodes = [&nodes[..NODE_TABLE], &nodes[NODES * N..][..NODE_TABLE]];
+        let (seam, rows) =
+            (&part.block.seams[0][band.first..][..band.shares.len()], band.shares.len());
+        let (sharpness, to_stride) = (self.painter.layout.sharpness[0], self.stride);
+        for (done, at) in
+            (0..).step_by(S::LANES).zip((columns.start * N..columns.end * N).step_by(S::LANES))
         {
-            let share = simd.add_floats(
-                simd.mul_floats(simd.sub_floats(row, simd.load_floats(seam)), sharpness),
-                half,
-            );
-            let (upper, lower) = (simd.load_floats(to), simd.load_floats(lower));
-            let mixed = simd.if_less(share, one, simd.lerp(upper, lower, share), lower);
-            simd.store_floats(simd.if_less(share, least, upper, mixed), to);
+            let (place, across, gains) =
+                (s.load(&places[at..]), s.load(&shares[at..]), s.load_floats(&self.gains[done..]));
+            let next = s.add(place, s.splat(N as u32));
+            let above =
+                s.lerp(s.lookup_floats(nodes[0], place), s.lookup_floats(nodes[0], next), across);
+            let below =
+                s.lerp(s.lookup_floats(nodes[1], place), s.lookup_floats(nodes[1], next), across);
+            // Each run is too short for the processor to predict.
+            if done % (64 / size_of::<T>()) == 0 {
+                (rows..2 * rows).for_each(|row| s.prefetch(samples, row * stride + done));
+            }
+            let (samples, to) = (&samples[done..], &mut to[at..]);
+            macro_rules! value {
+                ($row:expr, $down:expr) => {
+                    s.add_floats(
+                        s.mul_floats(load(s, &samples[$row * stride..]), gains),
+                        s.lerp(above, below, s.splat_float($down)),
+                    )
+                };
+            }
+            if at >= overlap * N {
+                for (row, &down) in band.shares.iter().enumerate() {
+                    s.store_floats(value!(row, down), &mut to[row * to_stride..]);
+                }
+                continue;
+            }
+            // Lanes past the rectangle keep the left patch, for the next tile of the atlas to blend into.
+            let (number, end) = (s.load(&numbers[at..]), (part.columns.start + columns.end) as f32);
+            let number = s.if_less(number, s.splat_float(end), number, s.splat_float(f32::MIN));
+            for (row, (&down, &seam)) in band.shares.iter().zip(seam).enumerate() {
+                let to = &mut to[row * to_stride..];
+                s.store_floats(
+                    blend(
+                        s,
+                        [number, s.splat_float(seam)],
+                        sharpness,
+                        [s.load_floats(to), value!(row, down)],
+                    ),
+                    to,
+                );
+            }
         }
     }
 
     /// The patch `first` and the one to its right, over all of a part's columns.
     #[inline(always)]
-    fn pair(
-        &self,
-        part: &mut BlockPart,
-        first: usize,
-        y: usize,
-        to: &mut [f32],
-        feather: &mut [f32],
-    ) -> Result<()> {
-        let (seam, sharpness) = (part.block.seams[0][y], self.painter.layout.sharpness[0]);
-        let (start, width) = (part.columns.start, part.columns.len());
+    fn pair(&self, part: &BlockPart, first: usize, band: Band, to: &mut [f32]) -> Result<()> {
+        let [least, most] = extent(&part.block.seams[0][band.first..][..band.shares.len()]);
+        let (start, width, sharpness) =
+            (part.columns.start, part.columns.len(), self.painter.layout.sharpness[0]);
         // These bounds hold every texel that has a share of both.
-        let column = |side: f32| {
-            ((seam + side / sharpness).max(0.0) as usize).saturating_sub(start).min(width)
-        };
-        let (from, end) = (column(-0.5), (column(0.5) + 1).min(width));
-        let is_left = share(start, seam, sharpness) < 1.0;
-        let is_right = share(start + width - 1, seam, sharpness) > 0.0;
-        let (from, end) = if !is_left {
+        let column = |seam: f32| (seam.max(0.0) as usize).saturating_sub(start).min(width);
+        let (from, end) = if share(start, most, sharpness) >= 1.0 {
             (0, 0)
-        } else if !is_right {
+        } else if share(start + width - 1, least, sharpness) <= 0.0 {
             (width, width)
         } else {
-            (from, end)
+            (column(least - 0.5 / sharpness), (column(most + 0.5 / sharpness) + 1).min(width))
         };
-        self.patch(part, first, y, 0..end, to)?;
-        for at in (0..(end - from) * N).step_by(S::LANES) {
-            self.simd.store_floats(self.simd.load_floats(&to[from * N + at..]), &mut feather[at..]);
+        for (patch, columns) in [(first, (0..end, 0)), (first + 1, (from..width, end))] {
+            self.patch(part, patch, band, columns, to)?;
         }
-        self.patch(part, first + 1, y, from..width, to)?;
-        let texels =
-            to[from * N..end * N].as_chunks_mut::<N>().0.iter_mut().zip(feather.as_chunks::<N>().0);
-        for (x, (right, left)) in (start + from..).zip(texels) {
-            let share = share(x, seam, sharpness);
-            *right = std::array::from_fn(|output| {
-                let Ok(value) =
-                    blend::<Infallible>(share, || Ok(left[output]), || Ok(right[output]));
-                value
-            });
+        Ok(())
+    }
+
+    /// One block's part of a band.
+    #[inline(always)]
+    fn part(&self, part: &BlockPart, band: Band, to: &mut [f32], lower: &mut [f32]) -> Result<()> {
+        let (s, sharpness, count) =
+            (self.simd, self.painter.layout.sharpness[1], band.shares.len());
+        let rows = || band.first..band.first + count;
+        let top = rows().filter(|&y| share(y, part.extent[1], sharpness) < 1.0).count();
+        let bottom = rows().filter(|&y| share(y, part.extent[0], sharpness) <= 0.0).count();
+        for (first, rows) in
+            [(0, 0..top), (2, bottom..count)].into_iter().filter(|own| !own.1.is_empty())
+        {
+            let to = if first == 2 && top > 0 { &mut *lower } else { &mut *to };
+            self.pair(part, first, band.part(rows.clone()), &mut to[rows.start * self.stride..])?;
+        }
+        for row in (bottom..count).take_while(|_| top > 0) {
+            let (y, start) = (s.splat_float((band.first + row) as f32), row * self.stride);
+            for at in (0..part.columns.len() * N).step_by(S::LANES) {
+                let (seam, to) = (s.load(&part.samples[3][at..]), &mut to[start + at..]);
+                s.store_floats(
+                    blend(
+                        s,
+                        [y, seam],
+                        sharpness,
+                        [s.load_floats(to), s.load_floats(&lower[start + at..])],
+                    ),
+                    to,
+                );
+            }
         }
         Ok(())
     }
@@ -214,32 +258,38 @@ impl<S: Simd, T: Texel, const N: usize> Brush<'_, S, T, N> {
     #[inline(always)]
     fn rows(&self, columns: &[Span], rows: &[Span], sink: &mut dyn FnMut(&[f32])) -> Result<()> {
         let length = N * columns.iter().map(|span| span.texels.len()).sum::<usize>();
-        let [mut line, mut lower, mut feather] = [(); 3].map(|()| vec![0.0; length + MAX_LANES]);
-        let sharpness = self.painter.layout.sharpness[1];
+        let mut buffers = self.painter.layout.spare.lock().pop().unwrap_or_default();
+        buffers.grow(2 * BAND * self.stride);
+        let (lines, lower) =
+            bytemuck::cast_slice_mut(&mut buffers).split_at_mut(BAND * self.stride);
         for row in rows {
-            let mut parts = Vec::with_capacity(columns.len());
-            for column in columns {
-                parts.push(BlockPart::new(
+            let part = |column: &Span| {
+                BlockPart::new::<N>(
                     self.painter.block([column.cell, row.cell]),
                     column.texels.clone(),
-                    N,
-                ));
-            }
-            for y in row.texels.clone() {
+                )
+            };
+            let parts = Vec::from_iter(columns.iter().map(part));
+            let height = parts.first().map_or(1, |part| part.block.size[1]);
+            let (nodes, shares): (Vec<usize>, Vec<f32>) =
+                row.texels.clone().map(|y| node_at(y, height)).unzip();
+            let mut done = 0;
+            for own in nodes.chunk_by(|a, b| a == b).flat_map(|same| same.chunks(BAND)) {
+                let band = Band {
+                    first: row.texels.start + done,
+                    node: own[0],
+                    shares: &shares[done..][..own.len()],
+                };
                 let mut start = 0;
-                for part in &mut parts {
-                    let (to, own) = (&mut line[start..], part.columns.len() * N);
-                    let has_top = share(y, part.extent[1], sharpness) < 1.0;
-                    self.pair(part, if has_top { 0 } else { 2 }, y, to, &mut feather)?;
-                    if has_top && share(y, part.extent[0], sharpness) > 0.0 {
-                        self.pair(part, 2, y, &mut lower, &mut feather)?;
-                        self.join(y, &part.seam, &lower, &mut to[..own.next_multiple_of(S::LANES)]);
-                    }
-                    start += own;
+                for part in &parts {
+                    self.part(part, band, &mut lines[start..], lower)?;
+                    start += part.columns.len() * N;
                 }
-                sink(&line[..length]);
+                lines.chunks(self.stride).take(own.len()).for_each(|line| sink(&line[..length]));
+                done += own.len();
             }
         }
+        self.painter.layout.spare.lock().push(buffers);
         Ok(())
     }
 }
@@ -261,6 +311,7 @@ impl Painter<Quilt> {
 
 struct Draw<'a, T> {
     painter: &'a Painter<Quilt>,
+    /// As long as a row, and at least one more vector.
     gains: &'a [f32],
     texel: PhantomData<T>,
     spans: [&'a [Span]; 2],
@@ -273,9 +324,11 @@ impl<T: Texel> Job for Draw<'_, T> {
     #[inline(always)]
     fn run<S: Simd>(self, simd: S) -> Result<()> {
         let Self { painter, gains, texel, spans: [columns, rows], sink } = self;
+        // An odd number of cache lines keeps a band's rows out of each other's cache sets.
+        let stride = gains.len().next_multiple_of(MAX_LANES) | MAX_LANES;
         match painter.grades.len() {
-            1 => Brush::<_, _, 1> { simd, painter, gains, texel }.rows(columns, rows, sink),
-            _ => Brush::<_, _, 3> { simd, painter, gains, texel }.rows(columns, rows, sink),
+            1 => Brush::<_, _, 1> { simd, painter, gains, stride, texel }.rows(columns, rows, sink),
+            _ => Brush::<_, _, 3> { simd, painter, gains, stride, texel }.rows(columns, rows, sink),
         }
     }
 }

@@ -6,7 +6,7 @@ use std::ops::Range;
 use bytemuck::bytes_of;
 use rayon::prelude::*;
 
-use super::block::{Block, NODES};
+use super::block::{Block, NODE_TABLE, NODES};
 use super::painter::Quilt;
 use crate::render::kernel::{abi, append, relocate};
 use crate::render::source::patches::painter::{Argument, Painter};
@@ -31,8 +31,10 @@ impl Painter<Quilt> {
     }
 
     pub(super) fn block_bytes(&self, side: u32) -> usize {
-        let floats =
-            self.block_side(0) + self.block_side(1) + 4 * NODES * NODES * self.grades.len();
+        let floats = self.block_side(0)
+            + self.block_side(1)
+            + 4 * NODES * NODES * self.grades.len()
+            + NODE_TABLE;
         let blocks = self.blocks_along(0, side) * self.blocks_along(1, side);
         let lines = self.texels_along(0, side) + self.texels_along(1, side);
         blocks * (size_of::<abi::Block>() + 4 * floats) + lines * size_of::<abi::Line>()

@@ -29,9 +29,11 @@ pub(crate) struct Guide {
     /// From one row of samples to the next.
     pub(super) stride: usize,
     axes: [GuideAxis; 2],
-    phases: usize,
-    /// The words of one offset, of one mirror image.
-    plane: usize,
+    /// Along each axis, each pixel's part of an index, from so many `overhangs` before the photo.
+    parts: [Vec<usize>; 2],
+    overhangs: [i32; 2],
+    /// The words of one mirror image.
+    mirror: usize,
     flips: [bool; 2],
 }
 
@@ -76,25 +78,37 @@ impl Guide {
                     .for_each(|(word, &x)| *word = u32::from_le_bytes(from[x]));
             }
         });
-        Self { words, stride, axes, phases, plane: stride * rows, flips: rules.flips }
+        let (plane, overhangs) =
+            (stride * rows, axes.map(|own| (own.margin * own.side / own.nodes) as i32));
+        let parts = [0, 1].map(|axis| {
+            let (GuideAxis { side, nodes, margin, .. }, overhang) =
+                (axes[axis], i64::from(overhangs[axis]));
+            let part = |pixel: i64| {
+                let node =
+                    ((pixel * nodes as i64).div_euclid(side as i64) + margin as i64) as usize;
+                node % phases * [plane, phases * plane][axis] + node / phases * [1, stride][axis]
+            };
+            (-overhang..=side as i64 + overhang).map(part).collect()
+        });
+        Self {
+            words,
+            stride,
+            axes,
+            parts,
+            overhangs,
+            mirror: phases * phases * plane,
+            flips: rules.flips,
+        }
     }
 
     /// The index of the sample that lies `offset` pixels from a patch's centre.
+    #[inline(always)]
     pub(super) fn index(&self, place: Placement, offset: [i32; 2]) -> usize {
-        let centre = place.mirrored(self.axes.map(|axis| axis.side));
-        let [x, y] = [0, 1].map(|axis| {
-            let GuideAxis { side, nodes, margin, .. } = self.axes[axis];
-            let position = i64::from(centre[axis] + offset[axis]);
-            let node = if nodes == side {
-                position
-            } else {
-                (position * nodes as i64).div_euclid(side as i64)
-            };
-            (node + margin as i64) as usize
-        });
-        let phases = self.phases;
-        let plane = (place.mirror_number(self.flips) * phases + y % phases) * phases + x % phases;
-        plane * self.plane + y / phases * self.stride + x / phases
+        let centre = place.mirrored([self.axes[0].side, self.axes[1].side]);
+        let part = |axis: usize| {
+            self.parts[axis][(centre[axis] + offset[axis] + self.overhangs[axis]) as usize]
+        };
+        place.mirror_number(self.flips) * self.mirror + part(0) + part(1)
     }
 
     /// The least move that changes a patch's samples, in pixels.

@@ -9,33 +9,40 @@ use super::grid::Grid;
 use super::guide::Guide;
 use super::waves::Waves;
 use crate::model::Rules;
-use crate::noise::seed::mix;
+use crate::noise::seed::{below, mix};
 use crate::noise::table::lerp;
 use crate::render::source::cache::Cache;
 use crate::render::source::patches::placement::Placement;
 use crate::simd::Cpu;
+
+pub(super) const GUESS_BITS: u32 = 11;
 
 /// A cell's column and row.
 pub(super) type Cell = [i64; 2];
 
 /// A path from one corner to the next. Positions are in pixels from the centre of the cell before it.
 pub(super) struct Seam {
-    /// Where it starts and ends, along its length.
-    pub(super) ends: [i32; 2],
+    /// Where it starts along its length, and its rows for each pixel.
+    start: f32,
+    density: f32,
     /// For each row of samples that it crosses, where it enters and where it leaves.
-    pub(super) rows: Vec<[i16; 2]>,
+    rows: Vec<[i16; 2]>,
 }
 
 impl Seam {
+    pub(super) fn new([start, end]: [i32; 2], rows: Vec<[i16; 2]>) -> Self {
+        Self { start: start as f32, density: (rows.len() - 1) as f32 / (end - start) as f32, rows }
+    }
+
     /// Where it lies across, at a point along it. It enters a row a quarter step before the row's
     /// middle, and leaves it a quarter step after.
+    #[inline(always)]
     pub(super) fn at(&self, along: f32) -> f32 {
-        let (points, last) = (self.rows.as_flattened(), self.rows.len() - 1);
-        let row =
-            (along - self.ends[0] as f32) * (last as f32 / (self.ends[1] - self.ends[0]) as f32);
-        let point = (2.0 * row + 0.5).clamp(0.0, (2 * last + 1) as f32);
-        let index = (point as usize).min(2 * last);
-        lerp(points[index].into(), points[index + 1].into(), point - index as f32)
+        let (points, last) = (self.rows.as_flattened(), self.rows.len() as i32 - 1);
+        let point =
+            (2.0 * ((along - self.start) * self.density) + 0.5).clamp(0.0, (2 * last + 1) as f32);
+        let index = (point as i32).min(2 * last);
+        lerp(points[index as usize].into(), points[index as usize + 1].into(), point - index as f32)
     }
 }
 
@@ -48,6 +55,8 @@ pub(crate) struct Layout {
     pub(super) waves: Waves,
     /// The running sums of the rules' weights.
     pub(super) totals: Vec<u32>,
+    /// For each value of a word's top bits, the first bin that it can draw.
+    pub(super) guesses: Vec<u16>,
     pub(super) key: u64,
     pub(crate) cpu: Cpu,
     places: Cache<Placement>,
@@ -71,13 +80,19 @@ impl Layout {
             *total += u32::from(weight);
             Some(*total)
         });
+        let totals: Vec<u32> = totals.collect();
+        let guess = |top: u32| {
+            let drawn = below(top << (32 - GUESS_BITS), totals[totals.len() - 1]);
+            totals.partition_point(|&total| total <= drawn) as u16
+        };
         let layout = Self {
             rules: rules.clone(),
             size,
             waves: Waves::new(rules, size, &grids),
             grids,
             guide,
-            totals: totals.collect(),
+            guesses: (0..1 << GUESS_BITS).map(guess).collect(),
+            totals,
             key: mix(mix(seed) ^ u64::from_le_bytes(*b"patches\0")),
             cpu,
             places: Cache::new(),

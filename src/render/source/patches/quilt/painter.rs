@@ -2,12 +2,15 @@
 
 use std::sync::Arc;
 
+use parking_lot::Mutex;
+
 use super::block::Block;
 use super::layout::Layout;
 use crate::model::Join;
 use crate::render::source::cache::Cache;
 use crate::render::source::patches::exemplar::{Content, Exemplar};
 use crate::render::source::patches::painter::Painter;
+use crate::simd::Aligned;
 
 /// The most blocks that are remembered, at a few kilobytes each.
 const MAX_BLOCKS: usize = 1 << 14;
@@ -18,6 +21,8 @@ pub(crate) struct Quilt {
     /// The inverse of the feather's width in texels, across and down.
     pub(super) sharpness: [f32; 2],
     pub(super) blocks: Cache<Arc<Block>>,
+    /// Buffers that no thread is using.
+    pub(super) spare: Mutex<Vec<Aligned>>,
 }
 
 impl Quilt {
@@ -33,7 +38,7 @@ impl Quilt {
             Join::Cut | Join::Stepped => 1.0,
         };
         let sharpness = levels.map(|level| ((1 << level) as f32 / feather).min(1.0));
-        Self { cells, sharpness, blocks: Cache::new() }
+        Self { cells, sharpness, blocks: Cache::new(), spare: Mutex::default() }
     }
 }
 

@@ -11,7 +11,7 @@ use crate::render::source::patches::painter::{Painter, limit};
 /// The later patch's share of a texel, by the seam's position and the feather's inverse width.
 #[inline(always)]
 pub(super) fn share(texel: usize, seam: f32, sharpness: f32) -> f32 {
-    (texel as f32 - seam) * sharpness + 0.5
+    (texel as i32 as f32 - seam) * sharpness + 0.5
 }
 
 /// A patch that has no share is not read, since it may not reach this far.

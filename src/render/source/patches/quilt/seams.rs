@@ -4,15 +4,9 @@
 //! With both ends fixed, a seam is found on its own, by dynamic programming on the guide.
 
 use super::layout::{Cell, Layout, Seam, beside, pair};
+use super::path::CheapestPath;
 use crate::render::source::patches::placement::Placement;
-
-use super::search::add_products;
 use crate::simd::{Job, MAX_LANES, Simd};
-
-/// Above any path's cost, with room to add to it.
-const BLOCKED: u32 = 1 << 30;
-/// What a sample costs where the patches are equal, which keeps a seam from wandering.
-const LENGTH_COST: u32 = 64;
 
 impl Layout {
     /// The width over which fine detail changes sides, in pixels.
@@ -32,12 +26,15 @@ impl Layout {
         [0, 1].map(|axis| self.grids[axis].gap(cell[axis]) / 2)
     }
 
-    /// The squared differences of two patches over `size` samples, row by row. Each patch comes with
+    /// The squared differences of two patches over `size` samples, row by row, and then a spare vector. Each patch comes with
     /// the first sample's offset from its centre.
     fn differences(&self, patches: [(Placement, [i32; 2]); 2], size: [usize; 2]) -> Vec<u32> {
-        let [a, b] =
-            patches.map(|(place, offset)| &self.guide.words[self.guide.index(place, offset)..]);
-        self.cpu.run(Differences { words: [a, b], stride: self.guide.stride, size })
+        let words = |(place, offset)| &self.guide.words[self.guide.index(place, offset)..];
+        self.cpu.run(Differences {
+            words: [words(patches[0]), words(patches[1])],
+            stride: self.guide.stride,
+            size,
+        })
     }
 
     pub(super) fn choose_corner(&self, cell: Cell) -> [i32; 2] {
@@ -51,17 +48,24 @@ impl Layout {
             (self.place([cell[0] + x, cell[1] + y]), [from_centre(0, x), from_centre(1, y)])
         };
         let around = [[0, 0], [1, 0], [1, 1], [0, 1]].map(patch);
-        let mut costs = vec![0; side * side];
-        for index in 0..4 {
-            let own = self.differences([around[index], around[(index + 1) % 4]], [side; 2]);
+        let mut costs = self.differences([around[3], around[0]], [side; 2]);
+        for index in 0..3 {
+            let own = self.differences([around[index], around[index + 1]], [side; 2]);
             costs.iter_mut().zip(own).for_each(|(sum, cost)| *sum += cost);
         }
         // Seams must leave the corner too, so the samples around it count as much as it does.
-        let inner = 1..side.saturating_sub(1);
-        let cost = |&[x, y]: &[usize; 2]| {
-            (y - 1..=y + 1).map(|y| costs[y * side + x - 1..][..3].iter().sum::<u32>()).sum::<u32>()
-        };
-        let best = inner.clone().flat_map(|y| inner.clone().map(move |x| [x, y])).min_by_key(cost);
+        for step in [1, side].into_iter().filter(|_| side > 1) {
+            let three = costs.iter().zip(&costs[step..]).zip(&costs[2 * step..]);
+            costs = three.map(|((a, b), c)| a + b + c).collect();
+        }
+        let (mut best, mut least) = (None, u32::MAX);
+        for y in 1..side - 1 {
+            for (x, &cost) in (1..).zip(&costs[(y - 1) * side..][..side - 2]) {
+                if cost < least {
+                    (best, least) = (Some([x, y]), cost);
+                }
+            }
+        }
         [0, 1].map(|axis| edges[axis] + best.map_or(0, |best| best[axis] as i32 - reach) * step)
     }
 
@@ -77,78 +81,22 @@ impl Layout {
             let across = first - by as i32 * self.grids[axis].gap(cell[axis]);
             (self.place(beside(cell, axis, by)), pair(axis, across, ends[0]))
         };
-        let mut costs = self.differences([patch(0), patch(1)], pair(axis, width, length));
+        let mut differences = self.differences([patch(0), patch(1)], pair(axis, width, length));
         if axis == 1 {
-            costs = (0..length).flat_map(|y| costs[y..].iter().step_by(length)).copied().collect();
+            let columns = differences.clone();
+            for (y, row) in differences.chunks_exact_mut(width).take(length).enumerate() {
+                row.iter_mut().enumerate().for_each(|(x, own)| *own = columns[x * length + y]);
+            }
         }
         let pins = [from, to].map(|corner| ((corner[axis] - first) / step) as usize);
-        let path = self.cpu.vectorise(
-            #[inline(always)]
-            || cheapest_path(&mut costs, width, pins),
-        );
-        Seam {
+        let path =
+            self.cpu.run(CheapestPath { differences: &differences, size: [width, length], pins });
+        let pixel = |x: usize| (first + x as i32 * step) as i16;
+        Seam::new(
             ends,
-            rows: path
-                .into_iter()
-                .map(|row| row.map(|x| (first + x as i32 * step) as i16))
-                .collect(),
-        }
+            path.into_iter().map(|[enters, leaves]| [pixel(enters), pixel(leaves)]).collect(),
+        )
     }
-}
-
-/// For each row of `costs`, the columns where the cheapest path between two pins enters and leaves.
-///
-/// A path goes down, diagonally or sideways, so it can follow a joint or round a pebble. It keeps
-/// within 45 degrees of straight as seen from each pin, so the four seams of a corner cannot cross.
-#[inline(always)]
-fn cheapest_path(costs: &mut [u32], width: usize, [start, end]: [usize; 2]) -> Vec<[usize; 2]> {
-    let (last, stride) = (costs.len() / width - 1, width + 2);
-    // With this bound no path can overflow.
-    costs.iter_mut().for_each(|cost| *cost = (*cost + LENGTH_COST).min(1 << 14));
-    // The least cost of reaching each sample, with a blocked column on each side.
-    let mut totals = vec![BLOCKED; (last + 1) * stride];
-    totals[1 + start] = 0;
-    for y in 1..=last {
-        let left = start.saturating_sub(y).max(end.saturating_sub(last - y));
-        let right = (start + y).min(end + last - y).min(width - 1).max(left);
-        let (above, row) = totals[(y - 1) * stride..].split_at_mut(stride);
-        let (row, costs) = (&mut row[1 + left..=1 + right], &costs[y * width..][left..=right]);
-        let above = above[left..].iter().zip(&above[left + 1..]).zip(&above[left + 2..]);
-        for ((total, cost), ((a, b), c)) in row.iter_mut().zip(costs).zip(above) {
-            *total = (b + 2 * cost).min(a.min(c) + 3 * cost);
-        }
-        let mut reached = BLOCKED;
-        let mut sweep = |(total, cost): (&mut u32, &u32)| {
-            reached = (reached + 2 * cost).min(*total);
-            *total = reached;
-        };
-        row.iter_mut().zip(costs).for_each(&mut sweep);
-        row.iter_mut().zip(costs).rev().for_each(&mut sweep);
-    }
-    let (mut path, mut x) = (vec![[start; 2]; last + 1], end);
-    for y in (1..=last).rev() {
-        let (above, row) = totals[(y - 1) * stride..].split_at(stride);
-        path[y][1] = x;
-        loop {
-            let (total, cost) = (row[1 + x], costs[y * width + x]);
-            let moves = [(1, 2), (0, 3), (2, 3)];
-            if let Some((side, _)) =
-                moves.into_iter().find(|&(side, price)| above[x + side] + price * cost == total)
-            {
-                (path[y][0], x) = (x, (x + side).saturating_sub(1).min(width - 1));
-                break;
-            }
-            match [0, 2].into_iter().find(|&side| row[x + side] + 2 * cost == total) {
-                Some(side) => x = x + side - 1,
-                // The pins are too far apart for any path, in a cell of a few samples.
-                None => {
-                    path[y][0] = x;
-                    break;
-                }
-            }
-        }
-    }
-    path
 }
 
 struct Differences<'a> {
@@ -167,33 +115,13 @@ impl Job for Differences<'_> {
         let mut squares = vec![0; width * height + MAX_LANES];
         for y in 0..height {
             for x in (0..width).step_by(S::LANES) {
-                let a = simd.split_bytes(simd.load(&self.words[0][y * self.stride + x..]));
-                let b = simd.split_bytes(simd.load(&self.words[1][y * self.stride + x..]));
-                let energy = add_products(simd, add_products(simd, zero, a, a), b, b);
-                let square = simd.sub(energy, simd.shl(add_products(simd, zero, a, b), 1));
+                let a = simd.load(&self.words[0][y * self.stride + x..]);
+                let b = simd.load(&self.words[1][y * self.stride + x..]);
+                let energy = simd.add_byte_products(simd.add_byte_products(zero, a, a), b, b);
+                let square = simd.sub(energy, simd.shl(simd.add_byte_products(zero, a, b), 1));
                 simd.store(square, &mut squares[y * width + x..]);
             }
         }
-        squares.truncate(width * height);
         squares
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_path_follows_a_joint_that_turns_sideways() {
-        let joint = |x: usize, y: usize| {
-            if y == 5 { (1..=5).contains(&x) } else { x == if y < 5 { 1 } else { 5 } }
-        };
-        let mut costs: Vec<u32> =
-            (0..77).map(|at| if joint(at % 7, at / 7) { 0 } else { 9000 }).collect();
-        let path = cheapest_path(&mut costs, 7, [1, 5]);
-        assert!(
-            path.iter().enumerate().all(|(y, row)| row.iter().all(|&x| joint(x, y))),
-            "{path:?}"
-        );
     }
 }

@@ -99,6 +99,9 @@ impl Waves {
 
     /// The place near `place` that is in phase.
     pub(super) fn snap(&self, place: [i32; 2], centre: [i128; 2]) -> [i32; 2] {
+        if self.0.is_empty() {
+            return place;
+        }
         let moved =
             self.errors(place, centre).fold(place.map(f64::from), |[x, y], (wave, error)| {
                 [x - error * wave.stride[0], y - error * wave.stride[1]]
