@@ -235,6 +235,8 @@ fn header() -> Result<String> {
         ("UNROLLED", abi::UNROLLED),
         ("NARROW_TAPS", abi::NARROW_TAPS),
         ("SITE_STEP_BITS", abi::SITE_STEP_BITS),
+        ("FILTERED_SIDE", abi::FILTERED_SIDE),
+        ("PADDED_TAPS", abi::PADDED_TAPS),
         ("NODES", abi::NODES),
         ("MAX_TAPS", abi::MAX_TAPS),
         ("TABLE_NODES", abi::TABLE_NODES),

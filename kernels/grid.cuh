@@ -18,3 +18,18 @@ DEVICE u64 key(const u64* tables, const Axis& axis, u32 which, Anchor anchor, u3
     u64 index = anchor.cell + cell;
     return axis_key(tables, which, axis.wraps ? u32(index) % u32(axis.cells) : index);
 }
+
+// A ruler's cells count from the piece's mark.
+struct Located {
+    u32 cell;
+    float fraction;
+};
+
+DEVICE Located locate(const Ruler& ruler, const Mark& mark, u32 ticks) {
+    u64 total = mark.remainder + ticks * ruler.cells, cell = total / ruler.ticks;
+    return {u32(cell), __ull2float_rn(total - cell * ruler.ticks) / __ull2float_rn(ruler.ticks)};
+}
+
+DEVICE u64 cell_index(const Ruler& ruler, const Mark& mark, u32 cell) {
+    return ruler.wraps ? (u32(mark.cell) + cell) % u32(ruler.cells) : mark.cell + cell;
+}

@@ -1,9 +1,10 @@
-// The kernels of a render: `splat` sums each channel's impulses, `fields` adds all that is not Gabor
+// The kernels of a render: `splat` sums each channel's impulses, `convolve` adds the bands that have none, `fields` adds all that is not Gabor
 // noise, and `finish` makes samples. Patches, stones and solids have their own in their headers, and meshes have
-// three at the end of this file and two in projected.cuh.
+// four at the end of this file and two in projected.cuh.
 //
 // One kernel for all would hold three colours of a patch in registers, and halve the occupancy.
 #include "colour.cuh"
+#include "convolution.cuh"
 #include "field.cuh"
 #include "fields.cuh"
 #include "gather.cuh"
@@ -140,6 +141,23 @@ extern "C" __global__ void __launch_bounds__(THREADS, MIN_BLOCKS) fields(Plan pl
         *sum = sums[y] + (piece.adds ? *sum : 0);
 }
 
+// A block per square of pixels, slice and channel. An earlier launch has set the sums.
+extern "C" __global__ void __launch_bounds__(THREADS, MIN_BLOCKS) convolve(Plan plan, Piece piece) {
+    __shared__ convolution::Square square;
+    const u32 side = plan.convolved_side, rows = (piece.height + side - 1) / side, slice = blockIdx.y / rows;
+    const uint3 corner = {blockIdx.x * side, (blockIdx.y - slice * rows) * side, slice};
+    auto add = [&](u32 x, u32 y, float value) {
+        if (corner.x + x >= piece.width || corner.y + y >= piece.height) return;
+        *sums_at(piece, blockIdx.z, corner.x + x, slice * whole_tiles(piece.height) + corner.y + y) += to_sum(value);
+    };
+    const Array<u32, 2> range = plan.channels[blockIdx.z].convolutions;
+#pragma unroll 1
+    for (u32 index = range[0]; index < range[1]; index++) {
+        const Convolution& own = plan.convolutions[index];
+        convolution::add_square(square, plan, own, convolution::sites_of(piece, own), corner, add);
+    }
+}
+
 template <class T> DEVICE T end(const Ending& ending, float value) {
     return quantise<T>(limit(ending.has_shift ? table::apply(ending.shift, value) : value, ending.least, ending.most));
 }
@@ -197,7 +215,7 @@ extern "C" __global__ void __launch_bounds__(THREADS) finish_32f(Plan plan, Piec
     finish<float>(plan, piece);
 }
 
-// This and the next have a thread per texel and channel, and work on the texels of one level.
+// This and the next two have a thread per texel and channel, and work on the texels of one level.
 extern "C" __global__ void __launch_bounds__(THREADS, MIN_BLOCKS) sum_points(Plan plan, Piece piece, Points points) {
     u32 x = blockIdx.x * THREADS + threadIdx.x, texel = blockIdx.y * piece.width + x;
     if (x >= piece.width || points.places[texel].level != points.level) return;
@@ -221,6 +239,20 @@ extern "C" __global__ void __launch_bounds__(THREADS, MIN_BLOCKS) add_fields_at_
     auto from_mark = [&](int axis) { return u32(points.places[texel].ticks[axis] + POINTS_CORNER - TICKS / 2); };
     u32 sum = fields_sum(plan, piece, plan.fields[blockIdx.z], {from_mark(0), from_mark(1), from_mark(2)});
     *sums_at(piece, opaque(blockIdx.z), opaque(blockIdx.x) * THREADS + opaque(threadIdx.x), opaque(blockIdx.y)) += sum;
+}
+
+extern "C" __global__ void __launch_bounds__(THREADS, MIN_BLOCKS) convolve_at_points(Plan plan, Piece piece, Points points) {
+    u32 x = blockIdx.x * THREADS + threadIdx.x, texel = blockIdx.y * piece.width + x;
+    if (x >= piece.width || points.places[texel].level != points.level) return;
+    __shared__ volatile u32 slices[convolution::WINDOW * THREADS];
+    auto from_mark = [&](int axis) { return u32(points.places[texel].ticks[axis] + POINTS_CORNER - TICKS / 2); };
+#pragma unroll 1
+    for (u32 index = plan.channels[blockIdx.z].convolutions[0]; index < plan.channels[opaque(blockIdx.z)].convolutions[1]; index++) {
+        const Convolution& own = plan.convolutions[index];
+        const Sites& sites = convolution::sites_of(piece, own);
+        u32 sum = convolution::value(own, sites, from_mark, slices + threadIdx.x);
+        *sums_at(piece, opaque(blockIdx.z), opaque(blockIdx.x) * THREADS + opaque(threadIdx.x), opaque(blockIdx.y)) += sum;
+    }
 }
 
 // A thread per texel. The first level's launch also fills the texels that show no surface.

@@ -1,6 +1,6 @@
 // Wavelet noise: a quadratic B-spline over coefficients from a tile. Cells count from the piece's mark.
 #pragma once
-#include "seed.cuh"
+#include "grid.cuh"
 
 constexpr int BLOCK_BITS = 5;
 
@@ -31,13 +31,13 @@ struct alignas(16) Reach {
 };
 
 DEVICE Reach reach(const Ruler& ruler, const Mark& mark, u32 ticks) {
-    u64 total = mark.remainder + ticks * ruler.cells, cell = total / ruler.ticks;
-    return {spline(__ull2float_rn(total - cell * ruler.ticks) / __ull2float_rn(ruler.ticks)), u32(cell)};
+    Located at = locate(ruler, mark, ticks);
+    return {spline(at.fraction), at.cell};
 }
 
 DEVICE Tap tap(const Octave& octave, u32 axis, const Mark& mark, u32 cell) {
     const Ruler& ruler = octave.rulers[axis];
-    u64 index = ruler.wraps ? (u32(mark.cell) + cell) % u32(ruler.cells) : mark.cell + cell;
+    u64 index = cell_index(ruler, mark, cell);
     u64 turned = octave.key << 16 * axis | octave.key >> ((64 - 16 * axis) & 63);
     return {u32(mix(turned + (axis == 3 ? index : index >> BLOCK_BITS))),
             (u32(index) & ((1 << BLOCK_BITS) - 1)) * ruler.stride};

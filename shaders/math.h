@@ -6,6 +6,8 @@ float gc_rest[3];
 // The filter's width in the photo's pixels, from 1 up, and what it adds to a pixel's own blur.
 float gc_width;
 float gc_blur;
+// 1 unless the filter is as wide as a pixel of the photo, as in a bake at a scale of 1.
+int gc_is_scaled;
 // Some numbers are tabulated at widths of 2^(level / 2). The width lies this far past that level, from 0 to 1.
 int gc_level;
 float gc_past_level;

@@ -4,17 +4,20 @@
 float gc_stored[GC_OUTPUTS], gc_linear[GC_OUTPUTS];
 
 // `parts` is a row of GC_PARTS.
-float gc_channel(int parts) {
-    int row = 7 * parts;
+float gc_channel(int parts, int is_solid) {
+    int row = 9 * parts;
     float sum = 0.0;
 #ifdef GC_HAS_OCTAVES
     sum = gc_octaves(GC_PARTS(row + 2), GC_PARTS(row + 3));
 #endif
 #ifdef GC_HAS_PATTERNS
-    if (GC_PARTS(row + 6) >= 0) sum = gc_pattern(GC_PARTS(row + 6), sum);
+    if (GC_PARTS(row + 8) >= 0) sum = gc_pattern(GC_PARTS(row + 8), sum);
 #endif
 #ifdef GC_HAS_BANDS
     sum += gc_bands(GC_PARTS(row), GC_PARTS(row + 1));
+#endif
+#ifdef GC_HAS_CONVOLUTIONS
+    sum += gc_convolutions(GC_PARTS(row + 6), GC_PARTS(row + 7), is_solid);
 #endif
 #ifdef GC_HAS_COSINES
     sum += gc_cosines(GC_PARTS(row + 4), GC_PARTS(row + 5));
@@ -32,6 +35,7 @@ void gc_evaluate(float x, float y, float z, float width, int is_solid) {
         gc_whole[axis] = int(floor(at));
         gc_rest[axis] = at - floor(at);
     }
+    gc_is_scaled = width == 1.0 ? 0 : 1;
     gc_width = clamp(width, 1.0, 1.0e9);
     gc_blur = gc_width > 1.0 ? sqrt(gc_width * gc_width - 1.0) : 0.0;
     float level = gc_width > 1.0 ? min(2.0 * log2(gc_width), float(GC_LEVELS) - 1.001) : 0.0;
@@ -41,7 +45,7 @@ void gc_evaluate(float x, float y, float z, float width, int is_solid) {
     float sums[GC_CHANNELS], lost[GC_CHANNELS];
     for (int channel = 0; channel < GC_CHANNELS; channel++) {
         int parts = is_solid * GC_CHANNELS + channel, own = parts * GC_LEVELS + gc_level;
-        sums[channel] = gc_channel(parts);
+        sums[channel] = gc_channel(parts, is_solid);
         lost[channel] = sqrt(mix(GC_LOST(own), GC_LOST(own + 1), gc_past_level));
     }
     // The mean of a curve is not the curve of a mean. So the outputs are averaged over some values

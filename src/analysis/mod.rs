@@ -32,6 +32,7 @@ use crate::photo::{Photo, Voxels};
 use crate::settings::{AnalyzeOptions, Solid};
 pub use channel::colour::Dependence;
 use choice::{Verdict, has_steps};
+pub(crate) use noise::convolved::keep_accurate;
 pub(crate) use noise::groups::{regroup, settle_groups};
 use noise::material;
 use noise::picture::of_picture;

@@ -30,6 +30,7 @@ use std::process::ExitCode;
 
 use crate::Error;
 pub use allocator::Allocator;
+pub use bench::{Workload, default_workloads};
 use clap::{CommandFactory, Parser, Subcommand};
 
 /// Procedural texture by example: a photo or a material in, an endless texture out.

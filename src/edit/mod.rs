@@ -10,7 +10,7 @@ mod transform;
 
 use std::ops::RangeInclusive;
 
-use crate::analysis::{regroup, settle_groups};
+use crate::analysis::{keep_accurate, regroup, settle_groups};
 use crate::error::{Error, Result};
 use crate::model::map::{COLOR, outputs_of};
 use crate::model::{Channel, Curve, Method, Model};
@@ -209,6 +209,9 @@ impl Model {
                 "the model would pass its limits ({cause}); make a smaller change"
             ))
         })?;
+        if matches!(edit, Edit::Scale(_) | Edit::Bandwidth(_) | Edit::Delete) {
+            keep_accurate(&mut model.channels);
+        }
         Ok(model)
     }
 

@@ -60,13 +60,8 @@ impl Grid {
         (cell as i64, (total - cell * i128::from(self.ticks)) as u64)
     }
 
-    /// The second result of [`locate`](Self::locate), from 0 to 1.
-    #[inline(always)]
-    pub(crate) fn fraction(&self, remainder: u64) -> f32 {
-        remainder as f32 / self.ticks as f32
-    }
-
     /// The number that a cell is seeded by.
+    #[inline(always)]
     pub(crate) fn index(&self, cell: i64) -> i64 {
         if self.wraps { cell.rem_euclid(self.cells as i64) } else { cell }
     }
@@ -74,6 +69,23 @@ impl Grid {
     /// A cell's term of its seed.
     pub(crate) fn key(&self, axis: usize, cell: i64) -> u64 {
         axis_key(axis, self.index(cell))
+    }
+}
+
+/// A grid whose cells are interpolated between.
+#[derive(Clone, Debug)]
+pub(crate) struct Ruler {
+    pub(crate) grid: Grid,
+    /// Ticks that are added to a position.
+    pub(crate) offset: i64,
+}
+
+impl Ruler {
+    /// The cell that holds a tick, and how far through it the tick is, from 0 to 1.
+    #[inline(always)]
+    pub(crate) fn locate(&self, tick: i128) -> (i64, f32) {
+        let (cell, remainder) = self.grid.locate(tick + i128::from(self.offset));
+        (cell, remainder as f32 / self.grid.ticks as f32)
     }
 }
 

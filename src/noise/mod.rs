@@ -8,6 +8,7 @@ pub(crate) mod alias;
 pub(crate) mod band;
 pub(crate) mod blend;
 pub(crate) mod colour;
+pub(crate) mod convolution;
 pub(crate) mod cosine;
 pub(crate) mod count;
 pub(crate) mod cubic;
@@ -43,9 +44,12 @@ pub(crate) fn wrapped(tick: i128, period: Option<u32>) -> u64 {
     period.map_or(tick, |period| tick.rem_euclid(i128::from(period) * i128::from(TICKS))) as u64
 }
 
+/// [`to_sum`] takes larger values for this.
+pub(crate) const LARGEST_VALUE: f32 = 15.0;
+
 /// A value in the units of a channel's sum.
 #[inline(always)]
 pub(crate) fn to_sum(value: f32) -> i32 {
     // `round` takes 22 bits, and the sum has 31.
-    math::round(value.clamp(-15.0, 15.0) * (1 << (SUM_BITS - 9)) as f32) << 9
+    math::round(value.clamp(-LARGEST_VALUE, LARGEST_VALUE) * (1 << (SUM_BITS - 9)) as f32) << 9
 }

@@ -7,7 +7,7 @@
 use std::sync::LazyLock;
 
 use super::count::normal;
-use super::grid::Grid;
+use super::grid::Ruler;
 use super::seed::{WORD_FACTORS, mix};
 
 /// The variance of the paper's 2D band, which is what a model's weights refer to.
@@ -31,16 +31,8 @@ static TILES: [LazyLock<Vec<f32>>; 2] =
 pub(crate) struct Octave {
     pub(crate) key: u64,
     pub(crate) gain: f32,
-    /// X, y, z and time. The first two are always there.
+    /// X, y, z and time. The first two are always there. Their offsets keep octaves' cells from lining up.
     pub(crate) rulers: [Option<Ruler>; 4],
-}
-
-/// An octave's cells along one axis.
-#[derive(Clone, Debug)]
-pub(crate) struct Ruler {
-    pub(crate) grid: Grid,
-    /// Ticks that are added to a position, so that octaves' cells do not line up.
-    pub(crate) offset: i64,
 }
 
 /// A cell's part in finding a coefficient. The parts of all axes are joined.
@@ -110,9 +102,8 @@ impl Octave {
 
     /// The first of the three cells that reach a tick, and their weights.
     pub(crate) fn reach(&self, axis: usize, tick: i128) -> Option<(i64, [f32; 3])> {
-        let Ruler { grid, offset } = self.rulers[axis].as_ref()?;
-        let (cell, remainder) = grid.locate(tick + i128::from(*offset));
-        Some((cell - 1, spline(grid.fraction(remainder))))
+        let (cell, fraction) = self.rulers[axis].as_ref()?.locate(tick);
+        Some((cell - 1, spline(fraction)))
     }
 
     /// Along time every cell is a block of its own, and so an unrelated field.
@@ -192,6 +183,7 @@ fn project(values: &[f32], stride: usize) -> Vec<f32> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::noise::grid::Grid;
 
     #[test]
     fn projecting_twice_is_projecting_once() {

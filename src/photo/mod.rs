@@ -263,12 +263,17 @@ impl Photo {
 
     /// The weighted sum of the planes, less `offset`.
     pub(crate) fn mix(&self, weights: &[f64], offset: f64) -> Vec<f32> {
-        let pixel = |index: usize| {
-            let terms = self.planes.iter().zip(weights);
-            (terms.map(|(plane, weight)| f64::from(plane.at(index)) * weight).sum::<f64>() - offset)
-                as f32
-        };
-        (0..self.planes[0].len()).map(pixel).collect()
+        let mut mixed = Vec::with_capacity(self.planes[0].len());
+        for y in 0..self.size[1] {
+            let mut sums = vec![0.0; self.size[0]];
+            for (plane, weight) in self.planes.iter().zip(weights) {
+                sums.iter_mut()
+                    .zip(&*self.row(plane, y))
+                    .for_each(|(sum, &value)| *sum += f64::from(value) * weight);
+            }
+            mixed.extend(sums.iter().map(|sum| (sum - offset) as f32));
+        }
+        mixed
     }
 
     fn row<'a>(&self, plane: &'a Plane, y: usize) -> Cow<'a, [f32]> {

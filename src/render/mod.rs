@@ -30,6 +30,6 @@ pub(crate) use range::Extent;
 pub(crate) use renderer::Selection;
 pub use renderer::{Renderer, Sample};
 pub(crate) use shown::shown;
-pub(crate) use source::noise::plan::{fix_budgets, seed_shift};
+pub(crate) use source::noise::plan::{convolution, fix_budgets, seed_shift};
 pub(crate) use source::noise::{population, shader};
 pub(crate) use source::{Ability, check_options, cost, method_of, patches, require};

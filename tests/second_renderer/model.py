@@ -39,6 +39,7 @@ class Band:
     phase: float
     lobes: list[Gaussian]
     z_level: int = 0
+    is_convolved: bool = False
 
 
 @dataclass
@@ -179,6 +180,10 @@ def read_model(data: bytes) -> Model:
                     read_voxels(reader, model.solid)
                 case 10:
                     model.paving = Paving(reader)
+                case 13:
+                    bands = [band for own in model.channels for band in own.bands]
+                    for band, is_convolved in zip(bands, numbers("B"), strict=True):
+                        band.is_convolved = bool(is_convolved)
                 case _:
                     raise ValueError("materials of noise are not supported")
         if model.patches and pngs:

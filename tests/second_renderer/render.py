@@ -5,6 +5,7 @@ import numpy as np
 from .arithmetic import F32, Array
 from .budgets import set_budgets, weight_of
 from .colour import limited, mixed
+from .convolutions import convolved_sum, takes
 from .cosines import weave_sum
 from .curve import curve_table, look_up
 from .drafts import Draft, make_draft, minify, thin, wrap
@@ -18,14 +19,14 @@ from .wavelets import add_octaves, loss, weighted_octaves
 
 
 def channel_drafts(channel: Channel, view: View) -> list[Draft]:
-    drafts = [make_draft(band, view) for band in channel.bands if variance([band]) > 0]
+    drafts = [make_draft(band, view) for band in channel.bands if variance([band]) > 0 and not takes(band, view)]
     return minify(drafts, view, channel.stream) if view.scale < 1 else drafts
 
 
 def channel_value(channel: Channel, drafts: list[Draft], view: View) -> tuple[Array, float]:
     """Return its values, and the variance that the filter took."""
-    sums = np.zeros(view.shape, np.int64)
-    lost = variance(channel.bands) - variance(drafts) if view.scale < 1 else 0.0
+    sums, convolved = convolved_sum(channel.bands, view)
+    lost = variance(channel.bands) - variance(drafts) - convolved if view.scale < 1 else 0.0
     for draft in drafts:
         wrap(draft, view.periods)
         sums += layer_sum(make_layer(draft, view.periods), view)

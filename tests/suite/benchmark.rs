@@ -61,6 +61,26 @@ fn the_benchmark_checks_each_device_and_gives_no_time_for_the_stand_in() {
 }
 
 #[test]
+fn every_source_and_operator_has_a_row_and_some_can_be_chosen() {
+    let folder = Folder::new();
+    let rows = |more: &str| -> Vec<String> {
+        let text =
+            folder.run(&format!("bench --load small --runs 1 --backend cpu --json {more}")).0;
+        let report: Value = serde_json::from_str(&text).unwrap();
+        let results = report["results"].as_array().unwrap();
+        assert!(results.iter().all(|row| row["matches_cpu"] == true));
+        results.iter().map(|row| row["workload"].as_str().unwrap().into()).collect()
+    };
+    let all = rows("");
+    for word in "convolved animated patches stones solid fractal rotated varied drifting stack shape cut mesh".split(' ') {
+        assert!(all.iter().any(|row| row.contains(word)), "{word}");
+    }
+    let chosen = rows("--only fractal");
+    assert!(chosen.len() == 2 && chosen.iter().all(|row| row.contains("fractal")));
+    folder.refuses("bench --load small --only marzipan", &["--only", "marzipan"]);
+}
+
+#[test]
 fn a_sustained_run_gives_a_trend_and_catches_memory_that_goes_bad() {
     let Some(rig) = Rig::new() else { return };
     planted(&[(5, 1.0, [0.0, 0.1])]).save(rig.folder.path("m.grain")).unwrap();

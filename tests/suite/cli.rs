@@ -109,13 +109,13 @@ fn an_output_that_is_a_link_stays_one() {
 }
 
 #[test]
-fn the_benchmark_counts_samples_and_kernels_in_nine_workloads() {
+fn the_benchmark_counts_samples_and_kernels() {
     let printed = Folder::new().run("bench --backend cpu --load small --runs 3 --json").0;
     let report: serde_json::Value = serde_json::from_str(&printed).unwrap();
     let results = report["results"].as_array().unwrap();
     let median = |index: usize, key: &str| results[index][key]["median"].as_f64().unwrap();
     assert!(
-        results.len() == 9
+        results.len() == 25
             && results[8]["workload"] == "2D colour, patches"
             && results[2]["workload"] == "2D grey, budget 1024"
             && report["version"].is_string()

@@ -341,7 +341,7 @@ fn ptxas_reports_no_spills_and_room_for_four_blocks() {
     let Some(_) = Rig::new() else { return };
     let report = std::fs::read_to_string(concat!(env!("OUT_DIR"), "/ptxas.txt")).unwrap();
     let entries: Vec<&str> = report.split("Compiling entry function").skip(1).collect();
-    assert_eq!(entries.len(), 44 * env!("GRAINCAST_BUILT_ARCHS").split(',').count());
+    assert_eq!(entries.len(), 46 * env!("GRAINCAST_BUILT_ARCHS").split(',').count());
     for entry in entries {
         let before = |words: &str| {
             Some(entry.split_once(words)?.0.split_whitespace().last()?.parse::<u32>().unwrap())

@@ -7,6 +7,7 @@ mod batch;
 mod benchmark;
 mod cli;
 mod colours;
+mod convolution;
 mod corpus;
 mod cuda;
 mod cuda_host;

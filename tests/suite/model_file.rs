@@ -82,6 +82,19 @@ fn every_truncation_and_every_flipped_bit_is_refused() {
 }
 
 #[test]
+fn a_list_of_convolved_bands_must_fit_the_bands() {
+    let bytes =
+        std::fs::read(format!("{}/tests/released/v3/convolved.grain", crate::support::ROOT));
+    let mut payload = bytes.unwrap().split_off(20);
+    assert!(Model::from_bytes(&file(3, &payload)).is_ok());
+    // The list ends the payload.
+    let bands = Model::from_bytes(&file(3, &payload)).unwrap().channels[0].bands().count();
+    let start = payload.len() - bands;
+    payload[start..].fill(0);
+    assert!(refusal(&file(3, &payload)).contains("convolved bands"));
+}
+
+#[test]
 fn a_later_version_and_a_huge_length_are_refused() {
     assert!(refusal(&file(Model::FORMAT_VERSION + 1, b"anything")).contains("upgrade"));
     let huge_mean = [[0; 8], (u64::MAX / 8).to_le_bytes()].concat();

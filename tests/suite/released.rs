@@ -62,9 +62,12 @@ fn released_models_open_whole() {
         methods.push(model.method().name());
     }
     assert!(
-        ["gabor", "wavelet", "ellipse", "library", "patches", "stones", "solid"]
-            .iter()
-            .all(|method| methods.contains(method))
+        [
+            "gabor", "wavelet", "ellipse", "library", "patches", "stones", "solid", "fractal",
+            "stack"
+        ]
+        .iter()
+        .all(|method| methods.contains(method))
     );
 }
 

@@ -27,8 +27,10 @@ fn it_gives_the_same_bits_for_noise() {
         .flat_map(|version| std::fs::read_dir(format!("{ROOT}/tests/released/{version}")).unwrap());
     let is_plain_noise = |entry: &std::fs::DirEntry| {
         Model::load(entry.path()).is_ok_and(|model| {
-            !matches!(model.method(), Method::Patches | Method::Stones | Method::Solid)
-                && model.maps.is_empty()
+            matches!(
+                model.method(),
+                Method::Gabor | Method::Wavelet | Method::Ellipse | Method::Library
+            ) && model.maps.is_empty()
         })
     };
     for entry in entries.map(Result::unwrap).filter(is_plain_noise) {

@@ -63,6 +63,7 @@ fn every_kind_of_noise_is_the_bake_near_the_origin_and_far_from_it() {
     let models = [
         ("preset", Model::preset("wood").unwrap()),
         ("stratified", released("v2/stratified")),
+        ("convolved", released("v3/convolved")),
         ("table and cosines", released("v2/table-cosines")),
         ("wavelet", wavelets(&[0.5, 1.0, 0.7, 0.9])),
         ("bricks", patterned("bricks", &[20.0, 14.0, 2.3, 0.15, 0.5, 0.4, 0.1, 0.2, 0.7])),

@@ -18,7 +18,7 @@ pub(crate) fn gaussianise(
     quantum: f64,
     count: usize,
 ) -> (Vec<f32>, Curve) {
-    population.par_sort_unstable_by(f32::total_cmp);
+    radsort::sort(&mut population);
     let (quantiles, total) = (Quantiles::new(), population.len());
     let (mut levels, mut scores, mut sorted) = (Vec::new(), Vec::new(), Vec::with_capacity(total));
     for ties in population.chunk_by(|a, b| a == b) {

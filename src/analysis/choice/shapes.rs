@@ -64,7 +64,7 @@ fn excess(plane: Vec<f32>, size: [usize; 2]) -> f64 {
     let windows = Windows::new(size);
     let order = |values: &[f32]| {
         let mut order: Vec<(f32, u32)> = values.iter().copied().zip(0..).collect();
-        order.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+        radsort::sort_by_key(&mut order, |own| own.0);
         order
     };
     let (sorted, mut gaussian) = (order(&plane), vec![0.0; plane.len()]);
@@ -109,7 +109,7 @@ fn statistics(mut plane: Vec<f32>, [mut width, mut height]: [usize; 2]) -> Vec<f
         // A few thousand are enough, and an odd stride falls in step with few weaves.
         let mut some: Vec<f32> =
             values.iter().step_by((values.len() / 8192) | 1).copied().collect();
-        some.sort_unstable_by(f32::total_cmp);
+        radsort::sort(&mut some);
         all.extend((0..QUANTILES).map(|index| {
             weight / QUANTILES as f32 * some[(2 * index + 1) * some.len() / (2 * QUANTILES)]
         }));
@@ -117,10 +117,15 @@ fn statistics(mut plane: Vec<f32>, [mut width, mut height]: [usize; 2]) -> Vec<f
     for _ in (0..SCALES).take_while(move |scale| width.min(height) >> scale >= MIN_SIDE) {
         let inner = [width - 2, height - 2];
         let filter = |step: usize, [before, own, after]: [f32; 3]| -> Vec<f32> {
-            let places = (1..=inner[1]).flat_map(|y| y * width + 1..=y * width + inner[0]);
-            places
-                .map(|at| before * plane[at - step] + own * plane[at] + after * plane[at + step])
-                .collect()
+            let mut responses = Vec::with_capacity(plane.len());
+            for at in (1..=inner[1]).map(|y| y * width + 1) {
+                let three = plane[at - step..]
+                    .iter()
+                    .zip(&plane[at..][..inner[0]])
+                    .zip(&plane[at + step..]);
+                responses.extend(three.map(|((a, b), c)| before * a + own * b + after * c));
+            }
+            responses
         };
         let responses = [[-1.0, 0.0, 1.0], [1.0, -2.0, 1.0]]
             .map(|taps| [1, width].map(|step| filter(step, taps)));
@@ -158,7 +163,12 @@ fn box_means(plane: &[f32], [width, height]: [usize; 2], side: usize) -> Vec<f32
         for row in plane[top * width..].chunks(width).take(side) {
             sums.iter_mut().zip(row).for_each(|(sum, value)| *sum += value);
         }
-        means.extend(sums.windows(side).map(|run| run.iter().sum::<f32>() / (side * side) as f32));
+        let start = means.len();
+        means.extend(&sums[..=width - side]);
+        for shift in 1..side {
+            means[start..].iter_mut().zip(&sums[shift..]).for_each(|(mean, sum)| *mean += sum);
+        }
     }
+    means.iter_mut().for_each(|mean| *mean /= (side * side) as f32);
     means
 }

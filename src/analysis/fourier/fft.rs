@@ -5,6 +5,8 @@ use std::sync::Arc;
 use rustfft::FftPlanner;
 pub(crate) use rustfft::num_complex::Complex64 as Complex;
 
+const COLUMNS: usize = 8;
+
 pub(crate) struct Fft {
     pub(crate) size: [usize; 2],
     plans: [Arc<dyn rustfft::Fft<f64>>; 2],
@@ -23,11 +25,34 @@ impl Fft {
     /// Unnormalised, and in rows like its input.
     pub(crate) fn forward(&self, mut data: Vec<Complex>) -> Vec<Complex> {
         self.plans[0].process(&mut data);
-        let mut columns = vec![Complex::ZERO; data.len()];
-        transpose(&data, self.size, &mut columns);
-        self.plans[1].process(&mut columns);
-        transpose(&columns, [self.size[1], self.size[0]], &mut data);
+        // A few columns at a time, which stay in the cache and fill its lines.
+        let [width, height] = self.size;
+        let mut columns = vec![Complex::ZERO; COLUMNS * height];
+        let mut scratch = vec![Complex::ZERO; self.plans[1].get_inplace_scratch_len()];
+        for left in (0..width).step_by(COLUMNS) {
+            let count = COLUMNS.min(width - left);
+            let columns = &mut columns[..count * height];
+            for (y, row) in data.chunks(width).enumerate() {
+                row[left..][..count]
+                    .iter()
+                    .enumerate()
+                    .for_each(|(x, value)| columns[x * height + y] = *value);
+            }
+            self.plans[1].process_with_scratch(columns, &mut scratch);
+            for (y, row) in data.chunks_mut(width).enumerate() {
+                row[left..][..count]
+                    .iter_mut()
+                    .enumerate()
+                    .for_each(|(x, value)| *value = columns[x * height + y]);
+            }
+        }
         data
+    }
+
+    /// The transform of one row, or of one column.
+    pub(crate) fn along(&self, axis: usize, mut line: Vec<Complex>) -> Vec<Complex> {
+        self.plans[axis].process(&mut line);
+        line
     }
 
     pub(crate) fn of_real(&self, values: impl IntoIterator<Item = f64>) -> Vec<Complex> {
@@ -38,17 +63,6 @@ impl Fft {
     pub(crate) fn inverse(&self, spectrum: impl IntoIterator<Item = Complex>) -> Vec<f64> {
         let conjugate = self.forward(spectrum.into_iter().map(|value| value.conj()).collect());
         conjugate.iter().map(|value| value.re / self.bins() as f64).collect()
-    }
-}
-
-fn transpose(from: &[Complex], [width, height]: [usize; 2], to: &mut [Complex]) {
-    // Eight rows at a time, so that each cache line is fetched once.
-    for top in (0..height).step_by(8) {
-        for x in 0..width {
-            for y in top..height.min(top + 8) {
-                to[x * height + y] = from[y * width + x];
-            }
-        }
     }
 }
 

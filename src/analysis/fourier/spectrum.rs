@@ -7,7 +7,7 @@ use std::f64::consts::{PI, TAU};
 
 use rayon::prelude::*;
 
-use super::fft::{Complex, Fft, frequencies, frequency};
+use super::fft::{Complex, Fft, frequency};
 use crate::photo::moments;
 
 /// A larger photo is averaged over windows of this side.
@@ -134,8 +134,10 @@ impl Windows {
         let [width, height] = self.fft.size;
         let cycles =
             |index: usize, length: usize| frequency(index, length) * width.min(height) as f64;
-        let is_low =
-            |&bin: &usize| cycles(bin % width, width).hypot(cycles(bin / width, height)) < LOW_BINS;
+        let is_low = |&bin: &usize| {
+            cycles(bin % width, width).powi(2) + cycles(bin / width, height).powi(2)
+                < LOW_BINS * LOW_BINS
+        };
         let low: Vec<usize> = (1..power.len()).filter(is_low).collect();
         let held: f64 = low.iter().map(|&bin| power[bin]).sum();
         let missing = wanted - power.iter().sum::<f64>();
@@ -171,23 +173,28 @@ impl Windows {
         [left, top]: [usize; 2],
     ) -> Vec<Complex> {
         let [width, height] = self.fft.size;
-        let at = |x: usize, y: usize| f64::from(plane[(top + y) * self.photo_width + left + x]);
-        // The smooth component has the jumps across the borders for its Laplacian.
-        let mut jumps = vec![0.0; width * height];
-        let across = (0..height).map(|y| ([0, y], [width - 1, y]));
-        for ([x0, y0], [x1, y1]) in across.chain((0..width).map(|x| ([x, 0], [x, height - 1]))) {
-            jumps[y0 * width + x0] += at(x1, y1) - at(x0, y0);
-            jumps[y1 * width + x1] -= at(x1, y1) - at(x0, y0);
-        }
-        let smooth = self.fft.of_real(jumps);
-        let mut spectrum = self.fft.of_real((0..width * height).map(|i| at(i % width, i / width)));
-        let [along_x, along_y] = [width, height].map(|length| -> Vec<f64> {
-            (0..length).map(|index| 2.0 * (TAU * frequency(index, length)).cos() - 2.0).collect()
+        let row = |y: usize| &plane[(top + y) * self.photo_width + left..][..width];
+        let mut values = Vec::with_capacity(width * height);
+        (0..height).for_each(|y| {
+            values.extend(row(y).iter().map(|&value| Complex::from(f64::from(value))))
         });
-        spectrum[0] = Complex::ZERO;
-        for bin in 1..spectrum.len() {
-            spectrum[bin] -= smooth[bin] / (along_x[bin % width] + along_y[bin / width]);
+        // The smooth component has the jumps across the borders for its Laplacian, so its transform follows from theirs.
+        let jump = |from: f32, to: f32| Complex::from(f64::from(to) - f64::from(from));
+        let across =
+            self.fft.along(1, (0..height).map(|y| jump(row(y)[0], row(y)[width - 1])).collect());
+        let down = self
+            .fft
+            .along(0, row(0).iter().zip(row(height - 1)).map(|(&a, &b)| jump(a, b)).collect());
+        let [along_x, along_y] = [width, height].map(|length| -> Vec<Complex> {
+            (0..length).map(|index| 1.0 - Complex::cis(TAU * frequency(index, length))).collect()
+        });
+        let mut spectrum = self.fft.forward(values);
+        for ((row, across), y) in spectrum.chunks_mut(width).zip(across).zip(along_y) {
+            for ((bin, down), x) in row.iter_mut().zip(&down).zip(&along_x) {
+                *bin += (across * x + down * y) * (0.5 / (x.re + y.re));
+            }
         }
+        spectrum[0] = Complex::ZERO;
         spectrum
     }
 }
@@ -206,10 +213,10 @@ pub(crate) fn smooth(power: &[f64], [width, height]: [usize; 2], bins: f64) -> V
             let source = &power[(y + tap + (height - 1) * reach) % height * width..][..width];
             row.iter_mut().zip(source).for_each(|(sum, value)| *sum += weight * value);
         }
-        let wrapped: Vec<f64> =
-            (0..width + 2 * reach).map(|x| row[(x + (width - 1) * reach) % width]).collect();
-        for (sum, values) in blurred.iter_mut().zip(wrapped.windows(taps.len())) {
-            *sum = values.iter().zip(&taps).map(|(value, weight)| value * weight).sum();
+        let around = row.iter().cycle().skip((width - 1) * reach % width);
+        let wrapped: Vec<f64> = around.take(width + 2 * reach).copied().collect();
+        for (tap, weight) in taps.iter().enumerate() {
+            blurred.iter_mut().zip(&wrapped[tap..]).for_each(|(sum, value)| *sum += value * weight);
         }
     }
     blurred
@@ -219,9 +226,12 @@ pub(crate) fn smooth(power: &[f64], [width, height]: [usize; 2], bins: f64) -> V
 /// at high frequencies, since slopes and their changes magnify what is there.
 pub(crate) fn floors(power: &[f64], size: [usize; 2]) -> Vec<f64> {
     // What third differences along both axes multiply power by.
-    let gains: Vec<f64> = frequencies(size)
-        .map(|at| at.iter().map(|f| (2.0 * (PI * f).sin()).powi(6)).sum())
-        .collect();
+    let [across, down] = size.map(|length| {
+        Vec::from_iter(
+            (0..length).map(|index| (2.0 * (PI * frequency(index, length)).sin()).powi(6)),
+        )
+    });
+    let gains: Vec<f64> = down.iter().flat_map(|y| across.iter().map(move |x| x + y)).collect();
     let roughness = power.iter().zip(&gains).map(|(power, gain)| power * gain).sum::<f64>()
         / power.len() as f64;
     gains

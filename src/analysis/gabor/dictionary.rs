@@ -11,11 +11,8 @@ use crate::analysis::fourier::fft::{Complex, frequency};
 use crate::model::{Band, Gaussian, MAX_LEVEL};
 use crate::noise::band::{correlation, width};
 
-/// Rows are padded to whole blocks, and profiles along x are stored in chunks.
-pub(super) const BLOCK: usize = 64;
+/// Profiles along x are stored in chunks.
 pub(super) const CHUNK: usize = 16;
-/// A profile is cut where it falls below this share of its peak: usually, and for a very smooth photo.
-const TAILS: [f64; 2] = [1e-7, 1e-12];
 
 /// The rows of a frequency grid from zero to Nyquist, each padded with zeros.
 #[derive(Clone, Copy)]
@@ -27,7 +24,8 @@ pub(super) struct HalfPlane {
 
 impl HalfPlane {
     fn new(size: [usize; 2]) -> Self {
-        Self { size, stride: size[0].next_multiple_of(BLOCK), rows: size[1] / 2 + 1 }
+        // With an odd number of chunks, those of a column lie in different cache sets.
+        Self { size, stride: size[0].next_multiple_of(CHUNK) | CHUNK, rows: size[1] / 2 + 1 }
     }
 
     pub(super) fn zeros(&self) -> Vec<f32> {
@@ -113,12 +111,13 @@ pub(super) struct Dictionary {
 }
 
 impl Dictionary {
-    pub(super) fn new(size: [usize; 2], is_smooth: bool) -> Self {
+    /// A profile is cut where it falls below the share `tail` of its peak.
+    pub(super) fn new(size: [usize; 2], tail: f64) -> Self {
         let plane = HalfPlane::new(size);
         let (mut atoms, mut lobes, mut products) =
             (Vec::new(), Vec::new(), [Vec::new(), Vec::new()]);
         for level in 1..=(size[0].min(size[1]).ilog2() as u8).min(MAX_LEVEL) {
-            let dense = size.map(|bins| dense_profiles(level, bins, TAILS[usize::from(is_smooth)]));
+            let dense = size.map(|bins| dense_profiles(level, bins, tail));
             let profiles = Profiles::new(&dense, plane, |own, _| own);
             let points = (0..dense[1].len()).flat_map(|y| (0..dense[0].len()).map(move |x| [x, y]));
             let is_first = |&[x, y]: &[usize; 2]| {

@@ -1,6 +1,8 @@
 //! A curve spills some of a Gaussian noise's power over other frequencies. Its Hermite expansion
 //! predicts the spill, so that the noise can be fitted to leave room for it.
 
+use std::array::from_fn;
+
 use super::dictionary::HalfPlane;
 use crate::analysis::fourier::fft::{Complex, Fft};
 
@@ -22,21 +24,30 @@ impl Distortion<'_> {
         }
         let input: Vec<f32> = spectrum.iter().zip(&self.beside).map(|(a, b)| a + b).collect();
         let lags = self.fft.inverse(self.plane.make_whole(&input).into_iter().map(Complex::from));
-        let higher_terms = |lag: &f64| {
-            let rho = lag / lags[0];
-            rho * rho * self.terms[1..].iter().rev().fold(0.0, |sum, term| term + rho * sum)
+        // Horner's rule, on several lags at once so that their steps overlap.
+        let higher_terms = |lags: &[f64], variance: f64| -> Vec<f64> {
+            let some = |lags: &[f64]| {
+                let rho: [f64; 16] = from_fn(|at| lags.get(at).map_or(0.0, |lag| lag / variance));
+                let mut sums = [0.0; 16];
+                for term in self.terms[1..].iter().rev().chain(&[0.0; 2]) {
+                    (0..16).for_each(|at| sums[at] = term + rho[at] * sums[at]);
+                }
+                sums
+            };
+            let mut all: Vec<f64> = Vec::from_iter(lags.chunks(16).map(some)).into_flattened();
+            all.truncate(lags.len());
+            all
         };
-        let white = (1.0 - self.terms.iter().sum::<f64>()).max(0.0);
+        let (mut spill, white) =
+            (higher_terms(&lags, lags[0]), (1.0 - self.terms.iter().sum::<f64>()).max(0.0));
         // What cosines spill on their own is their harmonics, which the target lacks too.
-        let own = match self.beside.iter().any(|&power| power > 0.0) {
-            true => {
-                self.fft.inverse(self.plane.make_whole(&self.beside).into_iter().map(Complex::from))
-            }
-            false => vec![0.0; lags.len()],
-        };
-        let spill = self
-            .fft
-            .of_real(lags.iter().zip(&own).map(|(all, own)| higher_terms(all) - higher_terms(own)));
+        if self.beside.iter().any(|&power| power > 0.0) {
+            let own = self
+                .fft
+                .inverse(self.plane.make_whole(&self.beside).into_iter().map(Complex::from));
+            spill.iter_mut().zip(higher_terms(&own, lags[0])).for_each(|(all, own)| *all -= own);
+        }
+        let spill = self.fft.of_real(spill);
         self.plane
             .keep_half(&spill.iter().map(|power| power.re.max(0.0) + white).collect::<Vec<_>>())
     }

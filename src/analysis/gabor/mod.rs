@@ -19,11 +19,14 @@ use crate::model::{Channel, Method};
 use crate::settings::{AnalyzeOptions, Fit};
 use dictionary::{Atom, Dictionary};
 use distortion::Distortion;
+pub(super) use pursuit::Precision;
 use pursuit::Pursuit;
 use refit::Refit;
 
 /// Beyond this many windows, a fit would follow details that cost kernels and do not show.
 const MAX_EVIDENCE: usize = 2;
+/// For a very smooth photo, a Gaussian's profile is kept down to this share of its peak.
+const SMOOTH_TAIL: f64 = 1e-12;
 const WEIGHTED_KAPPA: f64 = 1.0 / 64.0;
 
 pub(super) struct Fitter<'a> {
@@ -32,6 +35,7 @@ pub(super) struct Fitter<'a> {
     fit: Fit,
     /// The homotopy: kappa halves from 1/2, and each stage starts from the last one's solution.
     kappas: Vec<f64>,
+    precision: Precision,
 }
 
 /// The spectra that a channel's Gabor noise should have.
@@ -49,20 +53,26 @@ pub(super) struct Target {
 }
 
 impl<'a> Fitter<'a> {
-    pub(super) fn new(windows: &'a Windows, options: &AnalyzeOptions, is_smooth: bool) -> Self {
+    pub(super) fn new(
+        windows: &'a Windows,
+        options: &AnalyzeOptions,
+        is_smooth: bool,
+        precision: Precision,
+    ) -> Self {
         let last = options.kappa.unwrap_or(match options.fit {
             Fit::Weighted => WEIGHTED_KAPPA,
             Fit::Paper => 1.0 / 256.0,
         });
         let halvings = (1..).map(|stage| 0.5f64.powi(stage)).take_while(|&kappa| kappa > last);
         let kappas = halvings.chain([last]).collect();
-        let mut dictionary = Dictionary::new(windows.fft.size, is_smooth);
+        let mut dictionary =
+            Dictionary::new(windows.fft.size, if is_smooth { SMOOTH_TAIL } else { precision.tail });
         // A kernel of the finest band covers a quarter as many pixels as one of the next, and costs
         // nearly as much. A few Gaussians of the next band have the same spectrum.
         if options.fit == Fit::Weighted && options.method == Method::Gabor {
             dictionary.atoms.retain(|atom| atom.band > 0);
         }
-        Self { windows, dictionary, fit: options.fit, kappas }
+        Self { windows, dictionary, fit: options.fit, kappas, precision }
     }
 
     /// How often [`fit`](Self::fit) calls its `step`.
@@ -144,7 +154,7 @@ impl<'a> Fitter<'a> {
         let target = half.keep_half(power);
         let mut pursuit = Pursuit::new(&self.dictionary, &target, &weights);
         for (stage, &kappa) in self.kappas.iter().enumerate() {
-            pursuit.solve(kappa, stage + 1 == self.kappas.len());
+            pursuit.solve(kappa, stage + 1 == self.kappas.len(), self.precision);
             step()?;
         }
         let chosen = |atom: usize| (self.dictionary.atoms[atom], pursuit.variances[atom]);

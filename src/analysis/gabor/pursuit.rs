@@ -7,10 +7,23 @@
 use super::dictionary::Dictionary;
 use super::operator::Operator;
 
-/// The duality gap, over the objective, that ends the last stage and the earlier ones.
-const LAST_GAP: f64 = 1e-3;
-const EARLY_GAP: f64 = 1e-2;
-const ITERATIONS_PER_ROUND: usize = 40;
+/// How closely a fit is solved.
+#[derive(Clone, Copy)]
+pub(crate) struct Precision {
+    /// The duality gap, over the objective, that ends the early stages and the last.
+    gaps: [f64; 2],
+    iterations_per_round: usize,
+    /// A Gaussian's profile is cut where it falls below this share of its peak.
+    pub(super) tail: f64,
+}
+
+impl Precision {
+    /// Enough to choose the atoms of most photos, if a render then corrects their variances.
+    pub(crate) const ROUGH: Self =
+        Self { gaps: [5e-2, 1e-2], iterations_per_round: 25, tail: 3e-5 };
+    pub(crate) const FINE: Self = Self { gaps: [1e-2, 1e-3], iterations_per_round: 40, tail: 1e-7 };
+}
+
 /// Bounds the time on spectra so steep that `f32` cannot close the gap.
 const MAX_ROUNDS: usize = 25;
 /// A round admits as many new atoms as are in use, and at least this many.
@@ -60,13 +73,13 @@ impl<'a> Pursuit<'a> {
     }
 
     /// Moves the solution to that for `kappa`, starting from the current one.
-    pub(super) fn solve(&mut self, kappa: f64, is_last: bool) {
+    pub(super) fn solve(&mut self, kappa: f64, is_last: bool, precision: Precision) {
         let price = kappa as f32 * self.top_price;
         for _ in 0..MAX_ROUNDS {
             let set = self.working_set(price);
-            self.fista(&set, price);
+            self.fista(&set, price, precision.iterations_per_round);
             let strongest = self.correlate();
-            if self.relative_gap(price, strongest) <= if is_last { LAST_GAP } else { EARLY_GAP } {
+            if self.relative_gap(price, strongest) <= precision.gaps[usize::from(is_last)] {
                 break;
             }
         }
@@ -106,14 +119,14 @@ impl<'a> Pursuit<'a> {
         let wants_in =
             |&atom: &usize| self.variances[atom] == 0.0 && self.correlations[atom] > price;
         let mut newcomers: Vec<usize> = (0..self.variances.len()).filter(wants_in).collect();
-        newcomers.sort_by(|&a, &b| self.correlations[b].total_cmp(&self.correlations[a]));
+        radsort::sort_by_key(&mut newcomers, |&atom| -self.correlations[atom]);
         newcomers.truncate(set.len().max(MIN_NEWCOMERS).min(MAX_ATOMS - set.len()));
         set.extend(newcomers);
         set.sort_unstable();
         set
     }
 
-    fn fista(&mut self, set: &[usize], price: f32) {
+    fn fista(&mut self, set: &[usize], price: f32, iterations: usize) {
         let Dictionary { plane, lobes, atoms, .. } = self.dictionary;
         let mut operator = Operator::new(*plane, lobes, set.iter().map(|&atom| atoms[atom]));
         let (mut bins, mut gradient) = (plane.zeros(), vec![0.0; set.len()]);
@@ -128,7 +141,7 @@ impl<'a> Pursuit<'a> {
 
         let mut current: Vec<f32> = set.iter().map(|&atom| self.variances[atom]).collect();
         let (mut ahead, mut t) = (current.clone(), 1.0f32);
-        for _ in 0..ITERATIONS_PER_ROUND {
+        for _ in 0..iterations {
             operator.apply(&ahead, &mut bins);
             for ((bin, target), weight) in bins.iter_mut().zip(self.target).zip(self.weights) {
                 *bin = weight * (*bin - target);

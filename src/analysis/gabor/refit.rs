@@ -7,6 +7,8 @@ use super::dictionary::{Atom, CHUNK, Dictionary};
 use super::distortion::Distortion;
 use super::operator::Operator;
 use crate::noise::band::width;
+use crate::noise::math::ln;
+use crate::simd::Cpu;
 
 /// Each round drops the atoms with less than this share of the evidence that they need. Going up
 /// in steps lets the others grow into the gaps.
@@ -77,11 +79,14 @@ impl<'a> Refit<'a> {
         let (mut up, mut down) = (self.variances.clone(), self.variances.clone());
         for _ in 0..UPDATES_PER_ROUND {
             operator.apply(&self.variances, &mut noise);
-            for bin in 0..noise.len() {
-                let inverse = 1.0 / (passed * noise[bin] + spill[bin] + self.floors[bin]);
-                given[bin] =
-                    multiplicity[bin] * if kind == Update::Likelihood { inverse } else { 1.0 };
-                wanted[bin] = given[bin] * (self.target[bin] + self.floors[bin]) * inverse;
+            let found =
+                noise.iter().zip(&spill).zip(&self.floors).zip(&self.target).zip(&multiplicity);
+            for ((given, wanted), ((((noise, spill), floor), target), count)) in
+                given.iter_mut().zip(&mut wanted).zip(found)
+            {
+                let inverse = 1.0 / (passed * noise + spill + floor);
+                *given = count * if kind == Update::Likelihood { inverse } else { 1.0 };
+                *wanted = *given * (target + floor) * inverse;
             }
             operator.adjoint(&wanted, &mut up);
             operator.adjoint(&given, &mut down);
@@ -113,29 +118,43 @@ impl<'a> Refit<'a> {
         let mut part = AtomSpectrum::new(self.dictionary);
         for &index in &order[..order.len() - 1] {
             part.set(self.atoms[index], self.variances[index]);
-            // What the log-likelihood loses without the atom.
-            let loss = |(bin, power): (usize, f32)| {
-                let (with, without) = (
-                    output[bin] + self.floors[bin],
-                    (output[bin] - power).max(0.0) + self.floors[bin],
-                );
-                let share = (with - without) / with;
-                let log =
-                    if share < 0.01 { -share * (1.0 + share / 2.0) } else { (without / with).ln() };
-                f64::from(
-                    multiplicity[bin]
-                        * (log + (self.target[bin] + self.floors[bin]) * share / without),
-                )
-            };
-            if part.bins().map(loss).sum::<f64>()
-                < strictness * self.evidence_needed(self.atoms[index])
-            {
-                part.bins().for_each(|(bin, power)| output[bin] = (output[bin] - power).max(0.0));
+            let loss = Cpu::fastest().vectorise(
+                #[inline(always)]
+                || self.loss(&part, &output, &multiplicity),
+            );
+            if loss < strictness * self.evidence_needed(self.atoms[index]) {
+                for &start in &part.chunks {
+                    let bins = output[start..][..CHUNK].iter_mut().zip(&part.power[start..]);
+                    bins.for_each(|(all, own)| *all = (*all - own).max(0.0));
+                }
                 self.variances[index] = 0.0;
             }
         }
         let kept = self.atoms.iter().zip(&self.variances).filter(|(_, variance)| **variance > 0.0);
         (self.atoms, self.variances) = kept.map(|(&atom, &variance)| (atom, variance)).unzip();
+    }
+
+    /// What the log-likelihood loses if `output` lacks an atom's `part`.
+    #[inline(always)]
+    fn loss(&self, part: &AtomSpectrum, output: &[f32], multiplicity: &[f32]) -> f64 {
+        let mut sums = [0.0; CHUNK];
+        for &start in &part.chunks {
+            let (own, output, counts) = (
+                &part.power[start..][..CHUNK],
+                &output[start..][..CHUNK],
+                &multiplicity[start..][..CHUNK],
+            );
+            let (floors, target) = (&self.floors[start..][..CHUNK], &self.target[start..][..CHUNK]);
+            for bin in 0..CHUNK {
+                let (with, without) =
+                    (output[bin] + floors[bin], (output[bin] - own[bin]).max(0.0) + floors[bin]);
+                let share = (with - without) / with;
+                let log =
+                    if share < 0.01 { -share * (1.0 + share / 2.0) } else { ln(without / with) };
+                sums[bin] += counts[bin] * (log + (target[bin] + floors[bin]) * share / without);
+            }
+        }
+        sums.into_iter().map(f64::from).sum()
     }
 
     /// About the logarithm of how many of the band's atoms are no higher in frequency: what the
@@ -153,31 +172,32 @@ struct AtomSpectrum<'a> {
     power: Vec<f32>,
     /// The first bins of the chunks that are not zero.
     chunks: Vec<usize>,
+    is_listed: Vec<bool>,
 }
 
 impl<'a> AtomSpectrum<'a> {
     fn new(dictionary: &'a Dictionary) -> Self {
-        Self { dictionary, power: dictionary.plane.zeros(), chunks: Vec::new() }
+        let power = dictionary.plane.zeros();
+        Self { dictionary, is_listed: vec![false; power.len() / CHUNK], power, chunks: Vec::new() }
     }
 
     fn set(&mut self, Atom { band, point }: Atom, variance: f32) {
-        self.chunks.drain(..).for_each(|start| self.power[start..][..CHUNK].fill(0.0));
+        for start in self.chunks.drain(..) {
+            self.power[start..][..CHUNK].fill(0.0);
+            self.is_listed[start / CHUNK] = false;
+        }
         let lobes = &self.dictionary.lobes[band];
         for [x, y] in [point, lobes.opposite(point)] {
             for &(row, weight) in &lobes.down[y] {
                 for (column, chunk) in &lobes.across[x] {
                     let start = row * self.dictionary.plane.stride + column;
-                    let sums = self.power[start..].iter_mut().zip(chunk);
+                    let sums = self.power[start..][..CHUNK].iter_mut().zip(chunk);
                     sums.for_each(|(sum, value)| *sum += variance / 2.0 * weight * value);
-                    self.chunks.push(start);
+                    if !std::mem::replace(&mut self.is_listed[start / CHUNK], true) {
+                        self.chunks.push(start);
+                    }
                 }
             }
         }
-        self.chunks.sort();
-        self.chunks.dedup();
-    }
-
-    fn bins(&self) -> impl Iterator<Item = (usize, f32)> {
-        self.chunks.iter().flat_map(|&start| start..start + CHUNK).map(|bin| (bin, self.power[bin]))
     }
 }

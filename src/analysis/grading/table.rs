@@ -39,7 +39,7 @@ struct Ranked {
 
 impl Ranked {
     fn new(mut sets: [Vec<Point>; 2], axis: usize) -> Self {
-        sets.iter_mut().for_each(|set| set.sort_by(|a, b| a[axis].total_cmp(&b[axis])));
+        sets.iter_mut().for_each(|set| radsort::sort_by_key(set, |own| own[axis]));
         Self { sets, axis }
     }
 

@@ -10,7 +10,7 @@ use std::f64::consts::{FRAC_1_SQRT_2, FRAC_PI_2};
 
 use rayon::prelude::*;
 
-use crate::model::{Channel, Model};
+use crate::model::{Band, Channel, Model};
 use crate::noise::band::spectral_variance;
 use crate::settings::Solid;
 use fit::{Cut, TurnedGaussian};
@@ -65,11 +65,12 @@ pub(super) fn lift(
         Solid::Layers => across,
         _ => 0.0,
     };
-    model
-        .channels
-        .par_iter_mut()
-        .zip(sides)
-        .for_each(|(channel, sides)| lift_channel(channel, solid, turn, sides));
+    let strongest = model.channels.iter().map(Channel::strength).fold(f64::MIN_POSITIVE, f64::max);
+    model.channels.par_iter_mut().zip(sides).for_each(|(channel, sides)| {
+        // A filter is short and even along z, which the photo of a side need not be.
+        channel.bands_mut().for_each(|band| band.is_convolved &= solid != Solid::Auto);
+        lift_channel(channel, solid, turn, sides, (channel.strength() / strongest) as f32)
+    });
     (!has_sides).then_some(solid)
 }
 
@@ -98,21 +99,29 @@ pub(super) fn drop_faintest(model: &mut Model, bytes: usize) {
     }
 }
 
-fn lift_channel(channel: &mut Channel, solid: Solid, turn: f64, sides: &[Option<Spectrum>; 2]) {
+fn lift_channel(
+    channel: &mut Channel,
+    solid: Solid,
+    turn: f64,
+    sides: &[Option<Spectrum>; 2],
+    weight: f32,
+) {
     let (sine, cosine) = turn.sin_cos();
     let turned: Vec<TurnedGaussian> = channel
-        .gaussians()
-        .map(|(level, gaussian)| {
+        .bands()
+        .flat_map(|band| band.gaussians.iter().map(move |gaussian| (band, gaussian)))
+        .map(|(&Band { level, is_convolved, .. }, gaussian)| {
             let [x, y] = gaussian.frequency.map(f64::from);
             TurnedGaussian {
                 level,
+                is_convolved,
                 variance: gaussian.variance,
                 frequency: [cosine * x + sine * y, cosine * y - sine * x],
             }
         })
         .collect();
     let mut photo = Spectrum::zero();
-    for TurnedGaussian { level, variance, frequency: [first, second] } in &turned {
+    for TurnedGaussian { level, variance, frequency: [first, second], .. } in &turned {
         photo.add(*variance, &level_profile(*first, *level), &level_profile(*second, *level));
     }
     let photo = photo.made_even();
@@ -138,7 +147,7 @@ fn lift_channel(channel: &mut Channel, solid: Solid, turn: f64, sides: &[Option<
         .fold(if solid == Solid::Auto { 8 } else { 1 }, u8::max);
     let gaussians = channel.bands_mut().flat_map(|band| &mut band.gaussians);
     gaussians
-        .zip(fit::fit(&turned, top_level, &planes))
+        .zip(fit::fit(&turned, top_level, &planes, weight))
         .for_each(|(gaussian, lifts)| gaussian.lifts = lifts);
 }
 

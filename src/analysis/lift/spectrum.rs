@@ -33,11 +33,24 @@ fn binned(below: impl Fn(f64) -> f64) -> Profile {
 /// A Gaussian lobe along one axis.
 pub(super) fn profile(frequency: f64, variance: f64) -> Profile {
     let (centre, spread) = (frequency - frequency.round(), (2.0 * variance).sqrt());
-    binned(|edge| 0.5 * libm::erf((edge - centre) / spread))
+    binned(|edge| match (edge - centre) / spread {
+        // So far out it is 1 to the last bit of a share.
+        far if far.abs() > 4.5 => 0.5f64.copysign(far),
+        near => 0.5 * libm::erf(near),
+    })
 }
 
 pub(super) fn level_profile(frequency: f64, level: u8) -> Profile {
     profile(frequency, spectral_variance(level))
+}
+
+#[inline(always)]
+pub(super) fn add_scaled(sums: &mut Profile, weight: f32, values: &Profile) {
+    let mut own = *sums;
+    for bin in 0..BINS {
+        own[bin] += weight * values[bin];
+    }
+    *sums = own;
 }
 
 impl Spectrum {
@@ -45,9 +58,10 @@ impl Spectrum {
         Self(vec![[0.0; BINS]; BINS])
     }
 
+    #[inline(always)]
     pub(super) fn add(&mut self, weight: f32, first: &Profile, second: &Profile) {
         for (row, share) in self.0.iter_mut().zip(first).filter(|(_, share)| **share > 1e-9) {
-            row.iter_mut().zip(second).for_each(|(sum, other)| *sum += weight * share * other);
+            add_scaled(row, weight * share, second);
         }
     }
 
@@ -76,10 +90,11 @@ impl Spectrum {
     }
 
     /// The sum over the first axis, weighted by `first`.
+    #[inline(always)]
     pub(super) fn along_second(&self, first: &Profile) -> Profile {
         let mut sums = [0.0; BINS];
         for (row, share) in self.0.iter().zip(first).filter(|(_, share)| **share > 1e-9) {
-            sums.iter_mut().zip(row).for_each(|(sum, value)| *sum += share * value);
+            add_scaled(&mut sums, *share, row);
         }
         sums
     }

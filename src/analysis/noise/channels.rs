@@ -4,10 +4,12 @@ use std::cell::OnceCell;
 
 use rayon::prelude::*;
 
+use super::convolved;
 use super::correction::{DOUBTFUL_DB, Gauge};
 use crate::analysis::channel::coarse::{self, Coarse};
 use crate::analysis::channel::colour::{ColourAxis, ColourSpace};
 use crate::analysis::channel::plane::{ChannelPlane, Fitted, Matching, is_smooth};
+use crate::analysis::gabor::Precision;
 use crate::analysis::prepare::exemplar::Exemplar;
 use crate::analysis::progress::Progress;
 use crate::analysis::{Analysis, ellipse, gabor, grading, lift, regroup, wavelet, weave};
@@ -29,10 +31,11 @@ pub(crate) fn fit(
     analysis: &mut Analysis,
     progress: Progress,
 ) -> Result<()> {
-    let fit = |space: &ColourSpace, matching: Matching, progress: Progress| {
-        channels(exemplar, space, options, matching, progress)
-            .map(|(channels, error)| (Model { channels, ..analysis.model.clone() }, error))
-    };
+    let fit =
+        |space: &ColourSpace, matching: Matching, precision: Precision, progress: Progress| {
+            channels(exemplar, space, options, matching, precision, progress)
+                .map(|(channels, error)| (Model { channels, ..analysis.model.clone() }, error))
+        };
     // With a table if that helps, and then without.
     let graded = |mut model: Model, matching: Matching| {
         let is_graded = is_picture && options.histogram;
@@ -45,15 +48,30 @@ pub(crate) fn fit(
         with_table.into_iter().chain([model])
     };
     let first = Matching::first(exemplar, options);
-    let (model, mut fit_error) = fit(space, first, progress)?;
+    let is_corrected =
+        is_picture && options.method == Method::Gabor && options.fit == Fit::Weighted;
+    let precision = if is_corrected { Precision::ROUGH } else { Precision::FINE };
+    let (mut model, mut fit_error) = fit(space, first, precision, progress)?;
+    convolved::convolve(&mut model.channels);
     let (principal, mut space) = (OnceCell::new(), space);
     let mut models = graded(model, first);
     let mut model = models.next().unwrap_or_else(|| analysis.model.clone());
 
-    if is_picture && options.method == Method::Gabor && options.fit == Fit::Weighted {
-        let (gauge, first_error) = (Gauge::new(exemplar, progress), fit_error);
+    if is_corrected {
+        let (gauge, mut first_error) = (Gauge::new(exemplar, progress), fit_error);
         let mut error;
         (model, error) = gauge.correct(model)?;
+        // From here on, likeness comes before speed: fits are fine, and no band is convolved.
+        if error > DOUBTFUL_DB {
+            let again;
+            (again, first_error) = fit(space, first, Precision::FINE, progress.silent())?;
+            models = graded(again, first);
+            if let Some((other, own)) = models.next().map(|own| gauge.correct(own)).transpose()?
+                && own < error
+            {
+                (model, error, fit_error) = (other, own, first_error);
+            }
+        }
         // Cosines keep their phases, so woven channels are not independent, as the other colour spaces assume.
         let (first_space, is_woven) = (
             space,
@@ -74,7 +92,7 @@ pub(crate) fn fit(
         let refitted = in_other_space.chain(is_woven.then_some((Matching::None, false))).flat_map(
             |(matching, is_other)| {
                 let space = if is_other { other_space() } else { first_space };
-                match fit(space, matching, progress.silent()) {
+                match fit(space, matching, Precision::FINE, progress.silent()) {
                     Ok((model, fit_error)) => {
                         graded(model, matching).map(|model| Ok((model, fit_error, space))).collect()
                     }
@@ -124,6 +142,7 @@ fn channels(
     space: &ColourSpace,
     options: &AnalyzeOptions,
     matching: Matching,
+    precision: Precision,
     progress: Progress,
 ) -> Result<(Vec<Channel>, f64)> {
     let windows = &exemplar.windows;
@@ -136,7 +155,7 @@ fn channels(
         planes.par_iter().map(|plane| wavelet::fit(plane, windows)).collect()
     } else {
         let is_ellipse = options.method == Method::Ellipse;
-        let fitter = gabor::Fitter::new(windows, options, is_smooth(exemplar));
+        let fitter = gabor::Fitter::new(windows, options, is_smooth(exemplar), precision);
         let steps = planes.len() * if is_ellipse { ellipse::MAX_LEVELS } else { fitter.steps() };
         let step = progress.in_steps(steps);
         let threads = if options.cosines { weave::find(&planes, windows) } else { Vec::new() };

@@ -16,7 +16,7 @@ use crate::error::Result;
 use crate::model::{Channel, Component, Gaussian, Model};
 use crate::noise::band::spectral_variance;
 use crate::noise::seed::mix;
-use crate::photo::{Photo, range};
+use crate::photo::range;
 use crate::render::{Backend, Region, RenderOptions, Renderer};
 
 const OCTAVES: usize = 4;
@@ -31,7 +31,7 @@ const PIXELS: usize = 1 << 20;
 const MAX_WINDOWS: usize = 64;
 const MAX_ROUNDS: usize = 6;
 /// Below this error, a round would mostly follow the chance of the measurement.
-const CLOSE_DB: f64 = 0.25;
+const CLOSE_DB: f64 = 0.2;
 /// Above this error, other kinds of model are worth trying.
 pub(crate) const DOUBTFUL_DB: f64 = 1.2;
 /// A sector lacks power if the photo has this many times as much.
@@ -41,7 +41,7 @@ const LONGER: u8 = 4;
 
 fn sector([x, y]: [f64; 2]) -> usize {
     let [x, y] = [x, y].map(|f| f - f.round());
-    let octave = (0.5 / x.hypot(y).max(1e-9)).log2().max(0.0) as usize;
+    let octave = (0.5 / (x * x + y * y).sqrt().max(1e-9)).log2().max(0.0) as usize;
     let orientation =
         (y.atan2(x) / PI * ORIENTATIONS as f64).round().rem_euclid(ORIENTATIONS as f64) as usize;
     (octave * ORIENTATIONS + orientation).min(JUDGED)
@@ -62,8 +62,9 @@ pub(crate) struct Gauge<'a> {
 impl<'a> Gauge<'a> {
     pub(crate) fn new(exemplar: &Exemplar, progress: Progress<'a>) -> Self {
         let (size, luma) = (exemplar.windows.fft.size, exemplar.detail.luma());
-        let sectors: Vec<_> =
-            frequencies(size).map(|at| (at[0].hypot(at[1]) <= 0.5).then(|| sector(at))).collect();
+        let sectors: Vec<_> = frequencies(size)
+            .map(|at| (at[0] * at[0] + at[1] * at[1] <= 0.25).then(|| sector(at)))
+            .collect();
         let mut bins = [0.0; JUDGED + 1];
         sectors.iter().flatten().for_each(|&sector| bins[sector] += 1.0);
         let [least, most] = range(&luma);
@@ -104,16 +105,22 @@ impl<'a> Gauge<'a> {
                     .at(index as i64 * 1013, index as i64 * 1123),
             )
         };
-        let samples = (0..count).into_par_iter().map(window).collect::<Result<Vec<_>>>()?.concat();
-        let planes = (0..outputs)
-            .map(|output| samples[output..].iter().step_by(outputs).copied().collect())
-            .collect();
-        let render = Photo::from_planes(
-            [width, height * count],
-            planes,
-            vec![true; width * height * count],
-        )?;
-        Ok(self.powers(&Windows::stacked(self.size, count), &render.luma()))
+        let luma = |samples: Vec<f32>| -> Vec<f32> {
+            match outputs {
+                3 => samples
+                    .as_chunks()
+                    .0
+                    .iter()
+                    .map(|[red, green, blue]| 0.299 * red + 0.587 * green + 0.114 * blue)
+                    .collect(),
+                _ => samples,
+            }
+        };
+        let lumas = (0..count).into_par_iter().map(|index| window(index).map(luma));
+        Ok(self.powers(
+            &Windows::stacked(self.size, count),
+            &lumas.collect::<Result<Vec<_>>>()?.concat(),
+        ))
     }
 
     fn error_db(&self, found: &Sectors) -> f64 {
@@ -211,7 +218,7 @@ impl<'a> Gauge<'a> {
             if error < last {
                 (best, found) = ((next, error), measured);
             }
-            if error > 0.95 * last && round > 0 {
+            if error > 0.96 * last && round > 0 {
                 break;
             }
         }

@@ -273,7 +273,9 @@ fn add_normals(
     let rises = |output: usize| -> Result<[Vec<f32>; 2]> {
         let mut one = plain.clone();
         one.channels.iter_mut().for_each(|channel| channel.colour = vec![channel.colour[output]]);
-        one.channels.retain(|channel| channel.colour[0] != 0.0);
+        // Each channel stays in its place, which gives it its own white noise.
+        let unused = one.channels.iter_mut().filter(|channel| channel.colour[0] == 0.0);
+        unused.for_each(|channel| channel.components.clear());
         one.mean = vec![0.0];
         Ok(gradient(
             &Renderer::new(&one, &options)?.render(Region::new(SIDE as u32, SIDE as u32))?,

@@ -5,6 +5,7 @@
 //! render, grouping and lifting. A material's maps are fitted as one picture with more outputs.
 
 mod channels;
+pub(super) mod convolved;
 mod correction;
 pub(super) mod groups;
 pub(super) mod material;

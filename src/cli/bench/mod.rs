@@ -1,6 +1,7 @@
 //! `graincast bench`.
 
 mod compare;
+mod features;
 mod node;
 mod report;
 mod subject;
@@ -16,18 +17,23 @@ use super::console;
 use super::options::Machine;
 use crate::batch::models::load_model;
 use crate::render::Limits;
-use crate::{Backend, CudaInfo, Error, RenderOptions, Result};
+use crate::{Backend, CudaInfo, Error, Model, RenderOptions, Result};
 use compare::Comparison;
+pub use features::default_workloads;
 use report::Outcome;
 use subject::subjects;
-use workloads::{Load, renderer};
+pub use workloads::Workload;
+use workloads::{DEFAULT_PRESET, Load, renderer};
 
 #[derive(clap::Args)]
 #[command(mut_arg("backend", |arg| arg.help("What to measure; auto is the CPU and each usable GPU")))]
 pub(super) struct Bench {
-    /// The model to render
-    #[arg(value_name = "MODEL.grain|preset:NAME", default_value = "preset:rock")]
-    model: PathBuf,
+    /// The model to render [default: preset:rock, and then a workload for each other feature]
+    #[arg(value_name = "MODEL.grain|preset:NAME")]
+    model: Option<PathBuf>,
+    /// Run only the workloads that have this in their names
+    #[arg(long, value_name = "TEXT")]
+    only: Option<String>,
     /// The size of the workloads
     #[arg(long, value_enum, default_value = "medium")]
     load: Load,
@@ -55,10 +61,10 @@ impl Bench {
         let engine = self.machine.options()?;
         // Decoding a photo would otherwise start threads of its own.
         self.machine.start_threads()?;
-        let model = load_model(&self.model)?;
+        let model =
+            self.model.as_deref().map_or_else(|| Model::preset(DEFAULT_PRESET), load_model)?;
         let cuda = CudaInfo::detect()?;
-        let (mut subjects, workloads) =
-            (subjects(&engine, &cuda)?, workloads::all(&model, self.load)?);
+        let (mut subjects, workloads) = (subjects(&engine, &cuda)?, self.workloads(&model)?);
         if let Some(seconds) = self.sustain {
             return sustain::run(&cuda, &workloads, &subjects, seconds, self.json);
         }
@@ -96,6 +102,25 @@ impl Bench {
         Ok(outcomes.iter().all(is_sound))
     }
 
+    fn workloads(&self, model: &Model) -> Result<Vec<Workload>> {
+        let all = match self.model.is_none() && (self.sustain.is_none() || self.only.is_some()) {
+            true => features::with_features(model, self.load)?,
+            false => workloads::all(model, self.load)?,
+        };
+        let Some(text) = &self.only else { return Ok(all) };
+        let (chosen, others): (Vec<_>, Vec<_>) =
+            all.into_iter().partition(|own| own.name.contains(text));
+        if chosen.is_empty() {
+            let names = Vec::from_iter(others.iter().map(|own| &own.name[..])).join("; ");
+            return Err(Error::option(
+                "only",
+                text,
+                format!("no workload has that in its name; they are: {names}"),
+            ));
+        }
+        Ok(chosen)
+    }
+
     fn measure(&self, outcome: &mut Outcome, expected: &[u8]) -> Result<()> {
         let Outcome { workload, subject, .. } = *outcome;
         let (renderer, region) = (renderer(workload, &subject.engine)?, workload.region);
@@ -105,10 +130,7 @@ impl Bench {
         for _ in 0..self.runs {
             samples.fill(0);
             // A renderer remembers its layout, and making that is part of the work.
-            let fresh = workload
-                .model
-                .patches
-                .is_some()
+            let fresh = (workload.model.patches.is_some() || workload.model.stack.is_some())
                 .then(|| self::renderer(workload, &subject.engine))
                 .transpose()?;
             let renderer = fresh.as_ref().unwrap_or(&renderer);

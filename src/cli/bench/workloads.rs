@@ -3,6 +3,7 @@
 use crate::model::{Raster, Samples};
 use crate::{Backend, Budget, Depth, Model, Region, RenderOptions, Renderer, Result};
 
+pub(super) const DEFAULT_PRESET: &str = "rock";
 /// The paper's budget.
 const PAPER: Budget = Budget::Kernels(1024);
 
@@ -16,11 +17,13 @@ pub(super) enum Load {
     Large,
 }
 
-pub(super) struct Workload {
-    pub(super) name: String,
-    pub(super) model: Model,
-    pub(super) options: RenderOptions,
-    pub(super) region: Region,
+/// One row of the benchmark.
+#[allow(missing_docs, reason = "only this repository's own benchmarks read it")]
+pub struct Workload {
+    pub name: String,
+    pub model: Model,
+    pub options: RenderOptions,
+    pub region: Region,
 }
 
 fn kind(model: &Model) -> &'static str {
@@ -107,6 +110,9 @@ fn of_noise(model: &Model, load: Load) -> Vec<Workload> {
 }
 
 pub(super) fn renderer(workload: &Workload, engine: &RenderOptions) -> Result<Renderer> {
-    let RenderOptions { budget, solid, .. } = workload.options;
-    Renderer::new(&workload.model, &RenderOptions { budget, solid, ..engine.clone() })
+    let RenderOptions { backend, isa, devices, .. } = engine.clone();
+    Renderer::new(
+        &workload.model,
+        &RenderOptions { backend, isa, devices, ..workload.options.clone() },
+    )
 }

@@ -170,6 +170,7 @@ pub(super) fn all() -> Result<Vec<Case>> {
         }
     }
     cases.extend(super::grading::all(&colour));
+    cases.extend(super::convolutions::all()?);
     cases.extend(super::patches::all()?);
     cases.extend(super::stones::all()?);
     cases.extend(super::solids::all()?);

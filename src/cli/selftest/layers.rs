@@ -13,7 +13,7 @@ use crate::settings::values::Tint;
 use crate::{Animation, Depth, Encoding, Error, Map, Mesh, MeshOptions, Model, Region, Result, Up};
 
 /// It has every operator of a stack. `lowest` is the mask of its second layer.
-fn stack(lowest: Masking) -> Result<Model> {
+pub(in crate::cli) fn stack(lowest: Masking) -> Result<Model> {
     let maps = [(COLOR, Encoding::Srgb), (NORMAL, Encoding::Raw), (HEIGHT, Encoding::Raw)].map(
         |(name, encoding)| {
             let relief = Relief {

@@ -2,12 +2,13 @@
 
 mod case;
 mod cases;
+pub(super) mod convolutions;
 mod grading;
-mod layers;
+pub(super) mod layers;
 mod meshes;
 mod patches;
-mod solids;
-mod stones;
+pub(super) mod solids;
+pub(super) mod stones;
 mod volumes;
 
 use super::options::Threads;

@@ -5,10 +5,15 @@ use crate::model::{Anchor, Block, BlockShape, Blocks, Grade, SYMMETRIES, Samples
 use crate::noise::seed::mix;
 use crate::{Depth, Encoding, Model, Region, Result};
 
-/// Voxels, and any anchors, from a hash. Its cells are small, so that a few samples meet every kind of seam.
-fn block(size: [u32; 3], step: u32, outputs: usize, has_anchors: bool) -> Result<Block> {
+/// Voxels, and any anchors, from a hash.
+fn block(
+    size: [u32; 3],
+    [step, pitch]: [u32; 2],
+    outputs: usize,
+    has_anchors: bool,
+) -> Result<Block> {
     let scales = vec![[0.5 / 65_535.0, -0.25]; outputs];
-    let shape = BlockShape { size, step, pitch: 12, reach: 3, scales };
+    let shape = BlockShape { size, step, pitch, reach: pitch / 4, scales };
     let count = shape.sides().iter().product::<usize>() as u64;
     let codes = (0..count * outputs as u64).map(|at| mix(at + 1) as u16).collect();
     let anchor = |at: u64| {
@@ -39,10 +44,18 @@ fn model(all: Vec<Block>, labels: Vec<f32>) -> Model {
     }
 }
 
-/// Shapes in colour with their grain, and a sample of labels.
+/// Shapes in colour with their grain, in blocks of this side and cells of this pitch.
+pub(in crate::cli) fn grown(side: u32, pitch: u32) -> Result<Model> {
+    Ok(model(
+        vec![block([side; 3], [2, pitch], 3, true)?, block([side; 3], [1, pitch], 3, false)?],
+        Vec::new(),
+    ))
+}
+
+/// Shapes in colour with their grain, and a sample of labels. Their cells are small, so that a few samples meet every kind of seam.
 pub(super) fn models() -> Result<[(&'static str, Model); 2]> {
-    let colour = vec![block([10, 9, 11], 2, 3, true)?, block([8; 3], 1, 3, false)?];
-    let mut labels = block([9, 17, 10], 1, 1, true)?;
+    let colour = vec![block([10, 9, 11], [2, 12], 3, true)?, block([8; 3], [1, 12], 3, false)?];
+    let mut labels = block([9, 17, 10], [1, 12], 1, true)?;
     labels.shape.scales = vec![[5.0 / 65_536.0, 0.0]];
     Ok([
         ("shapes and grain", model(colour, Vec::new())),

@@ -7,21 +7,21 @@ use crate::model::{Arrangement, Paving, Picture, Piece, Raster, Row, Samples, St
 use crate::noise::seed::word;
 use crate::{Depth, Encoding, Map, Model, Region, Result};
 
-/// Pieces with random outlines, which need far more warping than real ones.
-fn paving(arrangement: Arrangement, is_upright: bool) -> Paving {
+/// Pieces with random outlines, which need far more warping than real ones. Their sizes are multiplied by `scale`.
+fn paving(arrangement: Arrangement, is_upright: bool, scale: u32) -> Paving {
     let sites =
         |sites: &[u32]| if arrangement == Arrangement::Bond { sites.into() } else { Vec::new() };
     let mut paving = Paving {
         arrangement,
         is_upright,
         rows: vec![
-            Row { height: 17, sites: sites(&[3, 20]) },
-            Row { height: 24, sites: sites(&[11]) },
+            Row { height: 17 * scale, sites: sites(&[3, 20]) },
+            Row { height: 24 * scale, sites: sites(&[11]) },
         ],
-        unit: 27,
+        unit: 27 * scale,
         units: 3,
-        give: [4, 3],
-        step: 3,
+        give: [4 * scale, 3 * scale],
+        step: 3 * scale,
         margin: 2,
         quantum: 1,
         reach: [9, 7],
@@ -35,7 +35,7 @@ fn paving(arrangement: Arrangement, is_upright: bool) -> Paving {
     };
     let piece = |number: u64| {
         let random = |index: usize, count: u32| word(number, index as u32) % count;
-        let size = [9 + random(0, 30), 14 + random(1, 12)];
+        let size = [9 + random(0, 30), 14 + random(1, 12)].map(|side| side * scale);
         let node = |index: usize| {
             [-3, random(index + 1000, 3) as i8 - 3].map(|by| by + random(index, 6) as i8)
         };
@@ -43,7 +43,7 @@ fn paving(arrangement: Arrangement, is_upright: bool) -> Paving {
             (0..paving.nodes(size[1 - side / 2])).map(|at| node(100 * side + at + 4)).collect()
         });
         Piece {
-            corner: [2, 3].map(|index| random(index, 80) as i32 - 10),
+            corner: [2, 3].map(|index| random(index, 80 * scale) as i32 - 10),
             size,
             price: number as f32,
             outlines,
@@ -54,6 +54,31 @@ fn paving(arrangement: Arrangement, is_upright: bool) -> Paving {
     paving
 }
 
+/// A model of patches, laid as stones.
+pub(in crate::cli) fn paved(
+    mut model: Model,
+    arrangement: Arrangement,
+    is_upright: bool,
+    scale: u32,
+) -> Result<Model> {
+    let size @ [width, height] = model.patches.as_ref().map_or([0; 2], |own| own.size());
+    let pixel = |at: usize| {
+        let [x, y] = [at % width, at / width].map(|own| own / scale as usize);
+        [(x / 7 + y / 10 * 14) as u8, u8::from(x > 48), (at * 37) as u8]
+    };
+    let labels = Raster {
+        size,
+        outputs: 3,
+        samples: Samples::U8((0..width * height).flat_map(pixel).collect()),
+    };
+    let stones = Stones {
+        paving: paving(arrangement, is_upright, scale).into(),
+        labels: Picture::of_raster(&labels, Depth::U8)?.into(),
+    };
+    model.patches = model.patches.map(|own| own.with_stones(stones));
+    Ok(model)
+}
+
 /// With one map: a colour, or a height.
 pub(super) fn model(
     outputs: usize,
@@ -61,21 +86,10 @@ pub(super) fn model(
     arrangement: Arrangement,
     is_upright: bool,
 ) -> Result<Model> {
-    let mut model = patches::model(outputs, depth, |rules| {
+    let model = patches::model(outputs, depth, |rules| {
         (rules.flips, rules.wraps) = ([is_upright; 2], [true, is_upright])
     })?;
-    let pixel =
-        |at: usize| [(at % 96 / 7 + at / 960 * 14) as u8, u8::from(at % 96 > 48), (at * 37) as u8];
-    let labels = Raster {
-        size: [96, 80],
-        outputs: 3,
-        samples: Samples::U8((0..96 * 80).flat_map(pixel).collect()),
-    };
-    let stones = Stones {
-        paving: paving(arrangement, is_upright).into(),
-        labels: Picture::of_raster(&labels, Depth::U8)?.into(),
-    };
-    model.patches = model.patches.map(|own| own.with_stones(stones));
+    let mut model = paved(model, arrangement, is_upright, 1)?;
     model.maps = vec![if outputs == 1 {
         Map::new(HEIGHT, 1, Encoding::Raw, depth)
     } else {

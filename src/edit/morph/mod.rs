@@ -199,7 +199,8 @@ fn keep_apart(from: &mut Model, to: &mut Model, at: f64) {
         for component in model.channels.iter_mut().flat_map(|channel| &mut channel.components) {
             match component {
                 Component::Gabor(band) => parts.push((
-                    (band.stream, band.level, [0.0; 2]),
+                    // Convolved bands of one stream share their white noise, whatever their levels.
+                    (band.stream, if band.is_convolved { 0 } else { band.level }, [0.0; 2]),
                     band.variance(),
                     &mut band.phase,
                 )),

@@ -5,8 +5,8 @@ use super::mask;
 use super::reader::{PLACING_KEYS, Reader};
 use crate::analysis::stack::{Adjustment, DraftLayer};
 use crate::input::fields::{Field, Fields, Result};
-use crate::model::Map;
 use crate::model::stack::MAX_MASKS;
+use crate::model::{Channel, Map};
 use crate::noise::seed::chain;
 use crate::render::{Ability, require};
 use crate::settings::values::{self, Tint, choose};
@@ -115,7 +115,17 @@ fn read(table: &Fields, reader: &mut Reader) -> Result<DraftLayer> {
         return Err(field.problem(remedy));
     }
     // A source that is used again shows another texture. A named layer keeps its masks when others are added.
-    let uses = reader.draft.layers.iter().filter(|own| own.source == source).count() as u64;
+    // With one seed, all convolved noise filters the same white noise, so it counts as one source.
+    let is_convolved = |source: u32| {
+        let model = reader.draft.sources.get(source as usize);
+        model
+            .into_iter()
+            .flat_map(|own| &own.channels)
+            .flat_map(Channel::bands)
+            .any(|band| band.is_convolved)
+    };
+    let is_same = |other: u32| other == source || is_convolved(other) && is_convolved(source);
+    let uses = reader.draft.layers.iter().filter(|own| is_same(own.source)).count() as u64;
     let key = name
         .bytes()
         .fold(if name.is_empty() { index as u64 } else { 0 }, |key, byte| chain(key, byte.into()));

@@ -12,7 +12,7 @@ use crate::model::blob::Blob;
 use crate::model::limits::damaged;
 use crate::model::map::{MAX_OUTPUTS, Relief};
 use crate::model::{
-    Depth, Encoding, Fractal, Grade, Grading, Join, Map, Model, Patches, Picture, Rules,
+    Channel, Depth, Encoding, Fractal, Grade, Grading, Join, Map, Model, Patches, Picture, Rules,
 };
 
 /// A model has each kind at most once, in this order.
@@ -39,6 +39,8 @@ pub(super) enum Extension {
     Fractal(Fractal),
     /// Its sources follow the list of extensions.
     Stack(TiledStack),
+    /// For each band of each channel.
+    Convolved(Vec<bool>),
 }
 
 fn order(extension: &Extension) -> u32 {
@@ -56,6 +58,7 @@ fn order(extension: &Extension) -> u32 {
         Extension::Stones(_) => 10,
         Extension::Fractal(_) => 11,
         Extension::Stack(_) => 12,
+        Extension::Convolved(_) => 13,
     }
 }
 
@@ -111,6 +114,9 @@ pub(super) fn store(model: &Model) -> (Vec<Extension>, Vec<&Blob>) {
     extensions.extend(
         model.stack.as_ref().map(|own| Extension::Stack(tiled::store_stack(own, &mut files))),
     );
+    let bands = model.channels.iter().flat_map(Channel::bands);
+    let convolved: Vec<bool> = bands.map(|band| band.is_convolved).collect();
+    extensions.extend(convolved.contains(&true).then_some(Extension::Convolved(convolved)));
     (extensions, files)
 }
 
@@ -156,6 +162,13 @@ pub(super) fn restore(
             },
             Extension::Fractal(fractal) => model.fractal = Some(fractal),
             Extension::Stack(form) => model.stack = Some(tiled::restore_stack(form, bulk)?),
+            Extension::Convolved(all) => {
+                let bands = Vec::from_iter(model.channels.iter_mut().flat_map(Channel::bands_mut));
+                if all.len() != bands.len() || !all.contains(&true) {
+                    return Err(damaged("its list of convolved bands does not fit its bands"));
+                }
+                bands.into_iter().zip(all).for_each(|(band, is)| band.is_convolved = is);
+            }
             Extension::Stratified => model.is_stratified = true,
             Extension::PhotoWidth(width) => model.stated_width = Some(width),
             Extension::KeepsImpulses => model.keeps_impulses = true,

@@ -104,7 +104,7 @@ structs! {
     Channel { colour: Vec<f32>, curve: Curve, components: Vec<Component>, ellipses: Vec<Ellipse> }
     Curve { knots: Vec<Knot> }
     Knot { input: f32, output: f32 }
-    Band { level: u8, stream: Option<u32>, phase: f32, gaussians: Vec<Gaussian> }
+    Band { level: u8, stream: Option<u32>, phase: f32, gaussians: Vec<Gaussian>; is_convolved }
     Gaussian { variance: f32, frequency: [f32; 2], group: u8, budget: Option<f32>, lifts: Vec<Lift> }
     Lift { share: f32, level: u8, frequency: f32, budget: Option<f32> }
     Weave { lattice: [[f32; 2]; 2], group: u8, cosines: Vec<Cosine> }

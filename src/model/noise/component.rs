@@ -30,6 +30,8 @@ pub struct Band {
     pub phase: f32,
     /// At least one.
     pub gaussians: Vec<Gaussian>,
+    /// Whether it is drawn by filtering white noise, where it is fine enough, and not from impulses.
+    pub(crate) is_convolved: bool,
 }
 
 /// A pair of bumps in the power spectrum, at plus and minus `frequency`.
@@ -149,7 +151,7 @@ impl Component {
 impl Band {
     /// A band of the given level.
     pub fn new(level: u8, gaussians: Vec<Gaussian>) -> Self {
-        Self { level, stream: None, phase: 0.0, gaussians }
+        Self { level, stream: None, phase: 0.0, gaussians, is_convolved: false }
     }
 
     /// What the band adds to its channel's variance.

@@ -65,8 +65,11 @@ impl Curve {
 /// Points and weights for an expectation over the standard normal.
 pub(crate) fn normal_points() -> impl Iterator<Item = (f64, f64)> {
     const STEP: f64 = 1.0 / 128.0;
-    let point = |z: f64| (z, libm::exp(-z * z / 2.0) * STEP / std::f64::consts::TAU.sqrt());
-    (-1024..=1024).map(move |i| point(f64::from(i) * STEP))
+    static POINTS: std::sync::LazyLock<Vec<(f64, f64)>> = std::sync::LazyLock::new(|| {
+        let point = |z: f64| (z, libm::exp(-z * z / 2.0) * STEP / std::f64::consts::TAU.sqrt());
+        (-1024..=1024).map(|i| point(f64::from(i) * STEP)).collect()
+    });
+    POINTS.iter().copied()
 }
 
 #[cfg(test)]

@@ -17,6 +17,10 @@ pub(crate) const NARROW_TAPS: u32 = 12;
 /// The fraction bits of `Axis::site_step`.
 pub(crate) const SITE_STEP_BITS: u32 = 16;
 
+/// Of convolution noise: the sites along the square that a block filters, and along the filter with its zeros.
+pub(crate) const FILTERED_SIDE: u32 = 32;
+pub(crate) const PADDED_TAPS: u32 = 13;
+
 /// Of patches: the nodes of corrections along a block, and the most texels along a pixel's filter.
 pub(crate) const NODES: u32 = 9;
 pub(crate) const MAX_TAPS: u32 = 12;
@@ -111,9 +115,11 @@ shared_structs! {
         first: u32 = "u32",
         first_wide: u32 = "u32",
         end: u32 = "u32",
+        /// The first and the end of its convolutions.
+        convolutions: [u32; 2] = "Array<u32, 2>",
     }
 
-    /// `noise::wavelet::Ruler`. One that the field lacks has no ticks.
+    /// `noise::grid::Ruler`. One that the field lacks has no ticks.
     struct Ruler {
         ticks: u64 = "u64",
         cells: u64 = "u64",
@@ -130,6 +136,29 @@ shared_structs! {
         tile_mask: u32 = "u32",
         /// Where its four marks start in `Piece::anchors`.
         marks: u32 = "u32",
+    }
+
+    /// `noise::convolution::Convolution`. It starts on 16 bytes.
+    struct Convolution {
+        /// By row, column and plane.
+        taps: [[[i32; 4]; 13]; 13] = "Array<i32, PADDED_TAPS * PADDED_TAPS * 4>",
+        keys: [u64; 3] = "Array<u64, 3>",
+        rulers: [Ruler; 3] = "Array<Ruler, 3>",
+        gain: f32 = "float",
+        /// Where its `Sites` start in `Piece::anchors`.
+        sites: u32 = "u32",
+        padding: u64 = "u64",
+    }
+
+    /// Where a piece lies on a convolution's lattice.
+    struct Sites {
+        /// A `Mark` for x, y and z.
+        marks: [u64; 6] = "Array<u64, 6>",
+        /// Its `Moment`, which counts only if the texture `moves`.
+        keys: [u32; 3] = "Array<u32, 3>",
+        weights: [i32; 3] = "Array<i32, 3>",
+        moves: u32 = "u32",
+        padding: u32 = "u32",
     }
 
     struct Tone {
@@ -198,11 +227,15 @@ shared_structs! {
         octaves: u64 = "const Octave*",
         tones: u64 = "const Tone*",
         tiles: u64 = "const float*",
+        convolutions: u64 = "const Convolution*",
         /// Along x and y, or 0.
         periods: [u32; 2] = "Array<u32, 2>",
         channel_count: u32 = "u32",
         outputs: u32 = "u32",
         has_table: u32 = "u32",
+        /// The pixels along a block of `convolve`, and whether each lies on a site.
+        convolved_side: u32 = "u32",
+        is_on_sites: u32 = "u32",
         padding: u32 = "u32",
     }
 
@@ -225,7 +258,7 @@ shared_structs! {
 
     /// The block that one launch works on.
     struct Piece {
-        /// Four for each band, and then four marks for each octave.
+        /// Four for each band, then four marks for each octave, and then each convolution's sites.
         anchors: u64 = "const Anchor*",
         /// Slices of whole tiles for each channel.
         sums: u64 = "i32*",

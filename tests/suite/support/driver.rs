@@ -44,7 +44,7 @@ impl StandIn {
     }
 
     /// The devices that were opened, or that went idle, each time that they did.
-    #[allow(dead_code, reason = "the benchmark of instructions reads only the launches")]
+    #[allow(dead_code, reason = "the benchmarks of instructions read only the launches")]
     pub fn events(&self, what: &str) -> Vec<u64> {
         self.lines()
             .into_iter()

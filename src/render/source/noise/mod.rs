@@ -122,7 +122,8 @@ impl Source for PreparedNoise {
 
     fn seconds_per_pixel(&self) -> f64 {
         let fields = |channel: &ChannelPlan| {
-            3.0 + channel.octaves.len() as f64 + 0.2 * channel.tones.len() as f64
+            3.0 + (channel.octaves.len() + channel.convolutions.len()) as f64
+                + 0.2 * channel.tones.len() as f64
         };
         let fields: f64 = self.plan.channels.iter().map(fields).sum();
         1e-9 * (1.0 + fields + 0.15 * self.kernels_per_pixel())

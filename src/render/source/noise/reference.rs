@@ -18,11 +18,22 @@ pub(super) fn outputs(plan: &Plan, at: [i128; 2], deep: [i128; 2]) -> Vec<f32> {
     let mut outputs = plan.mean.clone();
     let value = |index: usize| {
         let channel = &plan.channels[index];
-        let fields = fields_sum(channel, plan.periods, at, deep);
+        let fields = all_but_bands(channel, plan.periods, at, deep);
         shape(&channel.curve, channel.bands.iter().map(band_sum).fold(fields, i32::wrapping_add))
     };
     plan.mix(value, &mut outputs);
     outputs
+}
+
+/// The sum of all of a channel that has no impulses.
+pub(super) fn all_but_bands(
+    channel: &ChannelPlan,
+    periods: [Option<u32>; 2],
+    at: [i128; 2],
+    deep: [i128; 2],
+) -> i32 {
+    let convolved = channel.convolutions.iter().map(|own| own.value(at, deep));
+    convolved.fold(fields_sum(channel, periods, at, deep), i32::wrapping_add)
 }
 
 /// The sum of a channel's cosines, and of its wavelet noise or its pattern.

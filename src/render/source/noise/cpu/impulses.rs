@@ -13,12 +13,10 @@ use crate::noise::seed::{WORD_FACTORS, WORD_STEP, cell_seed};
 use crate::noise::{TICK_BITS, TICKS, centre};
 use crate::render::Region;
 use crate::render::source::noise::factors::{Runs, Table, lead};
-use crate::simd::{Aligned, MAX_LANES, Simd};
+use crate::simd::{Aligned, LANE_NUMBERS, MAX_LANES, Simd};
 
 /// The most impulses in a batch. It stays in the L1 cache.
 pub(super) const BATCH: usize = 512;
-pub(super) static LANE_NUMBERS: [u32; MAX_LANES] =
-    [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15];
 
 /// Impulses of one row of cells, in the order of their cells.
 pub(super) struct Batch {

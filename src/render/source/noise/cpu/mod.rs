@@ -4,6 +4,7 @@
 //! In a solid, an impulse serves several slices: its factors along z and time multiply those along x.
 //! Integer sums do not depend on order, so lanes, threads and tiles change no bit.
 
+mod convolution;
 mod factor;
 mod fields;
 mod finish;

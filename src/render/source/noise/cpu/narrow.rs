@@ -11,10 +11,10 @@
 
 use std::ops::Range;
 
-use super::impulses::{Batch, LANE_NUMBERS};
+use super::impulses::Batch;
 use super::tile::TILE;
 use crate::render::source::noise::factors::{NARROW_TAPS, Table, narrow_stride};
-use crate::simd::{Aligned, MAX_LANES, Simd};
+use crate::simd::{Aligned, LANE_NUMBERS, MAX_LANES, Simd};
 
 /// The layout for kernels of up to `TAPS` pixels, whose rows are added `PIECE` words at a time.
 struct Shape<const TAPS: usize, const PIECE: usize>;

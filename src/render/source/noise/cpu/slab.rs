@@ -4,10 +4,10 @@
 
 use std::ops::Range;
 
-use super::impulses::{Batch, LANE_NUMBERS, reject_distant};
+use super::impulses::{Batch, reject_distant};
 use crate::noise::TICKS;
 use crate::noise::impulse::BandPlan;
-use crate::simd::{MAX_LANES, Simd};
+use crate::simd::{LANE_NUMBERS, MAX_LANES, Simd};
 
 /// A pool is emptied once it has this many impulses, which bounds its memory at any budget.
 const FULL: usize = 1 << 14;

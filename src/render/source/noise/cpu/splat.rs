@@ -2,7 +2,7 @@
 
 use super::impulses::{Batch, Cells};
 use super::tile::TILE_AREA;
-use super::{fields, narrow, slab, wide};
+use super::{convolution, fields, narrow, slab, wide};
 use crate::noise::impulse::BandPlan;
 use crate::render::Region;
 use crate::render::source::noise::factors::{Factors, Kind, Table};
@@ -20,11 +20,12 @@ pub(super) struct Scratch {
     planes: narrow::Planes,
     strips: wide::Strips,
     fields: fields::Fields,
+    lattice: convolution::Lattice,
 }
 
 impl Scratch {
     pub(super) fn new() -> Self {
-        let (cells, pool, fields) = Default::default();
+        let (cells, pool, fields, lattice) = Default::default();
         Self {
             sums: Aligned::new(0),
             cells,
@@ -33,6 +34,7 @@ impl Scratch {
             planes: narrow::Planes::new(),
             strips: wide::Strips::new(),
             fields,
+            lattice,
         }
     }
 }
@@ -58,10 +60,8 @@ impl Job for Splat<'_> {
     #[inline(always)]
     fn run<S: Simd>(mut self, s: S) {
         let (plan, factors, region) = (self.plan, self.factors, self.region);
-        let words = TILE_AREA * plan.channels.len() * region.depth() as usize;
-        if self.scratch.sums.len() < words {
-            self.scratch.sums = Aligned::new(words);
-        }
+        let stride = TILE_AREA * plan.channels.len();
+        self.scratch.sums.grow(stride * region.depth() as usize);
         for (channel, (own, tables)) in plan.channels.iter().zip(&factors.channels).enumerate() {
             for slice in 0..region.depth() {
                 let Scratch { sums, fields, .. } = self.scratch;
@@ -70,6 +70,20 @@ impl Job for Splat<'_> {
                 s.enable(
                     #[inline(always)]
                     || fields.fill(s, own, plan.periods, region.slices(slice, 1), sums),
+                );
+            }
+            for convolution in &own.convolutions {
+                let Scratch { sums, lattice, .. } = self.scratch;
+                s.enable(
+                    #[inline(always)]
+                    || {
+                        lattice.add(
+                            s,
+                            convolution,
+                            region,
+                            (&mut sums[channel * TILE_AREA..], stride),
+                        )
+                    },
                 );
             }
             // Narrow bands empty the pool after each row of cells, so they come before those that leave it filled.

@@ -10,10 +10,10 @@ use super::impulses::{BATCH, Batch};
 use super::tile::TILE;
 use crate::noise::impulse::BandPlan;
 use crate::render::source::noise::factors::{PADDING, fill_run};
-use crate::simd::{Aligned, MAX_LANES, Simd};
+use crate::simd::{Aligned, LANE_NUMBERS, MAX_LANES, Simd};
 
-/// A block's width, which is a strip's, and its height.
-const BLOCK: [usize; 2] = [16, 8];
+/// A block's width, which is a strip's, and its greatest height.
+const BLOCK: [usize; 2] = [16, 16];
 const STRIPS: usize = TILE[0] / BLOCK[0];
 /// Every block scans its strip's list, so the lists are emptied once one is this long.
 const LONG_LIST: usize = 256;
@@ -25,6 +25,11 @@ const COMPUTED_STRIDE: usize = TILE[0] + TILE[1];
 /// A first tap that lies far beyond any tile.
 const NOWHERE: u32 = 1 << 30;
 const _: () = assert!(BLOCK[0] <= PADDING && BLOCK[1] <= PADDING);
+
+/// A block's sums take half of the registers.
+const fn block_height<S: Simd>() -> usize {
+    if S::LANES == MAX_LANES { BLOCK[1] } else { BLOCK[1] / 2 }
+}
 
 pub(super) struct Strips {
     /// For each strip, five lists: first row, reach in rows, the two factors' addresses, and deep factor.
@@ -111,7 +116,8 @@ impl Strips {
             move || {
                 let ([x, y], [u, v]) =
                     (batch.first.each_ref().map(|l| &l[..]), batch.runs.each_ref().map(|l| &l[..]));
-                let reach = [0, 1].map(|axis| (batch.taps[axis] + BLOCK[axis] - 1) as u32);
+                let reach = [batch.taps[0] + BLOCK[0], batch.taps[1] + block_height::<S>()]
+                    .map(|own| own as u32 - 1);
                 let (cells, mut behind, mut ahead) = (&batch.cells[..], 0, 0);
                 for (left, (lists, length)) in (0..width as i32).step_by(BLOCK[0]).zip(strips) {
                     let right = left + BLOCK[0] as i32 - 1;
@@ -130,7 +136,7 @@ impl Strips {
                     for at in (start..end).step_by(S::LANES) {
                         let live = s.splat((end - at) as u32);
                         let x = s.if_less(
-                            s.load(&super::impulses::LANE_NUMBERS),
+                            s.load(&LANE_NUMBERS),
                             live,
                             s.load(&x[at..]),
                             s.splat(NOWHERE),
@@ -179,14 +185,15 @@ impl Strips {
                     }
                     // The lanes past the end reach no row.
                     s.store(s.splat(0), &mut lists[LIST + length..]);
-                    for y in (top - top % BLOCK[1]..bottom).step_by(BLOCK[1]) {
+                    let height = block_height::<S>();
+                    for y in (top - top % height..bottom).step_by(height) {
                         let mut count = 0;
                         for at in (0..length).step_by(S::LANES) {
                             let (first, reach) =
                                 (s.load(&lists[at..]), s.load(&lists[LIST + at..]));
                             let u = s.load(&lists[2 * LIST + at..]);
                             let v = s.add(s.load(&lists[3 * LIST + at..]), s.splat(y as u32));
-                            let into_kernel = s.sub(s.splat((y + BLOCK[1] - 1) as u32), first);
+                            let into_kernel = s.sub(s.splat((y + height - 1) as u32), first);
                             let ([u, v], kept) = s.keep_below(into_kernel, reach, [u, v]);
                             s.store(u, &mut hit_u[count..]);
                             s.store(v, &mut hit_v[count..]);
@@ -224,17 +231,17 @@ fn add_block<S: Simd, const DEEP: bool>(
     down: &[u32],
     sums: &mut [u32],
 ) {
-    let sums = &mut sums[..(BLOCK[1] - 1) * TILE[0] + S::LANES];
-    let mut block = [s.splat(0); BLOCK[1]];
+    let (height, mut block) = (block_height::<S>(), [s.splat(0); BLOCK[1]]);
+    let sums = &mut sums[..(height - 1) * TILE[0] + S::LANES];
     for ((&u, &v), &deep_factor) in us.iter().zip(vs).zip(deep_factors) {
         let (u, v) = (u as usize, v as usize);
         let u = s.load(&across[u..u + S::LANES]);
         let u = if DEEP { s.fold(u, s.splat(deep_factor)) } else { u };
-        for (sum, &v) in block.iter_mut().zip(&down[v..v + BLOCK[1]]) {
+        for (sum, &v) in block.iter_mut().zip(&down[v..v + height]) {
             *sum = s.add_product(*sum, u, s.splat(v));
         }
     }
-    for (row, sum) in block.into_iter().enumerate() {
+    for (row, &sum) in block.iter().enumerate().take(height) {
         let sums = &mut sums[row * TILE[0]..];
         s.store(s.add(s.load(sums), sum), sums);
     }

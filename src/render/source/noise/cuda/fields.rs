@@ -3,8 +3,9 @@
 use bytemuck::Zeroable;
 
 use crate::noise::centre;
+use crate::noise::grid::Ruler;
 use crate::noise::pattern::LIBRARY;
-use crate::noise::wavelet::{Octave, Ruler};
+use crate::noise::wavelet::Octave;
 use crate::render::Region;
 use crate::render::kernel::abi::{self, TILE};
 use crate::render::source::noise::plan::{ChannelPlan, Plan};
@@ -56,18 +57,11 @@ impl Tables {
             self.tiles.extend(octave.tile());
             (self.tiles.len() - octave.tile().len()) as u32
         });
-        let ruler = |axis: usize| match &octave.rulers[axis] {
-            Some(Ruler { grid, .. }) => abi::Ruler {
-                ticks: grid.ticks,
-                cells: grid.cells,
-                wraps: grid.wraps.into(),
-                stride: octave.stride(axis),
-            },
-            None => Zeroable::zeroed(),
-        };
         self.octaves.push(abi::Octave {
             key: octave.key,
-            rulers: std::array::from_fn(ruler),
+            rulers: std::array::from_fn(|axis| {
+                ruler(octave.rulers[axis].as_ref(), octave.stride(axis))
+            }),
             gain: octave.gain,
             tile,
             tile_mask: octave.tile().len() as u32 - 1,
@@ -76,15 +70,24 @@ impl Tables {
     }
 }
 
+pub(super) fn ruler(ruler: Option<&Ruler>, stride: u32) -> abi::Ruler {
+    let Some(Ruler { grid, .. }) = ruler else { return Zeroable::zeroed() };
+    abi::Ruler { ticks: grid.ticks, cells: grid.cells, wraps: grid.wraps.into(), stride }
+}
+
+/// The mark that lies so many cells `before` that of a piece's first pixel.
+pub(super) fn mark(ruler: Option<&Ruler>, axis: usize, piece: Region, before: i64) -> abi::Mark {
+    let Some(Ruler { grid, offset }) = ruler else { return Zeroable::zeroed() };
+    let origin = [piece.origin[0], piece.origin[1], piece.z, piece.frame][axis];
+    let (cell, remainder) = grid.locate(centre(origin) + i128::from(*offset));
+    abi::Mark { cell: grid.index(cell - before) as u64, remainder }
+}
+
 pub(super) fn marks(plan: &Plan, piece: Region) -> impl Iterator<Item = [abi::Mark; 4]> {
-    let origin = [piece.origin[0], piece.origin[1], piece.z, piece.frame];
-    let mark = move |octave: &Octave, axis: usize| {
-        let Some(Ruler { grid, offset }) = &octave.rulers[axis] else { return Zeroable::zeroed() };
-        let (cell, remainder) = grid.locate(centre(origin[axis]) + i128::from(*offset));
-        abi::Mark { cell: grid.index(cell - 1) as u64, remainder }
-    };
     let octaves = plan.channels.iter().flat_map(|channel| &channel.octaves);
-    octaves.map(move |octave| std::array::from_fn(|axis| mark(octave, axis)))
+    octaves.map(move |octave| {
+        std::array::from_fn(|axis| mark(octave.rulers[axis].as_ref(), axis, piece, 1))
+    })
 }
 
 /// About how many instructions a block's threads run, in all.

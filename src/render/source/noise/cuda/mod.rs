@@ -1,5 +1,6 @@
 //! A plan of noise, laid out for the kernels as one block of bytes.
 
+mod convolution;
 mod fields;
 
 use std::ffi::CStr;
@@ -24,6 +25,7 @@ const _: () = assert!(NARROW_TAPS as usize == factors::NARROW_TAPS);
 const _: () = assert!(abi::TABLE_NODES as usize == crate::noise::table::NODES);
 
 const DEEP_NARROW: &CStr = c"splat_deep_narrow";
+const CONVOLVE: &CStr = c"convolve";
 
 /// A band, by its channel and its place there.
 type BandIndex = (usize, usize);
@@ -46,19 +48,22 @@ impl NoiseProgram {
         let (plan, factors) = (&noise.plan, &noise.factors);
         let (mut channels, mut bands, mut slots, mut waves) =
             (Vec::new(), Vec::new(), Vec::new(), Vec::new());
-        let (mut order, mut tile_work) = (Vec::new(), 1f64);
+        let (mut order, mut tile_work, mut convolutions) = (Vec::new(), 1f64, [0; 2]);
+        let (convolved_side, is_on_sites) = convolution::side(plan);
         for (index, (channel, tables)) in plan.channels.iter().zip(&factors.channels).enumerate() {
             let (narrow, wide): (Vec<usize>, Vec<usize>) =
                 (0..tables.len()).partition(|&l| tables[l].kind == Kind::Narrow);
             let [first, first_wide, end] =
                 [0, narrow.len(), tables.len()].map(|n| (bands.len() + n) as u32);
-            channels.push(abi::Channel { first, first_wide, end });
+            convolutions = [convolutions[1], convolutions[1] + channel.convolutions.len() as u32];
+            channels.push(abi::Channel { first, first_wide, end, convolutions });
             for place in narrow.into_iter().chain(wide) {
                 bands.push(band(&channel.bands[place], &tables[place], &mut slots, &mut waves));
                 order.push((index, place));
             }
             let splats: f64 = channel.bands.iter().zip(tables).map(|(l, t)| work(l, t)).sum();
-            tile_work = tile_work.max(splats + fields::work(channel));
+            tile_work = tile_work
+                .max(splats + fields::work(channel) + convolution::work(channel, convolved_side));
         }
         let colours = plan.channels.iter().flat_map(|channel| &channel.colour);
         let colours: Vec<f32> = plan.mean.iter().chain(colours).chain(&[0.0; 2]).copied().collect();
@@ -94,10 +99,16 @@ impl NoiseProgram {
             octaves: append(&mut bytes, &fields.octaves),
             tones: append(&mut bytes, &fields.tones),
             tiles: append(&mut bytes, &fields.tiles),
+            convolutions: append(
+                &mut bytes,
+                &convolution::table(plan, 4 * (bands.len() + fields.octaves.len())),
+            ),
             periods: plan.periods.map(|period| period.unwrap_or(0)),
             channel_count: channels.len() as u32,
             outputs: plan.mean.len() as u32,
             has_table: table.len() as u32,
+            convolved_side,
+            is_on_sites: is_on_sites.into(),
             padding: 0,
         };
         let is_deep =
@@ -109,7 +120,10 @@ impl NoiseProgram {
             false => &[c"splat"],
         };
         let kernels = splats.iter().map(|&name| (name, true));
-        let kernels = kernels.chain(has_fields.then_some((c"fields", false))).collect();
+        let others = [(c"fields", has_fields), (CONVOLVE, convolved_side > 0)];
+        let kernels = kernels
+            .chain(others.into_iter().filter_map(|(name, is)| is.then_some((name, false))))
+            .collect();
         Self { noise, bytes, header, order, tile_work, kernels }
     }
 
@@ -167,6 +181,10 @@ impl NoiseProgram {
                     c"splat_slab_narrow",
                     [2 * across, 2 * down * depth.div_ceil(SLAB), plan.channel_count],
                 ),
+                false if name == CONVOLVE => {
+                    let [across, down] = region.size.map(|side| side.div_ceil(plan.convolved_side));
+                    (name, [across, down * depth, plan.channel_count])
+                }
                 false => (name, [across, down * depth, plan.channel_count]),
             };
             (0..if shares { passes } else { 1 }).for_each(|pass| launch(name, blocks, pass));
@@ -180,7 +198,7 @@ impl NoiseProgram {
         launches
     }
 
-    pub(super) fn anchors(&self, piece: Region) -> Vec<[abi::Anchor; 4]> {
+    pub(super) fn anchors(&self, piece: Region) -> Vec<abi::Anchor> {
         let plan = &self.noise.plan;
         let anchor = |&(channel, place): &BandIndex, axis: usize| {
             let Some(along) = plan.channels[channel].bands[place].all_axes()[axis] else {
@@ -199,7 +217,8 @@ impl NoiseProgram {
             }
         };
         let bands = self.order.iter().map(|place| [0, 1, 2, 3].map(|axis| anchor(place, axis)));
-        bands.chain(fields::marks(plan, piece).map(bytemuck::cast)).collect()
+        let marks = bands.chain(fields::marks(plan, piece).map(bytemuck::cast)).flatten();
+        marks.chain(convolution::sites(plan, piece).flatten()).collect()
     }
 }
 

@@ -58,8 +58,10 @@ impl Program for PointsProgram {
     /// A thread looks at 8 to 27 cells of each band, and so at that many times the kernels that overlap its point.
     fn sizing(&self, processors: u32, allowance: f64) -> Sizing {
         let plan = &self.noise.plans[0].plan;
-        let per_texel =
-            3000.0 + plan.kernels_per_pixel() * if self.noise.is_solid { 400.0 } else { 1200.0 };
+        let convolutions: usize = plan.channels.iter().map(|own| own.convolutions.len()).sum();
+        let per_texel = 3000.0
+            + 40_000.0 * convolutions as f64
+            + plan.kernels_per_pixel() * if self.noise.is_solid { 400.0 } else { 1200.0 };
         let affordable = f64::from(processors) * allowance / (per_texel * f64::from(TILE * TILE));
         let most = MAX_TILES.min(LANE_TILES / plan.channels.len().max(1));
         Sizing { piece_tiles: (affordable as usize).clamp(1, most), passes: 1 }
@@ -105,6 +107,7 @@ impl Program for PointsProgram {
                     .iter()
                     .any(|channel| channel.has_fields());
                 let fields = if has_fields { plan.channel_count } else { 0 };
+                let convolved = if plan.convolved_side > 0 { plan.channel_count } else { 0 };
                 let launch = move |(kernel, depth)| Launch {
                     kernel,
                     blocks: [width.div_ceil(THREADS), height, depth],
@@ -117,6 +120,7 @@ impl Program for PointsProgram {
                 [
                     (c"sum_points", plan.channel_count),
                     (c"add_fields_at_points", fields),
+                    (c"convolve_at_points", convolved),
                     (c"finish_points", 1),
                 ]
                 .into_iter()

@@ -47,7 +47,9 @@ impl TexelSource for NoiseOnMesh {
     fn seconds_per_texel(&self) -> f64 {
         let plan = &self.plans[0].plan;
         let octaves: usize = plan.channels.iter().map(|channel| channel.octaves.len()).sum();
+        let convolutions: usize = plan.channels.iter().map(|own| own.convolutions.len()).sum();
         1e-9 * (20.0
+            + 200.0 * convolutions as f64
             + 60.0 * octaves as f64
             + plan.kernels_per_pixel() * if self.is_solid { 1.0 } else { 3.0 })
     }

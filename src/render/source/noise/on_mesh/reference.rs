@@ -5,7 +5,7 @@ use crate::noise::impulse::BandPlan;
 use crate::noise::point::{Kernel, TICK, turned};
 use crate::noise::seed::cell_seed;
 use crate::render::source::noise::cpu::on_mesh::{Frame, Kernels, Level};
-use crate::render::source::noise::reference::fields_sum;
+use crate::render::source::noise::reference::all_but_bands;
 
 /// The outputs at a place in ticks.
 pub(super) fn outputs(
@@ -25,7 +25,7 @@ pub(super) fn outputs(
             .map(|(band, own)| band_sum(band, &all[own.0..], [x, y, z, time], frame));
         shape(
             &channel.curve,
-            sums.fold(fields_sum(channel, plan.periods, [x, y], [z, time]), i32::wrapping_add),
+            sums.fold(all_but_bands(channel, plan.periods, [x, y], [z, time]), i32::wrapping_add),
         )
     };
     plan.mix(value, &mut outputs);

@@ -37,7 +37,7 @@ pub(super) fn minify(mut drafts: Vec<Draft>, scale: f64, redrawn_key: u64) -> Ve
 }
 
 /// The filter multiplies power by `exp(-blur f^2)`.
-fn blur(scale: f64) -> f64 {
+pub(super) fn blur(scale: f64) -> f64 {
     // The exemplar's own pixel has filtered once already, so at scale 1 nothing is left to do.
     4.0 * PI * PI * PIXEL_VARIANCE * (1.0 - scale * scale)
 }

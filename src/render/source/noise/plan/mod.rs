@@ -3,6 +3,7 @@
 //! Only `f64` arithmetic and the pure-Rust `libm` are used, so every node builds the same plan.
 
 mod budget;
+pub(crate) mod convolution;
 mod curve;
 mod draft;
 mod filter;
@@ -30,21 +31,29 @@ pub(crate) use weave::seed_shift;
 impl Plan {
     /// Both arguments must be valid. Only a pattern that cannot tile is an error.
     pub(crate) fn new(model: &Model, options: &RenderOptions) -> Result<Self> {
-        Self::with_drafts(model, options, |_| ())
+        Self::with_drafts(model, options, convolution::is_used(options), |_| ())
     }
 
     /// A flat texture's kernels, with impulses throughout space. Each has an envelope along the normal
     /// too, and no wave there, so any plane that they are laid in has the flat texture's spectrum.
     pub(crate) fn for_surfaces(model: &Model, options: &RenderOptions) -> Result<Self> {
-        Self::with_drafts(model, options, |draft| {
+        Self::with_drafts(model, options, false, |draft| {
             draft.spans[2] = draft.spans[0];
             draft.mean = Draft::deepened(draft.mean, &[None, None, draft.spans[2], None]);
         })
     }
 
-    fn with_drafts(model: &Model, options: &RenderOptions, change: fn(&mut Draft)) -> Result<Self> {
+    fn with_drafts(
+        model: &Model,
+        options: &RenderOptions,
+        convolves: bool,
+        change: fn(&mut Draft),
+    ) -> Result<Self> {
         let mut model = model.clone();
         model.name_streams();
+        for band in model.channels.iter_mut().flat_map(Channel::bands_mut) {
+            band.is_convolved &= convolves;
+        }
         if options.solid {
             solid::expand(&mut model);
         }
@@ -100,7 +109,9 @@ fn drafts(
     budgets: &[Vec<f64>],
     options: &RenderOptions,
 ) -> Vec<Draft> {
-    let bands = channel.bands().zip(budgets).filter(|(band, _)| band.variance() > 0.0);
+    let has_impulses =
+        |band: &Band| band.variance() > 0.0 && !convolution::takes(band, options.solid);
+    let bands = channel.bands().zip(budgets).filter(|(band, _)| has_impulses(band));
     let draft = |(band, budgets): (&Band, &Vec<f64>)| {
         let z_level = if options.solid { band.gaussians[0].lifts[0].level } else { 0 };
         let key = band_key(options.seed, band.stream.unwrap_or(stream), band.level);
@@ -122,10 +133,13 @@ impl ChannelPlan {
         is_stratified: bool,
         options: &RenderOptions,
     ) -> Result<()> {
+        let (convolutions, convolved) = convolution::of_channel(channel, options);
+        self.convolutions = convolutions;
         let mut lost_variance = 0.0;
         if options.scale < 1.0 {
-            lost_variance =
-                channel.gabor_variance() - drafts.iter().map(Draft::variance).sum::<f64>();
+            lost_variance = channel.gabor_variance()
+                - drafts.iter().map(Draft::variance).sum::<f64>()
+                - convolved;
         }
         drafts.iter_mut().for_each(|draft| wrap::fit_to_periods(draft, options.periods()));
         self.bands =

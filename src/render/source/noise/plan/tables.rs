@@ -3,6 +3,7 @@
 
 use crate::model::Model;
 use crate::noise::colour::{CurveTable, SEGMENTS};
+use crate::noise::convolution::Convolution;
 use crate::noise::cosine::Tone;
 use crate::noise::impulse::BandPlan;
 use crate::noise::pattern::Motif;
@@ -23,6 +24,7 @@ pub(crate) struct Plan {
 #[derive(Clone, Debug)]
 pub(crate) struct ChannelPlan {
     pub(crate) bands: Vec<BandPlan>,
+    pub(crate) convolutions: Vec<Convolution>,
     pub(crate) tones: Vec<Tone>,
     pub(crate) octaves: Vec<Octave>,
     /// It takes the sum of the octaves for its noise.
@@ -54,6 +56,7 @@ impl ChannelPlan {
     fn silent(colour: Vec<f32>, axes: [f32; 3]) -> Self {
         Self {
             bands: Vec::new(),
+            convolutions: Vec::new(),
             tones: Vec::new(),
             octaves: Vec::new(),
             motif: None,
@@ -64,7 +67,7 @@ impl ChannelPlan {
         }
     }
 
-    /// Whether it has anything but Gabor noise.
+    /// Whether it has cosines, wavelet noise or a pattern.
     pub(crate) fn has_fields(&self) -> bool {
         !self.tones.is_empty() || !self.octaves.is_empty() || self.motif.is_some()
     }

@@ -2,9 +2,9 @@
 
 use crate::model::Wavelet;
 use crate::noise::TICKS;
-use crate::noise::grid::Grid;
+use crate::noise::grid::{Grid, Ruler};
 use crate::noise::seed::{band_key, mix};
-use crate::noise::wavelet::{BAND_VARIANCE, Octave, Ruler, clamping};
+use crate::noise::wavelet::{BAND_VARIANCE, Octave, clamping};
 use crate::render::RenderOptions;
 
 /// Octaves count their levels from here, apart from Gabor bands'.

@@ -17,6 +17,7 @@ impl Numbers {
         let switches = [
             ("BANDS", self.has_bands()),
             ("BYTE_KEYS", self.has_bands() && storage.language == Language::Osl),
+            ("CONVOLUTIONS", self.has_convolutions()),
             ("COSINES", self.has_cosines()),
             ("OCTAVES", self.has_octaves()),
             ("PATTERNS", !self.definitions.is_empty()),
@@ -49,7 +50,7 @@ impl Numbers {
                 &self.parts,
                 "int",
                 "PARTS",
-                "Each channel of the picture, then of the solid: its first and end band, octave and cosine, and its pattern.",
+                "Each channel of the picture, then of the solid: its first and end band, octave, cosine and convolution, and its pattern.",
             ),
             (
                 &self.bands[0],
@@ -70,6 +71,19 @@ impl Numbers {
                 "GAUSSIANS",
                 "Each Gaussian: amplitude, cycles per pixel along x, y and z, and the frequency by which it fades.",
             ),
+            (
+                &self.convolutions[0],
+                "int",
+                "CONVOLUTIONS",
+                "Each convolution: a key for each axis, and its first tap.",
+            ),
+            (
+                &self.convolutions[1],
+                "float",
+                "CONVOLUTION_GAINS",
+                "Each convolution: its gain at a scale of 1, and at others.",
+            ),
+            (&self.taps, "float", "TAPS", "Each convolution's filter, by row, plane and column."),
             (
                 &self.cosines[0],
                 "int",

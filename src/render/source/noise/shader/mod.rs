@@ -136,6 +136,7 @@ fn functions(model: &Model, numbers: &Numbers) -> String {
     if numbers.has_bands() {
         parts.extend([part!("count.h"), part!("grid.h"), part!("alias.h"), part!("impulse.h")]);
     }
+    parts.extend(numbers.has_convolutions().then_some(part!("convolution.h")));
     parts.extend(numbers.has_cosines().then_some(part!("cosine.h")));
     parts.extend(numbers.has_octaves().then_some(part!("wavelet.h")));
     let cases =

@@ -3,6 +3,7 @@
 use super::table::{Table, halves};
 use crate::error::Result;
 use crate::model::Model;
+use crate::noise::convolution::{Convolution, PLANES, kept_between_sites};
 use crate::noise::factor::{DEPTH_GAIN, PHASES};
 use crate::noise::impulse::BandPlan;
 use crate::noise::math::ease;
@@ -28,12 +29,32 @@ fn width_at(level: usize) -> f64 {
     libm::exp2(level as f64 / 2.0)
 }
 
+/// `gc_fade`.
+fn fade(frequency: f64, width: f64) -> f64 {
+    1.0 - ease((frequency * (width * width - 1.0).sqrt() - 0.15) / 0.6)
+}
+
+/// The share of its amplitude that a convolution keeps at a site, under a filter of this width.
+fn convolution_kept(own: &Convolution, width: f64) -> f64 {
+    let side = ((width * width - 1.0) / 4.0).min(1.0) / 6.0;
+    let middle = 1.0 - 2.0 * side;
+    let along = |&[near, next]: &[f32; 2]| {
+        middle * middle
+            + 4.0 * f64::from(near) * middle * side
+            + 2.0 * (1.0 + f64::from(next)) * side * side
+    };
+    own.correlations[..2 + usize::from(own.is_solid())].iter().map(along).product::<f64>().sqrt()
+        * fade(0.15, width)
+}
+
 #[derive(Default)]
 pub(super) struct Numbers {
     /// Each pair has a table's integers and its floats.
     pub(super) bands: [Table; 2],
     pub(super) aliases: Table,
     pub(super) gaussians: Table,
+    pub(super) convolutions: [Table; 2],
+    pub(super) taps: Table,
     pub(super) cosines: [Table; 2],
     pub(super) octaves: [Table; 2],
     pub(super) patterns: [Table; 2],
@@ -64,6 +85,10 @@ impl Numbers {
         self.bands[0].rows() > 0
     }
 
+    pub(super) fn has_convolutions(&self) -> bool {
+        self.taps.rows() > 0
+    }
+
     pub(super) fn has_cosines(&self) -> bool {
         self.cosines[0].rows() > 0
     }
@@ -73,12 +98,15 @@ impl Numbers {
     }
 
     fn add_channel(&mut self, channel: &ChannelPlan, parameters: &[f64]) {
-        let counts =
-            |own: &Self| [&own.bands, &own.octaves, &own.cosines].map(|tables| tables[0].rows());
+        let counts = |own: &Self| {
+            [&own.bands, &own.octaves, &own.cosines, &own.convolutions]
+                .map(|tables| tables[0].rows())
+        };
         let (before, mut waves) = (counts(self), Vec::new());
         channel.bands.iter().for_each(|band| self.add_band(band, &mut waves));
         let cells: Vec<[f64; 2]> =
             channel.octaves.iter().map(|octave| self.add_octave(octave)).collect();
+        channel.convolutions.iter().for_each(|own| self.add_convolution(own));
         for tone in &channel.tones {
             let per_pixel = [tone.steps[0], tone.steps[1].wrapping_neg()]
                 .map(|step| i128::from(step as i64) * i128::from(TICKS));
@@ -103,16 +131,23 @@ impl Numbers {
             before.into_iter().zip(counts(self)).flat_map(<[i64; 2]>::from).chain([pattern]),
         );
 
-        // This follows `gc_fade` and `gc_octaves`. A pattern's constants already allow for its lost noise.
+        // This follows `gc_fade`, `gc_octaves` and `gc_sites`. A pattern's constants already allow for its lost noise.
         let lost = |width: f64| {
-            let of_waves = waves.iter().map(|&[variance, frequency]| {
-                (variance, 1.0 - ease((frequency * (width * width - 1.0).sqrt() - 0.15) / 0.6))
-            });
+            let of_waves =
+                waves.iter().map(|&[variance, frequency]| (variance, fade(frequency, width)));
+            let of_convolutions = channel
+                .convolutions
+                .iter()
+                .map(|own| (own.variance(), convolution_kept(own, width)));
             let of_octaves = cells
                 .iter()
                 .filter(|_| pattern < 0)
                 .map(|&[variance, cell]| (variance, clamping(cell / width)));
-            of_waves.chain(of_octaves).map(|(variance, kept)| variance * (1.0 - kept * kept)).sum()
+            of_waves
+                .chain(of_octaves)
+                .chain(of_convolutions)
+                .map(|(variance, kept)| variance * (1.0 - kept * kept))
+                .sum()
         };
         self.lost.floats((0..LEVELS).map(width_at).map(lost));
     }
@@ -153,6 +188,18 @@ impl Numbers {
             f64::from(x.phase.wrapping_add(PHASES[0][0])) / TURN,
             lowest,
         ]);
+    }
+
+    fn add_convolution(&mut self, own: &Convolution) {
+        let keys = own.keys[..3].iter().flat_map(|&key| halves(key));
+        self.convolutions[0].integers(keys.chain([self.taps.length()]));
+        let (gain, kept) =
+            (f64::from(own.gain), kept_between_sites(&own.correlations, own.is_solid()));
+        self.convolutions[1].floats([gain, gain / kept.sqrt()]);
+        for row in &own.taps {
+            let planes = 0..if own.is_solid() { PLANES } else { 1 };
+            self.taps.floats(planes.flat_map(|plane| row.map(|taps| taps[plane].into())));
+        }
     }
 
     /// Returns its variance and its cell.

@@ -10,8 +10,8 @@ use crate::noise::impulse::{
 };
 use crate::noise::point::{CUT_REACHES, Kernel, TICK, TURN};
 use crate::noise::seed::{WORD_STEP, axis_key, cell_seed};
-use crate::render::source::noise::cpu::impulses::{LANE_NUMBERS, count_all, hashed};
-use crate::simd::{MAX_LANES, Simd};
+use crate::render::source::noise::cpu::impulses::{count_all, hashed};
+use crate::simd::{LANE_NUMBERS, MAX_LANES, Simd};
 
 /// What is added to a reach, for the rounding of floats.
 const SLACK: f32 = 2.0 * TICK;

@@ -9,6 +9,7 @@ mod candidates;
 mod cluster;
 mod sums;
 
+use super::convolution::AtPoints;
 use super::finish::Finish;
 use super::tile::{TILE, TILE_AREA};
 use crate::noise::TICKS;
@@ -99,7 +100,18 @@ impl Workspace {
                 }
                 let level = &levels[first.level as usize];
                 cpu.run(Sums { workspace: self, level, places, frames, time });
+                self.add_convolutions(cpu, &level.plan, places, time);
                 self.finish(cpu, &level.plan, values);
+            }
+        }
+    }
+
+    fn add_convolutions(&mut self, cpu: Cpu, plan: &Plan, places: &[Place], time: i128) {
+        let texels = &self.cluster.texels;
+        let place = &|point: usize| places[texels[point]].ticks.map(i128::from);
+        for (channel, sums) in plan.channels.iter().zip(self.sums.chunks_mut(TILE_AREA)) {
+            for convolution in &channel.convolutions {
+                cpu.run(AtPoints { convolution, place, time, sums: &mut sums[..texels.len()] });
             }
         }
     }

@@ -8,9 +8,9 @@ use crate::noise::impulse::{
 };
 use crate::noise::seed::cell_seed;
 use crate::render::source::noise::cpu::factor::factor as factors;
-use crate::render::source::noise::cpu::impulses::{LANE_NUMBERS, count_all, reject_distant, words};
+use crate::render::source::noise::cpu::impulses::{count_all, reject_distant, words};
 use crate::render::source::noise::factors::Table;
-use crate::simd::{MAX_LANES, Simd};
+use crate::simd::{LANE_NUMBERS, MAX_LANES, Simd};
 
 /// The columns of a list. Positions count in ticks from the list's origin, and have one each for x, y and z.
 const POSITIONS: usize = 0;

@@ -10,6 +10,7 @@ mod tree;
 use rayon::prelude::*;
 
 use super::PreparedNoise;
+use super::convolution::AtPoints;
 use crate::noise::colour::shape;
 use crate::render::graph::Position;
 
@@ -29,7 +30,9 @@ impl PreparedNoise {
         let plan = &self.plan;
         let Some(&[_, [_, time]]) = positions.first() else { return Vec::new() };
         let bands = || plan.channels.iter().flat_map(|channel| &channel.bands);
-        let has_z = bands().any(|band| band.deep[0].is_some());
+        let mut convolutions = plan.channels.iter().flat_map(|channel| &channel.convolutions);
+        let has_z =
+            bands().any(|band| band.deep[0].is_some()) || convolutions.any(|own| own.is_solid());
         // Points within the width of the narrowest kernel share most of their impulses.
         let close = bands().map(|band| 2 * band.axes[0].radius).fold(MAX_CLOSE, i32::min).into();
         let mut points: Vec<Point> = positions
@@ -52,6 +55,11 @@ impl PreparedNoise {
                 {
                     *sum =
                         fields_sum(channel, plan.periods, positions[index][0], positions[index][1]);
+                }
+                for convolution in &channel.convolutions {
+                    let (place, sums) =
+                        (&|point: usize| points[point].0, bytemuck::cast_slice_mut(sums));
+                    self.cpu.run(AtPoints { convolution, place, time, sums });
                 }
                 for (band, table) in channel.bands.iter().zip(tables) {
                     self.cpu.run(Descent {
