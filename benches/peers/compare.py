@@ -92,11 +92,13 @@ def compare_grey() -> None:
     """Noise of the photo's luma beside FastNoise2, on one thread."""
     run(OPENIMAGEIO / "oiiotool", "photo.png", "--chsum:weight=.299,.587,.114", "-o", "grey.png")
     print("| Noise | Million pixels a second | Million voxels a second |\n| --- | --- | --- |")
-    rows = {"FastNoise2": [partial(run, TOOLS / "fastnoise-peer", kind) for kind in ("2d", "3d")]}
+    peer = partial(partial, run, TOOLS / "fastnoise-peer")
+    rows = {"FastNoise2": [peer("2d"), peer("3d")], "FastNoise2, AVX2": [peer("2d", "avx2"), peer("3d", "avx2")]}
     for method in ["gabor", "wavelet"]:
         run(GRAINCAST, "analyze", "grey.png", "-o", f"grey-{method}.grain", "--method", method)
         render = [GRAINCAST, "render", f"grey-{method}.grain", "-o", "grey.npy", "--backend", "cpu", "--threads", 1]
-        rows[method] = [partial(run, *render, "--size", size) for size in ("4096", "256x256x256")]
+        for name, isa in [(method, []), (f"{method}, AVX2", ["--isa", "avx2"])]:
+            rows[name] = [partial(run, *render, *isa, "--size", size) for size in ("4096", "256x256x256")]
     for name, works in rows.items():
         print(f"| {name} | " + " | ".join(f"{4096**2 / best(work, 3) / 1e6:.3g}" for work in works) + " |", flush=True)
 
