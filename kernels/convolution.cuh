@@ -36,9 +36,16 @@ struct Window {
 
 DEVICE Mark mark(const Sites& sites, u32 axis) { return {sites.marks[2 * axis], sites.marks[2 * axis + 1]}; }
 
+DEVICE float4 weights(float t, bool is_spline) {
+    const float s = 1.0f - t;
+    auto bend = [&](float near, float far) { return near * near * (is_spline ? near * (1.0f / 6.0f) : far * (-0.5f - 2.0f * (near * far))); };
+    const float first = bend(s, t), last = bend(t, s);
+    return {first, (s - 2.0f * first) + last, (t - 2.0f * last) + first, last};
+}
+
 DEVICE Window reach(const Convolution& own, const Sites& sites, u32 axis, u32 ticks) {
     Located at = locate(own.rulers[axis], mark(sites, axis), ticks);
-    return {cubic::weights(at.fraction, false), at.cell};
+    return {weights(at.fraction, own.is_spline), at.cell};
 }
 
 DEVICE int4 fixed_point(float4 weights) {

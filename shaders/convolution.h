@@ -4,19 +4,22 @@
 int gc_site_key[30];
 float gc_site_weight[12];
 
-// Catmull-Rom's weights. As the filter widens they become a B-spline's, which blurs.
+// How far the filter has widened, from 0 to 1. At 1 the sites' own values go through the B-spline, which blurs them.
+float gc_widened() { return min(0.25 * gc_blur * gc_blur, 1.0); }
+
+float gc_bend(float near, float far) { return near * near * (gc_is_scaled == 1 ? near / 6.0 : far * (-0.5 - 2.0 * near * far)); }
+
 void gc_sites(int convolution, int axis) {
     int site = gc_whole[axis] - (gc_rest[axis] < 0.5 ? 1 : 0), row = 7 * convolution + 2 * axis;
     for (int i = 0; i < 10; i++) {
         int own = site + i - 4;
         gc_site_key[10 * axis + i] = gc_word(GC_CONVOLUTIONS(row), GC_CONVOLUTIONS(row + 1), own < 0 ? own - 0x21f0aaad : own);
     }
-    float t = gc_rest[axis] + (gc_rest[axis] < 0.5 ? 0.5 : -0.5), s = 1.0 - t, blur = min(0.25 * gc_blur * gc_blur, 1.0);
-    float a = -0.5 * t * s * s, b = 1.0 + t * t * (1.5 * t - 2.5), c = 1.0 + s * s * (1.5 * s - 2.5), d = -0.5 * s * t * t;
-    gc_site_weight[4 * axis] = mix(a, s * s * s / 6.0, blur);
-    gc_site_weight[4 * axis + 1] = mix(b, 2.0 / 3.0 + t * t * (0.5 * t - 1.0), blur);
-    gc_site_weight[4 * axis + 2] = mix(c, 2.0 / 3.0 + s * s * (0.5 * s - 1.0), blur);
-    gc_site_weight[4 * axis + 3] = mix(d, t * t * t / 6.0, blur);
+    float t = gc_rest[axis] + (gc_rest[axis] < 0.5 ? 0.5 : -0.5), s = 1.0 - t, first = gc_bend(s, t), last = gc_bend(t, s);
+    gc_site_weight[4 * axis] = first;
+    gc_site_weight[4 * axis + 1] = s - 2.0 * first + last;
+    gc_site_weight[4 * axis + 2] = t - 2.0 * last + first;
+    gc_site_weight[4 * axis + 3] = last;
 }
 
 float gc_white(int key) {
@@ -28,7 +31,7 @@ float gc_white(int key) {
 float gc_convolution(int convolution, int is_solid) {
     for (int axis = 0; axis < 2 + is_solid; axis++) gc_sites(convolution, axis);
     int planes = 1 + 3 * is_solid, first_tap = GC_CONVOLUTIONS(7 * convolution + 6);
-    float sum = 0.0, noises[10], values[40];
+    float sum = 0.0, noises[10], values[40], sharpened = float(gc_is_scaled) * (1.0 - gc_widened());
     for (int y = 0; y < 10; y++) {
         for (int x = 0; x < 10; x++) {
             int key = gc_site_key[x] + gc_site_key[10 + y];
@@ -45,12 +48,13 @@ float gc_convolution(int convolution, int is_solid) {
             float value = 0.0, weight = 0.0;
             for (int i = 0; i < 4; i++) {
                 value += gc_site_weight[i] * values[first + i];
-                if (y - i >= 0 && y - i < 7) weight += gc_site_weight[4 + i] * GC_TAPS(first_tap + (y - i) * 7 * planes + tap);
+                int own = first_tap + 2 * ((y - i) * 7 * planes + tap);
+                if (y - i >= 0 && y - i < 7) weight += gc_site_weight[4 + i] * mix(GC_TAPS(own), GC_TAPS(own + 1), sharpened);
             }
             sum += weight * value;
         }
     }
-    return GC_CONVOLUTION_GAINS(2 * convolution + gc_is_scaled) * sum;
+    return sum;
 }
 
 // Once it has faded out it costs nothing.

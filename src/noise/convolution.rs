@@ -2,8 +2,10 @@
 //!
 //! It is what Gabor noise becomes with endless impulses, and for the finest bands it costs less than a few.
 //! Along z and time the white noise is blended first, into *planes*, so each slice needs only a flat filter.
-//! Between the lattice's sites the result is interpolated, and one gain makes up for the contrast that this loses
-//! on average. A gain for each place would ripple from site to site, and a lit surface would show the lattice.
+//!
+//! Where samples lie between the lattice's sites, a B-spline joins those, and the filter is sharpened by as much as the
+//! spline blurs. An interpolating cubic of four sites is not smooth enough: magnified and lit, it shows the lattice.
+//! It serves only at a scale of 1, where pixels lie on the sites and so need no blend.
 
 use std::array::from_fn;
 use std::f64::consts::TAU;
@@ -12,7 +14,7 @@ use super::cubic;
 use super::grid::Ruler;
 use super::math::round;
 use super::seed::{WORD_FACTORS, word};
-use super::{TICKS, to_sum};
+use super::to_sum;
 
 /// The filter reaches so many sites each way.
 pub(crate) const RADIUS: usize = 3;
@@ -39,8 +41,10 @@ pub(crate) struct Convolution {
     /// By row, column and plane. A flat texture has only the first plane.
     pub(crate) taps: [[[i16; PLANES]; TAPS]; TAPS],
     /// Along x, y and z, the filtered noise's correlations at 1 and 2 sites.
-    pub(crate) correlations: [[f32; 2]; 3],
+    pub(crate) correlations: [[f64; 2]; 3],
     pub(crate) gain: f32,
+    /// Whether the sites are a B-spline's control points. If not, each is the value of the pixel with its number.
+    pub(crate) is_spline: bool,
 }
 
 /// The keys and weights of the white noises that one frame blends.
@@ -64,13 +68,18 @@ pub(crate) fn fixed_point(weights: [f32; 4]) -> [i32; 4] {
     weights.map(|weight| round(weight * (1 << WEIGHT_BITS) as f32))
 }
 
-/// The share of its variance that noise with these correlations keeps when it is interpolated, on average.
-pub(crate) fn kept_between_sites(correlations: &[[f32; 2]; 3], is_solid: bool) -> f64 {
-    // The numbers are the overlaps of Catmull-Rom's kernel with itself.
-    let along = |&[near, next]: &[f32; 2]| {
-        57.0 / 70.0 + 71.0 / 280.0 * f64::from(near) - f64::from(next) / 14.0
+/// The weights of four sites, `t` of the way from the second to the third: a straight line, bent by the second difference at each end.
+///
+/// The cubic that interpolates is Catmull-Rom's with more bend in the middle, where that would lose contrast.
+#[inline(always)]
+fn weights(t: f32, is_spline: bool) -> [f32; 4] {
+    let s = 1.0 - t;
+    let bend = |near: f32, far: f32| match is_spline {
+        true => near * near * (near * (1.0 / 6.0)),
+        false => near * near * (far * (-0.5 - 2.0 * (near * far))),
     };
-    correlations[..2 + usize::from(is_solid)].iter().map(along).product()
+    let (first, last) = (bend(s, t), bend(t, s));
+    [first, (s - 2.0 * first) + last, (t - 2.0 * last) + first, last]
 }
 
 impl Convolution {
@@ -82,16 +91,11 @@ impl Convolution {
         (f64::from(self.gain) * DEVIATION * f64::from(1 << WEIGHT_BITS)).powi(2)
     }
 
-    /// Whether each pixel along an axis lies on the site of its own number, as at a scale of 1.
-    pub(crate) fn is_on_sites(&self, axis: usize) -> bool {
-        self.rulers[axis].as_ref().is_none_or(|own| own.grid.ticks == own.grid.cells * TICKS as u64)
-    }
-
     /// The first of the four sites around a tick, and their weights.
     #[inline(always)]
     pub(crate) fn reach(&self, axis: usize, tick: i128) -> (i64, [f32; 4]) {
         let (site, t) = self.rulers[axis].as_ref().map_or((0, 0.0), |ruler| ruler.locate(tick));
-        (site - 1, cubic::weights(t, false))
+        (site - 1, weights(t, self.is_spline))
     }
 
     /// The number that a site's key is drawn by. All 64 bits of its index count.

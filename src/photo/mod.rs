@@ -22,6 +22,8 @@ pub(crate) use statistics::{moments, range, shrink, standardised};
 
 /// For a lack of memory.
 pub(crate) const CROP_REMEDY: &str = "take a smaller part with --crop, as in 0,0,1024,1024";
+/// The weights of red, green and blue in luma, from Rec. 601.
+pub(crate) const LUMA: [f64; 3] = [0.299, 0.587, 0.114];
 pub(crate) const MIN_SIDE: usize = 16;
 const MIN_VISIBLE: usize = 32;
 /// 16,384 pixels square.
@@ -347,7 +349,7 @@ impl Photo {
     }
 
     pub(crate) fn luma(&self) -> Vec<f32> {
-        self.mix(if self.first_outputs() == 1 { &[1.0] } else { &[0.299, 0.587, 0.114] }, 0.0)
+        self.mix(if self.first_outputs() == 1 { &[1.0] } else { &LUMA }, 0.0)
     }
 }
 

@@ -11,6 +11,7 @@ from .model import Band, variance
 from .view import Grid, View
 
 BINS = np.arange(16)
+OVERLAPS = np.array([1, 120, 1191, 2416, 1191, 120, 1]) / 5040
 
 
 def takes(band: Band, view: View) -> bool:
@@ -37,21 +38,27 @@ def make_filter(bands: list[Band], view: View) -> tuple[Array, float]:
             flat = (np.outer(y, x) + np.outer(y[-BINS], x[-BINS])) / 2
             power += lobe.variance * np.multiply.outer((z + z[-BINS[: len(z)]]) / 2, flat)
     near = np.arange(-3, 4)
+    kept = float(power.mean())
+    if view.scale != 1:
+        passed = np.cos(2 * math.pi * np.outer(BINS / 16, near)) @ OVERLAPS
+        power /= np.multiply.outer(passed[: len(power)], np.outer(passed, passed))
     whole = np.fft.ifftn(np.sqrt(power)).real[np.ix_(near if view.solid else np.zeros(1, int), near, near)]
     taps = whole[len(whole) // 2 :] * 2**14 / np.sqrt((whole * whole).sum())
     if view.solid:
         taps[0] /= 2
-    return np.vectorize(round_away)(taps), float(power.mean())
+    return np.vectorize(round_away)(taps), kept
 
 
 def kept_between_sites(taps: Array) -> float:
     whole = np.concatenate([taps[:0:-1], 2 * taps[:1], taps[1:]]) if len(taps) > 1 else taps
-    kept = 1.0
-    for a in range(3 if len(taps) > 1 else 2):
-        own = np.moveaxis(whole, 2 - a, 0)
-        near, next_ = (float(F32((own[lag:] * own[:-lag]).sum() / (own * own).sum())) for lag in (1, 2))
-        kept *= 57 / 70 + 71 / 280 * near - next_ / 14
-    return kept
+    smoothed = whole
+    for a in range(0 if len(taps) > 1 else 1, 3):
+        smoothed = np.apply_along_axis(np.convolve, a, smoothed, OVERLAPS, "same")
+    return float((whole * smoothed).sum() / (whole * whole).sum())
+
+
+def bend(near: np.float32, far: np.float32, view: View) -> np.float32:
+    return near * near * (near * F32(1 / 6) if view.scale != 1 else far * (-0.5 - 2 * (near * far)))
 
 
 def locate(grid: Grid, tick: int) -> tuple[int, np.float32]:
@@ -69,9 +76,9 @@ def windows(key: int, a: int, view: View) -> list[tuple[Array, list[np.float32]]
     grid, found = Grid(view.scale, view.periods.get(a)), []
     for tick in view.ticks[a]:
         site, t = locate(grid, tick - round_away(grid.ticks / grid.cells / 2))
-        p, q = t * (t * (1 - 0.5 * t) - 0.5), 1 + t * t * (1.5 * t - 2.5)
-        r, s = t * (0.5 + t * (2 - 1.5 * t)), t * t * (0.5 * t - 0.5)
-        found.append((site_keys(key, a, grid, range(site - 4, site + 6)), [p, q, r, s]))
+        s = 1 - t
+        p, q = bend(s, t, view), bend(t, s, view)
+        found.append((site_keys(key, a, grid, range(site - 4, site + 6)), [p, (s - 2 * p) + q, (t - 2 * q) + p, q]))
     return found
 
 

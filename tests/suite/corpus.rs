@@ -102,8 +102,7 @@ fn every_cut_of_a_solid_is_like_its_photo() {
         let contrast = upright["contrast"].as_f64().unwrap();
         println!("{name}: xy, xz, yz, oblique {errors:.2?} dB; contrast {contrast:.3}");
         // Granite's photo is 1.41 dB from its own average over directions, which an oblique cut shows.
-        // That cut also runs between the sites of convolved bands, where they are softer.
-        let limits = [1.3, 1.3, 1.3, if name == "granite" { 1.9 } else { 1.5 }];
+        let limits = [1.3, 1.3, 1.3, if name == "granite" { 1.5 } else { 1.3 }];
         assert!(
             errors.iter().zip(limits).all(|(&db, limit)| db <= limit)
                 && (contrast - 1.0).abs() <= 0.08

@@ -45,6 +45,7 @@ impl<'a> Operator<'a> {
         bands: &'a [Profiles],
         atoms: impl Iterator<Item = Atom>,
     ) -> Self {
+        assert!(plane.stride <= CHUNK * u64::BITS as usize, "a line has a bit for each chunk");
         let mut line_numbers: Vec<_> =
             bands.iter().map(|band| vec![None; band.down.len()]).collect();
         let (mut lobes, mut lines) = (Vec::new(), Vec::new());

@@ -12,7 +12,7 @@ use nalgebra::{DMatrix, Matrix3, Vector3};
 use crate::model::{ColourTable, MIN_NODE_GAP, Model};
 use crate::noise::gaussian::{Quantiles, normal_cdf};
 use crate::noise::table::NODES;
-use crate::photo::{moments, range};
+use crate::photo::{LUMA, moments, range};
 
 /// How many pixels of the noise a fit needs.
 pub(crate) const SAMPLES: usize = 1 << 16;
@@ -127,7 +127,7 @@ fn axes(model: &Model) -> Option<Vec<[f32; 3]>> {
     let colours = DMatrix::from_fn(3, model.channels.len(), |output, channel| {
         f64::from(model.channels[channel].colour[output])
     });
-    let luma = (colours.transpose() * Vector3::new(0.299, 0.587, 0.114)).try_normalize(0.0)?;
+    let luma = (colours.transpose() * Vector3::from(LUMA)).try_normalize(0.0)?;
     let chroma = &colours - &colours * &luma * luma.transpose();
     let svd = chroma.svd(false, true);
     let rest = svd.v_t.filter(|_| {

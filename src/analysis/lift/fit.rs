@@ -168,8 +168,10 @@ pub(super) fn fit(
             drop_minor_bands(turned, &mut all, MINOR_BAND / weight);
         }
         for (gaussian, candidates) in turned.iter().zip(&mut all) {
-            // A faint Gaussian keeps half as many lifts as a strong one, unless they cost nothing.
-            let costly = ((3.0 + 10.0 * gaussian.variance.sqrt()) * kept as f32 / 6.0) as usize;
+            // A faint Gaussian of a faint channel keeps half as many lifts, unless they cost nothing.
+            // In the strongest channel, so few would show in slanted cuts.
+            let sixths = 3.0 + 3.0 * weight + 10.0 * gaussian.variance.sqrt();
+            let costly = (sixths * kept as f32 / 6.0) as usize;
             let kept = if gaussian.is_convolved { kept } else { kept.min(costly) };
             candidates.sort_by(|a, b| b.lift.share.total_cmp(&a.lift.share));
             let strong = candidates

@@ -59,7 +59,7 @@ fn error_db(channel: &Channel) -> f64 {
     if convolved.is_empty() {
         return 0.0;
     }
-    let (taps, variance) = filter(&convolved, false, 1.0);
+    let (taps, variance) = filter(&convolved, false, 1.0, false);
     let energy: f64 = taps.as_flattened().iter().map(|tap| tap[0] * tap[0]).sum();
     let cosines: [f64; BINS] =
         std::array::from_fn(|step| libm::cos(TAU * step as f64 / BINS as f64));

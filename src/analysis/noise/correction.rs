@@ -16,7 +16,7 @@ use crate::error::Result;
 use crate::model::{Channel, Component, Gaussian, Model};
 use crate::noise::band::spectral_variance;
 use crate::noise::seed::mix;
-use crate::photo::range;
+use crate::photo::{LUMA, range};
 use crate::render::{Backend, Region, RenderOptions, Renderer};
 
 const OCTAVES: usize = 4;
@@ -107,12 +107,7 @@ impl<'a> Gauge<'a> {
         };
         let luma = |samples: Vec<f32>| -> Vec<f32> {
             match outputs {
-                3 => samples
-                    .as_chunks()
-                    .0
-                    .iter()
-                    .map(|[red, green, blue]| 0.299 * red + 0.587 * green + 0.114 * blue)
-                    .collect(),
+                3 => samples.as_chunks().0.iter().map(luma_of).collect(),
                 _ => samples,
             }
         };
@@ -286,10 +281,14 @@ impl<'a> Gauge<'a> {
     }
 }
 
+fn luma_of(colour: &[f32; 3]) -> f32 {
+    colour.iter().zip(LUMA).map(|(value, weight)| weight as f32 * value).sum()
+}
+
 /// What a unit of a channel's variance adds to luma's.
 fn luma_variance(channel: &Channel) -> f64 {
     match channel.colour[..] {
-        [red, green, blue] => f64::from(0.299 * red + 0.587 * green + 0.114 * blue).powi(2),
+        [red, green, blue] => f64::from(luma_of(&[red, green, blue])).powi(2),
         _ => channel.strength(),
     }
 }

@@ -147,7 +147,8 @@ shared_structs! {
         gain: f32 = "float",
         /// Where its `Sites` start in `Piece::anchors`.
         sites: u32 = "u32",
-        padding: u64 = "u64",
+        is_spline: u32 = "u32",
+        padding: u32 = "u32",
     }
 
     /// Where a piece lies on a convolution's lattice.

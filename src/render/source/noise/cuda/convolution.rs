@@ -32,6 +32,7 @@ pub(super) fn table(plan: &Plan, anchors: usize) -> Vec<abi::Convolution> {
             keys: from_fn(|axis| own.keys[axis]),
             rulers: from_fn(|axis| ruler(own.rulers[axis].as_ref(), 0)),
             gain: own.gain,
+            is_spline: own.is_spline.into(),
             sites: (anchors + ANCHORS * index) as u32,
             ..Zeroable::zeroed()
         }
@@ -42,7 +43,7 @@ pub(super) fn table(plan: &Plan, anchors: usize) -> Vec<abi::Convolution> {
 /// The pixels along the side of a block, or 0 with no convolutions, and whether they lie on the sites.
 pub(super) fn side(plan: &Plan) -> (u32, bool) {
     let Some(first) = all(plan).next() else { return (0, false) };
-    if first.is_on_sites(0) && first.is_on_sites(1) {
+    if !first.is_spline {
         return (FILTERED_SIDE, true);
     }
     // The first pixel may lie just before a site, and the last reads four.

@@ -7,9 +7,7 @@ use super::filter::blur;
 use crate::model::{Band, Channel};
 use crate::noise::TICKS;
 use crate::noise::band::{correlation, spectral_variance, width};
-use crate::noise::convolution::{
-    Convolution, DEVIATION, PLANES, RADIUS, TAPS, WEIGHT_BITS, kept_between_sites,
-};
+use crate::noise::convolution::{Convolution, DEVIATION, PLANES, RADIUS, TAPS, WEIGHT_BITS};
 use crate::noise::grid::{Grid, Ruler};
 use crate::noise::seed::{band_key, chain};
 use crate::render::{Budget, RenderOptions};
@@ -28,6 +26,8 @@ const MIN_MOMENTS: f64 = 4.0;
 const TIME_FREQUENCY: f64 = 0.192;
 /// The two white noises of a stream have the keys of these levels, which no band has.
 const LEVELS: [u8; 2] = [64, 65];
+/// A cubic B-spline's overlaps with itself, from 0 to 3 sites away.
+const SPLINE_OVERLAPS: [f64; 4] = [2416.0 / 5040.0, 1191.0 / 5040.0, 120.0 / 5040.0, 1.0 / 5040.0];
 
 /// A filter, by row, column and distance along z.
 type Taps = [[[f64; PLANES]; TAPS]; TAPS];
@@ -49,17 +49,16 @@ pub(super) fn takes(band: &Band, is_solid: bool) -> bool {
 /// The channel's convolutions, and their variance. Its streams must have been named.
 pub(super) fn of_channel(channel: &Channel, options: &RenderOptions) -> (Vec<Convolution>, f64) {
     let (mut convolutions, mut total) = (Vec::new(), 0.0);
+    let is_spline = options.scale != 1.0 || options.mesh.is_some();
     let taken = |band: &&Band| takes(band, options.solid) && band.variance() > 0.0;
     let mut left: Vec<&Band> = channel.bands().filter(taken).collect();
     while let Some(&&Band { stream, phase, .. }) = left.first() {
         let bands =
             Vec::from_iter(left.extract_if(.., |own| (own.stream, own.phase) == (stream, phase)));
-        let (filter, variance) = filter(&bands, options.solid, options.scale);
-        let (taps, correlations) = quantised(&filter, options.solid);
-        let kept = match options.scale == 1.0 && options.mesh.is_none() {
-            true => 1.0,
-            false => kept_between_sites(&correlations, options.solid),
-        };
+        let (filter, variance) = filter(&bands, options.solid, options.scale, is_spline);
+        let (taps, whole) = quantised(&filter, options.solid);
+        let kept = if is_spline { kept_by_spline(&whole, options.solid) } else { 1.0 };
+        let correlations = correlations(&whole);
         // A phase turns between two white noises, so half a turn negates it and a quarter is unrelated.
         let (sine, cosine) = libm::sincos(TAU * f64::from(phase));
         for (level, share) in
@@ -73,6 +72,7 @@ pub(super) fn of_channel(channel: &Channel, options: &RenderOptions) -> (Vec<Con
                 correlations,
                 gain: (share * (variance / kept).sqrt() / (DEVIATION * f64::from(1 << WEIGHT_BITS)))
                     as f32,
+                is_spline,
             });
         }
         total += variance;
@@ -156,9 +156,21 @@ fn spectrum(bands: &[&Band], is_solid: bool, scale: f64) -> Vec<[[f64; BINS]; BI
 }
 
 /// The filter, at any strength, and the variance that the noise should have.
-pub(crate) fn filter(bands: &[&Band], is_solid: bool, scale: f64) -> (Taps, f64) {
-    let slices = spectrum(bands, is_solid, scale);
+pub(crate) fn filter(bands: &[&Band], is_solid: bool, scale: f64, is_spline: bool) -> (Taps, f64) {
+    let mut slices = spectrum(bands, is_solid, scale);
+    let powers = slices.as_flattened().as_flattened();
+    let variance = powers.iter().sum::<f64>() / powers.len() as f64;
     let cosines: [f64; BINS] = from_fn(|step| libm::cos(TAU * step as f64 / BINS as f64));
+    if is_spline {
+        // The share of a frequency's power that the spline passes, on average over the places between sites.
+        let passed: [f64; BINS] = from_fn(|bin| {
+            let term = |lag: usize| 2.0 * SPLINE_OVERLAPS[lag] * cosines[bin * lag % BINS];
+            SPLINE_OVERLAPS[0] + (1..4).map(term).sum::<f64>()
+        });
+        for (bin, power) in slices.as_flattened_mut().as_flattened_mut().iter_mut().enumerate() {
+            *power /= passed[bin % BINS] * passed[bin / BINS % BINS] * passed[bin / BINS / BINS];
+        }
+    }
     let mut planes = [[0.0; BINS * BINS]; PLANES];
     for (k, slice) in slices.iter().enumerate() {
         for (distance, plane) in planes.iter_mut().enumerate().take(slices.len()) {
@@ -171,9 +183,7 @@ pub(crate) fn filter(bands: &[&Band], is_solid: bool, scale: f64) -> (Taps, f64)
         let wave = |bin: usize| cosines[(bin % BINS * x + bin / BINS * y) % BINS];
         plane.iter().enumerate().map(|(bin, amplitude)| amplitude * wave(bin)).sum()
     };
-    let powers = slices.as_flattened().as_flattened();
-    let taps = from_fn(|y| from_fn(|x| planes.each_ref().map(|plane| tap([x, y], plane))));
-    (taps, powers.iter().sum::<f64>() / powers.len() as f64)
+    (from_fn(|y| from_fn(|x| planes.each_ref().map(|plane| tap([x, y], plane)))), variance)
 }
 
 /// The sum of the products of a filter's taps with those that lie `lag` further along x, y and z.
@@ -188,8 +198,35 @@ fn overlap(taps: &Taps, [across, down, deep]: [usize; 3]) -> f64 {
     sum
 }
 
-/// The taps in fixed point, with squares that sum to 1, and the correlations that they give.
-fn quantised(filter: &Taps, is_solid: bool) -> ([[[i16; PLANES]; TAPS]; TAPS], [[f32; 2]; 3]) {
+/// Along x, y and z, at 1 and 2 sites.
+fn correlations(taps: &Taps) -> [[f64; 2]; 3] {
+    let along =
+        |axis: usize, lag: usize| overlap(taps, from_fn(|own| usize::from(own == axis) * lag));
+    from_fn(|axis| [1, 2].map(|lag| along(axis, lag) / along(axis, 0)))
+}
+
+/// The share of the filtered noise's variance that a spline keeps, on average over the places between sites.
+fn kept_by_spline(taps: &Taps, is_solid: bool) -> f64 {
+    let tap =
+        |site: usize| taps[site / TAPS % TAPS][site % TAPS][(site / TAPS / TAPS).abs_diff(RADIUS)];
+    let mut smoothed = Vec::from_iter((0..TAPS.pow(3)).map(tap));
+    for stride in [1, TAPS, TAPS * TAPS].into_iter().take(2 + usize::from(is_solid)) {
+        let one = |site: usize| {
+            let place = site / stride % TAPS;
+            let term = |other: usize| {
+                let overlap = SPLINE_OVERLAPS.get(other.abs_diff(place)).unwrap_or(&0.0);
+                overlap * smoothed[site - place * stride + other * stride]
+            };
+            (0..TAPS).map(term).sum()
+        };
+        smoothed = (0..TAPS.pow(3)).map(one).collect();
+    }
+    let products = smoothed.iter().enumerate().map(|(site, smoothed)| tap(site) * smoothed);
+    products.sum::<f64>() / overlap(taps, [0; 3])
+}
+
+/// The taps in fixed point, with squares that sum to 1, and the whole filter that they stand for.
+fn quantised(filter: &Taps, is_solid: bool) -> ([[[i16; PLANES]; TAPS]; TAPS], Taps) {
     let gain = f64::from(1 << WEIGHT_BITS) / overlap(filter, [0; 3]).sqrt();
     // A solid's first plane holds its slice twice.
     let copies = |plane: usize| if is_solid && plane == 0 { 2.0 } else { 1.0 };
@@ -198,10 +235,5 @@ fn quantised(filter: &Taps, is_solid: bool) -> ([[[i16; PLANES]; TAPS]; TAPS], [
     };
     let stored = each(filter, &|tap, copies| (tap * gain / copies).round());
     let whole = each(&stored, &|tap, copies| tap * copies);
-    let correlation = |axis: usize, lag: usize| {
-        (overlap(&whole, from_fn(|own| if own == axis { lag } else { 0 }))
-            / overlap(&whole, [0; 3])) as f32
-    };
-    let taps = stored.map(|row| row.map(|own| own.map(|tap| tap as i16)));
-    (taps, from_fn(|axis| [1, 2].map(|lag| correlation(axis, lag))))
+    (stored.map(|row| row.map(|own| own.map(|tap| tap as i16))), whole)
 }

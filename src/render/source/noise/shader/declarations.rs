@@ -72,18 +72,17 @@ impl Numbers {
                 "Each Gaussian: amplitude, cycles per pixel along x, y and z, and the frequency by which it fades.",
             ),
             (
-                &self.convolutions[0],
+                &self.convolutions,
                 "int",
                 "CONVOLUTIONS",
                 "Each convolution: a key for each axis, and its first tap.",
             ),
             (
-                &self.convolutions[1],
+                &self.taps,
                 "float",
-                "CONVOLUTION_GAINS",
-                "Each convolution: its gain at a scale of 1, and at others.",
+                "TAPS",
+                "Each convolution's filter, by row, plane and column: a tap for the sites themselves, and one for a spline.",
             ),
-            (&self.taps, "float", "TAPS", "Each convolution's filter, by row, plane and column."),
             (
                 &self.cosines[0],
                 "int",

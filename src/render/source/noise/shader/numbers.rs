@@ -3,7 +3,7 @@
 use super::table::{Table, halves};
 use crate::error::Result;
 use crate::model::Model;
-use crate::noise::convolution::{Convolution, PLANES, kept_between_sites};
+use crate::noise::convolution::{Convolution, PLANES, TAPS};
 use crate::noise::factor::{DEPTH_GAIN, PHASES};
 use crate::noise::impulse::BandPlan;
 use crate::noise::math::ease;
@@ -38,10 +38,8 @@ fn fade(frequency: f64, width: f64) -> f64 {
 fn convolution_kept(own: &Convolution, width: f64) -> f64 {
     let side = ((width * width - 1.0) / 4.0).min(1.0) / 6.0;
     let middle = 1.0 - 2.0 * side;
-    let along = |&[near, next]: &[f32; 2]| {
-        middle * middle
-            + 4.0 * f64::from(near) * middle * side
-            + 2.0 * (1.0 + f64::from(next)) * side * side
+    let along = |&[near, next]: &[f64; 2]| {
+        middle * middle + 4.0 * near * middle * side + 2.0 * (1.0 + next) * side * side
     };
     own.correlations[..2 + usize::from(own.is_solid())].iter().map(along).product::<f64>().sqrt()
         * fade(0.15, width)
@@ -53,7 +51,7 @@ pub(super) struct Numbers {
     pub(super) bands: [Table; 2],
     pub(super) aliases: Table,
     pub(super) gaussians: Table,
-    pub(super) convolutions: [Table; 2],
+    pub(super) convolutions: Table,
     pub(super) taps: Table,
     pub(super) cosines: [Table; 2],
     pub(super) octaves: [Table; 2],
@@ -70,12 +68,18 @@ impl Numbers {
     pub(super) fn new(model: &Model, seed: u64) -> Result<Self> {
         let mut numbers = Self::default();
         for solid in [false, true] {
-            let plan = Plan::new(model, &RenderOptions { seed, solid, ..Default::default() })?;
-            for (own, channel) in plan.channels.iter().zip(&model.channels) {
+            let at = |scale: f64| {
+                Plan::new(model, &RenderOptions { seed, solid, scale, ..Default::default() })
+            };
+            // Convolutions have one filter for every scale above 1.
+            let (plan, magnified) = (at(1.0)?, at(2.0)?);
+            for ((own, magnified), channel) in
+                plan.channels.iter().zip(&magnified.channels).zip(&model.channels)
+            {
                 let parameters = channel.pattern().map_or(Vec::new(), |pattern| {
                     pattern.parameters.iter().map(|&value| value.into()).collect()
                 });
-                numbers.add_channel(own, &parameters);
+                numbers.add_channel(own, &magnified.convolutions, &parameters);
             }
         }
         Ok(numbers)
@@ -97,16 +101,19 @@ impl Numbers {
         self.octaves[0].rows() > 0
     }
 
-    fn add_channel(&mut self, channel: &ChannelPlan, parameters: &[f64]) {
+    fn add_channel(&mut self, channel: &ChannelPlan, splines: &[Convolution], parameters: &[f64]) {
         let counts = |own: &Self| {
-            [&own.bands, &own.octaves, &own.cosines, &own.convolutions]
-                .map(|tables| tables[0].rows())
+            [&own.bands[0], &own.octaves[0], &own.cosines[0], &own.convolutions].map(Table::rows)
         };
         let (before, mut waves) = (counts(self), Vec::new());
         channel.bands.iter().for_each(|band| self.add_band(band, &mut waves));
         let cells: Vec<[f64; 2]> =
             channel.octaves.iter().map(|octave| self.add_octave(octave)).collect();
-        channel.convolutions.iter().for_each(|own| self.add_convolution(own));
+        channel
+            .convolutions
+            .iter()
+            .zip(splines)
+            .for_each(|(own, spline)| self.add_convolution(own, spline));
         for tone in &channel.tones {
             let per_pixel = [tone.steps[0], tone.steps[1].wrapping_neg()]
                 .map(|step| i128::from(step as i64) * i128::from(TICKS));
@@ -190,15 +197,14 @@ impl Numbers {
         ]);
     }
 
-    fn add_convolution(&mut self, own: &Convolution) {
+    fn add_convolution(&mut self, own: &Convolution, spline: &Convolution) {
         let keys = own.keys[..3].iter().flat_map(|&key| halves(key));
-        self.convolutions[0].integers(keys.chain([self.taps.length()]));
-        let (gain, kept) =
-            (f64::from(own.gain), kept_between_sites(&own.correlations, own.is_solid()));
-        self.convolutions[1].floats([gain, gain / kept.sqrt()]);
-        for row in &own.taps {
-            let planes = 0..if own.is_solid() { PLANES } else { 1 };
-            self.taps.floats(planes.flat_map(|plane| row.map(|taps| taps[plane].into())));
+        self.convolutions.integers(keys.chain([self.taps.length()]));
+        let planes = if own.is_solid() { PLANES } else { 1 };
+        for (y, plane) in (0..TAPS).flat_map(|y| (0..planes).map(move |plane| (y, plane))) {
+            let tap =
+                |x: usize, of: &Convolution| f64::from(of.gain) * f64::from(of.taps[y][x][plane]);
+            self.taps.floats((0..TAPS).flat_map(|x| [tap(x, own), tap(x, spline)]));
         }
     }
 

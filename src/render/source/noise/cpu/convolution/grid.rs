@@ -91,7 +91,7 @@ impl Lattice {
         let mut reaches: [Vec<_>; 3] = Default::default();
         for (axis, own) in reaches.iter_mut().enumerate() {
             let pixels = tile.origin()[axis]..tile.origin()[axis] + i64::from(sides[axis]);
-            match convolution.is_on_sites(axis) {
+            match !convolution.is_spline || convolution.rulers[axis].is_none() {
                 true => own.extend(pixels.map(|pixel| (pixel - 1, ON_SITE))),
                 false => own.extend(pixels.map(|pixel| convolution.reach(axis, centre(pixel)))),
             }
@@ -228,7 +228,7 @@ impl Lattice {
 
 impl<'a> Job<'a> {
     fn new(convolution: &'a Convolution, slices: &Reaches, tile: Region, stride: usize) -> Self {
-        let sites = sites(slices, convolution.is_on_sites(2));
+        let sites = sites(slices, !(convolution.is_spline && convolution.is_solid()));
         let blend = |&(first, weights): &(i64, [f32; 4])| {
             let weighted = (first..).zip(fixed_point(weights)).filter(|own| own.1 != 0);
             weighted
@@ -249,7 +249,7 @@ impl<'a> Job<'a> {
             moment: convolution.moment(tile.deep_ticks()[1]),
             slices: keys,
             blends: slices.iter().map(blend).collect(),
-            is_on_sites: convolution.is_on_sites(0) && convolution.is_on_sites(1),
+            is_on_sites: !convolution.is_spline,
             stride,
         }
     }
