@@ -17,6 +17,12 @@ impl<'a> Progress<'a> {
         if self.is_cancelled.load(Ordering::Relaxed) { Err(Error::Cancelled) } else { Ok(()) }
     }
 
+    /// Reports that this share is done, and does the [`check`](Self::check).
+    pub(super) fn reach(self, share: f64) -> Result<()> {
+        (self.report)(share);
+        self.check()
+    }
+
     /// For work that can be cancelled, but does not count as progress.
     pub(super) fn silent(self) -> Self {
         Self { report: &|_| (), ..self }
@@ -25,9 +31,6 @@ impl<'a> Progress<'a> {
     /// A function to call after each of so many steps, from any thread. It also does the [`check`](Self::check).
     pub(super) fn in_steps(self, steps: usize) -> impl Fn() -> Result<()> + Sync + 'a {
         let done = AtomicUsize::new(0);
-        move || {
-            (self.report)((done.fetch_add(1, Ordering::Relaxed) + 1) as f64 / steps as f64);
-            self.check()
-        }
+        move || self.reach((done.fetch_add(1, Ordering::Relaxed) + 1) as f64 / steps as f64)
     }
 }

@@ -87,17 +87,24 @@ fn open_stack(
     store: Option<&Store>,
     progress: &(dyn Fn(f64) + Sync),
 ) -> Result<Opened> {
-    let (own, mut settings) = (
-        Store { folder: path.with_extension("models"), writing: Writing::IfPossible },
-        Settings::default(),
-    );
+    let mut settings = Settings::default();
     (settings.analysis.is_for_volume, settings.reading.outputs) =
         (fitting.is_for_volume(), fitting.reading.outputs.clone());
-    stack::read(path, &settings, &|name, folder, settings| {
+    stack::read(path, None, &settings, &opener(path, store, progress))
+}
+
+/// What opens the sources of a stack.
+pub(crate) fn opener(
+    stack: &Path,
+    store: Option<&Store>,
+    progress: &(dyn Fn(f64) + Sync),
+) -> impl Fn(&Path, &Path, &Settings) -> Result<Opened> {
+    let own = Store { folder: stack.with_extension("models"), writing: Writing::IfPossible };
+    move |name, folder, settings| {
         let source = NamedModel::open(name, folder, settings, store.or(Some(&own)), progress)?;
         let (model, files) = (source.model()?.into(), source.files().map(Into::into).collect());
         Ok(Opened { model, files, warnings: source.warnings, is_photo: source.is_photo })
-    })
+    }
 }
 
 impl Model {

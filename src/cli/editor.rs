@@ -5,15 +5,21 @@ use std::path::PathBuf;
 use super::console;
 use super::options::Analysing;
 use crate::batch::models::NamedModel;
-use crate::editor::{Document, PhotoSource, Server};
+use crate::editor::{Server, Start};
 use crate::input::stack::is_stack;
-use crate::{Method, Model, Photo, Result};
+use crate::{Method, Model, Result};
 
 #[derive(clap::Args)]
 pub(super) struct Editor {
-    /// A model, a photo, a material's folder or zip, or a preset to start with. Save writes to this file if it is a model
-    #[arg(value_name = "MODEL.grain|PHOTO|preset:NAME", default_value = "preset:wood")]
+    /// A model, a stack, a photo, a material's folder or zip, or a preset to start with. Save writes to this file if it is a model or a stack
+    #[arg(value_name = "MODEL.grain|STACK.toml|PHOTO|preset:NAME", default_value = "preset:wood")]
     source: PathBuf,
+    /// A mesh to show it on: .obj, .gltf, .glb or .ply
+    #[arg(long, value_name = "FILE")]
+    mesh: Option<PathBuf>,
+    /// The memory for models, in MiB. Beyond it, those that are not in use wait in temporary files
+    #[arg(long, value_name = "MIB", default_value = "2048")]
+    memory: u32,
     /// The port on 127.0.0.1 [default: any that is free]
     #[arg(long, value_name = "N", default_value = "0", hide_default_value = true)]
     port: u16,
@@ -36,17 +42,9 @@ impl Editor {
             NamedModel::open_one(&self.source, &fitting, progress)
         })?;
         console::warn(source.warnings.clone());
-        let model = source.model()?;
-        let (file, origin) = match source.path {
-            Some(path) if source.is_photo => (None, Some(PhotoSource { path, settings: fitting })),
-            path => (path.filter(|own| !is_stack(own)), None),
-        };
-        let photo = origin
-            .as_ref()
-            .map(|origin| Photo::open_with(&origin.path, &origin.settings.reading))
-            .transpose()?;
-        let document = Document { name: source.name, model, photo, warnings: source.warnings };
-        let server = Server::bind(self.port, document, file, origin)?;
+        let (given, memory) = (self.settings.given(), u64::from(self.memory) << 20);
+        let server =
+            Server::bind(self.port, Start { source, fitting, given, mesh: self.mesh, memory })?;
         console::print(&server.address())?;
         if console::is_watched() {
             console::tell("Open that address in a browser. Ctrl+C stops the editor.");

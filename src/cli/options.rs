@@ -32,7 +32,7 @@ pub(super) type Threads = Flags<THREADS>;
 #[derive(Default)]
 pub(super) struct Flags<const GROUPS: u16> {
     settings: Box<Settings>,
-    given: Vec<&'static str>,
+    given: Vec<(&'static Setting, OsString)>,
 }
 
 fn argument(setting: &'static Setting) -> Arg {
@@ -85,7 +85,7 @@ impl<const GROUPS: u16> clap::FromArgMatches for Flags<GROUPS> {
                 let refuse =
                     |error| clap::Error::raw(clap::error::ErrorKind::ValueValidation, error);
                 self.settings.set(setting, value).map_err(refuse)?;
-                self.given.push(setting.name);
+                self.given.push((setting, value.clone()));
             }
         }
         Ok(())
@@ -112,7 +112,12 @@ impl<const GROUPS: u16> Flags<GROUPS> {
     }
 
     pub(super) fn is_given(&self, name: &str) -> bool {
-        self.given.contains(&name)
+        self.given.iter().any(|own| own.0.name == name)
+    }
+
+    /// Each setting that was given, with its value.
+    pub(super) fn given(&self) -> &[(&'static Setting, OsString)] {
+        &self.given
     }
 
     pub(super) fn start_threads(&self) -> Result<()> {

@@ -14,10 +14,10 @@ use crate::batch::outputs::pitfalls;
 use crate::batch::run::Runner;
 use crate::batch::tasks::{self, Task};
 use crate::disk::folder_of;
-use crate::model::map::POSITION;
+use crate::output::PREVIEW_SAMPLES;
 use crate::render::Extent;
 use crate::settings::{Shard, values};
-use crate::{Backend, Compression, Error, Map, Mesh, RenderOptions, Result, Up};
+use crate::{Backend, Error, Map, Mesh, RenderOptions, Result, Up};
 
 #[derive(clap::Args)]
 pub(super) struct Render {
@@ -40,37 +40,9 @@ pub(super) struct Render {
 impl Render {
     /// The output's name if none is given. The model's `maps` are unknown until it has been read.
     fn default_output(&self, maps: &[Map]) -> Option<PathBuf> {
-        let (settings, has_floats) = (&self.settings, maps.iter().any(|map| map.depth.is_float()));
-        let (storage, mesh) =
-            (&settings.storage, settings.on_mesh.mesh.as_ref().and_then(Mesh::unwrapped));
-        let has_floats = has_floats || settings.texture.maps.iter().any(|name| name == POSITION);
-        let extension = match settings.size().1 {
-            _ if mesh.is_some_and(|own| !own.has_uvs()) => "ply",
-            _ if storage.compression == Compression::Bc => "dds",
-            Some(_) => "vdb",
-            None if storage.mipmaps || storage.depth.map_or(has_floats, |own| own.is_float()) => {
-                "exr"
-            }
-            None => "png",
-        };
-        let is_packed = settings.engine.is_some() || !settings.texture.packs.is_empty();
-        let parts = [
-            (settings.seeds.count() > 1, "-<SEED>"),
-            (
-                (maps.iter().any(Map::is_named)
-                    || !settings.grids.is_empty() && extension != "vdb"
-                    || is_packed
-                    || mesh.is_some() && settings.texture.maps.len() > 1)
-                    && extension != "ply",
-                "_<MAP>",
-            ),
-            (settings.udims.is_some() || mesh.is_some_and(|own| own.tiles.len() > 1), ".<UDIM>"),
-            (settings.frames.is_some(), ".####"),
-        ];
-        let numbers: String = parts.into_iter().filter(|part| part.0).map(|part| part.1).collect();
         // The name is a placeholder, so that nothing in it is taken for one.
-        (settings.normal_map.is_none() && self.preview.is_none())
-            .then(|| format!("<MODEL>-texture{numbers}.{extension}").into())
+        (self.settings.normal_map.is_none() && self.preview.is_none())
+            .then(|| format!("<MODEL>{}", self.settings.usual_ending(maps, None)).into())
     }
 
     fn job(&self, maps: &[Map]) -> Result<Job> {
@@ -122,7 +94,7 @@ impl Render {
         let ((options, region), policy) = (job.settings.first()?, self.settings.policy());
         std::fs::create_dir_all(folder_of(path)).map_err(Error::writing(path))?;
         if options.mesh.is_some() {
-            let seen = source.identity.with(&options)?.preview_options();
+            let seen = source.identity.with(&options)?.preview_options(PREVIEW_SAMPLES, [0; 2]);
             seen.validate()?;
             return source.renderer(&seen)?.save_mesh_preview(path, region.frame, policy);
         }

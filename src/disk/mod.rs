@@ -8,6 +8,7 @@ mod flush;
 mod journal;
 pub(crate) mod note;
 pub(crate) mod record;
+mod scratch;
 pub(crate) mod space;
 mod staged;
 mod staged_folder;
@@ -22,6 +23,7 @@ use std::time::Duration;
 
 use crate::error::{Error, Result};
 pub(crate) use flush::flush_name;
+pub(crate) use scratch::Scratch;
 pub(crate) use staged::Staged;
 pub(crate) use staged_folder::StagedFolder;
 pub(crate) use sweep::sweep;

@@ -1,4 +1,4 @@
-//! An edit as the page sends it.
+//! An edit as a request has it.
 
 use serde::Deserialize;
 

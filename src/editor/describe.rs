@@ -5,6 +5,7 @@ use serde_json::{Value, json};
 use crate::edit::{axis, middle};
 use crate::model::{Channel, Encoding, Group, Model, Part};
 use crate::noise::transfer::linear_to_srgb;
+use crate::render::{Ability, require};
 
 /// `selected` are the groups whose handles are shown.
 pub(super) fn describe(model: &Model, selected: &[usize]) -> Value {
@@ -30,6 +31,8 @@ pub(super) fn describe(model: &Model, selected: &[usize]) -> Value {
     json!({
         "summary": model.summary(),
         "method": model.method().name(),
+        "hasSpectrum": model.is_noise(),
+        "hasDepth": require(model, Ability::Depth).is_ok(),
         "maps": model.maps.iter().map(|map| &map.name).collect::<Vec<_>>(),
         "groups": groups(model),
         "parts": parts,

@@ -7,6 +7,9 @@ use std::io::{self, Read, Write};
 use std::net::{Shutdown, TcpStream};
 use std::time::{Duration, Instant};
 
+use serde::de::DeserializeOwned;
+use serde_json::Value;
+
 const MAX_HEAD_BYTES: usize = 64 << 10;
 /// For the whole head, and for each part of a body.
 const PATIENCE: Duration = Duration::from_secs(10);
@@ -14,6 +17,14 @@ const PATIENCE: Duration = Duration::from_secs(10);
 const POLICY: &str = "Content-Security-Policy: default-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'\r\n\
     Cross-Origin-Resource-Policy: same-origin\r\nX-Content-Type-Options: nosniff\r\n\
     Referrer-Policy: same-origin\r\nCache-Control: no-store\r\nConnection: close\r\n";
+
+/// Some JSON, and any pixels that follow it.
+pub(super) type Answer = (Value, Vec<[u8; 3]>);
+
+pub(super) fn parse<T: DeserializeOwned>(body: &[u8]) -> Result<T, Response> {
+    serde_json::from_slice(body)
+        .map_err(|cause| Response::error(400, &format!("The request is not understood: {cause}")))
+}
 
 pub(super) struct Head {
     pub(super) method: String,
@@ -65,7 +76,12 @@ impl Head {
         self.headers.iter().find(|header| header.0 == name).map(|header| header.1.as_str())
     }
 
-    pub(super) fn body(self, stream: &TcpStream, limit: u64) -> Result<Vec<u8>, Response> {
+    /// The body as it arrives, and the length that it should have.
+    pub(super) fn reader(
+        self,
+        stream: &TcpStream,
+        limit: u64,
+    ) -> Result<(impl Read, u64), Response> {
         let length = self.header("content-length").and_then(|length| length.parse::<u64>().ok());
         let length = length.ok_or(Response::error(411, "The request must state its length."))?;
         if length > limit {
@@ -74,8 +90,12 @@ impl Head {
                 &format!("That is over the editor's limit of {} MiB.", limit >> 20),
             ));
         }
-        let mut body = Vec::new();
-        match self.rest.as_slice().chain(stream).take(length).read_to_end(&mut body) {
+        Ok((io::Cursor::new(self.rest).chain(stream).take(length), length))
+    }
+
+    pub(super) fn body(self, stream: &TcpStream, limit: u64) -> Result<Vec<u8>, Response> {
+        let ((mut reader, length), mut body) = (self.reader(stream, limit)?, Vec::new());
+        match reader.read_to_end(&mut body) {
             Ok(read) if read as u64 == length => Ok(body),
             _ => Err(Response::error(400, "The request ended early.")),
         }
@@ -93,6 +113,16 @@ impl Response {
             _ => "application/octet-stream",
         };
         Self { status: 200, kind, body, file: None }
+    }
+
+    /// The length of the JSON in four bytes, the JSON, and then the pixels as RGBA.
+    pub(super) fn of_answer((value, pixels): Answer) -> Self {
+        let text = value.to_string();
+        let mut bytes = [&(text.len() as u32).to_le_bytes(), text.as_bytes()].concat();
+        bytes.extend_from_slice(
+            Vec::from_iter(pixels.iter().map(|&[r, g, b]| [r, g, b, u8::MAX])).as_flattened(),
+        );
+        Self::new("", bytes)
     }
 
     /// From the file's start, where it must stand.

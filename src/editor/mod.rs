@@ -1,41 +1,50 @@
 //! The local web editor: one page, from the binary itself, and the library behind it.
 //!
-//! The page holds the model and its history, and sends the model with each request. So the server
-//! has no state to lose, beyond the one file that it may save, and an export that is under way.
+//! The page holds its history and its settings, and the server holds the models, on a [`shelf`]. A [`scene`] is a model with
+//! settings, from which a [`view`], an [`export`] and a command are made alike. [`routes`] are the page's requests, and [`released`] those of scripts.
 
-mod api;
 mod change;
 pub(crate) mod describe;
-mod document;
 mod export;
 mod http;
-mod photo;
-mod preview;
+mod labels;
+mod layers;
+mod opening;
+mod released;
+mod routes;
+mod scene;
 mod settings;
+mod shelf;
 mod snapshot;
+mod sphere;
+mod stack;
+mod state;
+mod task;
+mod tiling;
+mod uploads;
+mod view;
 
 use std::net::{Ipv4Addr, TcpListener, TcpStream};
-use std::path::PathBuf;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use crate::error::{Error, Result};
-use api::Api;
-pub(crate) use document::Document;
 use http::{Head, Response};
-pub(crate) use photo::PhotoSource;
+pub(crate) use state::Start;
+use state::State;
 
 /// Each has a thread. A browser opens six.
 const MAX_CONNECTIONS: usize = 64;
-const MAX_UPLOAD_BYTES: u64 = 256 << 20;
-/// Room for two of the largest models.
+/// Of a request that carries a photo, and of any other. They are held in memory, as an upload is not.
+const MAX_PHOTO_BYTES: u64 = 256 << 20;
 const MAX_REQUEST_BYTES: u64 = 48 << 20;
 
 macro_rules! assets {
     ($($name:literal)*) => { &[$(($name, include_bytes!(concat!("page/", $name)))),*] };
 }
 const ASSETS: &[(&str, &[u8])] = assets! {
-    "index.html" "style.css" "icon.svg" "api.js" "dom.js" "export.js" "files.js" "handles.js"
-    "light.js" "main.js" "panel.js" "photo.js" "presets.js" "preview.js" "spectrum.js" "store.js"
+    "index.html" "style.css" "icon.svg" "api.js" "block.js" "controls.js" "crop.js" "dials.js" "dom.js"
+    "drop.js" "export.js" "files.js" "handles.js" "layers.js" "light.js" "looking.js" "main.js" "opening.js"
+    "panel.js" "photo.js" "presets.js" "preview.js" "scene.js" "spectrum.js" "store.js"
 };
 
 pub(crate) struct Server {
@@ -43,17 +52,11 @@ pub(crate) struct Server {
     port: u16,
     /// The first part of every path. Other users of the machine, and other pages, cannot guess it.
     token: String,
-    api: Api,
+    state: State,
 }
 
 impl Server {
-    /// `file` is the only one that the page can have written.
-    pub(crate) fn bind(
-        port: u16,
-        start: Document,
-        file: Option<PathBuf>,
-        source: Option<PhotoSource>,
-    ) -> Result<Self> {
+    pub(crate) fn bind(port: u16, start: Start) -> Result<Self> {
         let refuse = |cause: std::io::Error| {
             Error::option(
                 "port",
@@ -70,7 +73,7 @@ impl Server {
             port: listener.local_addr().map_err(refuse)?.port(),
             listener,
             token,
-            api: Api::new(start, file, source)?,
+            state: State::new(start)?,
         })
     }
 
@@ -131,6 +134,9 @@ impl Server {
         let route = route.to_owned();
         match head.method.as_str() {
             "GET" => {
+                if let Some(route) = route.strip_prefix("page/") {
+                    return routes::get(&self.state, route);
+                }
                 let wanted = if route.is_empty() { "index.html" } else { &route };
                 let (name, bytes) = ASSETS
                     .iter()
@@ -138,15 +144,28 @@ impl Server {
                     .ok_or(Response::error(404, "There is no such file."))?;
                 Ok(Response::new(name, bytes.to_vec()))
             }
-            "POST" => {
-                let limit = if route.starts_with("open/") || route.starts_with("photo/") {
-                    MAX_UPLOAD_BYTES
-                } else {
-                    MAX_REQUEST_BYTES
-                };
-                self.api.answer(&route, &head.body(stream, limit)?)
-            }
+            "POST" => self.post(&route, head, stream),
             _ => Err(Response::error(405, "Use GET or POST.")),
+        }
+    }
+
+    fn post(&self, route: &str, head: Head, stream: &TcpStream) -> Result<Response, Response> {
+        if let Some(name) = route.strip_prefix("page/upload/") {
+            let (mut body, length) = head.reader(stream, uploads::MAX_BYTES)?;
+            let name = percent_encoding::percent_decode_str(name).decode_utf8_lossy();
+            let received = uploads::receive(&self.state.scratch, &name, &mut body, length);
+            // A browser reads no answer until it has sent everything.
+            let _ = std::io::copy(&mut body, &mut std::io::sink());
+            return received
+                .map(|()| Response::new("", Vec::new()))
+                .map_err(|error| routes::refusal(&self.state, &error));
+        }
+        let has_photo = route.starts_with("open/") || route.starts_with("photo/");
+        let body =
+            head.body(stream, if has_photo { MAX_PHOTO_BYTES } else { MAX_REQUEST_BYTES })?;
+        match route.strip_prefix("page/") {
+            Some(route) => routes::post(&self.state, route, &body),
+            None => released::post(&self.state, route, &body),
         }
     }
 }

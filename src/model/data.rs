@@ -136,6 +136,17 @@ impl Model {
         self.patches.is_some() || self.blocks.is_some() || self.stack.is_some()
     }
 
+    /// About what its pixels and voxels take once they are decoded, and reduced for other scales.
+    pub(crate) fn decoded_bytes(&self) -> u64 {
+        let blocks = self.blocks.iter().flat_map(|own| &own.all);
+        let pictures = (self.patches.iter().flat_map(|own| &own.pictures))
+            .chain(blocks.flat_map(|own| own.pictures.iter().chain(&own.anchors)))
+            .chain(self.stack.iter().flat_map(|own| &own.pictures));
+        let own = pictures
+            .map(|own| 2 * (own.size[0] * own.size[1] * own.outputs * own.sample_bytes()) as u64);
+        own.chain(self.sources.iter().map(|source| source.decoded_bytes())).sum()
+    }
+
     /// Whether its channels are all that it is made of.
     pub(crate) fn is_noise(&self) -> bool {
         !self.has_bulk_data() && self.fractal.is_none()

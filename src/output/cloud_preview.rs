@@ -178,7 +178,7 @@ impl Renderer {
             (Cloud::new(self, held, THICKNESS[usize::from(is_hard)])?, up.axes());
         cloud.light((top + front - right).0.map(|own| own as i64));
         let (camera @ [right, top, toward], sides) =
-            (Surface::camera(up), Vector(cloud.size.map(|side| side as f64)));
+            (Surface::camera(up, [0; 2]), Vector(cloud.size.map(|side| side as f64)));
         let [across, down, deep] = camera.map(|own| Vector(own.0.map(f64::abs)).dot(sides));
         let pixel = |at: usize| {
             let [x, y] = [at % SIDE, at / SIDE]

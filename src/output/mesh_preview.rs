@@ -4,6 +4,8 @@
 
 use std::path::Path;
 
+use rayon::prelude::*;
+
 use super::Policy;
 use super::report::save_picture;
 use crate::error::Result;
@@ -17,15 +19,17 @@ use crate::settings::{Backend, MeshOptions, NormalSpace, RenderOptions, Texels};
 const SIDE: usize = 768;
 /// Each pixel is the mean of so many samples across and down.
 const SAMPLES: usize = 2;
+/// The side of a saved preview, in samples.
+pub(crate) const PREVIEW_SAMPLES: u32 = (SIDE * SAMPLES) as u32;
 const BACKGROUND: f32 = 0.011;
 /// The sun and a weaker light, each along the picture's right and top and toward the camera, with its strength.
 const LIGHTS: [([f64; 3], f64); 2] = [([-0.62, 0.62, 0.48], 0.95), ([0.8, -0.1, 0.59], 0.22)];
 const SKY: f64 = 0.16;
 
 impl Identity {
-    /// The options that render a preview of this bake onto a mesh.
-    pub(crate) fn preview_options(&self) -> RenderOptions {
-        let (stored, size) = (&self.stored_maps, [(SIDE * SAMPLES) as u32; 2]);
+    /// The options that render a preview of this bake onto a mesh. The mesh fits a square of this `side`.
+    pub(crate) fn preview_options(&self, side: u32, orbit: [i16; 2]) -> RenderOptions {
+        let (stored, size) = (&self.stored_maps, [side; 2]);
         let has = |name: &&str| {
             stored.iter().any(|map| map.name == *name)
                 && (*name != NORMAL || self.options.animation.is_none())
@@ -43,7 +47,7 @@ impl Identity {
         );
         maps.extend(more.into_iter().chain([WORLD_NORMAL]).map(String::from));
         let seen = |own| MeshOptions {
-            texels: Texels::View,
+            texels: Texels::View(orbit),
             uv_size: size,
             normal_space: NormalSpace::Object,
             ..own
@@ -62,17 +66,20 @@ impl Identity {
 }
 
 impl Renderer {
-    /// It must have been made with [`Identity::preview_options`].
+    /// It must have been made with [`Identity::preview_options`], for [`PREVIEW_SAMPLES`].
     pub(crate) fn save_mesh_preview(&self, path: &Path, frame: i64, policy: Policy) -> Result<()> {
-        let (maps, side, outputs) = (&self.identity.maps, SIDE * SAMPLES, self.outputs());
-        let samples = self.render::<f32>(Region::new(side as u32, side as u32).at_frame(frame))?;
-        let [right, top, toward] = self
-            .identity
-            .options
-            .mesh
-            .as_ref()
-            .map(|own| Surface::camera(own.up))
-            .unwrap_or_default();
+        let region = Region::new(PREVIEW_SAMPLES, PREVIEW_SAMPLES).at_frame(frame);
+        save_picture(path, [SIDE; 2], &self.lit_mesh(region, SAMPLES)?, policy)
+    }
+
+    /// A part of the preview, with so many samples across and down each pixel.
+    pub(crate) fn lit_mesh(&self, region: Region, per_pixel: usize) -> Result<Vec<[u8; 3]>> {
+        let (maps, outputs, samples) =
+            (&self.identity.maps, self.outputs(), self.render::<f32>(region)?);
+        let [right, top, toward] = match self.identity.options.mesh {
+            Some(MeshOptions { up, texels: Texels::View(orbit), .. }) => Surface::camera(up, orbit),
+            _ => Default::default(),
+        };
         let lights =
             LIGHTS.map(|([x, y, z], strength)| (right * x + top * y + toward * z, strength));
         let [plain, bumped, roughness, metalness, occlusion] =
@@ -114,17 +121,18 @@ impl Renderer {
                 (colour * diffuse + glint * (0.04 + metal * (colour - 0.04))).min(1.0) as f32
             })
         };
+        let [width, height] = region.size.map(|side| side as usize / per_pixel);
         let pixel = |index: usize| {
-            let own = (0..SAMPLES * SAMPLES).map(|at| {
-                (index / SIDE * SAMPLES + at / SAMPLES) * side
-                    + index % SIDE * SAMPLES
-                    + at % SAMPLES
+            let own = (0..per_pixel * per_pixel).map(|at| {
+                (index / width * per_pixel + at / per_pixel) * region.width() as usize
+                    + index % width * per_pixel
+                    + at % per_pixel
             });
             let lit = Vec::from_iter(own.map(|at| shade(&samples[at * outputs..][..outputs])));
             shown(Encoding::Linear, 3, |part| {
                 lit.iter().map(|own| own[part]).sum::<f32>() / lit.len() as f32
             })
         };
-        save_picture(path, [SIDE; 2], &Vec::from_iter((0..SIDE * SIDE).map(pixel)), policy)
+        Ok((0..width * height).into_par_iter().map(pixel).collect())
     }
 }

@@ -23,6 +23,7 @@ pub(crate) mod zarr;
 pub(crate) use crate::settings::names::{MAP, has_map};
 pub(crate) use crate::settings::{BakeOptions, VoxelGrid};
 pub(crate) use estimate::upper_bound;
+pub(crate) use mesh_preview::PREVIEW_SAMPLES;
 pub(crate) use publish::{Evidence, Policy, recipe_of};
 pub(crate) use report::check_picture_name;
 pub(crate) use target::{Target, with_map};

@@ -2,6 +2,8 @@
 
 use std::path::Path;
 
+use rayon::prelude::*;
+
 use super::Policy;
 use super::report::save_picture;
 use crate::error::Result;
@@ -27,6 +29,18 @@ impl Renderer {
         self.save_preview_as(path.as_ref(), block, Up::Y, policy)
     }
 
+    /// A block's front, its top and its right side. The last two have a row for each slice.
+    pub(crate) fn faces(&self, block: Region) -> Result<Vec<Vec<[u8; 3]>>> {
+        block.validate()?;
+        let [width, height] = block.size;
+        let faces = [
+            block.slices(0, 1),
+            block.part([0, 0], [width, 1]),
+            block.part([width - 1, 0], [1, height]),
+        ];
+        faces.into_par_iter().map(|face| self.shown(face)).collect()
+    }
+
     pub(crate) fn save_preview_as(
         &self,
         path: &Path,
@@ -40,14 +54,8 @@ impl Renderer {
         }
         let clip = |side: u32| side.min(MAX_SIDE);
         let block = Region { size: block.size.map(clip), depth: clip(block.depth), ..block };
-        block.validate()?;
-        let [width, height, depth] = block.sides().map(|side| side as usize);
-        let faces = [
-            block.slices(0, 1),
-            block.part([0, 0], [MAX_SIDE, 1]),
-            block.part([block.width() - 1, 0], [1, MAX_SIDE]),
-        ];
-        let faces = faces.into_iter().map(|face| self.shown(face)).collect::<Result<Vec<_>>>()?;
+        let ([width, height, depth], faces) =
+            (block.sides().map(|side| side as usize), self.faces(block)?);
 
         let zoom = (MIN_SIDE / width.max(height).max(depth)).max(1);
         // Depth recedes up and to the right, at half its length along each.

@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
+use super::source::noise::plan::pattern_misfit;
 use super::source::patches::Closing;
-use super::source::{mapping, sources_of, view_of_whole};
+use super::source::{View, mapping, sources_of, view_of_whole};
 use super::{Content, Extent, Region, RenderOptions, Slot, maps};
 use crate::error::{Error, Result};
 use crate::model::map::{HEIGHT, NORMAL, ORM, WORLD_NORMAL};
@@ -111,6 +112,21 @@ impl Identity {
         own.contents = maps::chosen(&own.stored_maps, options)?;
         own.maps = own.contents.iter().map(|content| content.map.clone()).collect();
         Ok(own)
+    }
+
+    /// How far the period would stretch the texture if it were `ratio` times as large. At 1 that shows, or is refused.
+    pub(crate) fn misfit(&self, ratio: f64) -> f64 {
+        let options = RenderOptions { scale: self.options.scale * ratio, ..self.options.clone() };
+        let sources = sources_of(&self.outline, &view_of_whole(&self.outline, &options));
+        let of_source = |((source, view), closing): (&(&Model, View), &Option<Closing>)| {
+            let upright = view.upright().ok()?;
+            Some(
+                closing
+                    .as_ref()
+                    .map_or_else(|| pattern_misfit(source, &upright), |own| own.misfit(&upright)),
+            )
+        };
+        sources.iter().zip(&self.closings).filter_map(of_source).fold(0.0, f64::max)
     }
 
     /// Resolves the options that are in real units.

@@ -71,8 +71,8 @@ pub enum NormalSpace {
 pub(crate) enum Texels {
     Uvs,
     Vertices,
-    /// A pixel of a preview, whose side is the first of `uv_size`.
-    View,
+    /// A pixel of a preview, whose side is the first of `uv_size`. Its camera has gone so many degrees to the right, and up.
+    View([i16; 2]),
 }
 
 impl Up {
@@ -134,7 +134,7 @@ impl MeshOptions {
                     "its UVs span {tiles} tiles, and the limit for one picture is {MAX_WRAPPED_TILES}; unwrap it into 0 to 1, or put <UDIM> in the name"
                 ),
             ),
-            (Texels::Vertices | Texels::View, _, Some(_)) => Error::usage(
+            (Texels::Vertices | Texels::View(_), _, Some(_)) => Error::usage(
                 file,
                 "a position map has no triangles to colour or to draw; give the mesh with --mesh",
             ),

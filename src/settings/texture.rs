@@ -11,8 +11,8 @@ use crate::shape::Shape;
 use crate::simd::Isa;
 
 /// The widest kernel at this scale still keeps offsets in ticks within `i32`.
-const MAX_SCALE: f64 = 1024.0;
-const MIN_SCALE: f64 = 1e-6;
+pub(crate) const MAX_SCALE: f64 = 1024.0;
+pub(crate) const MIN_SCALE: f64 = 1e-6;
 const MAX_BUDGET: u32 = 65_536;
 const MAX_STRENGTH: f32 = 1e6;
 

@@ -2,7 +2,7 @@
 // run `node tests/editor/measure.js [MODEL|PHOTO]`.
 
 import { resolve } from "node:path";
-import { makeFolder, settled, turnHandle, withEditor } from "./rig.js";
+import { closeBrowser, makeFolder, settled, turnHandle, withEditor } from "./rig.js";
 
 const source = process.argv[2] ? resolve(process.argv[2]) : "preset:wood";
 
@@ -26,3 +26,4 @@ await withEditor(makeFolder(), source, async (page) => {
     console.log(`${kind}: ${times.length} frames, from request to drawn in ${at(0.5)} ms (median), ${at(0.95)} ms (95%)`);
   }
 });
+await closeBrowser();

@@ -1,19 +1,37 @@
-// Starts the editor and a headless Chromium. GRAINCAST names the binary, and GRAINCAST_CHROMIUM the browser.
+// Starts the editor and a headless browser. GRAINCAST names the binary. The browser is Chromium, or Firefox if GRAINCAST_BROWSER says so.
 
 import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
-import { chromium } from "playwright-core";
+import { chromium, firefox } from "playwright-core";
 
 export const binary = resolve(process.env.GRAINCAST ?? "target/release/graincast");
+export const isFirefox = process.env.GRAINCAST_BROWSER === "firefox";
+
+export const PATIENCE_MS = Number(process.env.GRAINCAST_PATIENCE_MS ?? 120_000);
 
 export const makeFolder = () => mkdtempSync(join(tmpdir(), "graincast-editor-"));
 
+/** Where Firefox saves. */
+export const downloadsPath = isFirefox ? makeFolder() : null;
+
+const onPath = (script) => execFileSync("sh", ["-c", script]).toString().trim();
+
 export function launch(flags) {
-  const executablePath = process.env.GRAINCAST_CHROMIUM ?? execFileSync("sh", ["-c", "command -v chromium"]).toString().trim();
+  const executablePath = process.env.GRAINCAST_CHROMIUM ?? onPath("command -v chromium");
   return chromium.launch({ executablePath, args: ["--disable-quic", ...flags] });
+}
+
+/** This channel drives an ordinary Firefox, through WebDriver BiDi. From 1.65, Playwright sends a command that Firefox 153 lacks. */
+const launchFirefox = () => firefox.launch({ channel: "moz-firefox", downloadsPath, executablePath: process.env.GRAINCAST_FIREFOX ?? onPath("command -v firefox-esr") });
+
+let browser;
+
+export async function closeBrowser() {
+  await browser?.close();
+  if (downloadsPath) rmSync(downloadsPath, { recursive: true, force: true });
 }
 
 /** Saves a screenshot if GRAINCAST_SCREENSHOTS names a folder. */
@@ -21,36 +39,56 @@ export async function shoot(page, name) {
   if (process.env.GRAINCAST_SCREENSHOTS) await page.screenshot({ path: join(process.env.GRAINCAST_SCREENSHOTS, `${name}.png`) });
 }
 
-/** Runs `work` with the page, and fails on any error in it or any request elsewhere. */
-export async function withEditor(folder, source, work) {
-  const server = spawn(binary, ["editor", source], { cwd: folder, env: { ...process.env, TMPDIR: folder }, stdio: ["ignore", "pipe", "inherit"] });
-  let browser;
+/** Runs `work` with the page and the server, and fails on any error in the page or any request elsewhere. */
+export async function withEditor(folder, words, work) {
+  const server = spawn(binary, ["editor", words].flat(), { cwd: folder, env: { ...process.env, TMPDIR: folder }, stdio: ["ignore", "pipe", "inherit"] });
+  const ended = once(server, "exit");
+  let context;
   try {
-    const address = (await once(server.stdout, "data")).toString().trim();
-    browser = await launch(["--disable-gpu"]);
-    const context = await browser.newContext({ viewport: { width: 1366, height: 768 }, permissions: ["clipboard-read", "clipboard-write"] });
-    const [page, faults] = [await context.newPage(), []];
-    page.on("pageerror", (error) => faults.push(error));
-    page.on("request", (request) => request.url().startsWith(address) || request.url().startsWith("blob:") || faults.push(request.url()));
-    await page.goto(address);
-    await settled(page);
-    await work(page);
-    if (faults.length) throw new Error(faults.join("\n"));
+    const address = (await Promise.race([once(server.stdout, "data"), ended])).toString().trim();
+    browser ??= await (isFirefox ? launchFirefox() : launch(["--disable-gpu"]));
+    context = await browser.newContext({ viewport: { width: 1366, height: 768 }, permissions: isFirefox ? [] : ["clipboard-read", "clipboard-write"] });
+    const page = await context.newPage();
+    page.setDefaultTimeout(PATIENCE_MS);
+    const fault = new Promise((_, fail) => {
+      page.on("pageerror", fail);
+      page.on("request", (request) => request.url().startsWith(address) || request.url().startsWith("blob:") || fail(new Error(request.url())));
+    });
+    page.on("dialog", (dialog) => dialog.accept());
+    const use = async () => {
+      await page.goto(address);
+      await settled(page);
+      await work(page, { stop: () => server.kill() && ended });
+    };
+    await Promise.race([fault, use()]).catch(async (error) => {
+      await shoot(page, "failure");
+      throw new Error(`${error.message}\nThe page says: ${await page.locator("#message, #notes").allTextContents()}`, { cause: error });
+    });
   } finally {
+    await context?.close();
     server.kill();
-    await browser?.close();
+    await ended;
     rmSync(folder, { recursive: true });
   }
 }
 
 export async function settled(page) {
   await page.evaluate(() => new Promise((done) => requestAnimationFrame(() => setTimeout(done, 30))));
-  await page.waitForFunction(() => document.querySelector("#view").ariaBusy === "false" && document.querySelector("#veil").hidden, null, { timeout: 120_000 });
+  await page.waitForFunction(() => document.querySelector("#view").ariaBusy === "false", null, { timeout: PATIENCE_MS });
 }
 
 export async function middle(page, selector) {
   const { x, y, width, height } = await page.locator(selector).boundingBox();
   return [x + width / 2, y + height / 2];
+}
+
+/** Presses an element and moves the pointer, and then lets go unless it `holds`. */
+export async function dragBy(page, selector, [right, down], holds = false) {
+  const [x, y] = await middle(page, selector);
+  await page.mouse.move(x, y);
+  await page.mouse.down();
+  await page.mouse.move(x + right, y + down, { steps: 4 });
+  if (!holds) await page.mouse.up();
 }
 
 /** Presses the rotate handle and takes it round the spectrum's middle, without letting go. */

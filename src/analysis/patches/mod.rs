@@ -69,7 +69,7 @@ fn prepare<'a>(
     if photo.mask.is_some() {
         photo = Cow::Owned(masks::fill(&photo, &exemplar.population));
     }
-    progress.check()?;
+    progress.reach(0.2)?;
     let guiding = steering(&photo);
     let mut wraps = tiling::wraps(&guiding);
     let small = Small::new(&guiding, wraps);
@@ -110,7 +110,7 @@ pub(super) fn fit(
     let is_blended = joins.iter().all(|&join| join == Join::Blended);
     let Prepared { mut photo, wraps, mut regularity, usual } =
         prepare(exemplar, is_blended, warnings, progress)?;
-    progress.check()?;
+    progress.reach(0.3)?;
     let search = Search {
         is_insisted: options.method == Method::Stones,
         is_regular: regularity.waves.len() == 2,
@@ -139,7 +139,7 @@ pub(super) fn fit(
         options.to_mut().patch_size = None;
         photo = Cow::Owned(Photo { mask: None, ..photo.into_owned() });
     }
-    progress.check()?;
+    progress.reach(0.5)?;
     let rules = rules::choose(
         &photo,
         wraps,
@@ -181,10 +181,10 @@ fn balance_quilt(
     if patches.wants_summary() {
         patches.summary = Some(summary(model, &patches)?);
     }
-    progress.check()?;
+    progress.reach(0.8)?;
     patches.rules.weights = balance::reweight(model, &patches)?;
     model.patches = Some(patches.clone());
-    progress.check()?;
+    progress.reach(0.9)?;
     let found = balance::moments(model, patches.rules.pitch)?;
     for (index, (map, own)) in with_outputs(&pictures(&exemplar.whole)).enumerate() {
         if !map.is_normal() && patches.joins.get(index).is_none_or(|&join| join == Join::Blended) {

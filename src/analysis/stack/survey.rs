@@ -1,5 +1,6 @@
 //! Some thousands of a source's pixels, and what is known of the detail around them.
 
+use parking_lot::Mutex;
 use rayon::prelude::*;
 
 use crate::error::Result;
@@ -21,6 +22,8 @@ const WIDEST: f64 = 1024.0;
 const COARSE: usize = 4;
 /// Below this correlation, a normal map says nothing of how high its heights are.
 const AGREEMENT: f64 = 0.5;
+/// Each takes about a megabyte.
+const REMEMBERED: usize = 64;
 
 /// One map at each sample. A normal map is its two slopes.
 #[derive(Clone)]
@@ -30,7 +33,7 @@ pub(super) struct Sampled {
     pub(super) detail: Detail,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Survey {
     pub(super) maps: Vec<Sampled>,
     /// The slopes of its height, if 1 stood one pixel above 0.
@@ -180,8 +183,21 @@ fn planes(
     }
 }
 
-/// Of a model that is not a stack.
+/// Of a model that is not a stack. The last few are remembered, since they are nearly all the cost of resolving
+/// a stack again with other numbers, as the editor's sliders do.
 pub(super) fn of_source(model: &Model) -> Result<Survey> {
+    static RECENT: Mutex<Vec<(String, Survey)>> = Mutex::new(Vec::new());
+    let hash = model.hash()?;
+    if let Some((_, known)) = RECENT.lock().iter().find(|own| own.0 == hash) {
+        return Ok(known.clone());
+    }
+    let (survey, mut recent) = (measure(model)?, RECENT.lock());
+    recent.truncate(REMEMBERED - 1);
+    recent.insert(0, (hash, survey.clone()));
+    Ok(survey)
+}
+
+fn measure(model: &Model) -> Result<Survey> {
     let scale = if model.has_bulk_data() {
         (WIDEST / f64::from(model.photo_width())).min(1.0)
     } else {

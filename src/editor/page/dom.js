@@ -23,7 +23,7 @@ export const input = (id) => find(id, HTMLInputElement);
 export const isPressed = (id) => button(id).ariaPressed === "true";
 
 /**
- * @template {"a" | "button" | "canvas" | "input" | "label" | "li" | "option" | "span"} K
+ * @template {"a" | "button" | "canvas" | "code" | "h3" | "input" | "label" | "li" | "option" | "select" | "span"} K
  * @param {K} tag
  * @param {Partial<HTMLElementTagNameMap[K]>} properties
  * @param {Node[]} children
@@ -77,14 +77,22 @@ export function tell(text, isError = false) {
 }
 
 /** @param {unknown} error */
-export const complain = (error) => tell(error instanceof Error ? error.message : String(error), true);
+export const textOf = (error) => (error instanceof Error ? error.message : String(error));
+/** @param {unknown} error */
+export const complain = (error) => tell(textOf(error), true);
 
-/** Covers the page with a message, or with null uncovers it. @param {string | null} text */
-export const veil = (text) => Object.assign(html("veil"), { textContent: text, hidden: !text });
+/** @param {number} milliseconds */
+export const pause = (milliseconds) => new Promise((done) => setTimeout(done, milliseconds));
 
-/** Hands a file to the browser to save. @param {Blob} content @param {string} name */
+/** With no share, the bar only shows that there is work. @param {string} id @param {number | null | undefined} share */
+export function showProgress(id, share) {
+  if (typeof share === "number") find(id, HTMLProgressElement).value = share;
+  else html(id).removeAttribute("value");
+}
+
+/** Has the browser save a file: one of the server's, by its route, or the page's own. @param {Blob | string} content @param {string} name */
 export function offer(content, name) {
-  const href = URL.createObjectURL(content);
+  const href = content instanceof Blob ? URL.createObjectURL(content) : `page/${content}`;
   make("a", { href, download: name }).click();
-  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+  if (content instanceof Blob) setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }

@@ -1,63 +1,53 @@
-// Opening, saving, and the command that bakes the view.
+// Saving, the command that bakes the scene, and keeping the work across a reload.
 
-import { ask } from "./api.js";
-import { button, html, input, offer, tell, veil } from "./dom.js";
-import { open } from "./photo.js";
-import { period, shownMap, size, view } from "./preview.js";
-import { changed, current, hiddenGroups, inTurn, store, watch } from "./store.js";
+import { ask, post } from "./api.js";
+import { button, html, make, offer, tell } from "./dom.js";
+import { chosen, scene } from "./scene.js";
+import { current, hiddenGroups, inTurn, push, store, watch } from "./store.js";
 
 const hiddenNote = () => (hiddenGroups().length ? " Hidden groups are included." : "");
 
-function download() {
-  const { model, name } = current();
-  offer(new Blob([Uint8Array.from(atob(model), (byte) => byte.charCodeAt(0))]), `${name}.grain`);
+async function download() {
+  const { model, name, bytes, stack } = current();
+  const file = `${name}.${stack ? "toml" : "grain"}`;
+  if (stack) offer(await (await post("layers/file", stack)).blob(), file);
+  else if (bytes) offer(new Blob([Uint8Array.from(atob(bytes), (byte) => byte.charCodeAt(0))]), file);
+  else await ask("edit", { model }).then(() => offer(`model/${model}`, file));
   store.kept.add(model);
-  tell(`Downloaded ${name}.grain.${hiddenNote()}`);
+  tell(`Downloaded ${file}.${stack ? " Put it beside its sources." : hiddenNote()}`);
 }
 
 /** The model in the file that the editor was started with. */
 let onDisk = "";
 
 async function save() {
-  const { model, file } = current();
+  const { model, file, stack } = current();
   if (!file) return download();
-  const { warnings } = await ask("save", { model });
+  const { warnings } = await (stack ? ask("layers/save", stack.changes) : ask("save", model));
   store.kept.delete(onDisk);
   store.kept.add((onDisk = model));
   tell([`Saved ${file}.${hiddenNote()}`, ...warnings].join(" "), warnings.length > 0);
 }
 
-/** One word for a POSIX shell. @param {string} text */
-const quoted = (text) => (/^[\w./-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`);
-
 async function copyCommand() {
-  const { name, model } = current();
-  const { file, isCopy } = await ask("locate", { model, name, hidden: hiddenGroups() });
-  const output = shownMap() ? "'texture_<MAP>.png'" : "texture.png";
-  const place = `--size ${size().join("x")} --origin ${view.x},${view.y} --scale ${view.scale} --seed ${view.seed}`;
-  const command = `graincast render ${quoted(file ?? "")} -o ${output} ${place}${period() ? ` --period ${period()}` : ""}`;
-  const copied = await navigator.clipboard.writeText(command).then(() => "Copied", () => "Copy this");
-  tell(`${copied}: ${command}${isCopy ? " (It names a temporary copy of the model as you see it. Save the model to keep it.)" : ""}`);
+  const { command, hasCopy } = await ask("command", scene());
+  const copied = await navigator.clipboard.writeText(command).then(() => "Copied.", () => "Copy this.");
+  tell(`${copied} It writes what Export does.${hiddenNote()}${hasCopy ? " It names a temporary copy, so save your work to keep it." : ""}`, !copied.startsWith("Copied"));
+  html("message").append(make("code", { textContent: command }));
+}
+
+/** After a reload, the document and the settings that the page had. Its history is not kept. */
+export function restore() {
+  onDisk = current().model;
+  addEventListener("pagehide", () => sessionStorage.setItem(location.pathname, JSON.stringify({ step: current(), isKept: store.kept.has(current().model), chosen })));
+  const earlier = JSON.parse(sessionStorage.getItem(location.pathname) ?? "null");
+  if (!earlier) return;
+  Object.assign(chosen, earlier.chosen);
+  if (earlier.isKept) store.kept.add(earlier.step.model);
+  if (earlier.step.model !== current().model) push(earlier.step, earlier.step);
 }
 
 export function startFiles() {
-  onDisk = current().model;
-  const picker = input("file");
-  button("open").onclick = () => picker.click();
-  picker.onchange = () => {
-    open([...(picker.files ?? [])]);
-    picker.value = "";
-  };
-  addEventListener("dragover", (event) => {
-    event.preventDefault();
-    veil("Drop a photo, a model, a zip or the maps of a material");
-  });
-  html("veil").ondragleave = () => veil(null);
-  addEventListener("drop", (event) => {
-    event.preventDefault();
-    veil(null);
-    open([...(event.dataTransfer?.files ?? [])]);
-  });
   button("save").onclick = () => inTurn(save);
   button("download").onclick = () => inTurn(download);
   button("command").onclick = () => inTurn(copyCommand);
@@ -70,5 +60,4 @@ export function startFiles() {
     html("unsaved").hidden = !isUnsaved();
     button("download").hidden = !current().file;
   });
-  changed();
 }

@@ -75,7 +75,7 @@ function handle(id, reckon) {
     }, (cancelled) => {
       held = null;
       html("readout").textContent = hint;
-      if (store.draft && !cancelled) commit(store.draft.edit, groups);
+      if (store.draft?.edit && !cancelled) commit(store.draft.edit, groups);
       else propose(null);
     });
   };

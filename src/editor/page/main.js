@@ -1,15 +1,19 @@
 // Starts the page, and gives it its keys.
 
 import { ask } from "./api.js";
+import { addControls, ofScene } from "./controls.js";
 import { button, complain, find, html } from "./dom.js";
-import { startExport } from "./export.js";
-import { startFiles } from "./files.js";
+import { startDropping } from "./drop.js";
+import { resumeExport, startExport } from "./export.js";
+import { restore, startFiles } from "./files.js";
 import { show, startHandles, useLasso } from "./handles.js";
+import { startLooking, zoom, zoomTo } from "./looking.js";
 import { startPanel, toggle } from "./panel.js";
 import { startPhoto } from "./photo.js";
 import { startPresets } from "./presets.js";
-import { startPreview, zoom } from "./preview.js";
-import { adopt, commit, current, isPieces, select, store, travel, watch } from "./store.js";
+import { startPreview } from "./preview.js";
+import { chosen, settleMode, table } from "./scene.js";
+import { adopt, changed, commit, current, select, store, travel, watch } from "./store.js";
 
 /** @param {string} id */
 const press = (id) => () => button(id).click();
@@ -26,8 +30,8 @@ const COMMANDS = {
   o: press("open"),
   e: press("export"),
   s: () => {
-    // A name that is being typed is part of what is saved.
-    html("rename").blur();
+    // What is being typed is part of what is saved.
+    if (document.activeElement instanceof HTMLElement) document.activeElement.blur();
     button("save").click();
   },
   S: press("download"),
@@ -54,10 +58,11 @@ const KEYS = {
   "]": () => commit({ rotate: 15 }),
   ",": () => commit({ scale: 2 ** -0.25 }),
   ".": () => commit({ scale: 2 ** 0.25 }),
-  "+": () => zoom(2),
-  "=": () => zoom(2),
-  "-": () => zoom(0.5),
+  "+": () => zoomTo(2 * zoom()),
+  "=": () => zoomTo(2 * zoom()),
+  "-": () => zoomTo(zoom() / 2),
   0: press("zoom"),
+  f: press("whole"),
 };
 
 /** @param {KeyboardEvent} event */
@@ -73,24 +78,34 @@ function onKey(event) {
 
 async function start() {
   const answer = await ask("start");
-  adopt(answer, answer.name, { file: answer.file, source: answer.reading && { files: [], method: "auto", ...answer.reading } });
+  adopt(answer, answer.name, { file: answer.file, source: answer.source });
+  table.push(...answer.controls);
+  if (answer.mesh) Object.assign(chosen, { mode: "mesh", mesh: { id: "start", name: answer.mesh } });
+  restore();
+  watch(settleMode);
+  addControls("texture", { main: ["size", "origin", "scale", "seed"], groups: ["Texture"] }, ofScene);
+  addControls("mesh", { main: ["mapping", "width", "up"], groups: ["Meshes"] }, ofScene);
   startPhoto();
   startPresets(answer.presets);
   startExport();
   startPanel();
   startHandles();
+  startLooking();
   startPreview(show);
   button("undo").onclick = COMMANDS.z;
   button("redo").onclick = COMMANDS.y;
   watch(() => {
     button("undo").disabled = store.at === 0;
     button("redo").disabled = store.at === store.steps.length - 1;
-    html("spectral").hidden = isPieces();
+    html("spectral").hidden = !current().about.hasSpectrum;
     button("lasso").disabled = !current().about.groups.length;
   });
   addEventListener("keydown", onKey);
   html("message").ondblclick = () => (html("message").hidden = true);
   startFiles();
+  startDropping();
+  changed();
+  await resumeExport();
 }
 
 start().catch(complain);

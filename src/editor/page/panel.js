@@ -1,10 +1,13 @@
-// The side panel: the groups, and sliders for the selection and for the whole model.
+// The side panel: the layers or the groups, and sliders for the selection and for the whole model.
 
-/** @import { Edit, Group } from "./api.js" */
+/** @import { Group, Parameter } from "./api.js" */
+/** @import { Draft } from "./store.js" */
+import { followDraft, ratio, slider, summing } from "./dials.js";
 import { button, find, html, make } from "./dom.js";
 import { choose } from "./handles.js";
+import { layerSections } from "./layers.js";
 import { colour } from "./spectrum.js";
-import { changed, commit, copy, current, hiddenGroups, isPieces, paste, propose, remove, select, selectedGroups, store, watch } from "./store.js";
+import { changed, commit, copy, current, hiddenGroups, namesOf, paste, propose, remove, select, selectedGroups, store, watch } from "./store.js";
 
 const rename = find("rename", HTMLInputElement);
 const tint = find("tint", HTMLInputElement);
@@ -28,91 +31,63 @@ export function toggle(names, some) {
   changed();
 }
 
-/**
- * A slider that previews as it moves and edits when it is let go, beside a field to type the value in.
- * @param {string} label
- * @param {{ range: number[], value: number, groups: number[], key?: string }} where
- * @param {(value: number) => Edit} edit
- * @param {((value: number) => number)[]} shown From the slider's value to the field's, and back.
- */
-function slider(label, { range: [least, most], value, groups, key }, edit, [toField, fromField]) {
-  const input = make("input", { type: "range", id: `dial-${label}`, min: String(Math.min(least, value)), max: String(Math.max(most, value)), step: "any" });
-  const text = (/** @type {number} */ own) => String(Number(toField(own).toPrecision(4)));
-  const field = make("input", { type: "number", id: `value-${label}`, ariaLabel: `${label}, as a number`, step: "any", value: text(value) });
-  field.onchange = () => {
-    const typed = fromField(field.valueAsNumber);
-    // An edit that is made replaces this field, so one that is refused leaves the old value.
-    field.value = text(value);
-    if (Number.isFinite(typed)) commit(edit(typed), groups, key ? { [key]: typed } : {});
-  };
-  input.valueAsNumber = value;
-  input.oninput = () => {
-    field.value = text(input.valueAsNumber);
-    propose({ groups, edit: edit(input.valueAsNumber) });
-  };
-  input.onchange = () => commit(edit(input.valueAsNumber), groups, key ? { [key]: input.valueAsNumber } : {});
-  // Let go where it began, it reports no change.
-  input.onpointerup = () => input.valueAsNumber === value && propose(null);
-  // Its edit is relative to the model that it was made for.
-  input.onkeydown = (event) => !(store.waiting && event.key.startsWith("Arrow"));
-  return make("label", { className: "dial", title: label }, make("span", { textContent: label }), input, field);
+/** @param {Parameter} parameter */
+function ofParameter({ name, value, range }) {
+  const edit = (/** @type {number} */ to) => ({ parameter: { name, value: to } });
+  return slider({ label: name.replace("_", " "), range, value, draft: (to) => ({ groups: [], edit: edit(to) }), commit: (to) => commit(edit(to), []) });
 }
 
-/** Where a slider stands for a selection. @param {string} label @param {number[]} groups */
-function dial(label, groups) {
-  const key = JSON.stringify([label, groups.map((group) => current().about.groups[group].name)]);
-  return { key, value: current().dials[key] ?? 0 };
-}
-
-/** @param {number[]} groups */
-function turning(groups) {
-  const { key, value } = dial("Rotate", groups);
-  return slider("Rotate", { range: [-90, 90], value, groups, key }, (to) => ({ rotate: to - value }), [Number, Number]);
-}
-
-/** A slider in octaves. @param {string} label @param {number[]} groups @param {(ratio: number) => Edit} edit */
-function ratio(label, groups, edit) {
-  const { key, value } = dial(label, groups);
-  return slider(label, { range: [-3, 3], value, groups, key }, (to) => edit(2 ** (to - value)), [(to) => 2 ** to, Math.log2]);
-}
+/** Of one band of wavelet noise. @param {number} _ @param {number} band @param {number[]} bands */
+const ofBand = (_, band, bands) => summing(
+  { label: `${3 * 2 ** band} px`, range: [-3, 3], isInOctaves: true },
+  [],
+  (by) => ({ band_gains: bands.map((_, other) => (other === band ? 2 ** by : 1)) }),
+  ({ band_gains: gains }) => Math.log2(Array.isArray(gains) ? (gains[band] ?? 1) : 1),
+);
 
 function sliders() {
   const [{ about }, groups] = [current(), selectedGroups()];
   const hasGaussians = about.parts.some(({ group, level }) => level && (!groups.length || groups.includes(group)));
+  const turning = () => summing({ label: "Rotate", range: [-90, 90] }, groups, (rotate) => ({ rotate }), ({ rotate }) => Number(rotate ?? 0));
   return [
-    ...(about.groups.length ? [ratio("Gain", groups, (gain) => ({ gain }))] : []),
-    ...(about.groups.length ? [ratio("Size", groups, (scale) => ({ scale })), turning(groups)] : []),
-    ...(hasGaussians ? [ratio("Bandwidth", groups, (bandwidth) => ({ bandwidth }))] : []),
-    ...about.bands.map((_, band) => ratio(`${3 * 2 ** band} px`, [], (gain) => ({ band_gains: about.bands.map((_, other) => (other === band ? gain : 1)) }))),
-    ...about.parameters.map(({ name, value, range }) =>
-      slider(name.replace("_", " "), { range, value, groups: [] }, (to) => ({ parameter: { name, value: to } }), [Number, Number])),
+    ...(about.groups.length ? [ratio("Gain", groups, "gain"), ratio("Size", groups, "scale"), turning()] : []),
+    ...(hasGaussians ? [ratio("Bandwidth", groups, "bandwidth")] : []),
+    ...about.bands.map(ofBand),
+    ...about.parameters.map(ofParameter),
   ];
 }
 
+/** @type {Draft | null} */
+let followed = null;
 /** @type {unknown[]} */
 let built = [];
 
 function update() {
   const [step, groups] = [current(), selectedGroups()];
-  const names = groups.map((group) => step.about.groups[group].name);
+  const names = namesOf(groups);
   button("cut").disabled = button("delete").disabled = !groups.length;
   button("paste").disabled = !store.clipboard;
   const state = [step, JSON.stringify([names, [...store.muted], [...store.soloed]])];
+  if (store.draft !== followed) followDraft();
+  followed = store.draft;
   if (store.draft || state.every((part, index) => part === built[index])) return;
   built = state;
 
   const focused = document.activeElement?.id ?? "";
   const all = make("button", { id: "everything", className: "choose", ariaCurrent: String(!groups.length), onclick: () => select([]) }, make("span", { textContent: "Everything" }));
-  html("grouped").hidden = step.about.bands.length + step.about.parameters.length > 0 || isPieces();
-  html("selection").hidden = isPieces();
+  html("grouped").hidden = step.about.bands.length + step.about.parameters.length > 0 || !step.about.hasSpectrum;
+  html("selection").hidden = !step.about.hasSpectrum;
+  html("colour").hidden = step.about.method === "stack";
+  html("layered").hidden = !step.layers;
+  html("layers").replaceChildren(...layerSections(step.layers ?? []));
   html("groups").replaceChildren(make("li", {}, all), ...step.about.groups.map(row));
   html("chosen").textContent = groups.length === 1 ? `${step.about.groups[groups[0]].kind} group` : groups.length ? `${groups.length} groups` : "Everything";
   Object.assign(rename, { hidden: !groups.length, value: groups.length === 1 ? names[0] : "", placeholder: "Name them, to merge them" });
   html("dials").replaceChildren(...sliders());
-  html("colour-dials").replaceChildren(ratio("Contrast", [], (contrast) => ({ contrast })));
+  html("colour-dials").replaceChildren(ratio("Contrast", [], "contrast"));
   tint.value = `#${step.about.colour.map((value) => Math.round(255 * Math.min(Math.max(value, 0), 1)).toString(16).padStart(2, "0")).join("")}`;
   html("summary").textContent = step.about.summary;
-  document.getElementById(focused)?.focus();
+  if (focused) document.getElementById(focused)?.focus();
 }
 
 export function startPanel() {

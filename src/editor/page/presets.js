@@ -8,8 +8,9 @@ const SIDE = 112;
 
 /** @param {string} name @param {HTMLCanvasElement} canvas */
 async function draw(name, canvas) {
-  const { model } = await ask(`preset/${name}`);
-  const { pixels } = await ask("edit", { model, view: { origin: [0, 0], size: [SIDE, SIDE], scale: 1, seed: 0 } });
+  const scene = { model: (await ask(`preset/${name}`)).model, name, settings: {} };
+  const view = { stage: [SIDE, SIDE], zoom: 1, lit: false, orbit: [0, 0], cut: [0, 0] };
+  const { pixels } = await ask("view", { scene, view, groups: [], hidden: [] });
   pen(canvas).putImageData(new ImageData(pixels, SIDE, SIDE), 0, 0);
 }
 

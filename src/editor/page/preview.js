@@ -1,14 +1,15 @@
 // The preview: the real renderer's pixels. One request is in flight at a time, and the next is made
 // from the latest state, so states in between are dropped.
 
-/** @import { About, Point } from "./api.js" */
+/** @import { About, Always, Shown } from "./api.js" */
 import { ask } from "./api.js";
-import { button, clamp, complain, drag, find, html, isPressed, make, pen } from "./dom.js";
+import { drawBlock } from "./block.js";
+import { clamp, find, html, isPressed, make, pen, textOf } from "./dom.js";
 import { shade, startLight } from "./light.js";
-import { current, hiddenGroups, selectedGroups, store, watch } from "./store.js";
+import { cut, look, parseOrigin, stageSize, zoom } from "./looking.js";
+import { chosen, scene, setting } from "./scene.js";
+import { changed, current, hiddenGroups, selectedGroups, store, watch } from "./store.js";
 
-const SCALES = [1e-6, 1024];
-const MAX_SIDE = 4096;
 /** While something is dragged, the resolution falls until a frame takes about this long. */
 const DRAFT_MS = 30;
 
@@ -17,141 +18,101 @@ const canvas = find("preview", HTMLCanvasElement);
 const photo = find("photo", HTMLCanvasElement);
 const maps = find("map", HTMLSelectElement);
 
-/** The top left corner is in output pixels. */
-export const view = { x: 0, y: 0, scale: 1, seed: 0 };
-let [isMoving, isBusy, coarseness, drawn, settling] = [false, false, 2, "", 0];
+let [isBusy, coarseness, drawn] = [false, 2, ""];
+/** The times of the last two sharp frames. */
+let durations = [0, 0];
 /** @type {(about: About) => void} */
 let report = () => {};
+/** The last frame, and what it was asked with. @type {{ answer: Shown & Always, asked: ReturnType<typeof request> } | null} */
+let last = null;
 
-/** @returns {Point} */
-export const size = () => [clamp(stage.clientWidth, 1, MAX_SIDE), clamp(stage.clientHeight, 1, MAX_SIDE)];
-
-/** The side of the tile that is shown repeated. It divides by every step of a draft. */
-export const period = () => (isPressed("tiled") ? Math.max(24 * Math.round(Math.min(...size()) / 48), 48) : null);
-export const shownMap = () => (current().about.maps.includes(maps.value) ? maps.value : (current().about.maps[0] ?? null));
-
-/** The last frame, to light again. @type {{ pixels: Uint8ClampedArray<ArrayBuffer>, width: number, height: number, lit: boolean } | null} */
-let frame = null;
-
-function paint() {
-  if (!frame) return;
-  const { pixels, width, height, lit } = frame;
-  pen(canvas).putImageData(lit ? shade(pixels, width, height) : new ImageData(pixels, width, height), 0, 0);
-}
+const shownMap = () => (current().about.maps.includes(maps.value) ? maps.value : (current().about.maps[0] ?? null));
 
 function request() {
-  const tile = period();
-  const step = store.draft || isMoving ? Math.min(coarseness, tile ? 4 : Infinity) : 1;
-  const part = {
-    origin: [view.x, view.y].map((at) => Math.round(at / step)),
-    size: size().map((side) => Math.ceil(side / step)),
-    scale: Math.max(view.scale / step, SCALES[0]),
-    seed: view.seed,
-    period: tile && tile / step,
+  // Pieces of a photo are quickest at their own scale, so they get drafts only if they have proved slow.
+  const isSlow = chosen.mode !== "flat" || current().about.hasSpectrum || Math.min(...durations) > 3 * DRAFT_MS;
+  const step = (store.draft || look.isMoving) && isSlow ? coarseness : 1;
+  const view = {
+    stage: stageSize().map((side) => Math.ceil(side / step)),
+    zoom: chosen.mode === "flat" ? zoom() / step : zoom(),
     map: shownMap(),
-    lit: isPressed("lit"),
+    lit: chosen.mode === "flat" && isPressed("lit"),
+    orbit: look.orbit,
+    cut: cut(),
   };
-  return { step, body: { model: current().model, groups: selectedGroups(), ...store.draft, hidden: hiddenGroups(), view: part } };
+  return { step, body: { scene: scene(), groups: selectedGroups(), ...store.draft, hidden: hiddenGroups(), view } };
+}
+
+function paint() {
+  if (!last) return;
+  const [{ answer }, { view }] = [last, last.asked.body];
+  const [width, height] = view.stage;
+  if (answer.whole) drawBlock(canvas, answer, view.zoom);
+  else pen(canvas).putImageData(view.lit ? shade(answer.pixels, width, height) : new ImageData(answer.pixels, width, height), 0, 0);
+}
+
+/** @param {Shown & Always} answer @param {ReturnType<typeof request>} asked */
+function show(answer, asked) {
+  const [{ step }, [width, height], { corner, frame, scale, sides }] = [asked, asked.body.view.stage, answer];
+  if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
+  Object.assign(canvas.style, { width: `${width * step}px`, height: `${height * step}px` });
+  [last, look.sides] = [{ answer, asked }, sides];
+  paint();
+  Object.assign(html("frame"), { hidden: !frame, className: asked.body.scene.settings.tileable ? "tiled" : "" });
+  if (frame) [...corner, ...frame].forEach((at, index) => html("frame").style.setProperty(["left", "top", "width", "height"][index], `${at * step}px`));
+  const notes = [...(scale ? [`The scale is ${scale}, so that the texture fills the tile with no stretch`] : []), ...answer.warnings];
+  for (const id of ["notes", "export-notes"]) Object.assign(html(id), { textContent: notes.join(". "), hidden: !notes.length, className: "" });
+  if (answer.width) find("set-width", HTMLInputElement).placeholder = String(answer.width);
+  report(answer.about);
+}
+
+/** Until the next frame comes, the last one follows a pan. */
+function slide() {
+  const [from, to] = [last?.asked.body.scene.settings.origin ?? "", setting("origin")].map(parseOrigin);
+  canvas.style.translate = chosen.mode === "flat" && last?.answer.frame && look.isMoving ? [0, 1].map((way) => `${(from[way] - to[way]) * zoom()}px`).join(" ") : "";
 }
 
 async function refresh() {
+  slide();
   if (isBusy) return;
-  const { step, body } = request();
-  const key = JSON.stringify(body);
-  stage.ariaBusy = String(key !== drawn || step > 1 || store.waiting > 0);
+  const asked = request();
+  const [{ step, body }, key] = [asked, JSON.stringify(asked.body)];
+  stage.ariaBusy = String(key !== drawn || step > 1 || look.isMoving || store.waiting > 0);
   if (key === drawn) return;
   [isBusy, drawn] = [true, key];
   const start = performance.now();
   try {
-    const { pixels, about } = await ask("edit", body);
-    const [width, height] = body.view.size;
-    if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
-    Object.assign(canvas.style, { width: `${width * step}px`, height: `${height * step}px` });
-    frame = { pixels, width, height, lit: body.view.lit };
-    paint();
-    report(about);
+    show(await ask("view", body), asked);
     const { duration } = performance.measure(step > 1 ? "draft" : "sharp", { start });
-    if (step > 1) coarseness = clamp(step + Number(duration > 1.5 * DRAFT_MS) - Number(duration < DRAFT_MS / 3), 2, 8);
+    if (step > 1) coarseness = clamp(step + Number(duration > 1.5 * DRAFT_MS) - Number(duration < DRAFT_MS / 3), 2, chosen.mode === "flat" ? 8 : 4);
+    else durations = [durations[1], duration];
   } catch (error) {
-    complain(error);
+    for (const id of ["notes", "export-notes"]) Object.assign(html(id), { textContent: textOf(error), hidden: false, className: "error" });
   }
   isBusy = false;
   refresh();
 }
 
-/** @type {ImageData | null} */
-let shownPhoto = null;
+let modelBefore = "";
 
 function update() {
-  const picture = current().photo;
-  if (picture && picture !== shownPhoto) {
-    Object.assign(photo, { width: picture.width, height: picture.height });
-    pen(photo).putImageData(picture, 0, 0);
+  const [{ model, about }, shown] = [current(), shownMap()];
+  if (about.maps.join() !== [...maps.options].map((option) => option.value).join()) {
+    maps.replaceChildren(...about.maps.map((name) => make("option", { value: name, textContent: name, selected: name === shown })));
   }
-  shownPhoto = picture;
-  button("compare").disabled = !picture;
-  if (!picture) button("compare").ariaPressed = "false";
-  html("exemplar").hidden = button("compare").ariaPressed !== "true";
-  photo.style.width = `${photo.width * view.scale}px`;
-  const [names, chosen] = [current().about.maps, shownMap()];
-  if (names.join() !== [...maps.options].map((option) => option.value).join()) {
-    maps.replaceChildren(...names.map((name) => make("option", { value: name, textContent: name, selected: name === chosen })));
-  }
-  maps.hidden = !names.length;
-  html("light").hidden = !isPressed("lit");
+  maps.hidden = !about.maps.length || chosen.mode === "mesh";
   html("filtered").hidden = hiddenGroups().length === 0;
-  html("zoom").textContent = `${Number((100 * view.scale).toPrecision(3))}%`;
+  photo.style.width = `${photo.width * zoom() * (last?.answer.scale ?? (Number(setting("scale")) || 1))}px`;
+  if (model !== modelBefore && !current().stack) durations = [0, 0];
+  modelBefore = model;
   refresh();
-}
-
-/** Zooms about a point of the stage. @param {number} ratio @param {number[]} [about] */
-export function zoom(ratio, [x, y] = size().map((side) => side / 2)) {
-  const scale = Number(clamp(view.scale * ratio, SCALES[0], SCALES[1]).toPrecision(4));
-  const moved = (/** @type {number} */ corner, /** @type {number} */ at) => Math.round(((corner + at) * scale) / view.scale - at);
-  Object.assign(view, { x: moved(view.x, x), y: moved(view.y, y), scale });
-  update();
 }
 
 /** @param {(about: About) => void} listener Hears of the model in each frame, drafts too. */
 export function startPreview(listener) {
   report = listener;
   watch(update);
-  new ResizeObserver(update).observe(stage);
-  stage.onpointerdown = (start) => {
-    const from = { ...view };
-    drag(start, (event) => {
-      isMoving = true;
-      Object.assign(view, { x: Math.round(from.x + start.clientX - event.clientX), y: Math.round(from.y + start.clientY - event.clientY) });
-      update();
-    }, () => {
-      isMoving = false;
-      update();
-    });
-  };
-  stage.addEventListener("wheel", (event) => {
-    event.preventDefault();
-    const box = stage.getBoundingClientRect();
-    isMoving = true;
-    zoom(2 ** (-clamp(event.deltaY * (event.deltaMode ? 30 : 1), -200, 200) / 400), [event.clientX - box.left, event.clientY - box.top]);
-    clearTimeout(settling);
-    settling = setTimeout(() => {
-      isMoving = false;
-      update();
-    }, 150);
-  }, { passive: false });
-  button("zoom").onclick = () => zoom(1 / view.scale);
-  for (const id of ["compare", "tiled", "lit"]) {
-    button(id).onclick = () => {
-      button(id).ariaPressed = String(!isPressed(id));
-      update();
-    };
-  }
-  maps.onchange = update;
+  new ResizeObserver(changed).observe(stage);
+  maps.onchange = changed;
   startLight(paint);
-  const seed = find("seed", HTMLInputElement);
-  seed.onchange = () => (seed.valueAsNumber = view.seed);
-  seed.oninput = () => {
-    view.seed = clamp(Math.floor(seed.valueAsNumber || 0), 0, Number(seed.max));
-    update();
-  };
 }

@@ -1,20 +1,18 @@
-// The document, its history and the selection. Each step of history is a whole model, so undo is exact.
+// The document, its history and the selection. Each step of history names a whole model, so undo is exact.
 
-/** @import { About, Answer, Edit } from "./api.js" */
+/** @import { Always, Document, Edit, LayerChange, Source, Stack } from "./api.js" */
 import { ask } from "./api.js";
 import { complain, html, tell } from "./dom.js";
 
 /**
- * @typedef {object} Step
- * @property {string} model A `.grain` file in Base64.
- * @property {About} about
+ * @typedef {object} Place
  * @property {string} name
  * @property {string | null} file Where Save writes. With none, it downloads.
- * @property {ImageData | null} photo
  * @property {Source | null} source What the model was analysed from, and how.
- * @property {Record<string, number>} dials Where the sliders stand, since their edits are relative.
- * @typedef {{ files: File[], method: string, crop: number[] | null, flatten: boolean }} Source With no files, the photo that the editor was started with.
- * @typedef {{ groups: number[], edit: Edit }} Change
+ * @property {Made[]} edits All since it was opened.
+ * @typedef {Document & Place} Step
+ * @typedef {{ names: string[], edit?: Edit, paste?: string, groups?: number[] }} Made An edit of the groups with these names, or a paste.
+ * @typedef {{ groups?: number[], edit?: Edit, stack?: Stack }} Draft
  */
 
 const MAX_STEPS = 500;
@@ -31,9 +29,9 @@ export const store = {
   muted: new Set(),
   /** @type {Set<string>} */
   soloed: new Set(),
-  /** The edit that is being dragged. @type {Change | null} */
+  /** The change that is being dragged. @type {Draft | null} */
   draft: null,
-  /** @type {{ model: string, groups: number[] } | null} */
+  /** @type {{ paste: string, groups: number[] } | null} */
   clipboard: null,
   /** Edits that are waiting for the server. */
   waiting: 0,
@@ -49,6 +47,8 @@ export const current = () => store.steps[store.at];
 /** @param {(name: string) => boolean} test */
 const groupsWhere = (test) => current().about.groups.flatMap(({ name }, index) => (test(name) ? [index] : []));
 export const selectedGroups = () => groupsWhere((name) => store.selected.includes(name));
+/** @param {number[]} groups */
+export const namesOf = (groups) => groups.map((group) => current().about.groups[group].name);
 
 export function hiddenGroups() {
   const anySolo = groupsWhere((name) => store.soloed.has(name)).length > 0;
@@ -61,24 +61,25 @@ export function select(names) {
   changed();
 }
 
-/** @param {Step} step */
-function push(step) {
+/** @param {Document} document @param {Place} place */
+export function push({ model, about, bytes, stack, layers }, { name, file, source, edits }) {
+  const step = { model, about, bytes, stack, layers, name, file, source, edits };
   store.steps = [...store.steps.slice(Math.max(0, store.at + 2 - MAX_STEPS), store.at + 1), step];
   store.at = store.steps.length - 1;
 }
 
 /**
  * Makes a newly opened model the document. Opening is a step of history like any other, so it loses no work.
- * @param {Answer} answer
+ * @param {Document & Always} answer
  * @param {string} name
- * @param {{ file?: string | null, source?: Source | null }} [origin]
+ * @param {Partial<Place>} [place]
  */
-export function adopt({ model, about, pixels, size, warnings }, name, { file = null, source = null } = {}) {
-  push({ model, about, name, file, source, photo: size && new ImageData(pixels, ...size), dials: {} });
-  if (!size) store.kept.add(model);
+export function adopt(answer, name, place = {}) {
+  push(answer, { name, file: null, source: null, edits: [], ...place });
+  if (!place.source) store.kept.add(answer.model);
   Object.assign(store, { selected: [], muted: new Set(), soloed: new Set() });
   html("message").hidden = true;
-  if (warnings.length) tell(warnings.join(". "), true);
+  if (answer.warnings.length) tell(answer.warnings.join(". "), true);
 }
 
 let queue = Promise.resolve();
@@ -86,6 +87,7 @@ let queue = Promise.resolve();
 /** Runs `work` after all earlier work, so that quick keys lose no edit. @param {() => Promise<void> | void} work */
 export function inTurn(work) {
   store.waiting += 1;
+  html("view").ariaBusy = "true";
   queue = queue.then(work).catch(complain).finally(() => {
     store.waiting -= 1;
     changed();
@@ -98,49 +100,59 @@ export const travel = (by) => inTurn(() => {
   if (store.steps[store.at + by]) store.at += by;
 });
 
-/**
- * Makes a step of history. Groups that it creates become the selection.
- * @param {() => Record<string, unknown>} request
- * @param {Record<string, number>} [dials]
- */
-function advance(request, dials = {}) {
+/** Makes an edit, unless the model lacks its groups. @param {Document} document @param {Made} made */
+export function apply({ model, about }, { names, ...request }) {
+  const groups = names.map((name) => about.groups.findIndex((group) => group.name === name));
+  return groups.includes(-1) ? Promise.reject(new Error("The model has no such group.")) : ask("edit", { model, groups, ...request });
+}
+
+/** Makes a step of history. Groups that it creates become the selection. @param {(before: Step) => Promise<[Document, Made[]]>} work */
+function advance(work) {
   const draft = store.draft;
   return inTurn(async () => {
     const before = current();
-    const { model, about } = await ask("edit", { model: before.model, ...request() }).finally(() => {
+    const [after, made] = await work(before).finally(() => {
       if (store.draft === draft) store.draft = null;
     });
-    const fresh = about.groups.map(({ name }) => name).filter((name) => !before.about.groups.some((old) => old.name === name));
+    const fresh = after.about.groups.map(({ name }) => name).filter((name) => !before.about.groups.some((old) => old.name === name));
     if (fresh.length) store.selected = fresh;
-    if (model !== before.model) push({ ...before, model, about, dials: { ...before.dials, ...dials } });
+    if (after.model !== before.model || after.stack) push(after, { ...before, edits: [...before.edits, ...made] });
   });
 }
 
-/** @param {Edit} edit @param {number[]} [groups] @param {Record<string, number>} [dials] */
-export const commit = (edit, groups, dials) => advance(() => ({ edit, groups: groups ?? selectedGroups() }), dials);
+/** @param {Edit} edit @param {number[]} [groups] */
+export const commit = (edit, groups) => advance(async (before) => {
+  const made = { names: namesOf(groups ?? selectedGroups()), edit };
+  return [await apply(before, made), [made]];
+});
 
-/** Shows an edit without making it. @param {Change | null} change */
-export function propose(change) {
-  store.draft = change;
+/** The document's stack, with one more change. @param {LayerChange} change @returns {Stack} */
+export function stackWith(change) {
+  const { number = null, changes = [] } = current().stack ?? {};
+  const at = changes.findIndex(({ layer, mask, key }) => layer === change.layer && mask === change.mask && key === change.key);
+  return { number, changes: at < 0 ? [...changes, change] : changes.with(at, change) };
+}
+
+/** @param {LayerChange} change */
+export const commitLayer = (change) => advance(async () => [await ask("layers", stackWith(change)), []]);
+
+/** Shows a change without making it. @param {Draft | null} draft */
+export function propose(draft) {
+  store.draft = draft;
   changed();
 }
 
 export function copy() {
-  if (current().about.groups.length) store.clipboard = { model: current().model, groups: selectedGroups() };
+  if (current().about.groups.length) store.clipboard = { paste: current().model, groups: selectedGroups() };
   changed();
 }
 
 export function paste() {
-  const copied = store.clipboard;
-  if (copied) advance(() => ({ paste: copied.model, groups: copied.groups }));
+  const made = store.clipboard && { names: [], ...store.clipboard };
+  if (made) advance(async (before) => [await apply(before, made), [made]]);
 }
 
 export function remove() {
   const groups = selectedGroups();
   if (groups.length && !store.waiting) commit("delete", groups);
-}
-
-/** Whether the current model is made of pieces of its photo, and so has no spectrum to edit. */
-export function isPieces() {
-  return ["patches", "stones", "solid"].includes(current().about.method);
 }

@@ -42,8 +42,14 @@ pub fn is_stack(path: &Path) -> bool {
 }
 
 /// Reads a stack and all that it names, and resolves it. Its photos are read with `settings`, and their own keys.
-pub(crate) fn read(path: &Path, settings: &Settings, open: Open) -> Result<Opened> {
-    Nest { settings, open, within: Vec::new(), known: HashMap::new(), count: 0 }.read(path)
+/// Any `text` takes the place of the file's own.
+pub(crate) fn read(
+    path: &Path,
+    text: Option<String>,
+    settings: &Settings,
+    open: Open,
+) -> Result<Opened> {
+    Nest { settings, open, within: Vec::new(), known: HashMap::new(), count: 0 }.read(path, text)
 }
 
 /// A stack, and the stacks that it is a part of.
@@ -58,8 +64,8 @@ struct Nest<'a> {
 }
 
 impl Nest<'_> {
-    fn read(&mut self, path: &Path) -> Result<Opened> {
-        let (real, text) = (crate::disk::resolve(path), text::read(path)?);
+    fn read(&mut self, path: &Path, text: Option<String>) -> Result<Opened> {
+        let (real, text) = (crate::disk::resolve(path), text.map_or_else(|| text::read(path), Ok)?);
         if self.within.contains(&real) {
             return Err(Error::file(
                 path,
@@ -98,7 +104,7 @@ impl Nest<'_> {
             ));
         }
         let opened = if is_stack(&folder.join(name)) {
-            self.read(&folder.join(name))
+            self.read(&folder.join(name), None)
         } else {
             (self.open)(name, folder, settings)
         }?;

@@ -10,32 +10,54 @@ pub struct Editor {
     process: Child,
     pub host: String,
     pub token: String,
+    /// Its temporary files.
+    pub temporary: Folder,
 }
 
 impl Editor {
     pub fn start(folder: &Folder, source: &str) -> Self {
+        let (mut command, temporary) = (folder.command(&format!("editor {source}")), Folder::new());
         let mut process =
-            folder.command(&format!("editor {source}")).stdout(Stdio::piped()).spawn().unwrap();
+            command.env("TMPDIR", temporary.path("")).stdout(Stdio::piped()).spawn().unwrap();
         let mut address = String::new();
         BufReader::new(process.stdout.take().unwrap()).read_line(&mut address).unwrap();
         let parts: Vec<&str> = address.split('/').collect();
-        Self { process, host: parts[2].into(), token: parts[3].into() }
+        Self { process, host: parts[2].into(), token: parts[3].into(), temporary }
+    }
+
+    fn exchange(&self, start: &str, rest: &[u8]) -> Vec<u8> {
+        let (mut stream, mut answer) = (TcpStream::connect(&self.host).unwrap(), Vec::new());
+        let start = start.replacen("HOST", &self.host, 2).replacen("TOKEN", &self.token, 1);
+        stream.write_all(&[start.as_bytes(), rest].concat()).unwrap();
+        stream.read_to_end(&mut answer).unwrap();
+        answer
     }
 
     /// The status and the rest of the answer. `HOST` and `TOKEN` stand for the real ones.
     pub fn send(&self, request: &str) -> (u16, String) {
-        let (mut stream, mut answer) = (TcpStream::connect(&self.host).unwrap(), Vec::new());
-        stream
-            .write_all(
-                request
-                    .replacen("HOST", &self.host, 2)
-                    .replacen("TOKEN", &self.token, 1)
-                    .as_bytes(),
-            )
-            .unwrap();
-        stream.read_to_end(&mut answer).unwrap();
-        let answer = String::from_utf8_lossy(&answer);
-        (answer[9..12].parse().unwrap(), answer.into())
+        let answer = String::from_utf8_lossy(&self.exchange(request, &[])).into_owned();
+        (answer[9..12].parse().unwrap(), answer)
+    }
+
+    /// The body of the answer to a request that must succeed.
+    pub fn body(&self, route: &str, body: &[u8]) -> Vec<u8> {
+        let head =
+            format!("POST /TOKEN/{route} HTTP/1.1\r\n{OURS}Content-Length: {}\r\n\r\n", body.len());
+        let answer = self.exchange(&head, body);
+        assert!(
+            answer.starts_with(b"HTTP/1.1 200"),
+            "{route}: {}",
+            String::from_utf8_lossy(&answer)
+        );
+        answer[4 + answer.windows(4).position(|own| own == b"\r\n\r\n").unwrap()..].into()
+    }
+
+    /// The same as its JSON and its pixels.
+    pub fn ask(&self, route: &str, body: impl AsRef<[u8]>) -> (serde_json::Value, Vec<u8>) {
+        let answer = self.body(route, body.as_ref());
+        let (length, rest) = answer.split_first_chunk().unwrap();
+        let (text, pixels) = rest.split_at(u32::from_le_bytes(*length) as usize);
+        (serde_json::from_slice(text).unwrap(), pixels.into())
     }
 
     pub fn post(&self, route: &str, headers: &str, body: &str) -> (u16, String) {

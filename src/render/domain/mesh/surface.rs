@@ -12,8 +12,8 @@ use crate::render::domain::placement::Placement;
 use crate::settings::{MeshOptions, Texels, Up};
 use crate::simd::Cpu;
 
-/// A preview's camera, along the mesh's right, top and front.
-const TOWARD_CAMERA: [f64; 3] = [0.72, 0.36, 0.6];
+/// A preview's camera, in degrees to the right of the mesh's front, and above it.
+const CAMERA: [f64; 2] = [50.2, 21.0];
 /// Between these cosines of its slope, a face's grain turns from the mesh's top to its back.
 const LEVEL: [f64; 2] = [0.9, 0.985];
 
@@ -85,8 +85,8 @@ impl Surface {
         let (axes, MeshOptions { mesh, uv_size: size, .. }) = (options.up.axes(), options);
         let layout: Arc<dyn TexelLayout> = match (mesh.shape(), options.texels) {
             (Shape::Positions(map), _) => map.clone(),
-            (Shape::Triangles(own), Texels::View) => {
-                Arc::new(View::new(own.clone(), Self::camera(options.up), size[0]))
+            (Shape::Triangles(own), Texels::View(orbit)) => {
+                Arc::new(View::new(own.clone(), Self::camera(options.up, orbit), size[0]))
             }
             (Shape::Triangles(own), texels) => match (texels == Texels::Vertices)
                 .then(|| mesh.vertices())
@@ -143,10 +143,12 @@ impl Surface {
         facet
     }
 
-    /// A preview's right and top, and the way to its camera.
-    pub(crate) fn camera(up: Up) -> [Vector; 3] {
-        let ([right, top, front], [x, y, z]) = (up.axes(), TOWARD_CAMERA);
-        let toward = (right * x + top * y + front * z).unit().unwrap_or(front);
+    /// A preview's right and top, and the way to its camera, which has gone so many degrees to the right and up.
+    pub(crate) fn camera(up: Up, orbit: [i16; 2]) -> [Vector; 3] {
+        let ([right, top, front], [around, above]) = (up.axes(), orbit.map(f64::from));
+        let (across, ahead) = libm::sincos((CAMERA[0] + around).to_radians());
+        let (high, level) = libm::sincos((CAMERA[1] + above).clamp(-89.0, 89.0).to_radians());
+        let toward = (right * across + front * ahead) * level + top * high;
         let upward = top.across(toward).unit().unwrap_or(top);
         [upward.cross(toward), upward, toward]
     }

@@ -45,6 +45,15 @@ impl Closing {
         self.nearest(axis, (f64::from(pixels) / scale).round() as i64, MIN_PERIOD)
     }
 
+    /// How far the options' period stretches the texture, where 1 begins to show.
+    pub(crate) fn misfit(&self, options: &RenderOptions) -> f64 {
+        let along = |(axis, pixels): (usize, u32)| {
+            let whole = self.span(axis, pixels, options.scale) as f64 * options.scale;
+            (libm::log(f64::from(pixels) / whole) / libm::log(UNSEEN)).abs()
+        };
+        options.period.into_iter().flatten().enumerate().map(along).fold(0.0, f64::max)
+    }
+
     /// If the options' period stretches the texture so that it shows. With `is_sideways`, the texture's x lies along the tile's y.
     pub(crate) fn warning(&self, options: &RenderOptions, is_sideways: bool) -> Option<String> {
         let mut period = options.period?;

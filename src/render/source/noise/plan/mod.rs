@@ -25,6 +25,7 @@ use crate::noise::seed::{band_key, mix};
 pub(crate) use budget::fix_budgets;
 use draft::Draft;
 pub(super) use pattern::check_tiling;
+pub(crate) use pattern::pattern_misfit;
 pub(crate) use tables::{ChannelPlan, Ending, Plan, TablePlan};
 pub(crate) use weave::seed_shift;
 

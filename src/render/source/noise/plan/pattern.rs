@@ -4,7 +4,7 @@ use super::wavelet::octave;
 use super::weave::{detuning, dot, seed_shift, snap, step};
 use crate::error::{Error, Result};
 use crate::model::{Channel, Model, Pattern};
-use crate::noise::pattern::{FRACTION_BITS, Motif, View};
+use crate::noise::pattern::{Definition, FRACTION_BITS, Motif, Recipe, View};
 use crate::noise::seed::band_key;
 use crate::noise::wavelet::Octave;
 use crate::render::RenderOptions;
@@ -21,6 +21,27 @@ pub(crate) fn check_tiling(model: &Model, options: &RenderOptions) -> Result<()>
     patterns.try_for_each(|pattern| motif(pattern, options, &mut Vec::new()).map(drop))
 }
 
+/// How far the options' period stretches or turns any pattern. Above 1 it is refused.
+pub(crate) fn pattern_misfit(model: &Model, options: &RenderOptions) -> f64 {
+    let of_pattern = |pattern: &Pattern| {
+        Some(misfit(pattern.definition().ok()?, pattern, options.scale, options.period?))
+    };
+    model.channels.iter().filter_map(Channel::pattern).filter_map(of_pattern).fold(0.0, f64::max)
+}
+
+/// Its lattice in the output's pixels, and its recipe.
+fn prepare(definition: &Definition, pattern: &Pattern, view: View) -> ([[f64; 2]; 2], Recipe) {
+    let parameters: Vec<f64> = pattern.parameters.iter().map(|&value| value.into()).collect();
+    let (scale, recipe) = (view.scale, (definition.prepare)(&parameters, view));
+    // Finer than a pixel, a pattern has faded to its mean. The bound keeps its repeats countable.
+    (recipe.lattice.map(|row| row.map(|f| (f / scale).clamp(-1.0, 1.0))), recipe)
+}
+
+fn misfit(definition: &Definition, pattern: &Pattern, scale: f64, period: [u32; 2]) -> f64 {
+    let rows = prepare(definition, pattern, View { scale, period: Some(period) }).0;
+    rows.map(|row| detuning(row, snap(row, period))).into_iter().fold(0.0, f64::max) / MAX_DETUNING
+}
+
 /// Adds the pattern's noise to `octaves`.
 pub(super) fn motif(
     pattern: &Pattern,
@@ -29,13 +50,8 @@ pub(super) fn motif(
 ) -> Result<Motif> {
     let (definition, stream) =
         (pattern.definition().map_err(Error::Model)?, pattern.stream.unwrap_or(0));
-    let parameters: Vec<f64> = pattern.parameters.iter().map(|&value| value.into()).collect();
-    let prepare = |period| {
-        let recipe = (definition.prepare)(&parameters, View { scale: options.scale, period });
-        // Finer than a pixel, a pattern has faded to its mean. The bound keeps its repeats countable.
-        (recipe.lattice.map(|row| row.map(|f| (f / options.scale).clamp(-1.0, 1.0))), recipe)
-    };
-    let (mut lattice, recipe) = prepare(options.period);
+    let (mut lattice, recipe) =
+        prepare(definition, pattern, View { scale: options.scale, period: options.period });
     let is_solid = options.solid && definition.is_solid;
     let bands = recipe.octaves.iter().zip(0..);
     octaves
@@ -43,12 +59,7 @@ pub(super) fn motif(
 
     let mut repeats = [[0; 2]; 2];
     if let Some(period) = options.period {
-        let tiles = |period| {
-            prepare(Some(period))
-                .0
-                .iter()
-                .all(|&row| detuning(row, snap(row, period)) <= MAX_DETUNING)
-        };
+        let tiles = |period| misfit(definition, pattern, options.scale, period) <= 1.0;
         if !tiles(period) {
             return Err(cannot_tile(definition.name, period, tiles));
         }

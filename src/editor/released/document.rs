@@ -1,24 +1,20 @@
-//! What the page has open, and how it is sent there.
+//! A model that has been opened, and how it is sent.
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 use serde_json::{Value, json};
 
-use super::describe::describe;
+use crate::editor::describe::describe;
+use crate::editor::http::Answer;
+use crate::editor::opening::EXEMPLAR_SIDE;
 use crate::error::{Error, Result};
 use crate::model::Model;
 use crate::photo::Photo;
 
-/// Of the part of a photo that is shown beside the preview.
-const MAX_EXEMPLAR_SIDE: usize = 1024;
-
-pub(super) type Answer = (Value, Vec<[u8; 3]>);
-
-/// What the page has opened.
-pub(crate) struct Document {
-    pub(crate) name: String,
-    pub(crate) model: Model,
-    pub(crate) photo: Option<Photo>,
-    pub(crate) warnings: Vec<String>,
+pub(super) struct Document {
+    pub(super) name: String,
+    pub(super) model: Model,
+    pub(super) photo: Option<Photo>,
+    pub(super) warnings: Vec<String>,
 }
 
 pub(super) fn decode(text: &str) -> Result<Model> {
@@ -42,8 +38,7 @@ impl Document {
 
     pub(super) fn opened(&self) -> Result<Answer> {
         let mut value = state(&self.model.grouped()?, &[])?;
-        let (size, pixels) =
-            self.photo.as_ref().map(|photo| photo.shown(MAX_EXEMPLAR_SIDE)).unzip();
+        let (size, pixels) = self.photo.as_ref().map(|photo| photo.shown(EXEMPLAR_SIDE)).unzip();
         (value["name"], value["warnings"], value["size"]) =
             (json!(self.name), json!(self.warnings), json!(size));
         Ok((value, pixels.unwrap_or_default()))

@@ -1,30 +1,22 @@
-//! Reads the photo, or the maps, that the page has open, and analyses them with the page's settings.
+//! Reads the photo, or the maps, that a request carries, and analyses them with its settings.
 
 use std::io::{Cursor, Write};
-use std::path::PathBuf;
 
 use serde::Deserialize;
-use serde_json::json;
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipWriter};
 
-use super::document::{Answer, Document};
-use super::settings::{Given, apply};
+use super::document::Document;
 use crate::analysis::analyze;
+use crate::editor::http::Answer;
+use crate::editor::opening::overview;
+use crate::editor::settings::{Given, apply};
+use crate::editor::state::PhotoSource;
 use crate::error::{Error, Result};
 use crate::model::{MAGIC, Model};
 use crate::photo::Photo;
 use crate::settings::values::{METHODS, choose};
 use crate::settings::{Group, PhotoOptions, Settings};
-
-/// Of the picture that the crop box is drawn on.
-const OVERVIEW_SIDE: usize = 900;
-
-/// The photo or the material that the editor was started with.
-pub(crate) struct PhotoSource {
-    pub(crate) path: PathBuf,
-    pub(crate) settings: Settings,
-}
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -71,7 +63,7 @@ impl<'a> Upload<'a> {
         }
     }
 
-    /// Those that the editor was started with, if the photo is its own, and then the page's.
+    /// Those that the editor was started with, if the photo is its own, and then the request's.
     fn settings(&self, source: Option<&PhotoSource>) -> Result<Settings> {
         let Head { method, crop, flatten, settings: given, .. } = &self.head;
         let own = source.filter(|_| self.files.is_empty());
@@ -138,9 +130,6 @@ impl<'a> Upload<'a> {
             source,
             &PhotoOptions { crop: None, flatten: false, ..own.unwrap_or_default() },
         )?;
-        let block = photo.size[0].max(photo.size[1]).div_ceil(OVERVIEW_SIDE);
-        let (size, pixels) =
-            photo.shrunk(photo.size.map(|side| block.min(side))).shown(OVERVIEW_SIDE);
-        Ok((json!({"size": size, "whole": photo.size}), pixels))
+        Ok(overview(&photo))
     }
 }
