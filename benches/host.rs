@@ -30,7 +30,7 @@ fn processor_seconds() -> Result<f64> {
 fn measure(Workload { model, mut options, mut region, .. }: Workload) -> Result<f64> {
     (options.backend, options.remap) = (Backend::Cuda, Some(Remap::to(0.0, 0.0)));
     options.maps = model.maps.iter().take(1).map(|map| map.name.clone()).collect();
-    let is_endless = options.shape.is_none();
+    let is_endless = options.shape.is_none() && options.mesh.is_none();
     // Every strip gets a check, and a GPU's strips are wide.
     if is_endless && region.depth() == 1 && options.cut.is_none() {
         region = Region::new(16_384, 4096).at_frame(region.frame());
@@ -64,11 +64,12 @@ fn main() -> Result<()> {
         Ok(Workload { name: name.clone(), model, options, region: Region::new(1, 1) })
     };
     let workloads: Vec<Workload> = if paths.is_empty() {
-        // On a mesh, the probe that a device starts with tells the stand-in's zeros from a render.
-        default_workloads()?.into_iter().filter(|own| own.options.mesh.is_none()).collect()
+        default_workloads()?
     } else {
         paths.iter().map(of_path).collect::<Result<_>>()?
     };
+    // A device is probed when it is opened, and on a mesh that would tell the stand-in's zeros from a render.
+    graincast::embedding::keep_devices_open();
     println!("{:24}host's ns per sample", "");
     for workload in workloads {
         let name = workload.name.clone();
