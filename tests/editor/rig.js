@@ -25,7 +25,13 @@ export function launch(flags) {
 }
 
 /** This channel drives an ordinary Firefox, through WebDriver BiDi. From 1.65, Playwright sends a command that Firefox 153 lacks. */
-const launchFirefox = () => firefox.launch({ channel: "moz-firefox", downloadsPath, executablePath: process.env.GRAINCAST_FIREFOX ?? onPath("command -v firefox-esr") });
+const launchFirefox = () => firefox.launch({
+  channel: "moz-firefox",
+  executablePath: process.env.GRAINCAST_FIREFOX ?? onPath("command -v firefox-esr"),
+  downloadsPath,
+  // The panel would take the focus from the page.
+  firefoxUserPrefs: { "browser.download.alwaysOpenPanel": false, "browser.download.panel.shown": true },
+});
 
 let browser;
 
@@ -34,9 +40,9 @@ export async function closeBrowser() {
   if (downloadsPath) rmSync(downloadsPath, { recursive: true, force: true });
 }
 
-/** Saves a screenshot if GRAINCAST_SCREENSHOTS names a folder. */
+/** Saves a screenshot if GRAINCAST_SCREENSHOTS names a folder. In Firefox, the style that this injects would break the page's policy. */
 export async function shoot(page, name) {
-  if (process.env.GRAINCAST_SCREENSHOTS) await page.screenshot({ path: join(process.env.GRAINCAST_SCREENSHOTS, `${name}.png`) });
+  if (process.env.GRAINCAST_SCREENSHOTS && !isFirefox) await page.screenshot({ path: join(process.env.GRAINCAST_SCREENSHOTS, `${name}.png`) });
 }
 
 /** Runs `work` with the page and the server, and fails on any error in the page or any request elsewhere. */
