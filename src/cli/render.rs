@@ -42,7 +42,7 @@ impl Render {
     fn default_output(&self, maps: &[Map]) -> Option<PathBuf> {
         // The name is a placeholder, so that nothing in it is taken for one.
         (self.settings.normal_map.is_none() && self.preview.is_none())
-            .then(|| format!("<MODEL>{}", self.settings.usual_ending(maps, None)).into())
+            .then(|| format!("<MODEL>-texture{}", self.settings.usual_ending(maps, None)).into())
     }
 
     fn job(&self, maps: &[Map]) -> Result<Job> {

@@ -82,7 +82,7 @@ pub(super) fn reworded(message: &str) -> String {
 pub(super) fn of_error(error: &Error) -> String {
     match error {
         Error::Option { name, value, remedy } => {
-            reworded(&format!("“{}” {value}: {remedy}", label(name)))
+            reworded(&format!("“{}” {}: {remedy}", label(name), choice_label(name, value)))
         }
         other => reworded(&other.to_string()),
     }

@@ -141,18 +141,20 @@ fn control(setting: &Setting) -> Value {
         "isFlag": matches!(setting.syntax, Syntax::Flag),
         "choices": Vec::from_iter(choices),
         "form": setting.value,
-        "usual": reworded(setting.default),
+        "usual": if setting.name == "output" { "NAME-texture".into() } else { reworded(setting.default) },
         "help": reworded(setting.help),
     })
 }
 
 fn start(state: &State) -> Result<Value> {
+    let unread = state.reread_stack().err().map(|error| state.message(&error));
     let Saved { model, changes } = state.saved.lock().clone();
     let mut value = match state.stack(None) {
         Ok(_) => Layers { number: None, changes }.resolve(state, None)?,
         Err(_) => opened(state, &*state.shelf.get(&model)?)?,
     };
-    (value["name"], value["warnings"]) = (json!(state.name), json!(state.warnings));
+    (value["name"], value["warnings"]) =
+        (json!(state.name), state.warnings.iter().cloned().chain(unread).collect());
     value["file"] = json!(state.file.as_ref().map(|own| own.path.to_string_lossy()));
     value["source"] =
         json!(state.photo.as_ref().map(|own| json!({"upload": null, "settings": own.given})));

@@ -21,7 +21,7 @@ pub(super) struct Scene {
     pub(super) model: String,
     name: String,
     mesh: Option<String>,
-    /// The extension of a file that the settings do not name.
+    /// The extension, unless the file's name has one.
     format: Option<String>,
     settings: Given,
 }
@@ -64,9 +64,13 @@ impl Scene {
                 (Some(mesh.files()[0].clone()), Some(mesh));
         }
         settings.check_mesh()?;
-        let usual =
-            format!("<MODEL>{}", settings.usual_ending(&model.all_maps(), self.format.as_deref()));
-        let output = given.get("output").unwrap_or(&usual).replace("<MODEL>", &self.stem());
+        let mut output = given
+            .get("output")
+            .map_or("<MODEL>-texture", |own| own)
+            .replace("<MODEL>", &self.stem());
+        if Path::new(&output).extension().is_none() {
+            output += &settings.usual_ending(&model.all_maps(), self.format.as_deref());
+        }
         if has_extension(output.as_ref(), "zarr") {
             return Err(Error::option(
                 "output",

@@ -1,7 +1,7 @@
 //! What the server keeps between requests.
 
 use std::ffi::OsString;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use parking_lot::Mutex;
@@ -45,7 +45,7 @@ pub(super) struct PhotoSource {
 /// The only file that the page can have written.
 pub(super) struct OwnFile {
     pub(super) path: PathBuf,
-    pub(super) stack: Option<Arc<StackFile>>,
+    pub(super) stack: Option<Mutex<Arc<StackFile>>>,
 }
 
 /// What a new page starts with: the first model, or the one that was last saved.
@@ -77,10 +77,6 @@ fn absolute(path: PathBuf) -> Result<PathBuf> {
     std::path::absolute(&path).map_err(Error::reading(&path))
 }
 
-fn changed_by_another(file: &Path) -> Error {
-    Error::file(file, "another program has changed it; download your work instead")
-}
-
 impl State {
     pub(super) fn new(Start { source, fitting, given, mesh, memory }: Start) -> Result<Self> {
         let (path, scratch) =
@@ -106,7 +102,7 @@ impl State {
             Some(path) if source.is_photo => {
                 (Some(PhotoSource { path, settings: fitting, given: given.collect() }), None)
             }
-            path => (None, path.map(|path| OwnFile { path, stack })),
+            path => (None, path.map(|path| OwnFile { path, stack: stack.map(Mutex::new) })),
         };
         let (stacks, last_mesh, analysis, exporter, snapshots) = Default::default();
         let state = Self {
@@ -154,11 +150,24 @@ impl State {
 
     /// By its number among the uploaded ones, or with none the editor's own.
     pub(super) fn stack(&self, number: Option<usize>) -> Result<Arc<StackFile>> {
-        let own = || self.file.as_ref()?.stack.clone();
+        let own = || Some(self.file.as_ref()?.stack.as_ref()?.lock().clone());
         let found = number.map_or_else(own, |number| self.stacks.lock().get(number).cloned());
         found.ok_or_else(|| {
             Error::Model("the editor does not know this stack; open it again".into())
         })
+    }
+
+    /// Takes up what a text editor has done to the editor's own stack. A file that cannot be used is left, and the error says why.
+    pub(super) fn reread_stack(&self) -> Result<()> {
+        let Some(OwnFile { path, stack: Some(own) }) = &self.file else { return Ok(()) };
+        let (mut saved, stack) = (self.saved.lock(), Arc::new(StackFile::open(path)?));
+        if stack.bytes != own.lock().encoded(&saved.changes)? {
+            let (model, origin) =
+                (stack.resolve(&[], None)?.0, Origin::Stack(stack.clone(), Vec::new()));
+            *saved = Saved { model: self.shelf.put(model.into(), origin)?, changes: Vec::new() };
+            *own.lock() = stack;
+        }
+        Ok(())
     }
 
     /// Writes the editor's own model file, and returns any warnings.
@@ -172,7 +181,10 @@ impl State {
         if path.exists()
             && !Model::open(path).and_then(|own| own.hash()).is_ok_and(|own| own == saved.model)
         {
-            return Err(changed_by_another(path));
+            return Err(Error::file(
+                path,
+                "another program has changed it; download your model instead",
+            ));
         }
         model.save_as(
             path,
@@ -187,7 +199,10 @@ impl State {
         let (stack, mut saved) = (self.stack(None)?, self.saved.lock());
         let (path, model) = (&stack.path, stack.resolve(&changes, None)?.0);
         if path.exists() && StackFile::open(path)?.bytes != stack.encoded(&saved.changes)? {
-            return Err(changed_by_another(path));
+            return Err(Error::file(
+                path,
+                "another program has changed it; reload the page to take that up, or download your work",
+            ));
         }
         if path.metadata().is_ok_and(|own| own.permissions().readonly()) {
             return Err(Error::file(path, "it is read-only; download your work instead"));

@@ -6,7 +6,7 @@ use crate::model::Map;
 use crate::model::map::POSITION;
 
 impl Settings {
-    /// What follows the model's name: a placeholder for all that varies, and an extension that suits unless one is `wanted`.
+    /// What follows a name's stem: a placeholder for all that varies, and an extension that suits unless one is `wanted`.
     pub(crate) fn usual_ending(&self, maps: &[Map], wanted: Option<&str>) -> String {
         let (storage, mesh) = (&self.storage, self.on_mesh.mesh.as_ref().and_then(Mesh::unwrapped));
         let has_floats = maps.iter().any(|map| map.depth.is_float())
@@ -32,6 +32,6 @@ impl Settings {
             (self.frames.is_some(), ".####"),
         ];
         let numbers: String = parts.into_iter().filter(|part| part.0).map(|part| part.1).collect();
-        format!("-texture{numbers}.{extension}")
+        format!("{numbers}.{extension}")
     }
 }

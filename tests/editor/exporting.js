@@ -93,7 +93,8 @@ test("messages name the page's controls, and an export's warnings are shown", as
     await page.click("#texture-more summary");
     await type(page, "set-budget", 9);
     assert.match(await page.textContent("#notes.error"), /^“Budget” 9: .* with the method “Gabor noise”$/);
-    await type(page, "set-budget", "");
+    assert.equal(await page.textContent("#texture-more summary"), "More · Budget");
+    await page.click("#reset");
     await type(page, "set-size", 64);
     await page.click("#export");
     await page.click("#export-more summary");
@@ -103,9 +104,10 @@ test("messages name the page's controls, and an export's warnings are shown", as
     await page.selectOption("#export-mip_coverage", "");
     await page.selectOption("#export-format", "tga");
     await page.selectOption("#export-compression", "small");
+    await type(page, "export-output", "river");
     await shoot(page, "settings");
     await downloaded(page, folder, () => page.click("#export-start"));
-    assert.match(await page.textContent("#message.error"), /^Exported pebbles-texture\.zip\. pebbles-texture_\w+\.tga: “Compression” small does nothing/);
+    assert.match(await page.textContent("#message.error"), /^Exported pebbles-texture\.zip\. river_\w+\.tga: “Compression” small does nothing/);
     const texts = await page.evaluate(() => [document.body.textContent, ...[...document.querySelectorAll("[title]")].map((own) => own.title)].join());
     assert.deepEqual(texts.match(/(?<!command line's )--\w+/g), null);
   });

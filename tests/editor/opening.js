@@ -98,3 +98,25 @@ test("several maps are analysed again after their files have changed, and a file
     assert.match(await page.textContent("#message.error"), /^pebbles_\w+\.\w+: it has changed or moved .* open it again$/);
   });
 });
+
+test("an analysis is cancelled by its button, and by a reload", async () => {
+  await withEditor(makeFolder(), [join(PEBBLES, "pebbles_color.jpg"), "--method", "patches", "--threads", "1"], async (page) => {
+    const begin = async () => {
+      await page.selectOption("#set-method", "solid");
+      await page.locator("#veil-text", { hasText: "Analysing" }).waitFor();
+    };
+    await begin();
+    await page.click("#veil-cancel");
+    await settled(page);
+    assert.deepEqual([await page.textContent("#message"), await page.inputValue("#set-method")], ["Opening pebbles_color was cancelled.", "patches"]);
+
+    await begin();
+    await page.reload();
+    await settled(page);
+    // Left to run, it would pass this share.
+    for (let share = 0; share !== null; await page.waitForTimeout(100)) {
+      share = await page.evaluate(async () => JSON.parse((await (await fetch("page/open/progress", { method: "POST" })).text()).slice(4)).share);
+      assert.ok(share < 0.9);
+    }
+  });
+});

@@ -46,6 +46,16 @@ test("a stack's sliders change the preview, and it is saved with its comments", 
     await page.click("#save");
     await page.locator("#message.error", { hasText: "another program has changed it" }).waitFor();
     await assertExportIsCommand(page, folder);
+
+    await page.click("#redo");
+    await settled(page);
+    await page.reload();
+    await settled(page);
+    assert.equal(await page.inputValue("#value-cover-1"), "0.1");
+    await type(page, "value-cover-1", 0.2);
+    await page.click("#save");
+    await page.locator("#message", { hasText: "Saved" }).waitFor();
+    assert.equal(readFileSync(join(folder, "ground.toml"), "utf8"), stack({ cover: "0.2" }));
   });
 });
 
@@ -81,6 +91,7 @@ test("a source is lit on a mesh, which turns, and exports its maps", async () =>
   const folder = makeFolder();
   await withEditor(folder, "preset:granite", async (page) => {
     await page.click("#as-mesh");
+    await page.keyboard.press("t");
     const sphere = await preview(page);
     const { means, share } = survey(sphere);
     assert.ok(means[0] > 1.2 * means[1] && Math.abs(share - ((Math.PI / 4) * 0.92 ** 2 * 3 * sphere.width ** 2) / sphere.samples.length) < 0.03, `${means} ${share}`);
@@ -107,7 +118,8 @@ test("a solid is a block whose cut moves, and exports whole", async () => {
   const folder = makeFolder();
   await withEditor(folder, "preset:wood", async (page) => {
     await page.click("#as-block");
-    await type(page, "set-size", "96x64x80");
+    await type(page, "set-size", 80);
+    assert.equal(await page.inputValue("#set-size"), "80x80x80");
     for (const axis of ["2", "1", "0"]) {
       await page.selectOption("#cut-axis", axis);
       await page.locator("#cut-share").fill("0");

@@ -40,11 +40,14 @@ function control(row, prefix, { get, set, isShown }) {
 }
 
 /**
- * Fills the element `PLACE-main` with some settings, and any `PLACE-more` with the rest of some groups.
- * @param {string} place @param {{ main: string[], groups?: string[], prefix?: string }} which @param {Holder} holder
+ * Fills the element `PLACE-main` with some settings, and `PLACE-more` with the rest of some groups.
+ * @param {string} place @param {{ main: string[], groups: string[], prefix?: string }} which @param {Holder} holder
  */
-export function addControls(place, { main, groups = [], prefix = "set-" }, holder) {
+export function addControls(place, { main, groups, prefix = "set-" }, holder) {
   const made = (/** @type {Control[]} */ rows) => rows.map((row) => control(row, prefix, holder));
   html(`${place}-main`).append(...made(main.flatMap((key) => table.filter((row) => row.key === key))));
-  if (groups.length) html(`${place}-more`).append(...made(table.filter(({ key, group }) => groups.includes(group) && !main.includes(key))));
+  const [more, rest] = [html(`${place}-more`), table.filter(({ key, group }) => groups.includes(group) && !main.includes(key))];
+  more.append(...made(rest));
+  // Folded away, a setting could be forgotten.
+  watch(() => (more.children[0].textContent = ["More", ...rest.filter(({ key }) => holder.get(key)).map(({ label }) => label)].join(" · ")));
 }

@@ -11,6 +11,7 @@ import { commit, current, namesOf, propose, store } from "./store.js";
  * @property {string} [id] By default, its label.
  * @property {number[]} range
  * @property {number} value
+ * @property {boolean} [isUnset] Its field is then empty until it is moved.
  * @property {boolean} [isInOctaves] Its field then shows a ratio.
  * @property {(value: number) => Draft} draft What is shown while it moves.
  * @property {(value: number) => void} commit What is done when it is let go.
@@ -24,11 +25,14 @@ const followers = new WeakMap();
 export const followDraft = () => document.querySelectorAll(".dial").forEach((own) => followers.get(own)?.());
 
 /** @param {Dial} dial */
-export function slider({ label, id = label, range: [least, most], value, isInOctaves, draft, commit: finish, following }) {
+export function slider({ label, id = label, range: [least, most], value, isUnset, isInOctaves, draft, commit: finish, following }) {
   const input = make("input", { type: "range", id: `dial-${id}`, min: String(Math.min(least, value)), max: String(Math.max(most, value)), step: "any" });
   const field = make("input", { type: "number", id: `value-${id}`, ariaLabel: `${label}, as a number`, step: "any" });
   const showInField = (/** @type {number} */ own) => (field.value = String(Number((isInOctaves ? 2 ** own : own).toPrecision(4))));
-  const show = (/** @type {number} */ own) => showInField((input.valueAsNumber = own));
+  const show = (/** @type {number} */ own) => {
+    showInField((input.valueAsNumber = own));
+    if (isUnset) field.value = "";
+  };
   show(value);
   field.onchange = () => {
     const typed = isInOctaves ? Math.log2(field.valueAsNumber) : field.valueAsNumber;
@@ -45,7 +49,7 @@ export function slider({ label, id = label, range: [least, most], value, isInOct
   input.onpointerup = () => input.valueAsNumber === value && propose(null);
   // Its change is relative to the model that it was made for.
   input.onkeydown = (event) => !(store.waiting && event.key.startsWith("Arrow"));
-  const element = make("label", { className: "dial", title: label }, make("span", { textContent: label }), input, field);
+  const element = make("label", { className: isUnset ? "dial unset" : "dial", title: isUnset ? `${label} is not set` : label }, make("span", { textContent: label }), input, field);
   followers.set(element, () => {
     if (following) show(following(store.draft));
     else if (!store.draft) show(value);

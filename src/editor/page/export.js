@@ -5,7 +5,7 @@ import { ask } from "./api.js";
 import { addControls, ofScene } from "./controls.js";
 import { button, complain, find, html, make, offer, pause, showProgress, tell, textOf } from "./dom.js";
 import { choose, chosen, scene, setting } from "./scene.js";
-import { current, hiddenGroups, inTurn } from "./store.js";
+import { current, hiddenGroups, inTurn, watch } from "./store.js";
 
 const POLL_MS = 150;
 const PICTURES = ["png", "jpg", "tif", "exr", "webp", "tga", "tx", "dds", "ktx2", "npy"];
@@ -62,6 +62,7 @@ function show() {
 
 export function startExport() {
   addControls("export", { main: ["size", "origin", "scale", "tileable"], groups: ["Files"], prefix: "export-" }, ofScene);
+  watch(() => (format.disabled = setting("output").includes(".")));
   format.onchange = () => choose("format", format.value);
   button("export").onclick = () => inTurn(show);
   button("export-start").onclick = () => run(ask("export", scene()));

@@ -1,7 +1,7 @@
 // Saving, the command that bakes the scene, and keeping the work across a reload.
 
 import { ask, post } from "./api.js";
-import { button, html, make, offer, tell } from "./dom.js";
+import { button, complain, html, make, offer, tell } from "./dom.js";
 import { chosen, scene } from "./scene.js";
 import { current, hiddenGroups, inTurn, push, store, watch } from "./store.js";
 
@@ -37,14 +37,17 @@ async function copyCommand() {
 }
 
 /** After a reload, the document and the settings that the page had. Its history is not kept. */
-export function restore() {
+export async function restore() {
   onDisk = current().model;
   addEventListener("pagehide", () => sessionStorage.setItem(location.pathname, JSON.stringify({ step: current(), isKept: store.kept.has(current().model), chosen })));
   const earlier = JSON.parse(sessionStorage.getItem(location.pathname) ?? "null");
   if (!earlier) return;
   Object.assign(chosen, earlier.chosen);
-  if (earlier.isKept) store.kept.add(earlier.step.model);
-  if (earlier.step.model !== current().model) push(earlier.step, earlier.step);
+  const { step, isKept } = earlier;
+  if (step.model === current().model || (isKept && step.file)) return;
+  if (isKept) store.kept.add(step.model);
+  // A stack's file may have changed, and the sliders' changes then go on top of that.
+  await (step.stack ? ask("layers", step.stack) : Promise.resolve(step)).then((own) => push(own, step), complain);
 }
 
 export function startFiles() {

@@ -16,16 +16,15 @@ function section({ name, sliders }, layer) {
     const isOfMask = key === "cover" || key === "softness";
     // Few digits, since they are written into the file.
     const change = (/** @type {number} */ to) => ({ layer, mask, key, value: Number(to.toFixed(key === "rotate" ? 1 : 3)) });
-    const dial = slider({
+    return slider({
       label: isOfMask && hasSeveralMasks ? `${word} ${mask + 1}` : word,
       id: `${key}-${layer}${mask ? `-${mask}` : ""}`,
       range,
       value: value ?? usual,
+      isUnset: key === "cover" && value === null,
       draft: (to) => ({ stack: stackWith(change(to)) }),
       commit: (to) => commitLayer(change(to)),
     });
-    if (key === "cover" && value === null) Object.assign(dial, { className: "dial unset", title: "The file gives no cover. Move the slider to give one." });
-    return dial;
   });
   return make("li", {}, make("h3", { textContent: name }), ...dials);
 }

@@ -12,11 +12,14 @@ import { startPanel, toggle } from "./panel.js";
 import { startPhoto } from "./photo.js";
 import { startPresets } from "./presets.js";
 import { startPreview } from "./preview.js";
-import { chosen, settleMode, table } from "./scene.js";
+import { chosen, resetSettings, settleMode, table } from "./scene.js";
 import { adopt, changed, commit, current, select, store, travel, watch } from "./store.js";
 
 /** @param {string} id */
 const press = (id) => () => button(id).click();
+
+/** @param {string} id */
+const pressIfShown = (id) => () => button(id).checkVisibility() && button(id).click();
 
 /** With Ctrl, or with Command on a Mac. @type {Record<string, () => unknown>} */
 const COMMANDS = {
@@ -51,9 +54,9 @@ const KEYS = {
   v: () => useLasso(false),
   m: () => toggle(store.muted, store.selected),
   s: () => toggle(store.soloed, store.selected),
-  c: press("compare"),
-  t: press("tiled"),
-  i: press("lit"),
+  c: pressIfShown("compare"),
+  t: pressIfShown("tiled"),
+  i: pressIfShown("lit"),
   "[": () => commit({ rotate: -15 }),
   "]": () => commit({ rotate: 15 }),
   ",": () => commit({ scale: 2 ** -0.25 }),
@@ -81,10 +84,11 @@ async function start() {
   adopt(answer, answer.name, { file: answer.file, source: answer.source });
   table.push(...answer.controls);
   if (answer.mesh) Object.assign(chosen, { mode: "mesh", mesh: { id: "start", name: answer.mesh } });
-  restore();
+  await restore();
   watch(settleMode);
   addControls("texture", { main: ["size", "origin", "scale", "seed"], groups: ["Texture"] }, ofScene);
   addControls("mesh", { main: ["mapping", "width", "up"], groups: ["Meshes"] }, ofScene);
+  button("reset").onclick = resetSettings;
   startPhoto();
   startPresets(answer.presets);
   startExport();

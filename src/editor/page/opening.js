@@ -7,7 +7,10 @@ import { button, html, pause, showProgress, textOf } from "./dom.js";
 import { chosen } from "./scene.js";
 import { adopt, current, inTurn } from "./store.js";
 
-const MESH = /\.(obj|gltf|glb|ply)$/i;
+/** The server says how to convert those that it cannot read. */
+const MESH = /\.(obj|gltf|glb|ply|fbx|stl|dae|abc|usd[acz]?|blend)$/i;
+/** What a mesh's file may come with. */
+const OF_MESH = /\.(bin|mtl|txt)$/i;
 const POLL_MS = 200;
 
 /** How the next photo is analysed, while none is open. @type {Source["settings"]} */
@@ -44,6 +47,8 @@ export async function underVeil(name, work) {
 export async function analyse(source, name, signal) {
   let isOver = false;
   const answer = ask("open", source).finally(() => (isOver = true));
+  // No later page could use its result, and the next analysis would wait for it.
+  addEventListener("pagehide", () => isOver || navigator.sendBeacon("page/open/cancel", "{}"));
   say(`Reading ${name}…`);
   while (!(await Promise.race([answer, pause(POLL_MS)]))) {
     // Cancelling is repeated, since the first request can arrive before the work has begun.
@@ -93,7 +98,7 @@ async function openMesh(entries, path) {
     await ask("mesh", own);
     return own;
   });
-  Object.assign(chosen, { mode: "mesh", mesh: { id, name: path } });
+  Object.assign(chosen, { mode: "mesh", mesh: { id, name: path.split("/").at(-1) } });
   delete chosen.settings.mesh.mesh_part;
 }
 
@@ -119,7 +124,9 @@ export const open = (listed) => inTurn(async () => {
     throw new Error(`Cannot read what was dropped: ${textOf(cause)}`, { cause });
   });
   if (!entries.length) throw new Error("There is no file in that. Drop a photo, or a folder of maps.");
-  // In a folder, a mesh is only the material's preview.
-  const mesh = entries.find(({ path }) => MESH.test(path) && !path.includes("/"));
-  await (mesh ? openMesh(entries, mesh.path) : openSource(entries));
+  const others = entries.filter(({ path }) => !MESH.test(path) && !OF_MESH.test(path));
+  // In a folder of maps, a mesh is only the material's preview.
+  const mesh = entries.find(({ path }) => MESH.test(path) && !(others.length && path.includes("/")));
+  if (mesh) await openMesh(entries.filter((own) => !others.includes(own)), mesh.path);
+  if (!mesh || others.length) await openSource(mesh ? others : entries);
 });

@@ -26,7 +26,13 @@ let report = () => {};
 /** The last frame, and what it was asked with. @type {{ answer: Shown & Always, asked: ReturnType<typeof request> } | null} */
 let last = null;
 
-const shownMap = () => (current().about.maps.includes(maps.value) ? maps.value : (current().about.maps[0] ?? null));
+/** The model's, or those of them that the settings choose. */
+function offeredMaps() {
+  const [all, wanted] = [current().about.maps, setting("maps").split(",").map((own) => own.trim())];
+  return wanted.some((own) => all.includes(own)) ? all.filter((own) => wanted.includes(own)) : all;
+}
+
+const shownMap = () => (offeredMaps().includes(maps.value) ? maps.value : (offeredMaps()[0] ?? null));
 
 function request() {
   // Pieces of a photo are quickest at their own scale, so they get drafts only if they have proved slow.
@@ -88,6 +94,7 @@ async function refresh() {
     else durations = [durations[1], duration];
   } catch (error) {
     for (const id of ["notes", "export-notes"]) Object.assign(html(id), { textContent: textOf(error), hidden: false, className: "error" });
+    report(current().about);
   }
   isBusy = false;
   refresh();
@@ -96,11 +103,11 @@ async function refresh() {
 let modelBefore = "";
 
 function update() {
-  const [{ model, about }, shown] = [current(), shownMap()];
-  if (about.maps.join() !== [...maps.options].map((option) => option.value).join()) {
-    maps.replaceChildren(...about.maps.map((name) => make("option", { value: name, textContent: name, selected: name === shown })));
+  const [{ model }, offered, shown] = [current(), offeredMaps(), shownMap()];
+  if (offered.join() !== [...maps.options].map((option) => option.value).join()) {
+    maps.replaceChildren(...offered.map((name) => make("option", { value: name, textContent: name, selected: name === shown })));
   }
-  maps.hidden = !about.maps.length || chosen.mode === "mesh";
+  maps.hidden = !offered.length || chosen.mode === "mesh";
   html("filtered").hidden = hiddenGroups().length === 0;
   photo.style.width = `${photo.width * zoom() * (last?.answer.scale ?? (Number(setting("scale")) || 1))}px`;
   if (model !== modelBefore && !current().stack) durations = [0, 0];

@@ -4,8 +4,8 @@
 /** @typedef {"flat" | "mesh" | "block"} Mode */
 import { changed, current } from "./store.js";
 
-/** A picture, a mesh's maps and a volume each have their own of these, and of the settings for meshes. */
-const OF_MODE = ["size", "origin", "tileable", "period", "cut", "extent", "udims", "output", "format"];
+/** A picture, a mesh's maps and a volume each have their own of these, and of the settings for meshes and for files. */
+const OF_MODE = ["size", "origin", "tileable", "period", "cut", "extent", "frames", "speed", "loop", "drift", "format"];
 /** Settings that a mode has no use for. @type {Record<Mode, string[]>} */
 const IDLE = { flat: [], mesh: ["tileable", "period", "cut", "extent"], block: ["cut"] };
 
@@ -21,10 +21,10 @@ export const chosen = {
 /** The table of settings. @type {Control[]} */
 export const table = [];
 
+/** @param {string} key @param {string} group */
+const isOf = (key, group) => table.some((row) => row.key === key && row.group === group);
 /** @param {string} key */
-const isForMesh = (key) => table.some((row) => row.key === key && row.group === "Meshes");
-/** @param {string} key */
-const holder = (key) => chosen.settings[OF_MODE.includes(key) || isForMesh(key) ? chosen.mode : "shared"];
+const holder = (key) => chosen.settings[OF_MODE.includes(key) || isOf(key, "Meshes") || isOf(key, "Files") ? chosen.mode : "shared"];
 
 /** A model with no depth is never shown as a block. */
 export function settleMode() {
@@ -32,15 +32,28 @@ export function settleMode() {
 }
 
 /** @param {string} key */
-export const hasUse = (key) => !IDLE[chosen.mode].includes(key) && (chosen.mode === "mesh" || !isForMesh(key) || (key === "width" && Boolean(setting("extent") || setting("width"))));
+export const hasUse = (key) => !IDLE[chosen.mode].includes(key) && (chosen.mode === "mesh" || !isOf(key, "Meshes") || (key === "width" && Boolean(setting("extent") || setting("width"))));
 
 /** The empty text is the default. @param {string} key */
 export const setting = (key) => holder(key)[key] ?? (key === "size" && chosen.mode === "block" ? "256x256x256" : "");
 
-/** @param {string} key @param {string} value */
-export function choose(key, value) {
+/** A size of three sides is a block's, and a block repeats its last side until it has three. @param {string} text */
+function settleSize(text) {
+  const sides = text.split(/[x,]/i);
+  if (sides.length === 3 && current().about.hasDepth) chosen.mode = "block";
+  return chosen.mode === "block" && sides.length < 3 ? [0, 1, 2].map((axis) => sides[axis] ?? sides.at(-1)).join("x") : text;
+}
+
+/** @param {string} key @param {string} text */
+export function choose(key, text) {
+  const value = key === "size" && text ? settleSize(text) : text;
   if (value) holder(key)[key] = value;
   else delete holder(key)[key];
+  changed();
+}
+
+export function resetSettings() {
+  Object.assign(chosen.settings, { shared: {}, [chosen.mode]: {} });
   changed();
 }
 
