@@ -42,6 +42,8 @@ export async function restore() {
   addEventListener("pagehide", () => sessionStorage.setItem(location.pathname, JSON.stringify({ step: current(), isKept: store.kept.has(current().model), chosen })));
   const earlier = JSON.parse(sessionStorage.getItem(location.pathname) ?? "null");
   if (!earlier) return;
+  // Nothing can use the result of an analysis that the page began, and the next would wait for it.
+  await ask("open/cancel");
   Object.assign(chosen, earlier.chosen);
   const { step, isKept } = earlier;
   if (step.model === current().model || (isKept && step.file)) return;

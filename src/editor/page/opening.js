@@ -47,8 +47,6 @@ export async function underVeil(name, work) {
 export async function analyse(source, name, signal) {
   let isOver = false;
   const answer = ask("open", source).finally(() => (isOver = true));
-  // No later page could use its result, and the next analysis would wait for it.
-  addEventListener("pagehide", () => isOver || navigator.sendBeacon("page/open/cancel", "{}"));
   say(`Reading ${name}…`);
   while (!(await Promise.race([answer, pause(POLL_MS)]))) {
     // Cancelling is repeated, since the first request can arrive before the work has begun.
