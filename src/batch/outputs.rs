@@ -68,12 +68,7 @@ impl Job {
             .flat_map(|seed| places.iter().map(move |place| (seed, place)))
         {
             let (options, first) = (self.texture(place, seed), place.region);
-            check_options(&source.outline, &options).map_err(|error| match error {
-                Error::Option { name: "period", value, remedy } if self.settings.tileable => {
-                    Error::option("tileable", format!("at {value}"), remedy)
-                }
-                other => other,
-            })?;
+            check_options(&source.outline, &options).map_err(|error| self.settings.blame(error))?;
             let (texture, seed) = (source.identity.with(&options)?, seed.to_string());
             let mut kinds: Vec<_> = self
                 .kinds()

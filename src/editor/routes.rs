@@ -13,7 +13,7 @@ use super::labels::{choice_label, label, reworded};
 use super::opening::{Layers, Source, document, opened};
 use super::scene::Scene;
 use super::settings::has_control;
-use super::shelf::{Origin, write_model};
+use super::shelf::Origin;
 use super::state::{Saved, State};
 use super::view::View;
 use super::{export, uploads};
@@ -115,7 +115,7 @@ pub(super) fn get(state: &State, route: &str) -> Result<Response, Response> {
     let of_model = |hash: &str| {
         let (model, folder) = (state.shelf.get(hash)?, state.scratch.path()?);
         let mut file = tempfile::tempfile_in(folder).map_err(Error::writing(folder))?;
-        write_model(&model, &file, folder)?;
+        model.write_to(&file, folder)?;
         file.rewind().map(|()| file).map_err(Error::writing(folder))
     };
     let last = state.exporter.last.lock().as_ref().map(|own| own.file.clone());

@@ -84,23 +84,17 @@ impl Scene {
         };
         change(&mut settings, "output", output)?;
 
-        let (options, _) = settings.first()?;
+        let (options, region) = settings.first()?;
         options.validate()?;
-        let identity = Identity::new(model, &options)?;
+        let mut identity = Identity::new(model, &options)?;
         let ratio = closing_ratio(&identity);
         if let Some(ratio) = ratio {
             // Four digits are close enough, and can be typed again.
             let scale = format!("{:.3e}", options.scale * ratio).parse().unwrap_or(options.scale);
             change(&mut settings, "scale", scale.to_string())?;
+            identity = identity.with(&settings.first()?.0)?;
         }
-        let (options, region) = settings.first()?;
-        let identity = identity.with(&options)?;
-        check_options(model, &identity.options).map_err(|error| match error {
-            Error::Option { name: "period", value, remedy } if settings.tileable => {
-                Error::option("tileable", format!("at {value}"), remedy)
-            }
-            other => other,
-        })?;
+        check_options(model, &identity.options).map_err(|error| settings.blame(error))?;
         Ok(Resolved { settings, given, identity, region, is_rescaled: ratio.is_some() })
     }
 

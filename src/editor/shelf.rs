@@ -4,9 +4,7 @@
 //! that model's pixels, and so does a stack with other numbers. Those are made again, so the pixels are stored once.
 
 use std::collections::HashMap;
-use std::fs::File;
-use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Instant;
 
@@ -44,11 +42,6 @@ pub(super) struct Shelf {
     entries: Mutex<HashMap<String, Entry>>,
     limit: u64,
     scratch: Arc<Scratch>,
-}
-
-/// A model's file, for a while. It need not outlast a crash, so it is not flushed.
-pub(super) fn write_model(model: &Model, mut file: &File, name: &Path) -> Result<()> {
-    model.file_pieces()?.try_for_each(|piece| file.write_all(&piece?).map_err(Error::writing(name)))
 }
 
 impl Shelf {
@@ -127,7 +120,7 @@ impl Shelf {
             return Ok(());
         }
         let file = tempfile::NamedTempFile::new_in(folder).map_err(Error::writing(folder))?;
-        write_model(model, file.as_file(), &path)?;
+        model.write_to(file.as_file(), &path)?;
         file.persist(&path).map(drop).map_err(|failure| Error::writing(&path)(failure.error))
     }
 

@@ -77,6 +77,15 @@ fn absolute(path: PathBuf) -> Result<PathBuf> {
     std::path::absolute(&path).map_err(Error::reading(&path))
 }
 
+impl Saved {
+    /// Resolves a stack, and shelves its model.
+    fn of_stack(shelf: &Shelf, stack: &Arc<StackFile>, changes: Vec<LayerChange>) -> Result<Self> {
+        let (model, origin) =
+            (stack.resolve(&changes, None)?.0, Origin::Stack(stack.clone(), changes.clone()));
+        Ok(Self { model: shelf.put(model.into(), origin)?, changes })
+    }
+}
+
 impl State {
     pub(super) fn new(Start { source, fitting, given, mesh, memory }: Start) -> Result<Self> {
         let (path, scratch) =
@@ -88,12 +97,13 @@ impl State {
             .transpose()?
             .map(Arc::new);
         let shelf = Shelf::new(memory, scratch.clone());
-        let model = match &stack {
-            Some(own) => {
-                shelf.put(own.resolve(&[], None)?.0.into(), Origin::Stack(own.clone(), Vec::new()))
-            }
-            None => shelf.put(source.model()?.into(), Origin::File),
-        }?;
+        let saved = match &stack {
+            Some(own) => Saved::of_stack(&shelf, own, Vec::new())?,
+            None => Saved {
+                model: shelf.put(source.model()?.into(), Origin::File)?,
+                changes: Vec::new(),
+            },
+        };
         let given = given
             .iter()
             .filter(|own| has_control(own.0))
@@ -111,7 +121,7 @@ impl State {
             photo,
             file,
             mesh_file: mesh.map(absolute).transpose()?,
-            saved: Saved { model, changes: Vec::new() }.into(),
+            saved: saved.into(),
             shelf,
             scratch,
             stacks,
@@ -162,9 +172,7 @@ impl State {
         let Some(OwnFile { path, stack: Some(own) }) = &self.file else { return Ok(()) };
         let (mut saved, stack) = (self.saved.lock(), Arc::new(StackFile::open(path)?));
         if stack.bytes != own.lock().encoded(&saved.changes)? {
-            let (model, origin) =
-                (stack.resolve(&[], None)?.0, Origin::Stack(stack.clone(), Vec::new()));
-            *saved = Saved { model: self.shelf.put(model.into(), origin)?, changes: Vec::new() };
+            *saved = Saved::of_stack(&self.shelf, &stack, Vec::new())?;
             *own.lock() = stack;
         }
         Ok(())
@@ -197,7 +205,7 @@ impl State {
     /// Writes the editor's own stack.
     pub(super) fn save_stack(&self, changes: Vec<LayerChange>) -> Result<()> {
         let (stack, mut saved) = (self.stack(None)?, self.saved.lock());
-        let (path, model) = (&stack.path, stack.resolve(&changes, None)?.0);
+        let (path, next) = (&stack.path, Saved::of_stack(&self.shelf, &stack, changes)?);
         if path.exists() && StackFile::open(path)?.bytes != stack.encoded(&saved.changes)? {
             return Err(Error::file(
                 path,
@@ -207,11 +215,8 @@ impl State {
         if path.metadata().is_ok_and(|own| own.permissions().readonly()) {
             return Err(Error::file(path, "it is read-only; download your work instead"));
         }
-        Staged::with_content(path, &stack.encoded(&changes)?)?.commit()?;
-        *saved = Saved {
-            model: self.shelf.put(model.into(), Origin::Stack(stack.clone(), changes.clone()))?,
-            changes,
-        };
+        Staged::with_content(path, &stack.encoded(&next.changes)?)?.commit()?;
+        *saved = next;
         Ok(())
     }
 

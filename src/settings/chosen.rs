@@ -248,6 +248,16 @@ impl Settings {
         NormalMap { strength, green: self.green() }
     }
 
+    /// An error about a period is about `--tileable`, if that is where the period came from.
+    pub(crate) fn blame(&self, error: Error) -> Error {
+        match error {
+            Error::Option { name: "period", value, remedy } if self.tileable => {
+                Error::option("tileable", format!("at {value}"), remedy)
+            }
+            other => other,
+        }
+    }
+
     /// Refuses those of a mesh that would do nothing.
     pub(crate) fn check_mesh(&self) -> Result<()> {
         self.on_mesh.check(self.extent.is_some(), self.in_shape.name.is_some())
